@@ -1,0 +1,193 @@
+"""Claims: checked amounts or counts, with their deductibles, limits and weights."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lossframe._errors import InputError
+from lossframe._typing import Array, Mask
+
+_PER_ROW = ("amounts", "deductible", "limit", "weight", "exposure")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where claims came from, and what reading them had to say."""
+
+    source: str | None = None
+    sha256: str | None = None
+    column: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+class Claims:
+    """Claim amounts, or claim counts, ready to be fitted.
+
+    `deductible`, `limit`, `weight` and `exposure` are one number or one per row. A missing
+    deductible or limit means none. With `paid`, amounts and limits are net of the deductible;
+    the attributes always hold ground-up figures, in read-only copies.
+
+    Rows that cannot be used are left out, and counted by reason in `dropped`.
+    """
+
+    amounts: Array
+    deductible: Array | None
+    limit: Array | None
+    weight: Array | None
+    exposure: Array | None
+
+    def __init__(
+        self,
+        amounts: ArrayLike,
+        *,
+        deductible: ArrayLike | None = None,
+        limit: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        paid: bool = False,
+        counts: bool = False,
+        exposure: ArrayLike | None = None,
+    ) -> None:
+        self.counts = counts
+        self.dropped: dict[str, int] = {}
+        self._origin = Origin()
+        self.amounts = _numbers(amounts, "amounts")
+        if self.amounts.ndim != 1:
+            raise InputError(
+                f"Amounts must be one column of numbers, not of shape {self.amounts.shape}."
+            )
+        size = self.amounts.size
+        self.deductible = _per_row(deductible, "deductible", size, missing=0.0)
+        self.limit = _per_row(limit, "limit", size, missing=np.inf)
+        self.weight = _per_row(weight, "weight", size)
+        self.exposure = _per_row(exposure, "exposure", size)
+        if counts:
+            self._clean_counts(paid)
+        else:
+            self._clean_amounts(paid)
+        self._freeze()
+
+    @property
+    def n(self) -> float:
+        """The number of claims: the sum of the weights."""
+        total = float(self.amounts.size if self.weight is None else self.weight.sum())
+        return int(total) if total.is_integer() else total
+
+    def __len__(self) -> int:
+        return self.amounts.size
+
+    def __repr__(self) -> str:
+        dropped = f", dropped {self.dropped}" if self.dropped else ""
+        return f"<Claims: {self.n:,} {'counts' if self.counts else 'amounts'}{dropped}>"
+
+    def _subset(self, rows: Mask | NDArray[np.intp]) -> Claims:
+        """The same claims, cut down to `rows`."""
+        part = copy.copy(self)
+        part.dropped = {}
+        part._keep(rows)
+        part._freeze()
+        return part
+
+    def _clean_amounts(self, paid: bool) -> None:
+        if self.exposure is not None:
+            raise InputError("Exposure applies to claim counts. Add --counts, or leave it out.")
+        if paid and self.deductible is None:
+            raise InputError("--paid says that amounts are net of a deductible. Add --deductible.")
+        x = self.amounts
+        unusable: dict[str, Mask] = {}
+        # Two reductions clear the usual, clean array without building any mask.
+        if x.size and not (x.min() > 0 and x.max() < np.inf):
+            _refuse(np.isinf(x), x, "amount", "is infinite. Correct or remove it")
+            unusable = {"missing": np.isnan(x), "zero": x == 0, "negative": x < 0}
+        if self.deductible is not None:
+            d = self.deductible
+            _refuse((d < 0) | np.isinf(d), d, "deductible", "must be finite and not negative")
+            if paid:
+                self.amounts = x + d
+                self.limit = None if self.limit is None else self.limit + d
+            unusable["below_deductible"] = self.amounts < d
+        if self.limit is not None:
+            floor = 0.0 if self.deductible is None else self.deductible
+            _refuse(
+                self.limit <= floor,
+                self.limit,
+                "limit",
+                "must be above zero and above the deductible. Leave it blank for no limit, "
+                "or add --paid if it is net of the deductible",
+            )
+        self._drop(unusable)
+
+    def _clean_counts(self, paid: bool) -> None:
+        if self.deductible is not None or self.limit is not None or paid:
+            raise InputError("Deductibles, limits and --paid apply to amounts, not to --counts.")
+        x = self.amounts
+        unusable = {"missing": np.isnan(x)}
+        whole = (x >= 0) & (x == np.floor(x)) & np.isfinite(x)
+        _refuse(~whole & ~unusable["missing"], x, "count", "must be a whole number, 0 or more")
+        if self.exposure is not None:
+            e = self.exposure
+            usable = (np.isfinite(e) & (e >= 0)) | unusable["missing"]
+            _refuse(~usable, e, "exposure", "must be a number, 0 or more")
+            _refuse((e == 0) & (x > 0), x, "count", "has no exposure. Correct or remove the row")
+            unusable["zero_exposure"] = e == 0
+        self._drop(unusable)
+
+    def _drop(self, unusable: dict[str, Mask]) -> None:
+        """Leave out rows, each under the first reason that applies to it."""
+        if not unusable and self.weight is None:
+            return
+        keep = np.ones(self.amounts.size, dtype=bool)
+        if self.weight is not None:
+            unusable["zero_weight"] = self.weight == 0
+        for reason, rows in unusable.items():
+            if count := int(np.count_nonzero(rows & keep)):
+                self.dropped[reason] = count
+                keep &= ~rows
+        if self.weight is not None:
+            w = self.weight
+            _refuse(keep & ~(np.isfinite(w) & (w > 0)), w, "weight", "must be a number, 0 or more")
+        if self.dropped:
+            self._keep(keep)
+
+    def _keep(self, rows: Mask | NDArray[np.intp]) -> None:
+        for name in _PER_ROW:
+            if (values := getattr(self, name)) is not None:
+                setattr(self, name, values[rows])
+
+    def _freeze(self) -> None:
+        for name in _PER_ROW:
+            if (values := getattr(self, name)) is not None:
+                values.flags.writeable = False
+
+
+def _numbers(values: ArrayLike, name: str) -> Array:
+    try:
+        return np.array(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"The {name} must be numbers ({error}). For a file or a table, use lossframe.read."
+        ) from None
+
+
+def _per_row(
+    values: ArrayLike | None, name: str, size: int, missing: float = np.nan
+) -> Array | None:
+    if values is None:
+        return None
+    numbers = _numbers(values, name)
+    if numbers.shape not in ((), (size,)):
+        raise InputError(f"Give one {name}, or one for each of the {size} rows, not {numbers.size}.")
+    numbers[np.isnan(numbers)] = missing
+    return np.broadcast_to(numbers, (size,))
+
+
+def _refuse(wrong: Mask, values: Array, name: str, rule: str) -> None:
+    if wrong.any():
+        row = int(wrong.argmax())
+        raise InputError(f"Row {row + 1}: the {name} {values[row]:g} {rule}.")

@@ -1,0 +1,25 @@
+"""The exceptions of the library. Each message says what is wrong, where, and what to do."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+class LossframeError(Exception):
+    """Base class of every error that lossframe raises on purpose."""
+
+
+class InputError(LossframeError, ValueError):
+    """A file, an array, a name or an option cannot be used as given."""
+
+
+class PluginError(LossframeError):
+    """A plugin is missing, broken, or in conflict with another."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known names, or nothing where none is near."""
+    by_folded = {option.casefold(): option for option in known}
+    nearest = difflib.get_close_matches(name.casefold(), by_folded, n=3)
+    return f" Did you mean {' or '.join(repr(by_folded[n]) for n in nearest)}?" if nearest else ""
