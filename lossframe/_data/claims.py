@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import copy
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lossframe._data.arrays import numbers, per_row, refuse
+from lossframe._data.segments import Segments
 from lossframe._errors import InputError
 from lossframe._typing import Array, Mask
 
-_PER_ROW = ("amounts", "deductible", "limit", "weight", "exposure")
+_PER_ROW = ("amounts", "deductible", "limit", "weight", "exposure", "_dates", "_untrended")
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Origin:
     options: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    path: str | None = None  # absolute, where the source can be read again
 
 
 class Claims:
@@ -42,6 +46,10 @@ class Claims:
     limit: Array | None
     weight: Array | None
     exposure: Array | None
+    _dates: NDArray[np.datetime64] | None = None
+    _months_known = True  # False where the dates can be trusted only for their year
+    _untrended: Array | None = None
+    _segmentation: Segments | None = None
 
     def __init__(
         self,
@@ -56,17 +64,18 @@ class Claims:
     ) -> None:
         self.counts = counts
         self.dropped: dict[str, int] = {}
+        self._left_out: dict[str, NDArray[np.intp]] = {}  # positions among the rows given
         self._origin = Origin()
-        self.amounts = _numbers(amounts, "amounts")
+        self.amounts = numbers(amounts, "amounts")
         if self.amounts.ndim != 1:
             raise InputError(
                 f"Amounts must be one column of numbers, not of shape {self.amounts.shape}."
             )
         size = self.amounts.size
-        self.deductible = _per_row(deductible, "deductible", size, missing=0.0)
-        self.limit = _per_row(limit, "limit", size, missing=np.inf)
-        self.weight = _per_row(weight, "weight", size)
-        self.exposure = _per_row(exposure, "exposure", size)
+        self.deductible = per_row(deductible, "deductible", size, missing=0.0)
+        self.limit = per_row(limit, "limit", size, missing=np.inf)
+        self.weight = per_row(weight, "weight", size)
+        self.exposure = per_row(exposure, "exposure", size)
         if counts:
             self._clean_counts(paid)
         else:
@@ -86,10 +95,45 @@ class Claims:
         dropped = f", dropped {self.dropped}" if self.dropped else ""
         return f"<Claims: {self.n:,} {'counts' if self.counts else 'amounts'}{dropped}>"
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_distinct"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._freeze()
+
+    @cached_property
+    def _distinct(self) -> tuple[Array, Array]:
+        """The distinct amounts in rising order, and the summed weight of each."""
+        return distinct(self.amounts, self.weight)
+
+    def _segments(self) -> list[tuple[dict[str, str], Claims]]:
+        """Each segment's key and claims, in natural order. A segment may have no usable claim."""
+        if self._segmentation is None:
+            return []
+        whole = copy.copy(self)
+        whole._segmentation = None
+        parts = []
+        for key, rows, dropped in self._segmentation.split():
+            part = whole._subset(rows)
+            part.dropped = dict(dropped)
+            parts.append((dict(key), part))
+        return parts
+
+    def _used_rows(self) -> Mask:
+        """Which of the rows given were used."""
+        used = np.ones(len(self) + sum(rows.size for rows in self._left_out.values()), dtype=bool)
+        for rows in self._left_out.values():
+            used[rows] = False
+        return used
+
     def _subset(self, rows: Mask | NDArray[np.intp]) -> Claims:
         """The same claims, cut down to `rows`."""
         part = copy.copy(self)
         part.dropped = {}
+        part._left_out = {}
+        if self._segmentation is not None:
+            part._segmentation = self._segmentation.subset(rows)
         part._keep(rows)
         part._freeze()
         return part
@@ -103,18 +147,18 @@ class Claims:
         unusable: dict[str, Mask] = {}
         # Two reductions clear the usual, clean array without building any mask.
         if x.size and not (x.min() > 0 and x.max() < np.inf):
-            _refuse(np.isinf(x), x, "amount", "is infinite. Correct or remove it")
+            refuse(np.isinf(x), x, "amount", "is infinite. Correct or remove it")
             unusable = {"missing": np.isnan(x), "zero": x == 0, "negative": x < 0}
         if self.deductible is not None:
             d = self.deductible
-            _refuse((d < 0) | np.isinf(d), d, "deductible", "must be finite and not negative")
+            refuse((d < 0) | np.isinf(d), d, "deductible", "must be finite and not negative")
             if paid:
                 self.amounts = x + d
                 self.limit = None if self.limit is None else self.limit + d
             unusable["below_deductible"] = self.amounts < d
         if self.limit is not None:
             floor = 0.0 if self.deductible is None else self.deductible
-            _refuse(
+            refuse(
                 self.limit <= floor,
                 self.limit,
                 "limit",
@@ -129,12 +173,12 @@ class Claims:
         x = self.amounts
         unusable = {"missing": np.isnan(x)}
         whole = (x >= 0) & (x == np.floor(x)) & np.isfinite(x)
-        _refuse(~whole & ~unusable["missing"], x, "count", "must be a whole number, 0 or more")
+        refuse(~whole & ~unusable["missing"], x, "count", "must be a whole number, 0 or more")
         if self.exposure is not None:
             e = self.exposure
             usable = (np.isfinite(e) & (e >= 0)) | unusable["missing"]
-            _refuse(~usable, e, "exposure", "must be a number, 0 or more")
-            _refuse((e == 0) & (x > 0), x, "count", "has no exposure. Correct or remove the row")
+            refuse(~usable, e, "exposure", "must be a number, 0 or more")
+            refuse((e == 0) & (x > 0), x, "count", "has no exposure. Correct or remove the row")
             unusable["zero_exposure"] = e == 0
         self._drop(unusable)
 
@@ -146,12 +190,13 @@ class Claims:
         if self.weight is not None:
             unusable["zero_weight"] = self.weight == 0
         for reason, rows in unusable.items():
-            if count := int(np.count_nonzero(rows & keep)):
-                self.dropped[reason] = count
+            if (positions := np.flatnonzero(rows & keep)).size:
+                self.dropped[reason] = positions.size
+                self._left_out[reason] = positions
                 keep &= ~rows
         if self.weight is not None:
             w = self.weight
-            _refuse(keep & ~(np.isfinite(w) & (w > 0)), w, "weight", "must be a number, 0 or more")
+            refuse(keep & ~(np.isfinite(w) & (w > 0)), w, "weight", "must be a number, 0 or more")
         if self.dropped:
             self._keep(keep)
 
@@ -166,28 +211,25 @@ class Claims:
                 values.flags.writeable = False
 
 
-def _numbers(values: ArrayLike, name: str) -> Array:
-    try:
-        return np.array(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"The {name} must be numbers ({error}). For a file or a table, use lossframe.read."
-        ) from None
-
-
-def _per_row(
-    values: ArrayLike | None, name: str, size: int, missing: float = np.nan
-) -> Array | None:
-    if values is None:
-        return None
-    numbers = _numbers(values, name)
-    if numbers.shape not in ((), (size,)):
-        raise InputError(f"Give one {name}, or one for each of the {size} rows, not {numbers.size}.")
-    numbers[np.isnan(numbers)] = missing
-    return np.broadcast_to(numbers, (size,))
-
-
-def _refuse(wrong: Mask, values: Array, name: str, rule: str) -> None:
-    if wrong.any():
-        row = int(wrong.argmax())
-        raise InputError(f"Row {row + 1}: the {name} {values[row]:g} {rule}.")
+def distinct(amounts: Array, weight: Array | None) -> tuple[Array, Array]:
+    """The distinct amounts in rising order, and the summed weight of each, both read-only."""
+    if weight is None:
+        ordered = np.sort(amounts)
+    else:
+        order = np.argsort(amounts)
+        ordered, weight = amounts[order], weight[order]
+    is_new = np.ones(ordered.size, dtype=bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_new[1:])
+    if is_new.all():
+        totals = np.ones(ordered.size) if weight is None else weight
+    else:
+        starts = np.flatnonzero(is_new)
+        ordered = ordered[starts]
+        if weight is None:
+            totals = np.empty(starts.size)
+            np.subtract(starts[1:], starts[:-1], out=totals[:-1])
+            totals[-1] = amounts.size - starts[-1]
+        else:
+            totals = np.add.reduceat(weight, starts)
+    ordered.flags.writeable = totals.flags.writeable = False
+    return ordered, totals

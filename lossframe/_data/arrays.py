@@ -1,0 +1,82 @@
+"""Turn what a caller passes into arrays of floats, and name the row that breaks a rule."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lossframe._errors import InputError
+from lossframe._typing import Array, Mask
+
+# NumPy would cast each of these to floats without a word.
+_NOT_NUMBERS = {"b": "true or false", "M": "dates", "m": "durations", "c": "complex numbers"}
+_USE_READ = "For a file or a table, use lossframe.read."
+
+
+class RowError(InputError):
+    """A fault in one row. The reader renumbers it as the user sees the file."""
+
+    position: int
+    fault: str
+
+
+def refuse(wrong: Mask, values: Array, name: str, rule: str) -> None:
+    """Raise for the first row where `wrong` holds."""
+    if wrong.any():
+        position = int(wrong.argmax())
+        shown = "is blank, but" if np.isnan(values[position]) else f"{values[position]:.15g}"
+        fault = f"the {name} {shown} {rule}."
+        error = RowError(f"Row {position + 1}: {fault}")
+        error.position, error.fault = position, fault
+        raise error
+
+
+def numbers(values: ArrayLike, name: str) -> Array:
+    """A fresh array of floats, with NaN for whatever is missing or masked."""
+    try:
+        plain = _unwrapped(values)
+        if (posing := _posing_as_numbers(plain)) is None:
+            return np.array(plain, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"The {name} must be numbers ({error}). {_USE_READ}") from None
+    raise InputError(f"The {name} must be numbers, not {posing}.")
+
+
+def per_row(
+    values: ArrayLike | None, name: str, size: int, missing: float = np.nan
+) -> Array | None:
+    """One number for each row, from one number or from `size` of them."""
+    if values is None:
+        return None
+    given = numbers(values, name)
+    if given.shape not in ((), (size,)):
+        raise InputError(f"Give one {name}, or one for each of the {size} rows, not {given.size}.")
+    given[np.isnan(given)] = missing
+    return np.broadcast_to(given, (size,))
+
+
+def _unwrapped(values: Any) -> np.ndarray[Any, Any]:
+    if isinstance(values, np.ma.MaskedArray):
+        plain = np.ma.getdata(values)
+        if plain.dtype.kind in _NOT_NUMBERS:
+            return plain
+        return np.where(np.ma.getmaskarray(values), np.nan, plain)
+    plain = np.asarray(values)
+    if plain.dtype.kind == "O" and hasattr(values, "isna"):  # pandas, without importing it
+        return np.where(np.asarray(values.isna()), np.nan, plain)
+    if isinstance(values, list | tuple) and not {bool, np.bool_}.isdisjoint(map(type, values)):
+        return np.array(values, dtype=object)
+    return plain
+
+
+def _posing_as_numbers(plain: np.ndarray[Any, Any]) -> str | None:
+    kinds = {plain.dtype.kind}
+    if kinds == {"O"}:
+        types = set(map(type, plain.flat))
+        kinds = {np.dtype(t).kind for t in types if issubclass(t, bool | str | np.generic)}
+    if kinds & {"U", "S", "T"}:
+        # "1.250" is a thousand and more in much of the world; only the reader weighs that.
+        return f"text. {_USE_READ[:-1]}"
+    return next((what for kind, what in _NOT_NUMBERS.items() if kind in kinds), None)
