@@ -19,6 +19,7 @@ class RowError(InputError):
     """A fault in one row. The reader renumbers it as the user sees the file."""
 
     position: int
+    name: str
     fault: str
 
 
@@ -29,7 +30,7 @@ def refuse(wrong: Mask, values: Array, name: str, rule: str) -> None:
         shown = "is blank, but" if np.isnan(values[position]) else f"{values[position]:.15g}"
         fault = f"the {name} {shown} {rule}."
         error = RowError(f"Row {position + 1}: {fault}")
-        error.position, error.fault = position, fault
+        error.position, error.name, error.fault = position, name, fault
         raise error
 
 

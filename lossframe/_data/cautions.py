@@ -41,7 +41,7 @@ def _as_recorded(claims: Claims) -> tuple[Array, Array]:
 
 def _heaps(values: Array, weights: Array, skip_last: bool) -> str | None:
     n = float(weights.sum())
-    heavy = np.flatnonzero(weights >= max(_HEAP_SHARE * n, _HEAP_CLAIMS))
+    heavy = np.flatnonzero(weights >= max(_HEAP_SHARE * n, _HEAP_CLAIMS)).tolist()
     heaps = [
         i for i in heavy if _stands_out(weights, i) and not (skip_last and i == values.size - 1)
     ]

@@ -1,0 +1,141 @@
+"""From a table to Claims."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lossframe._data.arrays import RowError
+from lossframe._data.claims import Claims, Origin
+from lossframe._data.segments import Labels, segments_of, year_labels
+from lossframe._errors import InputError
+from lossframe._reading.columns import plan_for
+from lossframe._reading.dates import Dates, read_dates
+from lossframe._reading.options import Options
+from lossframe._reading.rows import Rows
+from lossframe._reading.scan import Scan
+from lossframe._reading.table import Table
+from lossframe._reading.trend import apply_trend
+from lossframe._typing import Mask
+
+
+def claims_of(table: Table, options: Options) -> Claims:
+    plan = plan_for(table, options)
+    scan = Scan(table, plan, thorough=False)
+    is_skimmed = table.skimmed
+    rows = Rows(scan, options)
+    if rows.has_totals and is_skimmed:  # where there is one total, subtotals may hide
+        del scan, rows
+        scan = Scan(table, plan, thorough=True)
+        rows = Rows(scan, options)
+    notes = [*table.notes, *plan.notes, *rows.notes]
+    warnings = [*table.warnings, *rows.warnings]
+
+    amounts = scan.numbers["amount"].values
+    dates = _dates(scan, rows.kept, options)
+    reasons: dict[str, Mask] = {}
+    if options.drop_above is not None:
+        reasons["above_threshold"] = rows.kept & (amounts > options.drop_above)
+    if dates is not None and options.trend is not None:
+        reasons["missing_date"] = rows.kept & np.isnat(dates.days) & (amounts > 0)
+    claims = _checked(scan, rows.kept, reasons, options)
+    claims.dropped = rows.dropped | claims.dropped
+    if not len(claims):
+        why = ", ".join(f"{n:,} {reason.replace('_', ' ')}" for reason, n in claims.dropped.items())
+        found = f"every row was dropped ({why})" if why else "it has no rows"
+        raise InputError(f"There are no claims in {scan.numbers['amount'].name!r}: {found}.")
+
+    if dates is not None or plan.by:
+        used = claims._used_rows()
+        if dates is not None:
+            claims._dates, claims._months_known = dates.days[used], dates.months_known
+            notes += dates.notes
+            warnings += dates.warnings
+        if plan.by:
+            claims._segmentation = segments_of(_labels(scan, dates), used, claims._left_out)
+    # From here, positions count only the rows that could have been claims.
+    if claims._left_out and not rows.kept.all():
+        others = np.flatnonzero(~rows.kept)
+        claims._left_out = {k: v - np.searchsorted(others, v) for k, v in claims._left_out.items()}
+    if options.trend is not None:
+        notes.append(apply_trend(claims, options.trend, options.trend_to))
+    claims._freeze()
+    claims._origin = Origin(
+        column=scan.numbers["amount"].name,
+        options=options.given(),
+        notes=tuple(notes),
+        warnings=(*warnings, *_losses(claims, options)),
+    )
+    return claims
+
+
+def _dates(scan: Scan, kept: Mask, options: Options) -> Dates | None:
+    if scan.dates is None:
+        return None
+    labels = scan.dates.labels
+    return read_dates(
+        labels,
+        kept & ~np.isnan(scan.numbers["amount"].values),
+        date_format=options.date_format,
+        epoch=scan.table.epoch,
+        only_years_matter=None in scan.plan.by and options.trend is None,
+        row_number=scan.row_number,
+    )
+
+
+def _labels(scan: Scan, dates: Dates | None) -> dict[str, Labels]:
+    labels = {}
+    for column in scan.plan.by:
+        if column is not None:
+            labels[scan.labels[column].name] = scan.labels[column].labels
+        elif dates is not None:
+            labels["year"] = year_labels(dates.days)
+    return labels
+
+
+def _checked(scan: Scan, kept: Mask, reasons: dict[str, Mask], options: Options) -> Claims:
+    """Claims from all rows, with those that are not offered blanked, so that none moves."""
+    columns = {role: column.values for role, column in scan.numbers.items()}
+    offered = kept.copy()
+    for rows in reasons.values():
+        rows &= offered
+        offered &= ~rows
+    blanked = ~offered | np.isnan(columns["amount"])
+    if has_blanks := blanked.any():
+        for values in columns.values():
+            values[blanked] = np.nan
+    amounts = columns.pop("amount")
+    try:
+        claims = Claims(
+            amounts, paid=options.paid, counts=options.counts, **scan.plan.constants, **columns
+        )
+    except RowError as error:
+        if error.name in scan.plan.constants and not {"deductible", "limit"} & set(columns):
+            raise InputError(f"--{error.name}: {error.fault}") from None
+        raise InputError(f"Row {scan.row_number(error.position)}: {error.fault}") from None
+    if has_blanks:
+        missing = {"missing": np.flatnonzero(blanked & offered)}
+        named = {reason: np.flatnonzero(rows) for reason, rows in reasons.items()}
+        left_out = claims._left_out | missing | named
+        claims._left_out = {reason: rows for reason, rows in left_out.items() if rows.size}
+        claims.dropped = {reason: rows.size for reason, rows in claims._left_out.items()}
+    return claims
+
+
+def _losses(claims: Claims, options: Options) -> list[str]:
+    """Warnings about dropped rows that change what the claims stand for."""
+    warnings = []
+    if count := claims.dropped.get("above_threshold"):
+        warnings.append(
+            f"--drop-above left out {count:,} of the largest claims, those over "
+            f"{options.drop_above:,.12g}. This thins the tail, so risk figures will be too low."
+        )
+    if count := claims.dropped.get("missing_date"):
+        warnings.append(f"{count:,} of the claims have no date, and were left out of --trend.")
+    elif claims._dates is not None and (count := int(np.isnat(claims._dates).sum())):
+        warnings.append(f"{count:,} of the claims have no date, and are in no month or year.")
+    if claims.dropped.get("negative", 0) > len(claims):
+        warnings.append(
+            "Most amounts are negative, and were dropped. If the file shows payments with a minus "
+            "sign, reverse the signs."
+        )
+    return warnings

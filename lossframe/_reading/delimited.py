@@ -1,0 +1,152 @@
+"""Delimited text, cut into cells a block at a time.
+
+pandas is not used here. Asked for one column, it passes over rows with too many cells, so that an
+unquoted 1,200.50 reads as 1; and importing it takes longer than reading a million rows.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lossframe._errors import InputError
+from lossframe._reading.dialect import separator_of
+from lossframe._reading.encoding import check_row_length, utf8_lines
+from lossframe._reading.fields import Fields
+from lossframe._reading.source import Source
+from lossframe._reading.table import HEAD_ROWS, Block, Cells, Layout, Mark, Table
+from lossframe._reading.words import LABEL_STEMS, is_summary_label
+
+_EDGE_BYTES = 1 << 14  # searched for every label at each end of a long file
+_STEMS = [stem.encode() for stem in LABEL_STEMS]
+_STEMS += {
+    cased.encode().lower()
+    for stem in LABEL_STEMS
+    for cased in (stem.title(), stem.upper())
+    if not stem.isascii()  # bytes.lower() leaves these alone
+}
+
+
+class DelimitedText(Table):
+    separator: str
+
+    def __init__(self, source: Source, encoding: str | None, decimal: str | None) -> None:
+        super().__init__()
+        self._source, self._encoding = source, encoding
+        start = next(utf8_lines(source, encoding, self.notes), b"").decode()
+        if re.match(r"\s*(<[?!a-zA-Z]+[\s>]|%PDF|\[?\s*\{\s*\")", start):
+            raise InputError(
+                f"{source.name} is HTML, XML, JSON or PDF, whatever its name says. Save its "
+                "table as CSV or xlsx."
+            )
+        self.separator = separator_of(start, decimal)
+        self.head = []
+        for fields in self._fields():
+            count = min(fields.rows, HEAD_ROWS - len(self.head))
+            self.head += [list(fields.row(row)) for row in range(count)]
+            if len(self.head) == HEAD_ROWS:
+                break
+
+    def blocks(self, layout: Layout, columns: Collection[int], thorough: bool) -> Iterator[Block]:
+        self.skimmed = False
+        to_skip, seen = layout.start, 0
+        parts = self._fields()
+        fields, is_first = next(parts, None), True
+        while fields is not None:
+            following = next(parts, None)
+            self._warn_of_swallowed_rows(fields, seen, layout.width)
+            seen += fields.rows
+            skipped = min(to_skip, fields.rows)
+            fields.skip(skipped)
+            to_skip -= skipped
+            if fields.rows:
+                whole = thorough or (is_first and following is None)
+                self.skimmed |= not whole
+                yield Block(
+                    {column: Cells(fields.column(column)) for column in columns},
+                    fields.filled(),
+                    _marks(fields, _label_offsets(fields.data, whole, is_first, following is None)),
+                    _overlong(fields, layout, self.separator),
+                    np.flatnonzero(fields.counts < len(layout.names)),
+                )
+                is_first = False
+            fields = following
+
+    def _fields(self) -> Iterator[Fields]:
+        rest, rows = b"", 0
+        for lines in utf8_lines(self._source, self._encoding, self.notes):
+            if self.separator == " ":
+                lines = re.sub(rb"(?m)^ +| +$|(?<= ) +", b"", lines)
+            fields = Fields(rest + lines, ord(self.separator))
+            rest = fields.rest
+            check_row_length(rest)
+            rows += fields.rows
+            if fields.rows:
+                yield fields
+        if rest:
+            raise InputError(
+                f"Row {rows + 1}: a quotation mark opens a cell and is never closed. Close or "
+                "remove it, and check that the file is not cut short."
+            )
+
+    def _warn_of_swallowed_rows(self, fields: Fields, seen: int, width: int) -> None:
+        """Two stray quotation marks make one cell of all the rows between them."""
+        for row in fields.rows_with_line_breaks()[:100]:
+            for cell in fields.row(row):
+                lines = cell.split("\n")
+                if len(lines) > 1 and cell.count(self.separator) == (width - 1) * (len(lines) - 1):
+                    warning = (
+                        f"Row {seen + row + 1} has a quoted cell that seems to hold whole rows, "
+                        "which were not read as claims. Check it for stray quotation marks."
+                    )
+                    looks_like_rows = re.search(rf"{re.escape(self.separator)}\d", cell)
+                    if looks_like_rows and not self.warnings:
+                        self.warnings.append(warning)
+
+
+def _label_offsets(data: bytes, whole: bool, is_first: bool, is_last: bool) -> list[int]:
+    """Where words for a total may be. Seeking them all everywhere would triple the reading time."""
+    if whole:
+        return _find(data.lower(), _STEMS)
+    offsets = _find(data, [s for s in (b"otal", b"OTAL") if all(letter in data for letter in s)])
+    if is_first:
+        offsets += _find(data[:_EDGE_BYTES].lower(), _STEMS)
+    if is_last:
+        start = max(len(data) - _EDGE_BYTES, 0)
+        offsets += [start + offset for offset in _find(data[start:].lower(), _STEMS)]
+    return offsets
+
+
+def _find(data: bytes, stems: list[bytes]) -> list[int]:
+    return [
+        match.start()
+        for stem in stems
+        if stem[0] in data and stem in data
+        for match in re.finditer(re.escape(stem), data)
+    ]
+
+
+def _marks(fields: Fields, offsets: list[int]) -> list[Mark]:
+    marks = (Mark(*found) for found in fields.cells_at(offsets)) if offsets else ()
+    return [mark for mark in marks if is_summary_label(mark.label)]
+
+
+def _overlong(fields: Fields, layout: Layout, separator: str) -> list[int]:
+    """Rows with more cells than the header, unless the extra ones are harmless blanks."""
+    suspect: NDArray[np.bool_] = fields.counts > layout.width
+    if layout.width > len(layout.names):
+        suspect |= fields.column(len(layout.names)) != b""
+    found = []
+    for row in np.flatnonzero(suspect).tolist():
+        cells = fields.row(row)
+        splits_a_number = separator == "," and any(
+            re.search(r"(?<![\w.])\d{1,3}$", left) and re.fullmatch(r"\d{2,3}(\.\d+)?", right)
+            for left, right in pairwise(cells)
+        )
+        if splits_a_number or any(cells[len(layout.names) :]):
+            found.append(row)
+    return found

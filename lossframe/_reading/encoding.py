@@ -1,0 +1,100 @@
+"""Text in any encoding and line ending, as blocks of UTF-8 whose lines end in a line feed."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Iterator
+
+from lossframe._errors import InputError
+from lossframe._reading.source import Source
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+MOST_ROW_BYTES = 16 << 20
+ASSUMED_CODE_PAGE = (
+    "The file is not Unicode, and was read as Windows-1252. If its text looks wrong, name its "
+    "code page with --encoding."
+)
+
+
+def utf8_lines(source: Source, encoding: str | None, notes: list[str]) -> Iterator[bytes]:
+    """Blocks of whole lines."""
+    rest = b""
+    for block in _transcoded(source, None if source.was_text else encoding):
+        block = rest + block
+        # A last carriage return may be half of a line end, so it waits for the next block.
+        end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
+        rest = block[end:]
+        check_row_length(rest)
+        if end:
+            yield _cleaned(block[:end], notes)
+    if rest := rest.rstrip(b"\x1a\x00"):  # DOS marks the end of a file with Ctrl-Z
+        yield _cleaned(rest + b"\n", notes)
+
+
+def check_row_length(row: bytes) -> None:
+    if len(row) > MOST_ROW_BYTES:
+        raise InputError(
+            f"A row is over the limit of {MOST_ROW_BYTES >> 20} MiB. Check that the file is a "
+            "table, and that every quotation mark in it is closed."
+        )
+
+
+def _transcoded(source: Source, encoding: str | None) -> Iterator[bytes]:
+    decoder = None
+    try:
+        for number, block in enumerate(source.blocks()):
+            if number == 0 and (encoding := encoding or _wide_encoding(block)):
+                decoder = codecs.getincrementaldecoder(encoding)()
+            yield block if decoder is None else decoder.decode(block).encode()
+        if decoder is not None:
+            yield decoder.decode(b"", final=True).encode()
+    except UnicodeError:
+        raise InputError(
+            f"The file is not valid {encoding} text. Name its encoding with --encoding."
+        ) from None
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero byte beside each digit.
+    even, odd = start[0:2000:2].count(0), start[1:2000:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + min(len(start), 2000) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _cleaned(lines: bytes, notes: list[str]) -> bytes:
+    if b"\x00" in lines:
+        raise InputError(
+            "The file is not text, or is damaged. Give delimited text, a workbook (xlsx, xls, "
+            "xlsb, ods) or Parquet; for an unusual encoding, add --encoding."
+        )
+    if not lines.isascii():
+        lines = lines.replace(codecs.BOM_UTF8, b"")  # files joined end to end have several
+        try:
+            lines.decode()
+        except UnicodeDecodeError:
+            lines = b"".join(map(_legacy_line, lines.splitlines(keepends=True)))
+            if ASSUMED_CODE_PAGE not in notes:
+                notes.append(ASSUMED_CODE_PAGE)
+    if b"\r" in lines:
+        if lines.count(b"\r\n") == lines.count(b"\r"):
+            return lines.translate(None, b"\r")
+        lines = lines.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return lines
+
+
+def _legacy_line(line: bytes) -> bytes:
+    """Line by line, since a file may have been added to from two systems."""
+    try:
+        line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace").encode()
+    return line

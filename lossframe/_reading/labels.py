@@ -1,0 +1,71 @@
+"""A column of labels or dates, kept as one small code for each row."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lossframe._data.segments import Labels, label_key
+from lossframe._reading.table import Cells, Text, decoded, factorise, shown
+from lossframe._typing import Mask
+
+
+class LabelColumn:
+    """Collects blocks of cells into `labels`."""
+
+    labels: Labels
+
+    def __init__(self, name: str, is_date: bool = False) -> None:
+        self.name = name
+        self._is_date = is_date
+        self._code_of: dict[bytes, int] = {}
+        self._codes: list[NDArray[np.int32]] = [np.empty(0, dtype=np.int32)]
+
+    def add(self, cells: Cells) -> None:
+        found, places = factorise(_without_times(cells.text) if self._is_date else cells.text)
+        codes = self._coded(found)[places]
+        if cells.numbers is not None:
+            stored = ~np.isnan(cells.numbers)
+            numbers = np.floor(cells.numbers[stored]) if self._is_date else cells.numbers[stored]
+            numbers, places = np.unique(numbers, return_inverse=True)
+            codes[stored] = self._coded([shown(n).encode() for n in numbers.tolist()])[places]
+        self._codes.append(codes)
+
+    def finish(self) -> None:
+        self.labels = Labels(list(map(decoded, self._code_of)), np.concatenate(self._codes))
+        self._code_of, self._codes = {}, []
+
+    def matching(self, wanted: str) -> Mask:
+        """The rows that read `wanted`, whatever the case and spacing."""
+        key = _comparable(wanted)
+        matches = np.array([_comparable(name) == key for name in self.labels.names], dtype=bool)
+        return matches[self.labels.codes]
+
+    def names_among(self, rows: Mask) -> list[str]:
+        in_use = np.flatnonzero(np.bincount(self.labels.codes[rows]))
+        return [self.labels.names[code] for code in in_use]
+
+    def _coded(self, cells: list[bytes]) -> NDArray[np.int32]:
+        codes = [self._code_of.setdefault(cell, len(self._code_of)) for cell in cells]
+        return np.array(codes, dtype=np.int32)
+
+
+def _comparable(label: str) -> str:
+    """A year that a program wrote as 2023.0 is still 2023."""
+    return re.sub(r"^(\d+)\.00?$", r"\1", label_key(label))
+
+
+def _without_times(text: Text) -> Text:
+    """Cut "2023-01-13 09:30" to its date, so that there are few distinct cells to parse."""
+    letters = text.view(np.uint8).reshape(text.size, text.itemsize)
+    colon = (letters == ord(":")).argmax(axis=1)
+    if not colon.any():
+        return text
+    rows = np.arange(text.size)
+    gap = np.where(letters[rows, colon - 2] == ord(" "), colon - 2, colon - 3)
+    timed = np.isin(letters[rows, gap], list(b" T")) & (gap >= 8) & (letters[:, 0] <= ord("9"))
+    kept = np.arange(text.itemsize) < np.where(timed, gap, text.itemsize)[:, None]
+    cut: Text = (letters * kept).view(text.dtype).ravel()
+    return cut

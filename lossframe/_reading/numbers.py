@@ -1,0 +1,151 @@
+"""A column of numbers, read a block at a time.
+
+A million amounts have only a few shapes, such as "$0,000.00". Each shape is parsed once, and the
+digits of all cells are then put together in NumPy.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lossframe._data.segments import label_key
+from lossframe._reading import money
+from lossframe._reading.money import Form, Kind, Spelling
+from lossframe._reading.table import Cells, Text, decoded, factorise
+from lossframe._typing import Array, Mask
+
+_MOST_DIGITS = 19  # that fit in 64 bits
+_ZEROED = str.maketrans("123456789", "0" * 9)
+_NO_LIMIT = {"unlimited", "no limit", "nolimit", "unbegrenzt", "illimité", "ilimitado", "∞", "inf"}
+
+
+class NumberColumn:
+    """Values with any doubtful mark taken as decimal, and the form that each was written in."""
+
+    values: Array
+    codes: NDArray[np.uint16]
+
+    def __init__(self, name: str, is_limit: bool = False) -> None:
+        self.name = name
+        self.forms: dict[Form, int] = {}
+        self._header = label_key(name).translate(_ZEROED)
+        self._is_limit = is_limit
+        self._values: list[Array] = [np.empty(0)]
+        self._codes: list[NDArray[np.uint16]] = [np.empty(0, dtype=np.uint16)]
+
+    def add(self, cells: Cells) -> None:
+        values, codes = self._parse(cells.text)
+        if cells.numbers is not None:
+            stored = ~np.isnan(cells.numbers)
+            np.copyto(values, cells.numbers, where=stored)
+            codes[stored] = self._code(Form(Kind.STORED))
+        self._values.append(values)
+        self._codes.append(codes)
+
+    def finish(self) -> None:
+        self.values, self.codes = np.concatenate(self._values), np.concatenate(self._codes)
+        self._values, self._codes = [], []
+
+    def rows(self, *kinds: Kind, mark: str | None = None) -> Mask:
+        """The rows written in any of `kinds`, and with `mark` if one is given."""
+        found = np.zeros(self.codes.size, dtype=bool)
+        for form, code in self.forms.items():
+            if form.kind in kinds and mark in (None, form.mark):
+                found |= self.codes == code
+        return found
+
+    def has(self, kind: Kind) -> bool:
+        return any(form.kind is kind for form in self.forms)
+
+    def _code(self, form: Form) -> int:
+        return self.forms.setdefault(form, len(self.forms))
+
+    def _spelling(self, shape: str) -> Spelling:
+        written = money.spelling(shape)
+        kind = written.form.kind
+        if self._is_limit and (kind is Kind.DASH or label_key(shape) in _NO_LIMIT):
+            return Spelling(Form(Kind.MISSING))
+        if kind is Kind.TEXT and label_key(shape) == self._header:
+            return Spelling(Form(Kind.HEADER))
+        return written
+
+    def _parse(self, text: Text) -> tuple[Array, NDArray[np.uint16]]:
+        letters = text.view(np.uint8).reshape(text.size, text.itemsize)
+        digits = letters - np.uint8(ord("0"))
+        is_digit = (digits < 10).view(np.uint8)
+        digits *= is_digit
+        raw_shapes, shape_of = factorise((letters - digits).view(text.dtype).ravel())
+        shapes = [decoded(shape) for shape in raw_shapes]
+        spellings = [self._spelling(shape) for shape in shapes]
+
+        divisors = np.array([_divisor(written) for written in spellings])[shape_of]
+        whole = _joined(digits, is_digit)
+        is_long = whole.max(initial=0) > 2**53
+        values = _exact_quotient(whole, divisors) if is_long else whole.view(np.int64) / divisors
+
+        awkward = [i for i, shape in enumerate(shapes) if _is_awkward(shape, spellings[i])]
+        if awkward:
+            rows = np.flatnonzero(np.isin(shape_of, awkward))
+            values[rows] = _one_by_one(text[rows])
+        codes = np.array([self._code(written.form) for written in spellings], dtype=np.uint16)
+        return values, codes[shape_of]
+
+
+def _divisor(written: Spelling) -> float:
+    if written.is_number or written.form.kind is Kind.DASH:
+        return written.sign * float(10 ** min(written.places, _MOST_DIGITS))
+    return np.nan
+
+
+def _is_awkward(shape: str, written: Spelling) -> bool:
+    """Whether a number cannot be put together from its ASCII digits in 64 bits."""
+    if not written.is_number:
+        return False
+    ascii_digits = shape.count("0")
+    foreign = not shape.isascii() and sum(map(str.isdecimal, shape)) != ascii_digits
+    return foreign or written.has_exponent or ascii_digits > _MOST_DIGITS
+
+
+def _one_by_one(text: Text) -> Array:
+    try:
+        return text.astype(np.float64)
+    except ValueError:
+        return np.array([money.value(decoded(cell)) for cell in text.tolist()])
+
+
+def _joined(digits: NDArray[np.uint8], is_digit: NDArray[np.uint8]) -> NDArray[np.uint64]:
+    """Each row's digits as one integer, skipping whatever lies between them.
+
+    Neighbours merge in pairs, each holding its value and ten to the power of its digit count.
+    """
+    value: NDArray[np.unsignedinteger] = digits
+    scale: NDArray[np.unsignedinteger] = is_digit * np.uint8(9) + np.uint8(1)
+    for size in (2, 4, 8):
+        value, scale = value.view(f"<u{size}"), scale.view(f"<u{size}")
+        half = 4 * size
+        low, right_scale = (1 << half) - 1, scale >> half
+        value = (value & low) * right_scale + (value >> half)
+        scale = (scale & low) * right_scale
+    whole = value[:, 0]
+    for word in range(1, value.shape[1]):
+        whole = whole * scale[:, word] + value[:, word]
+    return whole.astype(np.uint64, copy=False)
+
+
+def _exact_quotient(whole: NDArray[np.uint64], divisors: Array) -> Array:
+    """Divide integers too long for a float, with one rounding (Dekker's exact product)."""
+    low_bits = np.where(whole > 2**53, whole & np.uint64(0x7FF), np.uint64(0))
+    high = (whole - low_bits).astype(np.float64)
+    quotient = high / divisors
+    product = quotient * divisors
+    (q_high, q_low), (d_high, d_low) = _halves(quotient), _halves(divisors)
+    error = ((q_high * d_high - product) + q_high * d_low + q_low * d_high) + q_low * d_low
+    exact: Array = quotient + ((high - product) + low_bits.view(np.int64) - error) / divisors
+    return exact
+
+
+def _halves(x: Array) -> tuple[Array, Array]:
+    spread = x * (2.0**27 + 1)
+    high = spread - (spread - x)
+    return high, x - high

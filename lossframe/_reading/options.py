@@ -1,0 +1,179 @@
+"""The keywords of `read`, checked and put in one form."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from lossframe._errors import InputError
+from lossframe._reading import money
+from lossframe._reading.dates import EPOCHS, ORDERS
+from lossframe._reading.money import Kind
+from lossframe._reading.table import shown
+
+_DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
+
+
+@dataclass(frozen=True)
+class Options:
+    """Every field is JSON-able, and can be passed to `read` again."""
+
+    column: str | None
+    sheet: str | None
+    encoding: str | None
+    decimal: str | None
+    where: dict[str, list[str]]
+    deductible: str | float | None
+    limit: str | float | None
+    paid: bool
+    drop_above: float | None
+    weight: str | float | None
+    counts: bool
+    exposure: str | float | None
+    by: list[str]
+    date: str | None
+    date_format: str | None
+    trend: float | None
+    trend_to: str | None
+
+    def given(self) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {k: v for k, v in values.items() if v is not False and v not in (None, [], {})}
+
+    def terms(self) -> dict[str, str | float]:
+        """The options that are each a number or the name of a column."""
+        names = ("deductible", "limit", "weight", "exposure")
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+    def column_names(self) -> list[str]:
+        names = [self.column, self.date, *self.by, *self.where, *self.terms().values()]
+        return [name for name in names if isinstance(name, str) and not _is_figure(name)] + (
+            [self.column] if self.column else []
+        )
+
+
+def checked(given: dict[str, Any]) -> Options:
+    values = dict(given)
+    for name in ("column", "sheet", "date", "encoding", "date_format", "trend_to"):
+        values[name] = None if given[name] is None else _name(given[name], name)
+    for name in ("deductible", "limit", "weight", "exposure"):
+        values[name] = _term(given[name], name)
+    if given["decimal"] is not None:
+        values["decimal"] = _DECIMALS.get(str(given["decimal"]).lower())
+        if values["decimal"] is None:
+            raise InputError(f"--decimal must be '.' or ',', not {given['decimal']!r}.")
+    by = [] if given["by"] is None else given["by"]
+    values["by"] = [_name(name, "by") for name in (by if isinstance(by, list | tuple) else [by])]
+    values["where"] = _conditions(given["where"])
+    values["paid"], values["counts"] = bool(given["paid"]), bool(given["counts"])
+    values["drop_above"] = _threshold(given["drop_above"], values["decimal"])
+    values["trend"] = _rate(given["trend"])
+    options = Options(**values)
+    _check_together(options)
+    return options
+
+
+def figure(given: str | float, flag: str, decimal: str | None) -> float | None:
+    """The number that was typed, or None if it is not one."""
+    if not isinstance(given, str):
+        return float(given)
+    written = money.spelling(given)
+    if not written.is_number:
+        return math.inf if given.strip().lower() in ("inf", "infinity") else None
+    value = money.value(given)
+    if written.form.kind is Kind.DOUBTFUL and abs(value) >= 1:
+        if decimal is None and written.form.mark == ",":
+            raise InputError(
+                f"{flag} {given} may be {value * 1000:.0f} or {value:g}. Write it that way."
+            )
+        if written.form.mark != (decimal or "."):
+            return float(round(value * 1000))
+    return value
+
+
+def _is_figure(text: str) -> bool:
+    return money.spelling(text).is_number
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _name(value: Any, name: str) -> str:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        raise InputError(f"{_flag(name)} takes a name, not a {type(value).__name__}.")
+    return str(value)
+
+
+def _term(value: Any, name: str) -> str | float | None:
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
+        raise InputError(
+            f"{_flag(name)} takes a number or the name of a column. For an array of them, use "
+            "lossframe.Claims."
+        )
+    return float(value) if math.isfinite(value) else str(value)
+
+
+def _threshold(value: Any, decimal: str | None) -> float | None:
+    if value is None:
+        return None
+    threshold = figure(value if isinstance(value, float) else str(value), "--drop-above", decimal)
+    if threshold is None or not threshold > 0:
+        raise InputError(f"--drop-above must be a number above zero, not {value!r}.")
+    return threshold if math.isfinite(threshold) else None
+
+
+def _rate(value: Any) -> float | None:
+    if value is None:
+        return None
+    text = str(value).strip().replace(",", ".")
+    try:
+        rate = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        rate = math.nan
+    if not -1 < rate < 1:
+        raise InputError(
+            f"--trend is a yearly rate between -1 and 1, such as 0.05 or 5%, not {value!r}."
+        )
+    return rate
+
+
+def _conditions(where: Any) -> dict[str, list[str]]:
+    conditions: dict[str, list[str]] = {}
+    if isinstance(where, Mapping):
+        for column, wanted in where.items():
+            many = isinstance(wanted, Iterable) and not isinstance(wanted, str)
+            conditions[str(column)] = [_label(value) for value in (wanted if many else [wanted])]
+    elif where is not None:
+        for condition in where if isinstance(where, list | tuple) else [where]:
+            column, equals, value = str(condition).partition("=")
+            if not equals or not column.strip():
+                raise InputError(f"--where takes COLUMN=VALUE, not {condition!r}.")
+            conditions.setdefault(column.strip(), []).append(value.strip())
+    return conditions
+
+
+def _label(value: Any) -> str:
+    return "" if value is None else shown(value) if isinstance(value, float) else str(value)
+
+
+def _check_together(options: Options) -> None:
+    if options.encoding is not None:
+        try:
+            b"0000".decode(options.encoding, errors="ignore")
+        except LookupError:
+            raise InputError(
+                f"--encoding {options.encoding!r} is not known. Try utf-8, cp1252, cp1251 or cp932."
+            ) from None
+    if options.date_format not in (None, *ORDERS, *EPOCHS):
+        raise InputError(f"--date-format must be one of {', '.join((*ORDERS, *EPOCHS))}.")
+    for name, needed in (("trend", "date"), ("date_format", "date"), ("trend_to", "trend")):
+        if getattr(options, name) is not None and getattr(options, needed) is None:
+            raise InputError(f"{_flag(name)} needs {_flag(needed)}.")
+    if options.counts and options.trend is not None:
+        raise InputError("--trend applies to amounts, not to --counts.")

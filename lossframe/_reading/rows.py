@@ -1,0 +1,182 @@
+"""Account for every row: is it a claim, and if not, why not?"""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lossframe._errors import InputError, suggestion
+from lossframe._reading.encoding import ASSUMED_CODE_PAGE
+from lossframe._reading.money import Kind
+from lossframe._reading.notation import check_one_currency, settle_decimal_mark
+from lossframe._reading.options import Options
+from lossframe._reading.scan import Scan
+from lossframe._reading.totals import Totals
+from lossframe._typing import Mask
+
+_MOST_FOOTER_ROWS = 50
+_CLOSING = re.compile(r"```|[-=_*~ ]{3,}|\W*(end|eof)\W*|\w+: .*|(\S+ ){2,}\S+", re.I)
+
+
+class Rows:
+    """`kept` marks the rows that are offered as claims; `dropped` counts the rest."""
+
+    def __init__(self, scan: Scan, options: Options) -> None:
+        self._scan = scan
+        self._amounts = scan.numbers["amount"]
+        self.kept = np.ones(scan.size, dtype=bool)
+        self.dropped: dict[str, int] = {}
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+        self._drop_blanks()
+        self._drop("repeated_header", self._amounts.rows(Kind.HEADER))
+        wanted = self._wanted()
+        # A total is often formatted on its own, so it has no say in the decimal mark.
+        voters = self.kept & wanted
+        voters[[mark.row for mark in scan.marks if scan.marks[-1].row - mark.row < 10]] = False
+        self._refuse_overlong(self.kept & (scan.filled > 0), early=True)
+        self.warnings += settle_decimal_mark(scan, options.decimal, voters, self.kept)
+        totals = Totals(scan, self.kept, options.counts)
+        self.has_totals = bool(totals.rows)
+        self.warnings += totals.warnings
+        self._skip("total_row", totals.rows, "totals")
+        self._skip("footer", self._footers(totals.rows), "notes below the table")
+        self._refuse_overlong(self.kept, early=False)
+        self._refuse_unmatched()
+        self._drop("filtered", ~wanted)
+        self._refuse_text()
+        check_one_currency(scan, self.kept)
+        self._warn_of_doubts()
+
+    def _drop(self, reason: str, rows: Mask | NDArray[np.intp]) -> None:
+        if count := int(np.count_nonzero(self.kept[rows])):
+            self.dropped[reason] = count
+            self.kept[rows] = False
+
+    def _skip(self, reason: str, rows: list[int], what: str) -> None:
+        if rows:
+            self._drop(reason, np.array(rows))
+            self.notes.append(f"Skipped as {what}: {self._listed(rows)}.")
+
+    def _listed(self, rows: list[int]) -> str:
+        numbers = ", ".join(str(self._scan.row_number(row)) for row in rows[:5])
+        more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
+        return f"row{'s' if len(rows) > 1 else ''} {numbers}{more}"
+
+    def _drop_blanks(self) -> None:
+        blank = self._scan.filled == 0
+        if not blank.any():
+            return
+        end = 0 if blank.all() else blank.size - int(blank[::-1].argmin())
+        if self._scan.table.layout is None:
+            self.kept[end:] = False  # nobody sees blank lines at the end as rows
+            if len(self._scan.plan.layout.names) > 1:  # in one column, a blank is a missing amount
+                self._drop("blank_row", blank)
+
+    def _wanted(self) -> Mask:
+        wanted = np.ones(self._scan.size, dtype=bool)
+        for column, values in self._scan.plan.where.items():
+            matching = np.zeros(self._scan.size, dtype=bool)
+            for value in values:
+                matching |= self._scan.labels[column].matching(value)
+            wanted &= matching
+        return wanted
+
+    def _refuse_unmatched(self) -> None:
+        """A misspelt value would quietly leave out a whole class."""
+        for column, values in self._scan.plan.where.items():
+            labels = self._scan.labels[column]
+            for value in values:
+                if self.kept.any() and not (labels.matching(value) & self.kept).any():
+                    names = labels.names_among(self.kept)[:1000]
+                    listed = ", ".join(map(repr, sorted(names)[:12])) + ", ..." * (len(names) > 12)
+                    hint = f" {ASSUMED_CODE_PAGE}" * (ASSUMED_CODE_PAGE in self._scan.table.notes)
+                    raise InputError(
+                        f"No row has {labels.name}={value} for --where.{suggestion(value, names)} "
+                        f"The column holds {listed}.{hint}"
+                    )
+
+    def _footers(self, totals: list[int]) -> list[int]:
+        """Notes and details of the export, below the last claim."""
+        scan, amounts = self._scan, self._amounts
+        start = max(scan.size - 20 * _MOST_FOOTER_ROWS, 0)
+        tail = [row for row in range(start, scan.size) if self.kept[row] and scan.filled[row]]
+        tail = tail[-_MOST_FOOTER_ROWS:]
+        priced = [row for row in tail if not np.isnan(amounts.values[row])]
+        if not priced:
+            return []
+        usual = int(np.median(scan.filled[priced]))
+        below = [row for row in tail if row > priced[-1]]
+        kinds = [form.kind for form in amounts.forms]
+        worded = [row for row in below if kinds[amounts.codes[row]] is Kind.TEXT]
+        texts = scan.texts("amount", worded) if worded else {}
+        footers, is_apart = [], False
+        for row in below:
+            is_apart = is_apart or scan.filled[row - 1] == 0 or row - 1 in totals
+            if row in texts:
+                is_prose = bool(_CLOSING.fullmatch(texts[row])) and scan.filled[row] == 1
+                is_footer = is_prose or (is_apart and (usual > 1 or row - 1 in totals))
+            else:
+                is_footer = is_apart or (scan.filled[row] == 1 and usual > 2)
+            if is_footer:
+                footers.append(row)
+        late = [row for row in priced if totals and row > totals[-1]]
+        if late and (len(totals) == 1 or len(late) < 10) and totals[-1] > scan.size // 2:
+            self.warnings.append(
+                f"Kept as claims, though below the last total: {self._listed(late)}. Remove any "
+                "that are not claims."
+            )
+        return footers
+
+    def _refuse_overlong(self, rows: Mask, early: bool) -> None:
+        """Early, only rows far from the end: shifted cells would muddle the later checks."""
+        end = self._scan.size - (_MOST_FOOTER_ROWS if early else 0)
+        if (row := next((r for r in self._scan.overlong if rows[r] and r < end), None)) is not None:
+            raise InputError(
+                f"Row {self._scan.row_number(row)} has more cells than the table's "
+                f"{len(self._scan.plan.layout.names)} columns, so they may have shifted. Put "
+                f"quotation marks around any amount or text that holds "
+                f"{self._scan.table.separator!r}, or save the file with another separator."
+            )
+
+    def _refuse_text(self) -> None:
+        for role, column in self._scan.numbers.items():
+            rows = self.kept & column.rows(Kind.TEXT, Kind.HEADER)
+            if role != "amount" and rows.any():
+                rows &= ~np.isnan(self._amounts.values)
+            if rows.any():
+                row, count = int(rows.argmax()), int(np.count_nonzero(rows))
+                text = self._scan.texts(role, [row])[row]
+                more = f" (nor are {count - 1:,} more cells)" if count > 1 else ""
+                is_guessed = ASSUMED_CODE_PAGE in self._scan.table.notes and not text.isascii()
+                raise InputError(
+                    f"In row {self._scan.row_number(row)}, {text[:80]!r} in column "
+                    f"{column.name!r} is not a number{more}. Correct it, or leave it blank."
+                    + f" {ASSUMED_CODE_PAGE}"
+                    * is_guessed
+                )
+
+    def _warn_of_doubts(self) -> None:
+        scan = self._scan
+        short = scan.short[self.kept[scan.short] & ~np.isnan(self._amounts.values[scan.short])]
+        if short.size:
+            self.warnings.append(
+                f"Fewer cells than the header in {self._listed(short.tolist())}. The last cells "
+                "were taken as blank; check that none has shifted or been cut off."
+            )
+        if scan.table.hides_errors and (self._amounts.rows(Kind.MISSING) & self.kept).any():
+            self.warnings.append(
+                "In this format an error cell such as #DIV/0! reads as a missing amount. Save the "
+                "workbook as xlsx to have them found."
+            )
+        if scan.plan.currency is not None:
+            column = scan.labels[scan.plan.currency]
+            names = column.names_among(self.kept & ~np.isnan(self._amounts.values))
+            if len(found := sorted({name.upper() for name in names if name})) > 1:
+                self.warnings.append(
+                    f"Column {column.name!r} holds {', '.join(found[:6])}. Unless the amounts "
+                    f"are in one currency, keep one with --where '{column.name}={found[0]}'."
+                )

@@ -1,0 +1,121 @@
+"""What every kind of source looks like to the rest of the reader."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lossframe._typing import Array
+
+Cell: TypeAlias = str | float  # a float only where the source itself stores a number
+Text: TypeAlias = NDArray[np.bytes_]  # UTF-8, padded with zero bytes to a multiple of eight
+
+HEAD_ROWS = 300  # the layout is decided from these
+LONGEST_CELL = 256  # bytes; one long remark must not widen a whole column
+
+
+class Cells(NamedTuple):
+    """Part of a column: text, and the stored numbers (NaN elsewhere) if the source has any."""
+
+    text: Text
+    numbers: Array | None = None
+
+
+class Mark(NamedTuple):
+    """A cell that may label its row as a total."""
+
+    row: int
+    column: int
+    label: str
+
+
+@dataclass
+class Block:
+    """Consecutive rows. Row numbers count from the start of the block."""
+
+    cells: dict[int, Cells]
+    filled: NDArray[np.uint16]  # cells that are not blank, in all columns of each row
+    marks: list[Mark] = field(default_factory=list)
+    overlong: list[int] = field(default_factory=list)  # rows whose cells may have shifted right
+    short: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the data sit in a table."""
+
+    names: list[str]
+    start: int  # the first row below the header, from zero
+    has_header: bool
+    width: int  # the most cells that a row may have
+    amount: int | None = None  # the column of amounts, once it is chosen
+
+
+class Table:
+    """Rows of cells, which can be walked more than once without being held in memory."""
+
+    head: list[list[Cell]]
+    layout: Layout | None = None  # known in advance only for sources with named columns
+    separator: str | None = None
+    epoch: str | None = None  # "1900" or "1904", where the source says
+    hides_errors = False  # whether a cell such as #DIV/0! reaches us as a blank
+    skimmed = False  # whether the last walk searched only some rows for every word for a total
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def blocks(self, layout: Layout, columns: Collection[int], thorough: bool) -> Iterator[Block]:
+        """The rows below the header, with the cells of `columns`."""
+        raise NotImplementedError
+
+
+def cells_of(values: Sequence[Cell]) -> Cells:
+    """Cells from a list of text and stored numbers."""
+    numbers = np.array([np.nan if isinstance(value, str) else value for value in values])
+    encoded = [
+        value.encode(errors="replace")[:LONGEST_CELL] if isinstance(value, str) else b""
+        for value in values
+    ]
+    return Cells(padded(np.array(encoded, dtype=np.bytes_)), numbers)
+
+
+def padded(text: Text) -> Text:
+    return text.astype(f"S{-(-text.itemsize // 8) * 8}")
+
+
+def decoded(text: bytes) -> str:
+    return text.decode(errors="replace").replace('""', '"').strip()
+
+
+def shown(cell: Cell) -> str:
+    """A cell as a spreadsheet would show it."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def factorise(text: Text) -> tuple[list[bytes], NDArray[np.intp]]:
+    """The distinct cells, and each row's place among them. Hashing is far faster than sorting."""
+    words = text.view("<u8").reshape(text.size, text.itemsize // 8)
+    mixer = np.uint64(0x9E3779B97F4A7C15)
+    digest = words[:, 0] * mixer
+    for word in words.T[1:]:
+        digest = ((digest >> np.uint64(29)) ^ digest ^ word) * mixer
+    bucket = (digest >> np.uint64(52)).view(np.intp)
+    owner = np.full(1 << 12, -1)
+    owner[bucket] = np.arange(text.size)
+    taken = np.flatnonzero(owner >= 0)
+    owners = owner[taken]
+    owner[taken] = np.arange(taken.size)
+    codes = owner[bucket]
+    found: list[bytes] = text[owners].tolist()
+    differs = words[owners].take(codes, axis=0) != words
+    if differs.any():
+        collided = np.flatnonzero(differs.any(axis=1))
+        others, other_codes = np.unique(text[collided], return_inverse=True)
+        codes[collided] = other_codes + len(found)
+        found += others.tolist()
+    return found, codes

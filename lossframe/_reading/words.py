@@ -1,0 +1,118 @@
+"""What column names and row labels say, in the languages that claim files come in."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def words(name: str) -> list[str]:
+    """The words of a name, in lower case and without accents: "ClaimID" has two."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", name.replace("#", " no "))
+    return re.findall(r"[^\W_]+", _plain(spaced))
+
+
+def name_key(name: str) -> str:
+    """What two spellings of one column name have in common."""
+    return re.sub(r"[\s_.\-]", "", _plain(name))
+
+
+def _plain(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return unicodedata.normalize(
+        "NFC", "".join(c for c in letters if not "\u0300" <= c <= "\u036f")
+    )
+
+
+def _vocabulary(text: str) -> frozenset[str]:
+    return frozenset(_plain(text).split())
+
+
+AMOUNT = _vocabulary(
+    """amount amounts amt paid payment payments payable payout loss losses incurred cost
+    costs severity indemnity settlement settled reserve outstanding gross net ultimate
+    value size total betrag schadenhöhe schadenhoehe schadenbetrag schadensumme
+    schadenaufwand zahlung aufwand montant coût réglé charge importe monto valor pagado
+    pago importo pagato bedrag schadebedrag belopp beløb beløp kwota částka összeg tutar
+    сумма выплата 金額 金额 금액"""
+)
+COUNT = _vocabulary("claims count counts frequency freq nb nclaims numclaims anzahl nombre")
+IDENTIFIER = _vocabulary(
+    """id ids no nr num number nummer numéro número n° nº ref reference referenz key code
+    index row serial seq sn policy police póliza polizza zip postcode postal plz phone
+    account номер 番号 编号"""
+)
+TIME = _vocabulary(
+    """year yr ay uy uwy yoa date dt dol day month quarter qtr week period time timestamp
+    jahr datum monat année annee mois año ano fecha mes anno data jaar år rok год дата 年
+    年度 日期 日付"""
+)
+TRAIT = _vocabulary(
+    """age alter class type group category region state zone area territory branch status
+    flag gender sex band grade score lat latitude lon longitude days duration lag delay
+    rate ratio pct percent weight exposure policies premium prämie prime prima deductible
+    excess retention franchise selbstbehalt limit insured tiv currency"""
+)
+CURRENCY = _vocabulary("currency ccy curr cur währung waehrung devise moneda moeda valuta валюта")
+_TIME_ENDINGS = ("datum", "jahr", "date", "year", "nummer", "jaar")
+
+
+def names_an_amount(name: str) -> bool:
+    found = words(name)
+    return not AMOUNT.isdisjoint(found) or any(w.endswith(("amount", "betrag")) for w in found)
+
+
+def names_something_else(name: str) -> bool:
+    """Whether a name rules out claim amounts: "Loss Year" does, and "Paid to Date" does not."""
+    found = words(re.sub(r"\(.*?\)|\[.*?\]", " ", name)) or words(name)
+    if names_an_amount(name):
+        if {"to", "net", "of", "after", "per", "in", "this", "prior"} & set(found[1:]):
+            return found[0] in IDENTIFIER | TIME
+        terms = {"premium", "deductible", "limit", "insured", "exposure"}
+        ends = {found[-1]} if found[0] not in IDENTIFIER - {"policy"} | TIME else set(found)
+        is_money = {"amount", "amt"} & set(found)
+        return bool(terms & set(found) or (ends & (IDENTIFIER | TIME | TRAIT) and not is_money))
+    return any(w in IDENTIFIER | TIME | TRAIT or w.endswith(_TIME_ENDINGS) for w in found)
+
+
+def is_known(name: str) -> bool:
+    """Whether a cell reads like the name of a column."""
+    return names_an_amount(name) or names_something_else(name) or "claim" in name.casefold()
+
+
+_SUMS = """total totals totale totales totali totaal totalt totaux subtotal subtotals subtotaal sum
+summe gesamt gesamtsumme gesamtergebnis insgesamt ergebnis zwischensumme summa suma soma somme somma
+razem celkem spolu összesen yhteensä toplam ukupno jumla jumlah итого всего разом σύνολο المجموع
+الإجمالي 合計 合计 总计 總計 小計 小计 総計 합계 소계 총계 कुल รวม"""
+_STATISTICS = """average avg mean median count min max minimum maximum stdev std mittelwert
+durchschnitt anzahl moyenne promedio rows records checksum trailer"""
+_SUM_WORDS, _STATISTIC_WORDS = _vocabulary(_SUMS), _vocabulary(_STATISTICS)
+_FILLERS = _vocabulary("grand sub sous general generale overall all of claims claim row record no")
+_ALL_LABELS = f"{_SUMS} {_STATISTICS}".split()
+# What to search raw text for; a word that holds a shorter one needs no search of its own.
+LABEL_STEMS = [w for w in _ALL_LABELS if not any(v != w and v in w for v in _ALL_LABELS)]
+
+
+@lru_cache(maxsize=4096)
+def is_summary_label(label: str) -> bool:
+    """Whether a cell may label a total or a statistic: "Motor Total", "Average:"."""
+    found = words(label)
+    if not 0 < len(found) <= 8:
+        return False
+    return (
+        not _SUM_WORDS.isdisjoint(found[:2] + found[-1:])
+        or found[0] in _STATISTIC_WORDS
+        or (is_bare_label(label))
+    )
+
+
+@lru_cache(maxsize=4096)
+def is_bare_label(label: str) -> bool:
+    """Whether it says nothing else, unlike "Total Kenya Ltd" or "Max Müller"."""
+    found = set(words(label)) - _FILLERS
+    return bool(found) and found <= _SUM_WORDS | _STATISTIC_WORDS
+
+
+def is_sum_label(label: str) -> bool:
+    return not _SUM_WORDS.isdisjoint(words(label))
