@@ -13,7 +13,11 @@ _FEWEST_CLAIMS = 30
 _HEAP_SHARE = 0.02  # of all claims, on one amount
 _HEAP_CLAIMS = 8
 _HEAP_RATIO = 5  # times the claims on the amounts around it
-_FLOOR_GAP = 8  # how many widths of the lowest claims fit, empty, between zero and the floor
+# Set by simulation, so that about 1% at most of lognormal and gamma samples of any size raise a floor.
+_FLOOR_FEWEST = 100
+_FLOOR_CLAIMS = 50  # that would lie below the floor, were they as dense as just above it
+_FLOOR_DENSITY = 0.75  # at the floor, against that further in
+_FEWEST_VALUES = 12  # on a coarser grid, the mode itself looks like a heap
 
 
 def cautions(claims: Claims) -> list[str]:
@@ -21,7 +25,7 @@ def cautions(claims: Claims) -> list[str]:
     if claims.counts or claims.n < _FEWEST_CLAIMS:
         return []
     values, weights = _as_recorded(claims)
-    if values.size < 2:
+    if values.size < _FEWEST_VALUES:
         return []
     cap = _cap(values, weights, declared=claims.limit is not None)
     # A cap has its own warning, and is not named again as a heap.
@@ -73,23 +77,21 @@ def _floor(values: Array, weights: Array) -> str | None:
 
     An uncut density thins out towards its lowest amount, or else runs on down to zero.
     """
-    n = float(weights.sum())
-    batch = max(10.0, min(n / 10, 2 * math.sqrt(n)))
-    reached = np.cumsum(weights[: max(1000, int(8 * batch))])
-    if reached[-1] < n / 2 and values.size > reached.size and reached[-1] < 4 * batch:
-        reached = np.cumsum(weights)  # only fractional weights get here
+    reached = np.cumsum(weights)
+    batch = 2 * math.sqrt(reached[-1])
     edge = int(np.searchsorted(reached, batch)) + 1
-    if edge >= reached.size:
+    if edge >= reached.size or reached[edge - 1] > reached[-1] / 3 or reached[-1] < _FLOOR_FEWEST:
         return None
     inner = int(np.searchsorted(reached, reached[edge - 1] + 2 * batch)) + 1
     if inner >= reached.size:
         return None
-    lowest, width = values[0], values[edge] - values[0]
-    at_edge = reached[edge - 1] / width
+    lowest = float(values[0])
+    # Claims per unit of money, among the lowest claims and among those next above.
+    at_edge = reached[edge - 1] / (values[edge] - lowest)
     further_in = (reached[inner - 1] - reached[edge - 1]) / (values[inner] - values[edge])
-    # Few claims give noisy densities, so the gap must then be plainer.
-    gap = _FLOOR_GAP if n >= 200 else 2 * _FLOOR_GAP
-    if lowest < gap * width or at_edge < 0.7 * further_in:
+    # Rounding hides all below half a step, so the gap must span several steps.
+    is_coarse = lowest < 4 * (values[1] - lowest)
+    if is_coarse or at_edge * lowest < _FLOOR_CLAIMS or at_edge < _FLOOR_DENSITY * further_in:
         return None
     threshold = _round_figure(lowest - 5 / at_edge, lowest)
     return (
@@ -101,7 +103,8 @@ def _floor(values: Array, weights: Array) -> str | None:
 
 def _cap(values: Array, weights: Array, declared: bool) -> str | None:
     top = float(weights[-1])
-    if declared or top < 3 or top < 3 * weights[-6:-1].mean():
+    # Where rounding ties other large amounts too, a few equal claims prove little.
+    if declared or top < 3 * np.median(weights[-6:-1]) + (2 if weights[-11:-1].max() > 1 else 0):
         return None
     return (
         f"{top:,.0f} claims equal the largest amount, {_shown(values[-1])}, as if capped there. "

@@ -87,7 +87,7 @@ def label_key(label: str) -> str:
 def _ranked(names: list[str], codes: NDArray[np.int32]) -> tuple[list[str], NDArray[np.intp]]:
     """The labels in use, in natural order and each in its commonest spelling, and rows' ranks."""
     counts = np.bincount(codes, minlength=len(names))
-    in_use = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)].tolist()
+    in_use = sorted(np.flatnonzero(counts).tolist(), key=lambda code: (-counts[code], names[code]))
     spelling: dict[str, str] = {}
     for code in in_use:
         spelling.setdefault(label_key(names[code]), names[code].strip() or BLANK)

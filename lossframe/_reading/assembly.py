@@ -45,7 +45,9 @@ def claims_of(table: Table, options: Options) -> Claims:
         raise InputError(f"There are no claims in {scan.numbers['amount'].name!r}: {found}.")
 
     if dates is not None or plan.by:
-        used = claims._used_rows()
+        used = rows.kept.copy()
+        for positions in claims._left_out.values():
+            used[positions] = False
         if dates is not None:
             claims._dates, claims._months_known = dates.days[used], dates.months_known
             notes += dates.notes

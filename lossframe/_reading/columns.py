@@ -39,6 +39,8 @@ def plan_for(table: Table, options: Options) -> Plan:
         plan.notes.append(f"There is no header: row {layout.start + 1} is the first claim.")
     if layout.start > layout.has_header:
         plan.notes.append(f"Skipped titles and headings: the data start at row {layout.start + 1}.")
+    if layout.units:
+        plan.notes.append(f"The file gives its units as {layout.units}; nothing was rescaled.")
     for term, given in options.terms().items():
         is_name = isinstance(given, str) and _matches(given, names)
         constant = None if is_name else figure(given, f"--{term}", options.decimal)
@@ -62,7 +64,7 @@ def plan_for(table: Table, options: Options) -> Plan:
     else:
         taken = {*plan.numbers.values(), *plan.labels(), plan.date}
         amount = _only_amounts(table, layout, taken, options.counts)
-        if len(names) > 1:
+        if len(names) > 1 or layout.start > 1:
             what = "Counts" if options.counts else "Amounts"
             plan.notes.append(f"{what} were read from {names[amount]!r}; --column picks another.")
     for term, column in plan.numbers.items():

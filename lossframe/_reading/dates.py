@@ -119,7 +119,8 @@ def read_dates(
             "Dates are spreadsheet serial numbers, counted from 1900. If they came from a "
             "workbook that counts from 1904, add --date-format 1904."
         )
-    of_code = np.array([days.get(code) for code in texts], dtype="datetime64[D]")
+    every = [days.get(code) or _date(text, possible[0], origin) for code, text in texts.items()]
+    of_code = np.array(every, dtype="datetime64[D]")
     return Dates(of_code[column.codes], months_known, notes, warnings)
 
 
@@ -135,7 +136,8 @@ def _plausible(
             max(years, default=0) - min(years, default=0)
             for years in (_years(readings[orders[0]]), _years(readings["ymd"]))
         ]
-        if spans[1] > spans[0] + 4:
+        margin = 5 if any("-" in text for text in texts) else 0  # 23-01-31 is a common form
+        if spans[1] >= spans[0] + margin:
             return orders[:-1]
     return orders
 

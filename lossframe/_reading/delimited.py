@@ -131,21 +131,23 @@ def _find(data: bytes, stems: list[bytes]) -> list[int]:
 
 
 def _marks(fields: Fields, offsets: list[int]) -> list[Mark]:
-    marks = (Mark(*found) for found in fields.cells_at(offsets)) if offsets else ()
+    marks = fields.marks(offsets) if offsets else ()
     return [mark for mark in marks if is_summary_label(mark.label)]
 
 
 def _overlong(fields: Fields, layout: Layout, separator: str) -> list[int]:
-    """Rows with more cells than the header, unless the extra ones are harmless blanks."""
+    """Rows with more cells than the others, unless the extra ones are harmless blanks."""
     suspect: NDArray[np.bool_] = fields.counts > layout.width
     if layout.width > len(layout.names):
         suspect |= fields.column(len(layout.names)) != b""
     found = []
     for row in np.flatnonzero(suspect).tolist():
         cells = fields.row(row)
+        # A number split at its comma moves or cuts the amount, if it is not further right.
+        at = layout.amount or 0
         splits_a_number = separator == "," and any(
             re.search(r"(?<![\w.])\d{1,3}$", left) and re.fullmatch(r"\d{2,3}(\.\d+)?", right)
-            for left, right in pairwise(cells)
+            for left, right in pairwise(cells[: at + 2])
         )
         if splits_a_number or any(cells[len(layout.names) :]):
             found.append(row)

@@ -28,7 +28,7 @@ def separator_of(sample: str, decimal: str | None) -> str:
     if scores[","] and 2 * scores[","] >= _score(lines, " "):
         return ","
     for separator in "~^ ":
-        if 2 * _score(lines, separator) >= len(lines) > 0:
+        if 2 * _score(lines, separator) >= len(lines) > 0 and _is_regular(lines, separator):
             return separator
     return max(",;\t|", key=lambda separator: sum(separator in line for line in lines))
 
@@ -37,6 +37,13 @@ def _score(lines: list[str], separator: str) -> int:
     """The rows that split into several cells, with a number or a date among them."""
     rows = (_split(line, separator) for line in lines if separator in line.strip(" "))
     return sum(len(row) > 1 and any(map(is_value, row)) for row in rows)
+
+
+def _is_regular(lines: list[str], separator: str) -> bool:
+    """Whether lines split alike, and not merely into a number and its unit, as "1.5 m" does."""
+    rows = [_split(line.strip(), separator) for line in lines]
+    has_unit = all(len(row) == 2 and not is_value(row[1]) for row in rows)
+    return len(set(map(len, rows))) == 1 and not has_unit
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -50,7 +57,8 @@ def _is_one_column(lines: list[str], decimal: str | None) -> bool:
         return False
     first = is_amount.index(True)
     amounts = [line for line, whole in zip(lines, is_amount, strict=True) if whole]
-    if 2 * len(amounts) <= len(lines) - first:
+    others = [line for line, whole in zip(lines, is_amount, strict=True) if not whole]
+    if 2 * len(amounts) <= len(lines) - first or len(amounts) <= _score(others, ","):
         return False
     widths = Counter(len(_split(line, ",")) for line in amounts)
     if set(widths) == {1} or decimal == ",":

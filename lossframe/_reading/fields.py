@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from lossframe._reading.table import LONGEST_CELL, Text, decoded
+from lossframe._reading.table import LONGEST_CELL, Mark, Text, decoded
 
 _LINE_FEED, _QUOTE, _SPACE = b'\n" '
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype="<u8")
@@ -80,13 +80,15 @@ class Fields:
             counts = counts - np.diff(np.searchsorted(blank, self._first), append=blank.size)
         return np.minimum(counts, 0xFFFF).astype(np.uint16)
 
-    def cells_at(self, offsets: list[int]) -> Iterator[tuple[int, int, str]]:
-        """The row, column and text of each cell that holds one of the bytes at `offsets`."""
+    def marks(self, offsets: list[int]) -> Iterator[Mark]:
+        """The cells that hold the bytes at `offsets`."""
         cells = np.unique(np.searchsorted(self._ends, offsets))
         cells = cells[(cells >= self._first[0]) & (cells <= self._last[-1])]
         rows = np.searchsorted(self._last, cells)
-        columns = cells - self._first[rows]
-        return zip(rows.tolist(), columns.tolist(), map(self._text, cells), strict=True)
+        firsts = self._first[rows]
+        filled_before = np.concatenate([[0], np.cumsum(self._ends > self._starts)])
+        leads = (filled_before[cells] == filled_before[firsts]).tolist()
+        return map(Mark, rows.tolist(), (cells - firsts).tolist(), map(self._text, cells), leads)
 
     def rows_with_line_breaks(self) -> list[int]:
         rows = np.searchsorted(self._last, np.searchsorted(self._ends, self._quoted_breaks))

@@ -98,11 +98,14 @@ def _cells(column: pd.Series[Any]) -> Cells:
 def _marks(part: pd.DataFrame) -> Iterator[Mark]:
     # pandas puts the label of a margin in the index.
     columns: list[Any] = [part.index.to_flat_index(), *(column for _, column in part.items())]
-    for position, column in enumerate(columns):
+    leads = np.ones(len(part), dtype=bool)
+    for position, column in enumerate(columns, -1):
         if column.dtype.kind in "OU":
             for row, cell in enumerate(column.tolist()):
                 if isinstance(cell, str) and is_summary_label(cell):
-                    yield Mark(row, position - 1, cell.strip())
+                    yield Mark(row, position, cell.strip(), bool(leads[row]))
+        if position >= 0:
+            leads &= (column.isna() | column.isin([""])).to_numpy()
 
 
 def _cell(value: Any) -> Cell:

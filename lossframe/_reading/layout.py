@@ -11,7 +11,7 @@ from lossframe._reading.currencies import currencies
 from lossframe._reading.dates import looks_like_date
 from lossframe._reading.money import Kind, spelling
 from lossframe._reading.table import Cell, Layout, shown
-from lossframe._reading.words import is_known, name_key
+from lossframe._reading.words import familiarity, name_key, names_an_amount
 
 MOST_COLUMNS = 16_384  # as in Excel
 _MOST_DETAIL_ROWS = 12  # such as "Records: 120", above a header
@@ -49,6 +49,7 @@ def find_layout(head: list[list[Cell]], wanted: list[str]) -> Layout:
     start = header + 1
     while start < len(head) and _is_units(head[start]):
         start += 1
+    units = [shown(cell) for row in head[header + 1 : start] for cell in row]
     body = [row for row in head[start:] if any(map(is_value, row))]
     if body and all(len(r) == len(cells) + 1 and r[0] == str(i) for i, r in enumerate(body, 1)):
         cells.insert(0, "row")  # R writes no name above its row numbers
@@ -56,11 +57,14 @@ def find_layout(head: list[list[Cell]], wanted: list[str]) -> Layout:
         # A name merged down over two rows is stored in the upper one.
         upper = head[header - 1] + [""] * len(cells)
         cells = [cell or shown(above) for cell, above in zip(cells, upper, strict=False)]
-    width = max(len(cells), min((len(row) for row in body if len(row) >= len(cells)), default=0))
+    width = median_low(map(len, body)) if body else len(cells)
+    if width > len(cells):
+        width = min(len(row) for row in body if len(row) >= len(cells))
     # A trailing separator leaves a nameless last column, where a split number would spill.
     while not cells[-1] and 2 * sum(_cell(row, len(cells) - 1) != "" for row in body) <= len(body):
         cells.pop()
-    return Layout([cell or f"column {i + 1}" for i, cell in enumerate(cells)], start, True, width)
+    names = [cell or f"column {i + 1}" for i, cell in enumerate(cells)]
+    return Layout(names, start, True, width, ", ".join(u for u in units if re.search(r"\w", u)))
 
 
 class _Survey:
@@ -117,7 +121,10 @@ class _Survey:
             return False
         if _filled(self.kinds[i]) == 1 and _filled(self.usual) > 2:
             return False
-        return self._merit(i)[0] or not self._resembles_claims(i)
+        if self._merit(i)[0]:
+            return True
+        is_mistyped = any(_is_mostly_digits(_cell(row, c)) for c in self.value_columns)
+        return not is_mistyped and not self._resembles_claims(i)
 
     def _has_years_as_names(self, i: int) -> bool:
         """As in "Ref, 2023, 2024", above columns that do not hold years."""
@@ -128,6 +135,7 @@ class _Survey:
             and all(_is_year(self.head[i][c]) for c in columns)
             and not any(2 * sum(_is_year(_cell(r, c)) for r in below) > len(below) for c in columns)
             and (len(columns) > 1 or any(self._merit(i)[:2]))
+            and i + 1 in self.data
             and not self._resembles_claims(i)
         )
 
@@ -148,16 +156,18 @@ class _Survey:
         if any(re.search(r"\d", label) for label in labels) or len(set(labels)) < len(labels):
             return False
         is_asked_for, known, _ = merit = self._merit(i)
+        names = (shown(_cell(self.head[j], c)) for j in candidates for c in self.value_columns)
+        if not is_asked_for and any(names_an_amount(n) and familiarity(n) > 1 for n in names):
+            return False
         if candidates and merit[:2] < max(map(self._merit, candidates))[:2]:
             return False
-        return is_asked_for or known > 1 or not self.kinds[i - 1] or (known > 0 and not candidates)
+        return is_asked_for or known > 2 or not self.kinds[i - 1] or (known > 0 and not candidates)
 
     def _merit(self, i: int) -> tuple[bool, int, int]:
         cells = {shown(cell) for cell in self.head[i] if cell != ""}
         if _is_units(self.head[i]):
             return any(name_key(cell) in self.wanted for cell in cells), -1, 0
-        # Long cells are titles, whatever words they hold.
-        known = sum(is_known(cell) and len(cell.split()) <= 4 for cell in cells)
+        known = sum(map(familiarity, cells))
         is_full = _filled(self.kinds[i]) >= _filled(self.usual)
         asked_for = any(name_key(cell) in self.wanted for cell in cells)
         return asked_for, known if is_full else known // 2, len(cells)
@@ -184,6 +194,12 @@ def _cell(row: list[Cell], column: int) -> Cell:
 
 def _shape(cell: Cell) -> str:
     return re.sub(r"\d+", "0", shown(cell))
+
+
+def _is_mostly_digits(cell: Cell) -> bool:
+    """As "12O0" is, but not "AY2023" or "2023 paid"."""
+    text = shown(cell)
+    return 2 * sum(map(str.isdigit, text)) > len(text) and not re.search(r"(19|20)\d\d", text)
 
 
 def _is_year(cell: Cell) -> bool:

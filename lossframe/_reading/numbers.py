@@ -16,6 +16,7 @@ from lossframe._reading.table import Cells, Text, decoded, factorise
 from lossframe._typing import Array, Mask
 
 _MOST_DIGITS = 19  # that fit in 64 bits
+_MOST_SHAPES = 10_000  # that are remembered; a column of text has no end of them
 _ZEROED = str.maketrans("123456789", "0" * 9)
 _NO_LIMIT = {"unlimited", "no limit", "nolimit", "unbegrenzt", "illimité", "ilimitado", "∞", "inf"}
 
@@ -31,11 +32,12 @@ class NumberColumn:
         self.forms: dict[Form, int] = {}
         self._header = label_key(name).translate(_ZEROED)
         self._is_limit = is_limit
+        self._readings: dict[bytes, tuple[float, int, bool]] = {}
         self._values: list[Array] = [np.empty(0)]
         self._codes: list[NDArray[np.uint16]] = [np.empty(0, dtype=np.uint16)]
 
     def add(self, cells: Cells) -> None:
-        values, codes = self._parse(cells.text)
+        values, codes = self._parse_by_length(cells.text)
         if cells.numbers is not None:
             stored = ~np.isnan(cells.numbers)
             np.copyto(values, cells.numbers, where=stored)
@@ -70,26 +72,47 @@ class NumberColumn:
             return Spelling(Form(Kind.HEADER))
         return written
 
+    def _reading(self, raw_shape: bytes) -> tuple[float, int, bool]:
+        """A shape's divisor, its form's code, and whether it must be parsed cell by cell."""
+        if (reading := self._readings.get(raw_shape)) is None:
+            shape = decoded(raw_shape)
+            written = self._spelling(shape)
+            reading = _divisor(written), self._code(written.form), _is_awkward(shape, written)
+            if len(self._readings) < _MOST_SHAPES:
+                self._readings[raw_shape] = reading
+        return reading
+
+    def _parse_by_length(self, text: Text) -> tuple[Array, NDArray[np.uint16]]:
+        """A few long cells are parsed apart, so that they do not double the work on the rest."""
+        if text.itemsize == 8:
+            return self._parse(text)
+        words = text.view("<u8").reshape(text.size, -1)
+        long = np.flatnonzero(words[:, 1] != 0)
+        if 3 * long.size > text.size:
+            return self._parse(text)
+        short = words[:, 0].copy()
+        short[long] = 0
+        values, codes = self._parse(short.view("S8"))
+        if long.size:
+            values[long], codes[long] = self._parse(text[long])
+        return values, codes
+
     def _parse(self, text: Text) -> tuple[Array, NDArray[np.uint16]]:
         letters = text.view(np.uint8).reshape(text.size, text.itemsize)
         digits = letters - np.uint8(ord("0"))
         is_digit = (digits < 10).view(np.uint8)
         digits *= is_digit
-        raw_shapes, shape_of = factorise((letters - digits).view(text.dtype).ravel())
-        shapes = [decoded(shape) for shape in raw_shapes]
-        spellings = [self._spelling(shape) for shape in shapes]
-
-        divisors = np.array([_divisor(written) for written in spellings])[shape_of]
-        whole = _joined(digits, is_digit)
-        is_long = whole.max(initial=0) > 2**53
-        values = _exact_quotient(whole, divisors) if is_long else whole.view(np.int64) / divisors
-
-        awkward = [i for i, shape in enumerate(shapes) if _is_awkward(shape, spellings[i])]
-        if awkward:
-            rows = np.flatnonzero(np.isin(shape_of, awkward))
+        shapes, shape_of = factorise((letters - digits).view(text.dtype).ravel())
+        divisors, codes, awkward = zip(*map(self._reading, shapes), strict=True)
+        whole, divisor = _joined(digits, is_digit), np.array(divisors).take(shape_of)
+        if text.itemsize > 8 and whole.max() > 2**53:
+            values = _exact_quotient(whole, divisor)
+        else:
+            values = whole.view(np.int64) / divisor
+        if any(awkward):
+            rows = np.flatnonzero(np.array(awkward)[shape_of])
             values[rows] = _one_by_one(text[rows])
-        codes = np.array([self._code(written.form) for written in spellings], dtype=np.uint16)
-        return values, codes[shape_of]
+        return values, np.array(codes, dtype=np.uint16).take(shape_of)
 
 
 def _divisor(written: Spelling) -> float:
@@ -118,15 +141,20 @@ def _joined(digits: NDArray[np.uint8], is_digit: NDArray[np.uint8]) -> NDArray[n
     """Each row's digits as one integer, skipping whatever lies between them.
 
     Neighbours merge in pairs, each holding its value and ten to the power of its digit count.
+    `digits` is overwritten.
     """
     value: NDArray[np.unsignedinteger] = digits
     scale: NDArray[np.unsignedinteger] = is_digit * np.uint8(9) + np.uint8(1)
     for size in (2, 4, 8):
         value, scale = value.view(f"<u{size}"), scale.view(f"<u{size}")
         half = 4 * size
-        low, right_scale = (1 << half) - 1, scale >> half
-        value = (value & low) * right_scale + (value >> half)
-        scale = (scale & low) * right_scale
+        low = (1 << half) - 1
+        right_value, right_scale = value >> half, scale >> half
+        value &= low
+        value *= right_scale
+        value += right_value
+        scale &= low
+        scale *= right_scale
     whole = value[:, 0]
     for word in range(1, value.shape[1]):
         whole = whole * scale[:, word] + value[:, word]

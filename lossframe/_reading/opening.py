@@ -12,7 +12,7 @@ from lossframe._reading.layout import find_layout, is_number
 from lossframe._reading.options import Options
 from lossframe._reading.source import Source
 from lossframe._reading.table import Table
-from lossframe._reading.words import name_key
+from lossframe._reading.words import name_key, names_an_amount
 
 if TYPE_CHECKING:
     from lossframe._reading.workbook import Workbook
@@ -81,8 +81,10 @@ def _named(sheet: str, names: list[str]) -> str:
 def _rows_of_figures(table: Table, options: Options) -> int:
     if not any(is_number(cell) for row in table.head for cell in row):
         return 0
-    start = find_layout(table.head, options.column_names()).start
-    return sum(any(map(is_number, row)) for row in table.head[start:])
+    layout = find_layout(table.head, options.column_names())
+    rows = sum(any(map(is_number, row)) for row in table.head[layout.start :])
+    # However short, a list of amounts is no cover sheet.
+    return max(rows, _FEWEST_ROWS) if rows and any(map(names_an_amount, layout.names)) else rows
 
 
 def _suits(table: Table, options: Options) -> bool:

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._errors import InputError, suggestion
 from lossframe._reading.encoding import ASSUMED_CODE_PAGE
+from lossframe._reading.footers import MOST_FOOTER_ROWS, footers
 from lossframe._reading.money import Kind
 from lossframe._reading.notation import check_one_currency, settle_decimal_mark
 from lossframe._reading.options import Options
 from lossframe._reading.scan import Scan
 from lossframe._reading.totals import Totals
 from lossframe._typing import Mask
-
-_MOST_FOOTER_ROWS = 50
-_CLOSING = re.compile(r"```|[-=_*~ ]{3,}|\W*(end|eof)\W*|\w+: .*|(\S+ ){2,}\S+", re.I)
 
 
 class Rows:
@@ -43,7 +39,8 @@ class Rows:
         self.has_totals = bool(totals.rows)
         self.warnings += totals.warnings
         self._skip("total_row", totals.rows, "totals")
-        self._skip("footer", self._footers(totals.rows), "notes below the table")
+        self._skip("footer", footers(scan, self.kept, totals.rows), "notes below the table")
+        self._warn_of_late_rows(totals.rows)
         self._refuse_overlong(self.kept, early=False)
         self._refuse_unmatched()
         self._drop("filtered", ~wanted)
@@ -99,45 +96,24 @@ class Rows:
                         f"The column holds {listed}.{hint}"
                     )
 
-    def _footers(self, totals: list[int]) -> list[int]:
-        """Notes and details of the export, below the last claim."""
-        scan, amounts = self._scan, self._amounts
-        start = max(scan.size - 20 * _MOST_FOOTER_ROWS, 0)
-        tail = [row for row in range(start, scan.size) if self.kept[row] and scan.filled[row]]
-        tail = tail[-_MOST_FOOTER_ROWS:]
-        priced = [row for row in tail if not np.isnan(amounts.values[row])]
-        if not priced:
-            return []
-        usual = int(np.median(scan.filled[priced]))
-        below = [row for row in tail if row > priced[-1]]
-        kinds = [form.kind for form in amounts.forms]
-        worded = [row for row in below if kinds[amounts.codes[row]] is Kind.TEXT]
-        texts = scan.texts("amount", worded) if worded else {}
-        footers, is_apart = [], False
-        for row in below:
-            is_apart = is_apart or scan.filled[row - 1] == 0 or row - 1 in totals
-            if row in texts:
-                is_prose = bool(_CLOSING.fullmatch(texts[row])) and scan.filled[row] == 1
-                is_footer = is_prose or (is_apart and (usual > 1 or row - 1 in totals))
-            else:
-                is_footer = is_apart or (scan.filled[row] == 1 and usual > 2)
-            if is_footer:
-                footers.append(row)
-        late = [row for row in priced if totals and row > totals[-1]]
-        if late and (len(totals) == 1 or len(late) < 10) and totals[-1] > scan.size // 2:
-            self.warnings.append(
-                f"Kept as claims, though below the last total: {self._listed(late)}. Remove any "
-                "that are not claims."
-            )
-        return footers
+    def _warn_of_late_rows(self, totals: list[int]) -> None:
+        """They may be claims that were added later, or a recap of those above."""
+        if totals and totals[-1] > self._scan.size // 2:
+            below = slice(totals[-1], None)
+            priced = self.kept[below] & ~np.isnan(self._amounts.values[below])
+            if late := (totals[-1] + np.flatnonzero(priced)).tolist():
+                self.warnings.append(
+                    f"Kept as claims, though below the last total: {self._listed(late)}. Remove "
+                    "any that are not claims."
+                )
 
     def _refuse_overlong(self, rows: Mask, early: bool) -> None:
         """Early, only rows far from the end: shifted cells would muddle the later checks."""
-        end = self._scan.size - (_MOST_FOOTER_ROWS if early else 0)
+        end = self._scan.size - (MOST_FOOTER_ROWS if early else 0)
         if (row := next((r for r in self._scan.overlong if rows[r] and r < end), None)) is not None:
             raise InputError(
-                f"Row {self._scan.row_number(row)} has more cells than the table's "
-                f"{len(self._scan.plan.layout.names)} columns, so they may have shifted. Put "
+                f"Row {self._scan.row_number(row)} has more cells than the header or the other "
+                "rows, so they may have shifted. Put "
                 f"quotation marks around any amount or text that holds "
                 f"{self._scan.table.separator!r}, or save the file with another separator."
             )
@@ -149,7 +125,7 @@ class Rows:
                 rows &= ~np.isnan(self._amounts.values)
             if rows.any():
                 row, count = int(rows.argmax()), int(np.count_nonzero(rows))
-                text = self._scan.texts(role, [row])[row]
+                text = self._scan.texts(self._scan.plan.numbers[role], [row])[row]
                 more = f" (nor are {count - 1:,} more cells)" if count > 1 else ""
                 is_guessed = ASSUMED_CODE_PAGE in self._scan.table.notes and not text.isascii()
                 raise InputError(

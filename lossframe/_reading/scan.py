@@ -56,9 +56,9 @@ class Scan:
         """The number that a spreadsheet would show beside the row."""
         return self.plan.layout.start + int(row) + 1
 
-    def texts(self, role: str, rows: Iterable[int]) -> dict[int, str]:
+    def texts(self, column: int, rows: Iterable[int]) -> dict[int, str]:
         """Some cells as written. They are rarely needed, so they are read again, not kept."""
-        column, wanted = self.plan.numbers[role], sorted(rows)
+        wanted = sorted(rows)
         found: dict[int, str] = {}
         start = 0
         for block in self.table.blocks(self.plan.layout, {column}, thorough=False):
@@ -74,4 +74,5 @@ class Scan:
 
     def cite(self, role: str, row: int) -> str:
         """A cell and its place, for a message."""
-        return f"{self.texts(role, [row])[row][:80]!r} in row {self.row_number(row)}"
+        text = self.texts(self.plan.numbers[role], [row])[row]
+        return f"{text[:80]!r} in row {self.row_number(row)}"

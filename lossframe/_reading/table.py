@@ -31,6 +31,7 @@ class Mark(NamedTuple):
     row: int
     column: int
     label: str
+    leads: bool  # whether all cells to its left are blank
 
 
 @dataclass
@@ -51,7 +52,8 @@ class Layout:
     names: list[str]
     start: int  # the first row below the header, from zero
     has_header: bool
-    width: int  # the most cells that a row may have
+    width: int  # the cells that an ordinary row has
+    units: str = ""  # what a row below the header says
     amount: int | None = None  # the column of amounts, once it is chosen
 
 

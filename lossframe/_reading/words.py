@@ -55,6 +55,8 @@ TRAIT = _vocabulary(
     excess retention franchise selbstbehalt limit insured tiv currency"""
 )
 CURRENCY = _vocabulary("currency ccy curr cur währung waehrung devise moneda moeda valuta валюта")
+_NAMES = AMOUNT | COUNT | IDENTIFIER | TIME | TRAIT | {"claim", "name"}
+_QUALIFIERS = _vocabulary("to net of after before per in this prior above over less")
 _TIME_ENDINGS = ("datum", "jahr", "date", "year", "nummer", "jaar")
 
 
@@ -67,18 +69,25 @@ def names_something_else(name: str) -> bool:
     """Whether a name rules out claim amounts: "Loss Year" does, and "Paid to Date" does not."""
     found = words(re.sub(r"\(.*?\)|\[.*?\]", " ", name)) or words(name)
     if names_an_amount(name):
-        if {"to", "net", "of", "after", "per", "in", "this", "prior"} & set(found[1:]):
+        if _QUALIFIERS & set(found[1:]):
             return found[0] in IDENTIFIER | TIME
-        terms = {"premium", "deductible", "limit", "insured", "exposure"}
+        terms = {"premium", "deductible", "limit", "exposure"}
+        if {"loss", "losses", "paid"}.isdisjoint(found):
+            terms.add("insured")
         ends = {found[-1]} if found[0] not in IDENTIFIER - {"policy"} | TIME else set(found)
         is_money = {"amount", "amt"} & set(found)
         return bool(terms & set(found) or (ends & (IDENTIFIER | TIME | TRAIT) and not is_money))
     return any(w in IDENTIFIER | TIME | TRAIT or w.endswith(_TIME_ENDINGS) for w in found)
 
 
-def is_known(name: str) -> bool:
-    """Whether a cell reads like the name of a column."""
-    return names_an_amount(name) or names_something_else(name) or "claim" in name.casefold()
+def familiarity(name: str) -> int:
+    """How much a cell reads like a column's name: 2 if all its words do, 1 if some do, else 0."""
+    found = words(name)
+    if not 0 < len(found) <= 4:  # a longer one is a title, whatever words it holds
+        return 0
+    if all(word in _NAMES for word in found):
+        return 2
+    return int(names_an_amount(name) or names_something_else(name) or "claim" in name.casefold())
 
 
 _SUMS = """total totals totale totales totali totaal totalt totaux subtotal subtotals subtotaal sum

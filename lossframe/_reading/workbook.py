@@ -67,7 +67,7 @@ class Sheet(Table):
                 {column: cells_of([_cell(row[column]) for row in part]) for column in columns},
                 np.array([len(row) - row.count("") for row in part], dtype=np.uint16),
                 [
-                    Mark(i, column, cell.strip())
+                    Mark(i, column, cell.strip(), not any(row[:column]))
                     for i, row in enumerate(part if labels else ())
                     for column, cell in enumerate(row)
                     if cell in labels
