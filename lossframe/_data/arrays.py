@@ -23,6 +23,10 @@ class RowError(InputError):
     fault: str
 
 
+class Owned(np.ndarray[tuple[int], np.dtype[np.float64]]):
+    """A view that hands its floats over, so that they need not be copied."""
+
+
 def refuse(wrong: Mask, values: Array, name: str, rule: str) -> None:
     """Raise for the first row where `wrong` holds."""
     if wrong.any():
@@ -36,6 +40,8 @@ def refuse(wrong: Mask, values: Array, name: str, rule: str) -> None:
 
 def numbers(values: ArrayLike, name: str) -> Array:
     """A fresh array of floats, with NaN for whatever is missing or masked."""
+    if type(values) is Owned:
+        return values.view(np.ndarray)
     try:
         plain = _unwrapped(values)
         if (posing := _posing_as_numbers(plain)) is None:

@@ -13,7 +13,7 @@ _FEWEST_CLAIMS = 30
 _HEAP_SHARE = 0.02  # of all claims, on one amount
 _HEAP_CLAIMS = 8
 _HEAP_RATIO = 5  # times the claims on the amounts around it
-# Set by simulation, so that about 1% at most of lognormal and gamma samples of any size raise a floor.
+# Set by simulation, so that at most about 1% of lognormal and gamma samples raise a floor.
 _FLOOR_FEWEST = 100
 _FLOOR_CLAIMS = 50  # that would lie below the floor, were they as dense as just above it
 _FLOOR_DENSITY = 0.75  # at the floor, against that further in

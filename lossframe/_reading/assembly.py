@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lossframe._data.arrays import RowError
+from lossframe._data.arrays import Owned, RowError
 from lossframe._data.claims import Claims, Origin
 from lossframe._data.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
@@ -105,10 +105,11 @@ def _checked(scan: Scan, kept: Mask, reasons: dict[str, Mask], options: Options)
     if has_blanks := blanked.any():
         for values in columns.values():
             values[blanked] = np.nan
-    amounts = columns.pop("amount")
+    terms = {role: values.view(Owned) for role, values in columns.items()}
+    amounts = terms.pop("amount")
     try:
         claims = Claims(
-            amounts, paid=options.paid, counts=options.counts, **scan.plan.constants, **columns
+            amounts, paid=options.paid, counts=options.counts, **scan.plan.constants, **terms
         )
     except RowError as error:
         if error.name in scan.plan.constants and not {"deductible", "limit"} & set(columns):

@@ -21,6 +21,7 @@ from lossframe._reading.source import Source
 from lossframe._reading.table import HEAD_ROWS, Block, Cells, Layout, Mark, Table
 from lossframe._reading.words import LABEL_STEMS, is_summary_label
 
+_SAMPLE_BYTES = 1 << 17
 _EDGE_BYTES = 1 << 14  # searched for every label at each end of a long file
 _STEMS = [stem.encode() for stem in LABEL_STEMS]
 _STEMS += {
@@ -37,7 +38,9 @@ class DelimitedText(Table):
     def __init__(self, source: Source, encoding: str | None, decimal: str | None) -> None:
         super().__init__()
         self._source, self._encoding = source, encoding
-        start = next(utf8_lines(source, encoding, self.notes), b"").decode()
+        _keep_freed_memory()
+        first_lines = next(utf8_lines(source, encoding, self.notes), b"")
+        start = first_lines[:_SAMPLE_BYTES].decode(errors="ignore").replace("\r", "")
         if re.match(r"\s*(<[?!a-zA-Z]+[\s>]|%PDF|\[?\s*\{\s*\")", start):
             raise InputError(
                 f"{source.name} is HTML, XML, JSON or PDF, whatever its name says. Save its "
@@ -46,8 +49,7 @@ class DelimitedText(Table):
         self.separator = separator_of(start, decimal)
         self.head = []
         for fields in self._fields():
-            count = min(fields.rows, HEAD_ROWS - len(self.head))
-            self.head += [list(fields.row(row)) for row in range(count)]
+            self.head += map(list, fields.first_rows(HEAD_ROWS - len(self.head)))
             if len(self.head) == HEAD_ROWS:
                 break
 
@@ -64,7 +66,9 @@ class DelimitedText(Table):
             fields.skip(skipped)
             to_skip -= skipped
             if fields.rows:
-                whole = thorough or (is_first and following is None)
+                whole = thorough or (
+                    is_first and following is None and len(fields.data) < _SAMPLE_BYTES
+                )
                 self.skimmed |= not whole
                 yield Block(
                     {column: Cells(fields.column(column)) for column in columns},
@@ -80,7 +84,7 @@ class DelimitedText(Table):
         rest, rows = b"", 0
         for lines in utf8_lines(self._source, self._encoding, self.notes):
             if self.separator == " ":
-                lines = re.sub(rb"(?m)^ +| +$|(?<= ) +", b"", lines)
+                lines = re.sub(rb"(?m)^ +| +$|(?<= ) +", b"", lines.replace(b"\r", b""))
             fields = Fields(rest + lines, ord(self.separator))
             rest = fields.rest
             check_row_length(rest)
@@ -97,28 +101,48 @@ class DelimitedText(Table):
         """Two stray quotation marks make one cell of all the rows between them."""
         for row in fields.rows_with_line_breaks()[:100]:
             for cell in fields.row(row):
-                lines = cell.split("\n")
-                if len(lines) > 1 and cell.count(self.separator) == (width - 1) * (len(lines) - 1):
+                # Its last line break may have been stripped as padding.
+                separators, breaks = cell.count(self.separator), cell.count("\n")
+                if separators and separators in ((width - 1) * breaks, (width - 1) * (breaks + 1)):
                     warning = (
                         f"Row {seen + row + 1} has a quoted cell that seems to hold whole rows, "
                         "which were not read as claims. Check it for stray quotation marks."
                     )
-                    looks_like_rows = re.search(rf"{re.escape(self.separator)}\d", cell)
+                    looks_like_rows = re.search(rf"(^|{re.escape(self.separator)})\d", cell)
                     if looks_like_rows and not self.warnings:
                         self.warnings.append(warning)
+
+
+def _keep_freed_memory() -> None:
+    """Stop glibc from returning each block's arrays to the system, only to fault them in again.
+
+    It keeps up to twice the largest allocation that was freed. This one is never touched.
+    """
+    np.empty(16 << 20, dtype=np.uint8)
 
 
 def _label_offsets(data: bytes, whole: bool, is_first: bool, is_last: bool) -> list[int]:
     """Where words for a total may be. Seeking them all everywhere would triple the reading time."""
     if whole:
         return _find(data.lower(), _STEMS)
-    offsets = _find(data, [s for s in (b"otal", b"OTAL") if all(letter in data for letter in s)])
+    offsets = _find_total(data)
     if is_first:
         offsets += _find(data[:_EDGE_BYTES].lower(), _STEMS)
     if is_last:
         start = max(len(data) - _EDGE_BYTES, 0)
         offsets += [start + offset for offset in _find(data[start:].lower(), _STEMS)]
     return offsets
+
+
+def _find_total(data: bytes) -> list[int]:
+    """The commonest label is sought everywhere, and NumPy does that faster than bytes.find."""
+    if not all(letter in data for letter in b"otal") and b"O" not in data:
+        return []
+    lower = np.frombuffer(data, dtype=np.uint8) | 0x20
+    found = lower[:-3] == ord("o")
+    for shift, letter in enumerate(b"tal", 1):
+        found &= lower[shift : shift + found.size] == letter
+    return list(np.flatnonzero(found).tolist()) if found.any() else []
 
 
 def _find(data: bytes, stems: list[bytes]) -> list[int]:

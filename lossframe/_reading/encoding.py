@@ -1,9 +1,11 @@
-"""Text in any encoding and line ending, as blocks of UTF-8 whose lines end in a line feed."""
+"""Text in any encoding and line ending, as blocks of UTF-8 whose lines end in LF or CRLF."""
 
 from __future__ import annotations
 
 import codecs
 from collections.abc import Iterator
+
+import numpy as np
 
 from lossframe._errors import InputError
 from lossframe._reading.source import Source
@@ -25,13 +27,13 @@ def utf8_lines(source: Source, encoding: str | None, notes: list[str]) -> Iterat
     """Blocks of whole lines."""
     rest = b""
     for block in _transcoded(source, None if source.was_text else encoding):
-        block = rest + block
-        # A last carriage return may be half of a line end, so it waits for the next block.
-        end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
-        rest = block[end:]
-        check_row_length(rest)
+        # Last carriage returns may be part of a line end, so they wait for the next block.
+        end = block.rfind(b"\n") + 1 or block.rstrip(b"\r").rfind(b"\r") + 1
         if end:
-            yield _cleaned(block[:end], notes)
+            yield _cleaned(b"".join((rest, memoryview(block)[:end])), notes)
+            rest = b""
+        rest += block[end:]
+        check_row_length(rest)
     if rest := rest.rstrip(b"\x1a\x00"):  # DOS marks the end of a file with Ctrl-Z
         yield _cleaned(rest + b"\n", notes)
 
@@ -84,11 +86,15 @@ def _cleaned(lines: bytes, notes: list[str]) -> bytes:
             lines = b"".join(map(_legacy_line, lines.splitlines(keepends=True)))
             if ASSUMED_CODE_PAGE not in notes:
                 notes.append(ASSUMED_CODE_PAGE)
-    if b"\r" in lines:
-        if lines.count(b"\r\n") == lines.count(b"\r"):
-            return lines.translate(None, b"\r")
+    if b"\r" in lines and _has_lone_return(lines):
         lines = lines.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return lines
+
+
+def _has_lone_return(lines: bytes) -> bool:
+    letters = np.frombuffer(lines, dtype=np.uint8)
+    is_lone = (letters[:-1] == ord("\r")) & (letters[1:] != ord("\n"))
+    return lines.endswith(b"\r") or bool(is_lone.any())
 
 
 def _legacy_line(line: bytes) -> bytes:

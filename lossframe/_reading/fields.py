@@ -4,123 +4,172 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._reading.table import LONGEST_CELL, Mark, Text, decoded
+from lossframe._typing import Mask
 
-_LINE_FEED, _QUOTE, _SPACE = b'\n" '
+_LINE_FEED, _RETURN, _QUOTE, _SPACE = b'\n\r" '
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype="<u8")
+_Indices = NDArray[np.intp]
 
 
 class Fields:
-    """The cells of `data`, less their quotes and padding. `rest` is a row left open by a quote."""
+    """The cells of some whole lines. `rest` is a last row that a quotation mark leaves open.
 
-    def __init__(self, data: bytes, separator: int) -> None:
-        self.data = data
-        # The spare bytes let a fixed-width window start at any cell.
-        self._letters = np.frombuffer(data + bytes(LONGEST_CELL), dtype=np.uint8)
-        letters = self._letters[: len(data)]
-        is_end = letters == _LINE_FEED
-        if separator in data:
-            is_end |= letters == separator
-        ends = np.flatnonzero(is_end)
-        self._quoted_breaks = ends[:0]
-        if has_quotes := _QUOTE in data:
-            quoted = _inside_quotes(data, letters, is_end, separator)[ends]
-            enclosed, ends = ends[quoted], ends[~quoted]
-            self._quoted_breaks = enclosed[letters[enclosed] == _LINE_FEED]
-        self._last = np.flatnonzero(letters.take(ends) == _LINE_FEED)
-        ends = ends[: self._last[-1] + 1 if self._last.size else 0]
-        self.rest = data[ends[-1] + 1 :] if ends.size else data
-        self._starts, self._ends = _after(ends), ends
-        self._first = _after(self._last)
-        self.counts = self._last - self._first + 1
-        if _SPACE in data:
-            self._trim_spaces()
-        if has_quotes:
-            wrapped = (letters[self._starts] == _QUOTE) & (letters[self._ends - 1] == _QUOTE)
-            wrapped &= self._ends - self._starts > 1
-            self._starts += wrapped
-            self._ends -= wrapped
+    Cell `i` lies between the delimiters at `_bounds[i]` and `_bounds[i + 1]`. Quotes and padding
+    are taken off only the cells that are asked for.
+    """
+
+    def __init__(self, lines: bytes, separator: int) -> None:
+        self._has_quotes = _QUOTE in lines
+        if self._has_quotes and _RETURN in lines:
+            lines = lines.replace(b"\r", b"")
+        # A line feed bounds the first cell, and spare bytes let a window start at any cell.
+        self.data = b"".join((b"\n", lines, bytes(LONGEST_CELL)))
+        self._letters = np.frombuffer(self.data, dtype=np.uint8)
+        self._padding = [letter for letter in (_RETURN, _SPACE) if letter in lines]
+        letters = self._letters[:-LONGEST_CELL]
+        is_break = letters == _LINE_FEED
+        is_bound = is_break | (letters == separator) if separator in lines else is_break
+        self._quoted_breaks = np.empty(0, dtype=np.intp)
+        if self._has_quotes:
+            quoted = _inside_quotes(self.data[:-LONGEST_CELL], letters, is_bound, separator)
+            self._quoted_breaks = np.flatnonzero(is_break & quoted)
+            is_break, is_bound = is_break & ~quoted, is_bound & ~quoted
+        self._is_bound = is_bound
+        self._bounds = np.flatnonzero(is_bound)
+        self._find_rows(is_break)
+        self.rest = self.data[self._bounds[self._firsts[-1]] + 1 : -LONGEST_CELL]
+
+    def _find_rows(self, is_break: Mask) -> None:
+        """`_firsts` is the first cell of each row, and of the row after the last."""
+        rows, cells = int(np.count_nonzero(is_break)) - 1, self._bounds.size - 1
+        width = cells // rows if rows and cells % rows == 0 else 0
+        if width == 1 or (width and is_break.take(self._bounds[::width]).all()):
+            self._width, self._firsts = width, np.arange(0, cells + 1, width)
+            self.counts = np.broadcast_to(width, rows)
+        else:
+            self._width, self._firsts = 0, np.flatnonzero(is_break.take(self._bounds))
+            self.counts = np.diff(self._firsts)
 
     @property
     def rows(self) -> int:
-        return self._first.size
+        return self.counts.size
 
     def skip(self, rows: int) -> None:
-        self._first, self._last = self._first[rows:], self._last[rows:]
-        self.counts = self.counts[rows:]
+        self._firsts, self.counts = self._firsts[rows:], self.counts[rows:]
 
     def row(self, row: int) -> list[str]:
-        return [self._text(cell) for cell in range(self._first[row], self._last[row] + 1)]
+        return self._texts(np.arange(self._firsts[row], self._firsts[row + 1]))
+
+    def first_rows(self, count: int) -> list[list[str]]:
+        firsts = self._firsts[: count + 1]
+        texts = self._texts(np.arange(firsts[0], firsts[-1]))
+        return [texts[start:end] for start, end in pairwise((firsts - firsts[0]).tolist())]
 
     def column(self, column: int) -> Text:
         """One cell from each row; blank where the row is too short."""
-        cell = np.minimum(self._first + column, self._last) if column else self._first
-        starts = self._starts.take(cell)
-        lengths = self._ends.take(cell) - starts
-        if column:
+        if column < self._width:
+            bounds = self._bounds[self._firsts[0] :]
+            before, after = bounds[column : -1 : self._width], bounds[column + 1 :: self._width]
+            starts, lengths = self._trimmed(before, after)
+        else:
+            starts, lengths = self._spans(
+                np.minimum(self._firsts[:-1] + column, self._firsts[1:] - 1)
+            )
             lengths *= self.counts > column
         words = -(-min(int(lengths.max(initial=1)), LONGEST_CELL) // 8)
         windows: Text = np.ndarray(
-            (len(self.data),), dtype=f"S{8 * words}", buffer=self._letters, strides=(1,)
+            (self._is_bound.size,), dtype=f"S{8 * words}", buffer=self.data, strides=(1,)
         )
         text = windows[starts]
-        for index, word in enumerate(text.view("<u8").reshape(-1, words).T):
-            word &= _LOW_BYTES.take(lengths - 8 * index, mode="clip")
+        for word in text.view("<u8").reshape(-1, words).T:
+            word &= _LOW_BYTES.take(lengths, mode="clip")
+            lengths -= 8
         return text
 
     def filled(self) -> NDArray[np.uint16]:
         """How many cells of each row are not blank."""
-        blank = np.flatnonzero(self._starts == self._ends)
+        blank = self._blank_cells()
         counts = self.counts
-        if blank.size:
-            counts = counts - np.diff(np.searchsorted(blank, self._first), append=blank.size)
-        return np.minimum(counts, 0xFFFF).astype(np.uint16)
+        if blank.size and self._width:
+            rows = (blank - self._firsts[0]).astype(np.int32) // self._width
+            counts = counts - np.bincount(rows, minlength=self.rows)
+        elif blank.size:
+            counts = counts - np.diff(np.searchsorted(blank, self._firsts))
+        return counts.astype(np.uint16)
 
     def marks(self, offsets: list[int]) -> Iterator[Mark]:
-        """The cells that hold the bytes at `offsets`."""
-        cells = np.unique(np.searchsorted(self._ends, offsets))
-        cells = cells[(cells >= self._first[0]) & (cells <= self._last[-1])]
-        rows = np.searchsorted(self._last, cells)
-        firsts = self._first[rows]
-        filled_before = np.concatenate([[0], np.cumsum(self._ends > self._starts)])
-        leads = (filled_before[cells] == filled_before[firsts]).tolist()
-        return map(Mark, rows.tolist(), (cells - firsts).tolist(), map(self._text, cells), leads)
+        """The cells that hold the bytes of `data` at `offsets`."""
+        cells = np.unique(np.searchsorted(self._bounds, offsets)) - 1
+        cells = cells[(cells >= self._firsts[0]) & (cells < self._firsts[-1])]
+        rows = np.searchsorted(self._firsts, cells, side="right") - 1
+        firsts, blank = self._firsts[rows], self._blank_cells()
+        columns = cells - firsts
+        leads = np.searchsorted(blank, cells) - np.searchsorted(blank, firsts) == columns
+        return map(Mark, rows.tolist(), columns.tolist(), self._texts(cells), leads.tolist())
 
     def rows_with_line_breaks(self) -> list[int]:
-        rows = np.searchsorted(self._last, np.searchsorted(self._ends, self._quoted_breaks))
+        if not self._quoted_breaks.size:
+            return []
+        rows = np.searchsorted(self._bounds[self._firsts], self._quoted_breaks) - 1
         return sorted(set(rows[rows < self.rows].tolist()))
 
-    def _text(self, cell: int) -> str:
-        return decoded(self.data[self._starts[cell] : self._ends[cell]])
+    def _blank_cells(self) -> _Indices:
+        """Sought by the byte after each delimiter, which clears most blocks at little cost."""
+        size = self._is_bound.size
+        following = self._letters[1:size]
+        may_be_blank = np.zeros(size - 1, dtype=bool)
+        for letter in self._padding:
+            may_be_blank |= following == letter
+        if self._has_quotes:
+            may_be_blank |= (following == _QUOTE) & (self._letters[2 : size + 1] <= _QUOTE)
+        are_all_empty = not (may_be_blank & self._is_bound[:-1]).any()
+        may_be_blank |= self._is_bound[1:]
+        may_be_blank &= self._is_bound[:-1]
+        if not may_be_blank.any():
+            return self._bounds[:0]
+        first, end = self._firsts[[0, -1]]
+        cells: _Indices = first + np.flatnonzero(may_be_blank.take(self._bounds[first:end]))
+        return cells if are_all_empty else cells[self._spans(cells)[1] == 0]
 
-    def _trim_spaces(self) -> None:
-        for edges, step, inside in ((self._starts, 1, 0), (self._ends, -1, -1)):
-            cells = np.flatnonzero(self._letters[edges + inside] == _SPACE)
-            for _ in range(LONGEST_CELL):
-                if not (cells := cells[self._starts[cells] < self._ends[cells]]).size:
-                    break
-                edges[cells] += step
-                cells = cells[self._letters[edges[cells] + inside] == _SPACE]
+    def _texts(self, cells: _Indices) -> list[str]:
+        starts, lengths = self._spans(cells)
+        spans = zip(starts.tolist(), (starts + lengths).tolist(), strict=True)
+        return [decoded(self.data[start:end]) for start, end in spans]
+
+    def _spans(self, cells: _Indices) -> tuple[_Indices, _Indices]:
+        return self._trimmed(self._bounds.take(cells), self._bounds.take(cells + 1))
+
+    def _trimmed(self, before: _Indices, after: _Indices) -> tuple[_Indices, _Indices]:
+        """The starts and lengths of the cells between delimiters, less padding and quotes."""
+        starts, lasts = before + 1, after - 1
+        if _RETURN in self._padding:
+            lasts -= self._letters.take(lasts) == _RETURN
+        if _SPACE in self._padding:
+            for edges, step in ((starts, 1), (lasts, -1)):
+                cells = np.flatnonzero(self._letters.take(edges) == _SPACE)
+                while cells.size and (cells := cells[starts[cells] <= lasts[cells]]).size:
+                    edges[cells] += step
+                    cells = cells[self._letters[edges[cells]] == _SPACE]
+        if self._has_quotes:
+            wrapped = (self._letters.take(starts) == _QUOTE) & (self._letters.take(lasts) == _QUOTE)
+            wrapped &= starts < lasts
+            starts += wrapped
+            lasts -= wrapped
+        lasts -= starts
+        lasts += 1
+        return starts, lasts
 
 
-def _after(ends: NDArray[np.intp]) -> NDArray[np.intp]:
-    """Where each of a run of spans starts, given where each ends."""
-    starts = np.empty_like(ends)
-    starts[:1] = 0
-    np.add(ends[:-1], 1, out=starts[1:])
-    return starts
-
-
-def _inside_quotes(
-    data: bytes, letters: NDArray[np.uint8], is_end: NDArray[np.bool_], separator: int
-) -> NDArray[np.bool_]:
+def _inside_quotes(data: bytes, letters: NDArray[np.uint8], is_bound: Mask, separator: int) -> Mask:
     is_quote = letters == _QUOTE
     quotes = np.flatnonzero(is_quote)
-    may_touch = is_quote | is_end  # the last byte is a line feed, which serves for index -1
+    may_touch = is_quote | is_bound
     if not (may_touch[quotes[0::2] - 1].all() and may_touch[quotes[1::2] + 1].all()):
         # Some quotes are padded, or are plain text as in 12" pipe: find the true ones.
         end = re.escape(bytes([separator])) + rb"\n"

@@ -35,10 +35,10 @@ def settle_decimal_mark(scan: Scan, decimal: str | None, kept: Mask, data: Mask)
         if mark is None and (doubtful & kept).any():
             mark, warning = _by_convention(scan, role, doubtful & kept, kept)
             warnings.append(warning)
-        if mark is not None:
-            thousands = column.rows(Kind.DOUBTFUL, mark=_OTHER[mark])
-            np.multiply(column.values, 1000, out=column.values, where=thousands)
-            np.rint(column.values, out=column.values, where=thousands)
+        # With no mark by now, only a total or a row that is left out is in doubt.
+        thousands = doubtful if mark is None else column.rows(Kind.DOUBTFUL, mark=_OTHER[mark])
+        np.multiply(column.values, 1000, out=column.values, where=thousands)
+        np.rint(column.values, out=column.values, where=thousands)
     return warnings
 
 

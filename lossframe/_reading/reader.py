@@ -7,6 +7,7 @@ import datetime
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import IO, TYPE_CHECKING, Any
 
@@ -72,10 +73,16 @@ def read(
             raise InputError("A DataFrame has no sheets. Leave out sheet=.")
         return claims_of(Frame(pandas.DataFrame(source)), options)
     file = Source(source)
-    with opened(file, options) as table:
-        claims = claims_of(table, options)
+    # Hashing frees the GIL, and takes a fifth as long as reading.
+    with ThreadPoolExecutor(1) as pool, opened(file, options) as table:
+        sha256 = pool.submit(file.sha256)
+        try:
+            claims = claims_of(table, options)
+        except BaseException:
+            file.abandon()
+            raise
     path = None if file.path is None else str(file.path)
-    claims._origin = replace(claims._origin, source=file.name, sha256=file.sha256(), path=path)
+    claims._origin = replace(claims._origin, source=file.name, sha256=sha256.result(), path=path)
     return claims
 
 

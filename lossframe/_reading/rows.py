@@ -13,6 +13,7 @@ from lossframe._reading.notation import check_one_currency, settle_decimal_mark
 from lossframe._reading.options import Options
 from lossframe._reading.scan import Scan
 from lossframe._reading.totals import Totals
+from lossframe._reading.words import is_bare_label, is_sum_label
 from lossframe._typing import Mask
 
 
@@ -32,7 +33,8 @@ class Rows:
         wanted = self._wanted()
         # A total is often formatted on its own, so it has no say in the decimal mark.
         voters = self.kept & wanted
-        voters[[mark.row for mark in scan.marks if scan.marks[-1].row - mark.row < 10]] = False
+        if scan.marks and (last := scan.marks[-1]).leads and is_sum_label(last.label):
+            voters[last.row] &= not (is_bare_label(last.label) and last.row > scan.size - 10)
         self._refuse_overlong(self.kept & (scan.filled > 0), early=True)
         self.warnings += settle_decimal_mark(scan, options.decimal, voters, self.kept)
         totals = Totals(scan, self.kept, options.counts)

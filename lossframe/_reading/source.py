@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, Any
 
 from lossframe._errors import InputError, suggestion
 
@@ -19,7 +19,7 @@ MOST_BYTES = 16 << 30
 MOST_BYTES_IN_MEMORY = 2 << 30  # pipes, file objects, and compressed workbooks
 MOST_UNPACKING = 500  # times the packed size; claim files pack up to about 20 to 1
 FREE_UNPACKING = 64 << 20  # below this, any ratio is fine
-BLOCK_BYTES = 1 << 19
+BLOCK_BYTES = 1 << 20
 
 
 class Source:
@@ -29,6 +29,7 @@ class Source:
         self.path: Path | None = None
         self.was_text = False
         self._held = b""
+        self._abandoned = False
         if isinstance(given, str) and given == "-":
             self.name = "-"
             self._hold(getattr(sys.stdin, "buffer", sys.stdin))
@@ -51,8 +52,15 @@ class Source:
             self.packed = file.read(2) == b"\x1f\x8b"
 
     def sha256(self) -> str:
+        digest = hashlib.sha256()
         with self._opened() as file:
-            return hashlib.file_digest(cast(io.BufferedReader, file), "sha256").hexdigest()
+            while not self._abandoned and (block := file.read(BLOCK_BYTES)):
+                digest.update(block)
+        return digest.hexdigest()
+
+    def abandon(self) -> None:
+        """Stop a checksum that is no longer wanted, so that a refusal need not wait for it."""
+        self._abandoned = True
 
     def blocks(self) -> Iterator[bytes]:
         """The unpacked bytes, a block at a time."""

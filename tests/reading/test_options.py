@@ -21,6 +21,11 @@ Fire,2024-09-17,9000,500,9000
 Marine,2024-11-01,,,
 """
 
+DATES = """2023-01-31|2023/1/31|31/01/2023|1/31/2023|31.01.2023|31.1.23|31-Jan-23|31 January 2023
+    |Jan 31, 2023|Tuesday, January 31st, 2023|31JAN2023|31JAN2023:09:30:00|31. Januar 2023
+    |31 janv. 2023|31 de enero de 2023|20230131|31012023|2023年1月31日|2023-01-31T23:30:00-05:00
+    |1/31/2023 9:30 PM|2023-01-31 00:00:00.000|44957|44957.75"""
+
 
 def dated(*dates):
     return "Date;Amount\n" + "".join(f"{day};{100 + 7 * i}\n" for i, day in enumerate(dates))
@@ -94,10 +99,7 @@ def test_bad_counts_name_the_row_in_the_file(read, row):
 
 @pytest.mark.parametrize(
     "day",
-    """2023-01-31|2023/1/31|31/01/2023|1/31/2023|31.01.2023|31.1.23|31-Jan-23|31 January 2023
-    |Jan 31, 2023|Tuesday, January 31st, 2023|31JAN2023|31JAN2023:09:30:00|31. Januar 2023
-    |31 janv. 2023|31 de enero de 2023|20230131|31012023|2023年1月31日|2023-01-31T23:30:00-05:00
-    |1/31/2023 9:30 PM|2023-01-31 00:00:00.000|44957|44957.75""".split("|"),
+    DATES.split("|"),
 )
 def test_spellings_of_one_date(read, day):
     assert read(dated(day.strip()), date="date")._dates[0] == np.datetime64("2023-01-31")
