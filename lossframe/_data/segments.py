@@ -53,7 +53,7 @@ def segments_of(
     for rows in left_out.values():
         counted[rows] = True
     keys: list[dict[str, str]] = [{}]
-    codes = np.zeros(np.count_nonzero(counted), dtype=np.intp)
+    codes = np.zeros(np.count_nonzero(counted), dtype=np.int32)
     for column, labels in columns.items():
         names, ranks = _ranked(labels.names, labels.codes[counted])
         _check_count(len(names), columns)
@@ -84,7 +84,7 @@ def label_key(label: str) -> str:
     return " ".join(label.casefold().split())
 
 
-def _ranked(names: list[str], codes: NDArray[np.int32]) -> tuple[list[str], NDArray[np.intp]]:
+def _ranked(names: list[str], codes: NDArray[np.int32]) -> tuple[list[str], NDArray[np.int32]]:
     """The labels in use, in natural order and each in its commonest spelling, and rows' ranks."""
     counts = np.bincount(codes, minlength=len(names))
     in_use = sorted(np.flatnonzero(counts).tolist(), key=lambda code: (-counts[code], names[code]))
@@ -92,7 +92,7 @@ def _ranked(names: list[str], codes: NDArray[np.int32]) -> tuple[list[str], NDAr
     for code in in_use:
         spelling.setdefault(label_key(names[code]), names[code].strip() or BLANK)
     rank_of = {key: rank for rank, key in enumerate(sorted(spelling, key=_natural))}
-    ranks = np.zeros(len(names), dtype=np.intp)
+    ranks = np.zeros(len(names), dtype=np.int32)
     ranks[in_use] = [rank_of[label_key(names[code])] for code in in_use]
     return [spelling[key] for key in rank_of], ranks[codes]
 
@@ -104,12 +104,12 @@ def _natural(key: str) -> tuple[bool, float, list[str | int], str]:
     return not key, value, parts, key
 
 
-def _compact(codes: NDArray[np.intp]) -> tuple[list[int], NDArray[np.intp]]:
+def _compact(codes: NDArray[np.int32]) -> tuple[list[int], NDArray[np.int32]]:
     """Renumber from zero without gaps, by counting, since sorting the rows is slower."""
     present = np.zeros(int(codes.max(initial=0)) + 1, dtype=bool)
     present[codes] = True
     values = np.flatnonzero(present)
-    renumbered = np.zeros(present.size, dtype=np.intp)
+    renumbered = np.zeros(present.size, dtype=np.int32)
     renumbered[values] = np.arange(values.size)
     return values.tolist(), renumbered[codes]
 

@@ -30,7 +30,7 @@ def claims_of(table: Table, options: Options) -> Claims:
     notes = [*table.notes, *plan.notes, *rows.notes]
     warnings = [*table.warnings, *rows.warnings]
 
-    amounts = scan.numbers["amount"].values
+    name, amounts = scan.numbers["amount"].name, scan.numbers["amount"].values
     dates = _dates(scan, rows.kept, options)
     reasons: dict[str, Mask] = {}
     if options.drop_above is not None:
@@ -38,11 +38,14 @@ def claims_of(table: Table, options: Options) -> Claims:
     if dates is not None and options.trend is not None:
         reasons["missing_date"] = rows.kept & np.isnat(dates.days) & (amounts > 0)
     claims = _checked(scan, rows.kept, reasons, options)
+    del amounts
+    for column in scan.numbers.values():
+        del column.values, column.codes  # where rows were dropped, the claims hold copies
     claims.dropped = rows.dropped | claims.dropped
     if not len(claims):
         why = ", ".join(f"{n:,} {reason.replace('_', ' ')}" for reason, n in claims.dropped.items())
         found = f"every row was dropped ({why})" if why else "it has no rows"
-        raise InputError(f"There are no claims in {scan.numbers['amount'].name!r}: {found}.")
+        raise InputError(f"There are no claims in {name!r}: {found}.")
 
     if dates is not None or plan.by:
         used = rows.kept.copy()
@@ -62,7 +65,7 @@ def claims_of(table: Table, options: Options) -> Claims:
         notes.append(apply_trend(claims, options.trend, options.trend_to))
     claims._freeze()
     claims._origin = Origin(
-        column=scan.numbers["amount"].name,
+        column=name,
         options=options.given(),
         notes=tuple(notes),
         warnings=(*warnings, *_losses(claims, options)),

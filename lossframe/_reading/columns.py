@@ -114,23 +114,33 @@ def _only_amounts(table: Table, layout: Layout, taken: set[int | None], counts: 
         raise InputError("There are no claims: the table has no rows below its header.")
     if len(layout.names) == 1:
         return 0
-    candidates = []
+    candidates: dict[int, list[Cell]] = {}
     for column, name in enumerate(layout.names):
         cells = [row[column] for row in body if column < len(row) and not _is_blank(row[column])]
         more_rows = len(table.head) == HEAD_ROWS
         if column not in taken and _may_hold_claims(name, cells, more_rows, counts):
-            candidates.append(column)
+            candidates[column] = cells
+    is_named = {column: words.names_an_amount(layout.names[column]) for column in candidates}
+    if any(is_named.values()):
+        candidates = {i: c for i, c in candidates.items() if is_named[i] or not _are_numbered(c)}
     if len(candidates) == 1:
-        return candidates[0]
+        return next(iter(candidates))
     what = "counts" if counts else "amounts"
     if not candidates:
         raise InputError(
             f"No column looks like claim {what}. Name one with --column. {_listed(layout.names)}"
         )
     raise InputError(
-        f"The {what} may be in {' or '.join(repr(layout.names[i]) for i in candidates[:30])}. "
+        f"The {what} may be in {' or '.join(repr(layout.names[i]) for i in list(candidates)[:30])}. "
         "Choose one with --column."
     )
+
+
+def _are_numbered(cells: list[Cell]) -> bool:
+    """Whether they are distinct whole numbers of one length and one start, as claim numbers are."""
+    figures = [shown(cell) for cell in cells if is_number(cell)]
+    alike = len({(len(text), text[:2]) for text in figures}) == 1 and len(figures[0]) > 4
+    return alike and all(map(str.isdecimal, figures)) and len(set(figures)) == len(figures) > 2
 
 
 def _is_blank(cell: Cell) -> bool:

@@ -80,6 +80,8 @@ def read_dates(
     texts = {code: normalised(name) for code, name in enumerate(column.names)}
     in_use = np.flatnonzero(np.bincount(column.codes[rows])).tolist()
     used = {code: texts[code] for code in in_use if not _is_blank(texts[code])}
+    if in_use and not used:
+        raise InputError("The column for --date is blank in every row. Name another.")
     orders = (date_format,) if date_format in ORDERS else ORDERS
     readings = {o: {code: _date(text, o, origin) for code, text in used.items()} for o in orders}
     possible = [order for order in orders if all(readings[order].values())]

@@ -157,7 +157,9 @@ class _Survey:
             return False
         is_asked_for, known, _ = merit = self._merit(i)
         names = (shown(_cell(self.head[j], c)) for j in candidates for c in self.value_columns)
-        if not is_asked_for and any(names_an_amount(n) and familiarity(n) > 1 for n in names):
+        if any(names_an_amount(name) and familiarity(name) > 1 for name in names):
+            return False
+        if any(self._merit(j)[0] for j in candidates) and len(above) > 1:
             return False
         if candidates and merit[:2] < max(map(self._merit, candidates))[:2]:
             return False

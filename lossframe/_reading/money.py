@@ -82,7 +82,7 @@ def spelling(cell: str) -> Spelling:
     parts = _PARTS.fullmatch(text)
     if parts is None:
         rest = text.replace("-", "").strip()
-        if "-" in text and (not rest or currencies(rest)):
+        if text.casefold() == "nil" or ("-" in text and (not rest or currencies(rest))):
             return Spelling(Form(Kind.DASH))
         return _TEXT
     no_cents = _NO_CENTS.match(parts["after"])

@@ -29,7 +29,7 @@ class Rows:
         self.warnings: list[str] = []
 
         self._drop_blanks()
-        self._drop("repeated_header", self._amounts.rows(Kind.HEADER))
+        self._drop_repeated_headers()
         wanted = self._wanted()
         # A total is often formatted on its own, so it has no say in the decimal mark.
         voters = self.kept & wanted
@@ -75,6 +75,17 @@ class Rows:
             if len(self._scan.plan.layout.names) > 1:  # in one column, a blank is a missing amount
                 self._drop("blank_row", blank)
 
+    def _drop_repeated_headers(self) -> None:
+        """Where a second extract orders its columns otherwise, the name is left to be refused."""
+        if not self._amounts.has(Kind.HEADER):
+            return
+        scan = self._scan
+        repeats = np.logical_and.reduce([c.rows(Kind.HEADER) for c in scan.numbers.values()])
+        for column in (*scan.labels.values(), scan.dates):
+            if column is not None:
+                repeats &= column.matching(column.name)
+        self._drop("repeated_header", repeats)
+
     def _wanted(self) -> Mask:
         wanted = np.ones(self._scan.size, dtype=bool)
         for column, values in self._scan.plan.where.items():
@@ -100,7 +111,7 @@ class Rows:
 
     def _warn_of_late_rows(self, totals: list[int]) -> None:
         """They may be claims that were added later, or a recap of those above."""
-        if totals and totals[-1] > self._scan.size // 2:
+        if totals and totals[-1] >= self._scan.size // 3:
             below = slice(totals[-1], None)
             priced = self.kept[below] & ~np.isnan(self._amounts.values[below])
             if late := (totals[-1] + np.flatnonzero(priced)).tolist():

@@ -12,10 +12,11 @@ import numpy as np
 
 from lossframe._reading.scan import Scan
 from lossframe._reading.table import Mark
-from lossframe._reading.words import is_bare_label, is_sum_label
+from lossframe._reading.words import is_bare_label, is_certain_label, is_sum_label
 from lossframe._typing import Array, Mask
 
 _MOST_LEVELS = 1000  # earlier totals that a higher total is tried against
+_MOST_RECAP_ROWS = 40
 _TOO_FEW_FOR_PROOF = 6  # among so few round amounts, one may be the sum of the rest by chance
 
 
@@ -43,7 +44,9 @@ class Totals:
         self._judge_in_order()
         self._undo_chance_sums()
         if not counts and (not self.rows or self.rows[-1] < self._last):
-            self._judge_ends()
+            self._ordinary[self.rows] = False
+            if not self._skip_recap():
+                self._judge_ends()
         self.rows.sort()
 
     def _is_sparse(self, row: int) -> bool:
@@ -65,7 +68,8 @@ class Totals:
         totals_found = np.array([-1, *sorted(self._marks)])
         categories: list[int] = []
         for rows in alike.values():
-            if len(rows) < 2 or not is_sum_label(self._marks[rows[0]].label):
+            label = self._marks[rows[0]].label
+            if len(rows) < 2 or not is_sum_label(label) or is_certain_label(label):
                 continue
             sample = rows[:50]
             previous = totals_found[np.searchsorted(totals_found, sample) - 1].tolist()
@@ -92,6 +96,10 @@ class Totals:
         running = np.zeros(self._amounts.size + 1)
         np.copyto(running[1:], self._amounts, where=self._priced)
         return np.cumsum(running, out=running)
+
+    @cached_property
+    def _sum_of_claims(self) -> float:
+        return float(self._amounts.sum(where=self._ordinary))
 
     def _unlabelled_candidates(self) -> list[int]:
         rows = np.flatnonzero(self._ordinary & (self._scan.filled < self._full))
@@ -144,6 +152,8 @@ class Totals:
         if not self._priced[row]:
             return is_bare and mark.leads
         if not is_sum_label(label):
+            if is_certain_label(label):
+                return mark.leads or adds_up
             # "Average" below a total, but not a claimant called Max.
             is_set_off = self.rows[-1:] == [row - 1] or (is_last and not self._data[row - 1])
             is_plain = is_bare and is_last and label.casefold() not in ("max", "min")
@@ -151,16 +161,17 @@ class Totals:
             return mark.leads and (is_plain or is_alone or (is_set_off and (is_bare or is_last)))
         if adds_up or self._heads_its_rows(row):
             return True
-        is_largest = is_last and self._amounts[row] > self._amounts[self._ordinary].max()
-        is_total = mark.leads and (is_sparse or (is_last and is_bare) or is_largest)
-        is_total = is_total or (is_bare and is_sparse and is_largest)
+        # A total that is out of date is still near the sum; the largest claim seldom is.
+        is_near = is_last and 0.8 < self._amounts[row] / (self._sum_of_claims or np.inf) < 1.25
+        is_total = mark.leads and (is_sparse or (is_last and is_bare) or is_near)
+        is_total = is_total or (is_bare and is_near) or is_certain_label(label)
         if is_total and not self._counts:
             self._warn(
                 row,
                 f"({label!r}) was skipped as a total, but is not the sum of the rows above it. "
                 "Check that the file is complete.",
             )
-        elif not is_total and (is_bare or (mark.leads and is_last)):
+        elif not is_total and (is_bare or mark.leads):
             self._warn(row, f"({label!r}) was kept as a claim. If it is a total, remove it.")
         return bool(is_total)
 
@@ -172,9 +183,21 @@ class Totals:
             ends.append(self._amounts.size)
         return any(self._is_sum(row, row + 1, end, 2) for end in ends)
 
+    def _skip_recap(self) -> bool:
+        """A few rows set off below the claims that add up to them all, as sums by class do."""
+        start = max(self._last - _MOST_RECAP_ROWS, 0)
+        for gap in start + np.flatnonzero(~self._ordinary[start : self._last]):
+            recap = gap + np.flatnonzero(self._ordinary[gap:])
+            above = self._amounts[:gap][self._ordinary[:gap]]
+            stated = float(self._amounts[recap].sum())
+            if above.size > max(recap.size, 2) and _agree(stated, above.sum(), above.size):
+                self.rows += recap.tolist()
+                self._warn(recap[0], "and any below it repeat the sum above, and were skipped.")
+                return True
+        return False
+
     def _judge_ends(self) -> None:
         """A first or last row that is the sum of all the others, whatever it is called."""
-        self._ordinary[self.rows] = False
         first, size = int(self._ordinary.argmax()), self._ordinary.size
         for row, start, end in ((self._last, 0, self._last), (first, first + 1, size)):
             if self._is_sum(row, start, end, 3):

@@ -52,7 +52,7 @@ TRAIT = _vocabulary(
     """age alter class type group category region state zone area territory branch status
     flag gender sex band grade score lat latitude lon longitude days duration lag delay
     rate ratio pct percent weight exposure policies premium prämie prime prima deductible
-    excess retention franchise selbstbehalt limit insured tiv currency"""
+    excess retention franchise ded selbstbehalt limit insured tiv currency"""
 )
 CURRENCY = _vocabulary("currency ccy curr cur währung waehrung devise moneda moeda valuta валюта")
 _NAMES = AMOUNT | COUNT | IDENTIFIER | TIME | TRAIT | {"claim", "name"}
@@ -98,7 +98,11 @@ _STATISTICS = """average avg mean median count min max minimum maximum stdev std
 durchschnitt anzahl moyenne promedio rows records checksum trailer"""
 _SUM_WORDS, _STATISTIC_WORDS = _vocabulary(_SUMS), _vocabulary(_STATISTICS)
 _FILLERS = _vocabulary("grand sub sous general generale overall all of claims claim row record no")
-_ALL_LABELS = f"{_SUMS} {_STATISTICS}".split()
+_CERTAIN = re.compile(
+    r"(sub|sous|grand) ?total\b.*|zwischensumme.*|.*ubertrag|(\w+ )?(carried|brought) forward"
+    r"|(balance |total )?[bc] f|(number|no) of (claims|rows|records)"
+)
+_ALL_LABELS = [*f"{_SUMS} {_STATISTICS} übertrag forward b/f c/f".split(), " of claims"]
 # What to search raw text for; a word that holds a shorter one needs no search of its own.
 LABEL_STEMS = [w for w in _ALL_LABELS if not any(v != w and v in w for v in _ALL_LABELS)]
 
@@ -109,6 +113,8 @@ def is_summary_label(label: str) -> bool:
     found = words(label)
     if not 0 < len(found) <= 8:
         return False
+    if is_certain_label(label):
+        return True
     return (
         not _SUM_WORDS.isdisjoint(found[:2] + found[-1:])
         or found[0] in _STATISTIC_WORDS
@@ -123,5 +129,11 @@ def is_bare_label(label: str) -> bool:
     return bool(found) and found <= _SUM_WORDS | _STATISTIC_WORDS
 
 
+def is_certain_label(label: str) -> bool:
+    """Whether no claim could bear it: "Subtotal", "Carried forward"."""
+    return _CERTAIN.fullmatch(" ".join(words(label))) is not None
+
+
+@lru_cache(maxsize=4096)
 def is_sum_label(label: str) -> bool:
     return not _SUM_WORDS.isdisjoint(words(label))

@@ -101,6 +101,9 @@ def test_a_rival_column_stops_the_choice(read, other):
         (",2535.75", {"total_row": 1}),
         ("\nKokku,2535.75", {"blank_row": 1, "total_row": 1}),
         ("Total,2535.75\nAverage,633.94\nCount,4", {"total_row": 3}),
+        ("Number of claims,4", {"total_row": 1}),
+        ("\nSummary\nMotor,2150.5\nFire,385.25", {"blank_row": 1, "total_row": 2, "footer": 1}),
+        ("Total,2535.75\nMotor,2150.5\nFire,385.25", {"total_row": 3}),
         ("Total,#REF!", {"total_row": 1}),
         ("\nSource: ledger, claims system, 2024", {"blank_row": 1, "footer": 1}),
         ("\nPrinted on,2024-12-31", {"blank_row": 1, "footer": 1}),
@@ -181,3 +184,27 @@ def test_a_blank_line_in_one_column_is_a_missing_amount(read):
 
 def test_amounts_in_thousands_are_noted(read):
     assert "EUR '000" in " ".join(read("Ref,Amount\n,EUR '000\n" + BODY)._origin.notes)
+
+
+def test_balances_carried_between_pages(read):
+    text = "Ref,Amount\nA,950\nB,12.5\nBalance c/f,962.5\nBalance b/f,962.5\nC,7\nTotal,969.5\n"
+    claims = read(text)
+    assert (claims.amounts.tolist(), claims._origin.warnings) == ([950, 12.5, 7], ())
+
+
+@pytest.mark.parametrize("label", ["Total loss", "Total Kenya Ltd"])
+def test_the_largest_claim_comes_last_and_sounds_like_a_total(read, label):
+    claims = read(f"Name,Amount\nLee,20\nRoy,950\n{label},7000\n")
+    assert claims.amounts.tolist() == [20, 950, 7000]
+    assert "kept as a claim" in claims._origin.warnings[0]
+
+
+@pytest.mark.parametrize("header", ["Ref,Cap,Amount", "Cap,Amount,Ref"])
+def test_a_second_extract_with_its_columns_moved_is_refused(read, header):
+    text = f"Ref,Amount,Cap\nA,950,1000\nB,20,1000\n{header}\n5,7,9\n"
+    with pytest.raises(lf.InputError, match="row 4"):
+        read(text, column="Amount", limit="Cap")
+
+
+def test_claim_numbers_beside_named_amounts(read):
+    assert read("Claim,Paid\n10234,950\n10871,12\n10999,75\n")._origin.column == "Paid"
