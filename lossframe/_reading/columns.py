@@ -137,7 +137,7 @@ def _only_amounts(table: Table, layout: Layout, taken: set[int | None], counts: 
 
 
 def _are_numbered(cells: list[Cell]) -> bool:
-    """Whether they are distinct whole numbers of one length and one start, as claim numbers are."""
+    """Whether they are distinct whole numbers alike in length and start, as claim numbers are."""
     figures = [shown(cell) for cell in cells if is_number(cell)]
     alike = len({(len(text), text[:2]) for text in figures}) == 1 and len(figures[0]) > 4
     return alike and all(map(str.isdecimal, figures)) and len(set(figures)) == len(figures) > 2

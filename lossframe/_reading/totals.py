@@ -41,7 +41,7 @@ class Totals:
         self._least, self._full = int(sample[sample.size // 50]), int(sample[sample.size * 3 // 4])
         self._leave_out_categories()
         self._marked_rows = np.array(sorted(self._marks), dtype=np.intp)
-        self._judge_in_order()
+        self._judge_in_order(self._unlabelled_candidates())
         self._undo_chance_sums()
         if not counts and (not self.rows or self.rows[-1] < self._last):
             self._ordinary[self.rows] = False
@@ -112,11 +112,12 @@ class Totals:
                 return []
         return list(rows.tolist())
 
-    def _judge_in_order(self) -> None:
+    def _judge_in_order(self, unlabelled: list[int]) -> None:
+        self.rows, self.warnings = [], []
         # Where a sum may start: the row, and the sum of the claims above it.
         starts: list[tuple[int, float]] = [(0, 0.0)]
         in_totals = 0.0
-        for row in sorted({*self._marks, *self._unlabelled_candidates()}):
+        for row in sorted({*self._marks, *unlabelled}):
             mark, amount = self._marks.get(row), float(self._amounts[row])
             above = float(self._running[row]) - in_totals
             is_higher = mark is not None or starts[-1][0] >= row - 2
@@ -134,15 +135,14 @@ class Totals:
                 in_totals += amount if self._priced[row] else 0.0
 
     def _undo_chance_sums(self) -> None:
-        """Subtotals without labels run to the end of the table; one or two alone are chance."""
+        """Subtotals without labels run to the end of the table. Others are chance, or ties."""
         unlabelled = [row for row in self.rows if row not in self._marks]
-        if not unlabelled or len(unlabelled) > 2:
+        sums = [row for row in unlabelled if self._amounts[row] != self._amounts[row - 1]]
+        if not unlabelled or (sums and unlabelled[-1] == self._last):
             return
-        if unlabelled[-1] == self._last and np.count_nonzero(self._ordinary) > 2:
-            return
-        self.rows = [row for row in self.rows if row in self._marks]
-        if unlabelled[0] > 2:
-            self._warn(unlabelled[0], "is the sum of the rows above. If it is a total, remove it.")
+        self._judge_in_order([])
+        if sums and sums[0] > 2:
+            self._warn(sums[0], "is the sum of the rows above. If it is a total, remove it.")
 
     def _judge_labelled(self, mark: Mark, adds_up: bool) -> bool:
         row, label = mark.row, mark.label

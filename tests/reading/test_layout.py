@@ -1,5 +1,7 @@
 """Headers, the choice of column, totals and footers."""
 
+import random
+
 import numpy as np
 import pytest
 
@@ -208,3 +210,32 @@ def test_a_second_extract_with_its_columns_moved_is_refused(read, header):
 
 def test_claim_numbers_beside_named_amounts(read):
     assert read("Claim,Paid\n10234,950\n10871,12\n10999,75\n")._origin.column == "Paid"
+
+
+@pytest.mark.parametrize("end", ["", "Total,,6007"])
+def test_tied_claims_with_blank_cells_are_not_subtotals(read, end):
+    claims = read("Ref,Note,Amount\n" + "A,x,500\nB,,500\n" * 6 + "C,x,7\n" + end)
+    assert (claims.n, claims._origin.warnings) == (13, ())
+
+
+def test_no_mix_of_cells_raises_anything_but_an_input_error(read):
+    cells = ["", "Total", "950", '"1,200.50"', "1.250", "-", "N/A", "01/02/2023", '"', "€5", "x"]
+    options = {"column": "Amount", "date": "Date", "by": "Class", "counts": True, "limit": "4"}
+    rng = random.Random(1)
+    outcomes = set()
+    for _ in range(400):
+        rows = [
+            [rng.choice(cells) if rng.random() < 0.2 else c for c in ("5", "2023-03-04", "a", "99")]
+            for _ in range(rng.randrange(6))
+        ]
+        text = "\n".join(["Amount,Date,Class,Limit", *map(",".join, rows)])
+        try:
+            claims = read(text, **dict(rng.sample(sorted(options.items()), 2)))
+        except lf.InputError:
+            outcomes.add("refused")
+        else:
+            outcomes.add("read")
+            blank_at_end = len(rows) - len(text.rstrip(",\n").splitlines()[1:])
+            if '"' not in [cell for row in rows for cell in row]:
+                assert len(claims) + sum(claims.dropped.values()) == len(rows) - blank_at_end
+    assert outcomes == {"read", "refused"}
