@@ -130,10 +130,8 @@ def _only_amounts(table: Table, layout: Layout, taken: set[int | None], counts: 
         raise InputError(
             f"No column looks like claim {what}. Name one with --column. {_listed(layout.names)}"
         )
-    raise InputError(
-        f"The {what} may be in {' or '.join(repr(layout.names[i]) for i in list(candidates)[:30])}. "
-        "Choose one with --column."
-    )
+    rivals = " or ".join(repr(layout.names[i]) for i in list(candidates)[:30])
+    raise InputError(f"The {what} may be in {rivals}. Choose one with --column.")
 
 
 def _are_numbered(cells: list[Cell]) -> bool:

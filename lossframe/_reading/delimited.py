@@ -135,14 +135,17 @@ def _label_offsets(data: bytes, whole: bool, is_first: bool, is_last: bool) -> l
 
 
 def _find_total(data: bytes) -> list[int]:
-    """The commonest label is sought everywhere, and NumPy does that faster than bytes.find."""
-    if not all(letter in data for letter in b"otal") and b"O" not in data:
+    """The commonest label, "Total" or "TOTAL", is sought everywhere; NumPy outruns bytes.find."""
+    if b"T" not in data:
         return []
-    lower = np.frombuffer(data, dtype=np.uint8) | 0x20
-    found = lower[:-3] == ord("o")
-    for shift, letter in enumerate(b"tal", 1):
-        found &= lower[shift : shift + found.size] == letter
-    return list(np.flatnonzero(found).tolist()) if found.any() else []
+    letters = np.frombuffer(data, dtype=np.uint8)
+    found = (letters[:-4] == ord("T")) & (letters[4:] | 0x20 == ord("l"))
+    if not found.any():
+        return []
+    offsets = np.flatnonzero(found)
+    for shift, letter in enumerate(b"ota", 1):
+        offsets = offsets[letters[offsets + shift] | 0x20 == letter]
+    return list(offsets.tolist())
 
 
 def _find(data: bytes, stems: list[bytes]) -> list[int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +14,6 @@ from lossframe._reading.table import LONGEST_CELL, Mark, Text, decoded
 from lossframe._typing import Mask
 
 _LINE_FEED, _RETURN, _QUOTE, _SPACE = b'\n\r" '
-_LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype="<u8")
 _Indices = NDArray[np.intp]
 
 
@@ -34,7 +34,10 @@ class Fields:
         self._padding = [letter for letter in (_RETURN, _SPACE) if letter in lines]
         letters = self._letters[:-LONGEST_CELL]
         is_break = letters == _LINE_FEED
-        is_bound = is_break | (letters == separator) if separator in lines else is_break
+        is_bound = is_break
+        if separator in lines:
+            is_bound = letters == separator
+            is_bound |= is_break
         self._quoted_breaks = np.empty(0, dtype=np.intp)
         if self._has_quotes:
             quoted = _inside_quotes(self.data[:-LONGEST_CELL], letters, is_bound, separator)
@@ -51,10 +54,10 @@ class Fields:
         width = cells // rows if rows and cells % rows == 0 else 0
         if width == 1 or (width and is_break.take(self._bounds[::width]).all()):
             self._width, self._firsts = width, np.arange(0, cells + 1, width)
-            self.counts = np.broadcast_to(width, rows)
+            self.counts = np.full(rows, width, dtype=np.int32)
         else:
             self._width, self._firsts = 0, np.flatnonzero(is_break.take(self._bounds))
-            self.counts = np.diff(self._firsts)
+            self.counts = np.diff(self._firsts).astype(np.int32)
 
     @property
     def rows(self) -> int:
@@ -87,9 +90,8 @@ class Fields:
             (self._is_bound.size,), dtype=f"S{8 * words}", buffer=self.data, strides=(1,)
         )
         text = windows[starts]
-        for word in text.view("<u8").reshape(-1, words).T:
-            word &= _LOW_BYTES.take(lengths, mode="clip")
-            lengths -= 8
+        packed = text.view("<u8").reshape(-1, words)
+        packed &= _masks(words).take(lengths, axis=0, mode="clip")
         return text
 
     def filled(self) -> NDArray[np.uint16]:
@@ -122,15 +124,17 @@ class Fields:
     def _blank_cells(self) -> _Indices:
         """Sought by the byte after each delimiter, which clears most blocks at little cost."""
         size = self._is_bound.size
-        following = self._letters[1:size]
-        may_be_blank = np.zeros(size - 1, dtype=bool)
-        for letter in self._padding:
-            may_be_blank |= following == letter
+        starts_a_cell, following = self._is_bound[:-1], self._letters[1:size]
+        may_be_blank = starts_a_cell & self._is_bound[1:]
+        hints = [following == letter for letter in self._padding]
         if self._has_quotes:
-            may_be_blank |= (following == _QUOTE) & (self._letters[2 : size + 1] <= _QUOTE)
-        are_all_empty = not (may_be_blank & self._is_bound[:-1]).any()
-        may_be_blank |= self._is_bound[1:]
-        may_be_blank &= self._is_bound[:-1]
+            hints.append((following == _QUOTE) & (self._letters[2 : size + 1] <= _QUOTE))
+        are_all_empty = True
+        for hint in hints:
+            hint &= starts_a_cell
+            if hint.any():
+                may_be_blank |= hint
+                are_all_empty = False
         if not may_be_blank.any():
             return self._bounds[:0]
         first, end = self._firsts[[0, -1]]
@@ -164,6 +168,12 @@ class Fields:
         lasts -= starts
         lasts += 1
         return starts, lasts
+
+
+@cache
+def _masks(words: int) -> NDArray[np.uint64]:
+    """Row `n` keeps the first `n` bytes of a window."""
+    return (np.tri(8 * words + 1, 8 * words, -1, dtype=np.uint8) * np.uint8(0xFF)).view("<u8")
 
 
 def _inside_quotes(data: bytes, letters: NDArray[np.uint8], is_bound: Mask, separator: int) -> Mask:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from functools import lru_cache
 from statistics import median_low
 
 from lossframe._errors import InputError
@@ -50,7 +51,7 @@ def find_layout(head: list[list[Cell]], wanted: list[str]) -> Layout:
     while start < len(head) and _is_units(head[start]):
         start += 1
     units = [shown(cell) for row in head[header + 1 : start] for cell in row]
-    body = [row for row in head[start:] if any(map(is_value, row))]
+    body = [head[i] for i in survey.data if i >= start]
     if body and all(len(r) == len(cells) + 1 and r[0] == str(i) for i, r in enumerate(body, 1)):
         cells.insert(0, "row")  # R writes no name above its row numbers
     elif header and _kinds(head[header - 1]).count(_TEXT) > 1:
@@ -180,9 +181,14 @@ def _kinds(row: list[Cell]) -> str:
 
 
 def _kind(cell: Cell) -> str:
-    if is_value(cell):
+    return _kind_of_shape(cell.translate(_ZEROED)) if isinstance(cell, str) else _VALUE
+
+
+@lru_cache(maxsize=4096)
+def _kind_of_shape(shape: str) -> str:
+    if is_value(shape):
         return _VALUE
-    kind = spelling(shown(cell).translate(_ZEROED)).form.kind
+    kind = spelling(shape).form.kind
     return _BLANK if kind in (Kind.MISSING, Kind.DASH) else _TEXT
 
 

@@ -239,3 +239,8 @@ def test_no_mix_of_cells_raises_anything_but_an_input_error(read):
             if '"' not in [cell for row in rows for cell in row]:
                 assert len(claims) + sum(claims.dropped.values()) == len(rows) - blank_at_end
     assert outcomes == {"read", "refused"}
+
+
+def test_one_total_in_the_middle_of_a_long_file(read):
+    half = "A,2.5\n" * 30_000
+    assert read(f"Ref,Amount\n{half}TOTAL,75000\n{half}").dropped == {"total_row": 1}
