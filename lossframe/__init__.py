@@ -9,20 +9,46 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lossframe._analysis.risk import risk as risk
+    from lossframe._analysis.study import study as study
+    from lossframe._api.compare import compare as compare
+    from lossframe._api.models import distribution as distribution
+    from lossframe._api.models import empirical as empirical
+    from lossframe._api.models import fit as fit
+    from lossframe._api.models import get_include as get_include
+    from lossframe._api.models import kde as kde
     from lossframe._data.claims import Claims as Claims
+    from lossframe._distributions.base import Distribution as Distribution
+    from lossframe._errors import Cancelled as Cancelled
+    from lossframe._errors import FitError as FitError
     from lossframe._errors import InputError as InputError
     from lossframe._errors import LossframeError as LossframeError
     from lossframe._errors import PluginError as PluginError
     from lossframe._reading import read as read
+    from lossframe._results.fit import Fit as Fit
+    from lossframe._results.result import Result as Result
 
 __version__ = "0.1.0"
 
 _HOMES = {
+    "Cancelled": "_errors",
     "Claims": "_data.claims",
+    "Distribution": "_distributions.base",
+    "Fit": "_results.fit",
+    "FitError": "_errors",
     "InputError": "_errors",
     "LossframeError": "_errors",
     "PluginError": "_errors",
+    "Result": "_results.result",
+    "compare": "_api.compare",
+    "distribution": "_api.models",
+    "empirical": "_api.models",
+    "fit": "_api.models",
+    "get_include": "_api.models",
+    "kde": "_api.models",
     "read": "_reading",
+    "risk": "_analysis.risk",
+    "study": "_analysis.study",
 }
 __all__ = sorted(_HOMES)
 

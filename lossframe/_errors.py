@@ -18,6 +18,24 @@ class PluginError(LossframeError):
     """A plugin is missing, broken, or in conflict with another."""
 
 
+class Unsuitable(LossframeError):
+    """Raised by a family that cannot describe these claims. The fit fails with this reason."""
+
+
+class FitError(LossframeError):
+    """A figure was asked of a fit that failed, or of a result in which every fit did."""
+
+
+class Cancelled(LossframeError):
+    """Long work was stopped through its `cancel` event."""
+
+
+def described(error: BaseException) -> str:
+    """An error in one line, with its type unless it is one of ours."""
+    text = " ".join(str(error).split())
+    return text if isinstance(error, LossframeError) else f"{type(error).__name__}: {text}"
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known names, or nothing where none is near."""
     by_folded = {option.casefold(): option for option in known}

@@ -1,0 +1,80 @@
+/* What the files of the C core share. Plugins see only lossframe.h. */
+#ifndef LF_CORE_H
+#define LF_CORE_H
+
+#include "lossframe.h"
+
+#if defined(__GNUC__)
+#define LF_INLINE static inline __attribute__((always_inline))
+#elif defined(_MSC_VER)
+#define LF_INLINE static __forceinline
+#define restrict __restrict
+#else
+#define LF_INLINE static inline
+#endif
+
+#define LF_LN2 0.6931471805599453
+#define LF_HALF_LOG_2PI 0.9189385332046727
+#define LF_CHEBYSHEV_TERMS 12
+
+LF_INLINE ptrdiff_t lf_least(ptrdiff_t a, ptrdiff_t b) { return a < b ? a : b; }
+LF_INLINE double lf_clamp(double v, double low, double high)
+{
+    return v < low ? low : v > high ? high : v;
+}
+
+/* vector.c */
+typedef struct {
+    double (*dot)(const double *values, const double *weights, ptrdiff_t n); /* NULL weights: 1 */
+    double (*absolute_dot)(const double *values, const double *weights, ptrdiff_t n);
+    void (*chebyshev)(const double *terms, double centre, double inverse_radius, const double *x,
+                      double *out, ptrdiff_t n);
+} lf_private_math;
+
+extern lf_math lf_maths;
+extern lf_private_math lf_private_maths;
+int lf_has_instruction_set(const char *name);
+void lf_use_instruction_set(const char *name);
+
+/* special.c */
+double lf_log_gamma(double a);
+double lf_digamma(double a);
+double lf_log_gamma_rise(double a, double by);
+double lf_digamma_rise(double a, double by);
+double lf_log_beta(double a, double b);
+double lf_gamma_peak(double a);
+double lf_gamma_peak_slope(double a);
+
+/* incomplete.c */
+void lf_gamma_tail(double a, const double *z, int upper, double *value, double *d_z, double *d_a,
+                   ptrdiff_t n);
+void lf_beta_tail(double a, double b, const double *z, int upper, double *value, double *d_z,
+                  double *d_a, double *d_b, ptrdiff_t n);
+
+/* evaluate.c: request->logx may be NULL */
+void lf_evaluate(const lf_kernel *kernel, const double *params, const lf_request *request);
+void lf_evaluate_sorted(const lf_kernel *kernel, const double *params, const lf_request *request);
+void lf_complement(const lf_kernel *kernel, const lf_request *request);
+
+/* quantile.c */
+void lf_quantile(const lf_kernel *kernel, const double *params, const double *log_cdf,
+                 const double *log_sf, double *logx, ptrdiff_t n);
+
+/* A kernel whose constraint puts a quantile of its one part at a given amount. Options: that
+ * amount, the deductible, and the log of the chance that a claim above the deductible exceeds it. */
+extern const lf_definition lf_pinned_quantile;
+
+/* integrate.c: the log of the integral of x^order P(x) d log x, where P is the tail `what` */
+void lf_prepare_quadrature(void);
+double lf_log_integral(const lf_kernel *kernel, const double *params, int what, double order,
+                       double log_from, double log_to, double log_anchor);
+
+/* sketch.c: each writes its points in order, and returns how many. A sketch has at most
+ * 2 * max(bins, LF_MOST_OCTAVES) + 2 of them, and a coarser one no more than it was given. */
+#define LF_MOST_OCTAVES 2048
+ptrdiff_t lf_sketch(const double *x, const double *weight, ptrdiff_t n, double least, double most,
+                    ptrdiff_t bins, double *out_x, double *out_weight);
+ptrdiff_t lf_coarsen(const double *x, const double *weight, ptrdiff_t n, double most_share,
+                     double most_width, double *out_x, double *out_weight);
+
+#endif

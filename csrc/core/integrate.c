@@ -1,0 +1,109 @@
+/* Integrals of x^order times a tail, over log x: limited means, layers, CTEs and moments.
+ *
+ * Panels widen fourfold away from an anchor, so a tail of any length costs a few of them. The
+ * rule is Clenshaw and Curtis's, which includes the panel's ends; a tail is monotone, so no
+ * sudden fall can hide between nodes. Whether the integral is finite is for the caller to know.
+ */
+#include "core.h"
+
+#define INTERVALS 32
+#define RUNGS 24 /* the last is 7e13 from the anchor */
+#define MOST_PANELS 400
+#define TOLERANCE 1e-11
+#define NEGLIGIBLE 45 /* in logs */
+
+typedef struct {
+    const lf_kernel *kernel;
+    const double *params;
+    int what;
+    double order;
+} integrand;
+
+typedef struct { double from, to, log_unit, area, error; } panel;
+
+static double nodes[INTERVALS + 1], fine_weights[INTERVALS + 1], coarse_weights[INTERVALS + 1];
+
+static double rule_weight(int node, int intervals)
+{
+    const double pi = 3.141592653589793;
+    double sum = 1;
+    for (int k = 1; k <= intervals / 2; k++)
+        sum -= (2 * k == intervals ? 1 : 2) * cos(2 * pi * k * node / intervals) / (4 * k * k - 1);
+    return sum * (node % intervals ? 1.0 : 0.5) / intervals;
+}
+
+void lf_prepare_quadrature(void)
+{
+    for (int i = 0; i <= INTERVALS; i++) {
+        nodes[i] = (1 - cos(3.141592653589793 * i / INTERVALS)) / 2;
+        fine_weights[i] = rule_weight(i, INTERVALS);
+        coarse_weights[i] = i % 2 ? 0 : rule_weight(i / 2, INTERVALS / 2);
+    }
+}
+
+/* Writes the log integrand at each t, and returns the largest. */
+static double log_values(const integrand *f, const double *t, double *out, ptrdiff_t n)
+{
+    double x[2 * RUNGS + 1], largest = -INFINITY;
+    lf_maths.exp(t, x, n);
+    lf_evaluate(f->kernel, f->params, &(lf_request){f->what, n, x, t, NULL, out, NULL, 0});
+    for (ptrdiff_t i = 0; i < n; i++) {
+        out[i] += f->order * t[i];
+        if (out[i] > largest) largest = out[i];
+    }
+    return largest;
+}
+
+static panel measure(const integrand *f, double from, double to)
+{
+    double t[INTERVALS + 1], values[INTERVALS + 1];
+    for (int i = 0; i <= INTERVALS; i++) t[i] = from + (to - from) * nodes[i];
+    double log_unit = log_values(f, t, values, INTERVALS + 1);
+    if (log_unit == -INFINITY) return (panel){from, to, log_unit, values[0] != values[0] ? NAN : 0, 0};
+    for (int i = 0; i <= INTERVALS; i++) values[i] -= log_unit;
+    lf_maths.exp(values, values, INTERVALS + 1);
+    double fine = (to - from) * lf_private_maths.dot(values, fine_weights, INTERVALS + 1);
+    double coarse = (to - from) * lf_private_maths.dot(values, coarse_weights, INTERVALS + 1);
+    return (panel){from, to, log_unit, fine, fabs(fine - coarse)};
+}
+
+static int first_panels(const integrand *f, double from, double to, double anchor, panel *panels)
+{
+    double t[2 * RUNGS + 1], values[2 * RUNGS + 1];
+    int n = 0, count = 0;
+    for (int rung = -RUNGS; rung <= RUNGS; rung++) {
+        double reach = rung ? copysign(ldexp(1, 2 * (rung < 0 ? -rung : rung) - 2), rung) : 0;
+        double point = lf_clamp(anchor + reach, from, to);
+        if (!n || point > t[n - 1]) t[n++] = point;
+    }
+    double floor = log_values(f, t, values, n) - NEGLIGIBLE;
+    for (int i = 1; i < n; i++)
+        if (values[i - 1] > floor || values[i] > floor || t[i] == anchor || t[i - 1] == anchor)
+            panels[count++] = measure(f, t[i - 1], t[i]);
+    return count;
+}
+
+double lf_log_integral(const lf_kernel *kernel, const double *params, int what, double order,
+                       double log_from, double log_to, double log_anchor)
+{
+    integrand f = {kernel, params, what, order};
+    panel panels[MOST_PANELS];
+    if (!(log_from < log_to)) return -INFINITY;
+    int count = first_panels(&f, log_from, log_to, lf_clamp(log_anchor, log_from, log_to), panels);
+    for (;;) {
+        double log_unit = -INFINITY, area = 0, error = 0, worst_error = -1;
+        int worst = 0;
+        for (int i = 0; i < count; i++) log_unit = fmax(log_unit, panels[i].log_unit);
+        for (int i = 0; i < count; i++) {
+            double unit = panels[i].log_unit == log_unit ? 1 : exp(panels[i].log_unit - log_unit);
+            area += unit * panels[i].area;
+            error += unit * panels[i].error;
+            if (unit * panels[i].error > worst_error) worst_error = unit * panels[i].error, worst = i;
+        }
+        if (!(error > TOLERANCE * area) || count == MOST_PANELS) return log_unit + log(area);
+        panel old = panels[worst];
+        double cut = (old.from + old.to) / 2;
+        panels[worst] = measure(&f, old.from, cut);
+        panels[count++] = measure(&f, cut, old.to);
+    }
+}

@@ -1,0 +1,215 @@
+/* Newton's method in a trust region, within bounds and along constraints.
+ *
+ * Loss likelihoods have long curved ridges, which a straight step soon leaves. So a step that
+ * falls short of its promise is first pulled back onto the ridge, with the same Hessian.
+ */
+#include <string.h>
+
+#include "search.h"
+
+#define FIRST_RADIUS 1.0
+#define LARGEST_RADIUS 4.0
+#define SMALLEST_RADIUS 1e-11
+#define MOST_CORRECTIONS 4
+#define MOST_POLISHES 6
+
+typedef struct {
+    const lf_curvature *model;
+    lf_curvature restricted;
+    lf_vector move; /* in u */
+    double length;  /* in steps */
+    double damping;
+    double promise;
+} plan;
+
+/* Rounding error counts against a point, so that it can never pose as likelihood. */
+static double score(const lf_point *point) { return point->nll + point->rounding; }
+
+static void slopes_along(const lf_curvature *c, const lf_point *point, int m, double *slopes)
+{
+    lf_vector scaled;
+    for (int j = 0; j < m; j++) scaled[j] = point->gradient[j] * c->step[j];
+    for (int k = 0; k < c->size; k++) slopes[k] = lf_inner(scaled, c->direction[k], m);
+}
+
+static void to_axes(const lf_curvature *c, const double *amounts, int m, double *move)
+{
+    for (int j = 0; j < m; j++) {
+        double sum = 0;
+        for (int k = 0; k < c->size; k++) sum += amounts[k] * c->direction[k][j];
+        move[j] = sum * c->step[j];
+    }
+}
+
+/* The damped Newton step no longer than `radius`. Negative curvature is taken by its size. */
+static void damped_step(const lf_point *point, int m, double radius, plan *p)
+{
+    const lf_curvature *c = p->model;
+    lf_vector slopes, amounts;
+    slopes_along(c, point, m, slopes);
+    p->damping = 1e-30;
+    for (int k = 0; k < c->size; k++)
+        p->damping = fmax(p->damping, fabs(slopes[k]) / radius - fabs(c->curvature[k]));
+    for (int round = 0; round < 20; round++) {
+        double squares = 0, rate = 0;
+        for (int k = 0; k < c->size; k++) {
+            double stiffness = fabs(c->curvature[k]) + p->damping;
+            amounts[k] = -slopes[k] / stiffness;
+            squares += amounts[k] * amounts[k];
+            rate += amounts[k] * amounts[k] / stiffness;
+        }
+        p->length = sqrt(squares);
+        if (p->length <= 1.05 * radius) break;
+        p->damping += (p->length / radius - 1) * squares / rate;
+    }
+    p->promise = 0;
+    for (int k = 0; k < c->size; k++)
+        p->promise -= amounts[k] * (slopes[k] + 0.5 * fabs(c->curvature[k]) * amounts[k]);
+    to_axes(c, amounts, m, p->move);
+}
+
+/* Holds any axis that the step would push through the bound it is on, and stops at the next. */
+static void make_plan(const lf_problem *problem, const lf_point *point,
+                      const lf_curvature *curvature, double radius, plan *p)
+{
+    int m = problem->kernel->n_params, held[LF_MAX_PARAMS] = {0};
+    p->model = curvature;
+    for (;;) {
+        int blocked = -1;
+        damped_step(point, m, radius, p);
+        for (int j = 0; j < m; j++) {
+            const lf_axis *axis = problem->axes + j;
+            double room = p->move[j] < 0 ? point->u[j] - axis->low : axis->high - point->u[j];
+            if (!held[j] && axis->low != axis->high && room < 1e-9 &&
+                (blocked < 0 || fabs(p->move[j]) > fabs(p->move[blocked])))
+                blocked = j;
+        }
+        if (blocked < 0) return;
+        held[blocked] = 1;
+        lf_restrict(curvature, held, m, &p->restricted);
+        p->model = &p->restricted;
+    }
+}
+
+/* Takes the move, or as much of it as the bounds allow, and returns that share. */
+static double advance(const lf_problem *problem, const lf_point *from, const double *move,
+                      lf_point *to)
+{
+    int m = problem->kernel->n_params;
+    double share = 1;
+    for (int j = 0; j < m; j++) {
+        const lf_axis *axis = problem->axes + j;
+        double room = move[j] < 0 ? from->u[j] - axis->low : axis->high - from->u[j];
+        if (room >= 1e-9 && share * fabs(move[j]) > room) share = (1 + 1e-12) * room / fabs(move[j]);
+    }
+    for (int j = 0; j < m; j++) to->u[j] = from->u[j] + share * move[j];
+    lf_settle(problem, to);
+    return share;
+}
+
+/* Chord steps in all but the softest direction, until the trial is as good as `goal`. */
+static void return_to_ridge(const lf_problem *problem, const plan *p, double goal, lf_point *trial)
+{
+    const lf_curvature *c = p->model;
+    int m = problem->kernel->n_params;
+    lf_vector amounts, move;
+    lf_point next;
+    for (int round = 0; round < MOST_CORRECTIONS && score(trial) > goal; round++) {
+        double promise = 0;
+        slopes_along(c, trial, m, amounts);
+        amounts[0] = 0;
+        for (int k = 1; k < c->size; k++) {
+            double slope = amounts[k];
+            amounts[k] /= -(fabs(c->curvature[k]) + p->damping + 2 * fabs(slope) / p->length);
+            promise -= 0.5 * slope * amounts[k];
+        }
+        if (promise < 0.1 * (score(trial) - goal)) return;
+        to_axes(c, amounts, m, move);
+        for (int j = 0; j < m; j++) next.u[j] = trial->u[j] + move[j];
+        if (!lf_settle(problem, &next) || score(&next) >= score(trial)) return;
+        *trial = next;
+    }
+}
+
+/* Shrinks the radius until a step goes downhill, and takes it. */
+static int take_step(const lf_problem *problem, lf_point *point, const lf_curvature *curvature,
+                     double *radius)
+{
+    lf_point trial;
+    plan p;
+    while (*radius > SMALLEST_RADIUS) {
+        make_plan(problem, point, curvature, *radius, &p);
+        if (!(p.promise > 0.1 * point->rounding)) return 0;
+        double share = advance(problem, point, p.move, &trial), promise = share * p.promise;
+        if (isfinite(trial.nll) && p.model->size > 1)
+            return_to_ridge(problem, &p, score(point) - 0.7 * promise, &trial);
+        double achieved = (score(point) - score(&trial)) / promise;
+        if (achieved > 0.65) *radius = fmin(fmax(*radius, 2.5 * p.length), LARGEST_RADIUS);
+        else if (!(achieved > 0.1)) *radius = share * p.length / 3;
+        if (achieved > 0) return *point = trial, 1;
+    }
+    return 0;
+}
+
+/* A saddle has no slope to follow, so try a little way down its negative curvature. */
+static int leave_saddle(const lf_problem *problem, lf_point *point, const lf_curvature *c)
+{
+    lf_vector amounts = {0}, move;
+    lf_point trial;
+    int k = c->size - 1;
+    while (k >= 0 && c->curvature[k] > -1e-2) k--;
+    for (double size = 0.3; k >= 0 && fabs(size) > 0.005; size *= -0.4) {
+        amounts[k] = size;
+        to_axes(c, amounts, problem->kernel->n_params, move);
+        advance(problem, point, move, &trial);
+        if (score(&trial) < score(point) - 1e-7) return *point = trial, 1;
+    }
+    return 0;
+}
+
+int lf_minimise(const lf_problem *problem, lf_point *point, lf_curvature *curvature,
+                double tolerance, int most_steps, double *gain)
+{
+    double radius = FIRST_RADIUS;
+    plan p;
+    *gain = INFINITY;
+    if (!lf_settle(problem, point)) return LF_INFEASIBLE;
+    for (int step = 0;; step++) {
+        if (!lf_find_curvature(problem, point, curvature)) return curvature->size = 0, LF_STALLED;
+        make_plan(problem, point, curvature, FIRST_RADIUS, &p);
+        *gain = p.promise;
+        if (step == most_steps) return LF_OUT_OF_STEPS;
+        if (*gain < tolerance + point->rounding) {
+            if (leave_saddle(problem, point, p.model)) continue;
+            /* The NLL can no longer judge the last step, but the gradient can be trusted. */
+            lf_point last;
+            if (p.length < 1e-2 && p.length > 1e-10) {
+                advance(problem, point, p.move, &last);
+                if (last.nll <= score(point)) *point = last;
+            }
+            return LF_CONVERGED;
+        }
+        if (!take_step(problem, point, curvature, &radius)) return LF_STALLED;
+    }
+}
+
+/* Newton's steps with a Hessian found on a sketch, for data too large to find it on. */
+int lf_polish(const lf_problem *problem, lf_point *point, const lf_curvature *curvature,
+              double tolerance, double *gain)
+{
+    lf_point trial;
+    plan p;
+    *gain = INFINITY;
+    if (!lf_settle(problem, point)) return LF_INFEASIBLE;
+    for (int step = 0; step < MOST_POLISHES; step++) {
+        double before = *gain;
+        make_plan(problem, point, curvature, FIRST_RADIUS, &p);
+        *gain = p.promise;
+        if (*gain < tolerance + 10 * point->rounding) return LF_CONVERGED;
+        if (*gain > 0.5 * before) break;
+        advance(problem, point, p.move, &trial);
+        if (!(score(&trial) < score(point))) break;
+        *point = trial;
+    }
+    return LF_STALLED;
+}

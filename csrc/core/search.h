@@ -1,0 +1,82 @@
+/* The likelihood, and the search for its maximum. */
+#ifndef LF_SEARCH_H
+#define LF_SEARCH_H
+
+#include "core.h"
+
+#define LF_MAX_CONSTRAINTS 8
+
+/* The negative log-likelihood is the sum over terms of sign * sum(weight * kernel value). */
+typedef struct {
+    int what;
+    int sorted;
+    double sign;
+    ptrdiff_t n;
+    const double *x, *logx, *weight, *exposure; /* all but x may be NULL */
+} lf_term;
+
+/* A parameter in (floor, ceiling) is searched as u in [low, high]: its log above a finite floor,
+ * its logit between two finite ends, or itself. low == high pins it. One step of the search is
+ * measured in units of reach + stretch * |u - centre|. */
+typedef struct { double floor, ceiling, low, high, centre, reach, stretch; } lf_axis;
+
+/* A kernel whose constraint holds on the parameters from `offset` on */
+typedef struct { const lf_kernel *kernel; int offset; } lf_constraint;
+
+typedef struct {
+    const lf_kernel *kernel;
+    const lf_term *terms;
+    int n_terms;
+    double n_claims;
+    const lf_axis *axes;
+    const lf_constraint *constraints;
+    int n_constraints;
+    double *scratch; /* (n_params + 1) * LF_BATCH */
+} lf_problem;
+
+typedef struct {
+    double u[LF_MAX_PARAMS];
+    double nll;
+    double rounding; /* a bound on the rounding error in nll */
+    double gradient[LF_MAX_PARAMS];
+    double normals[LF_MAX_CONSTRAINTS][LF_MAX_PARAMS]; /* gradients of the constraints */
+} lf_point;
+
+typedef double lf_vector[LF_MAX_PARAMS];
+
+/* The Hessian's eigenvectors along the constraints, in steps, from the softest to the stiffest */
+typedef struct {
+    int size;
+    lf_vector step; /* the length of one step on each axis */
+    lf_vector curvature;
+    lf_vector direction[LF_MAX_PARAMS];
+} lf_curvature;
+
+enum { LF_CONVERGED, LF_STALLED, LF_OUT_OF_STEPS, LF_INFEASIBLE };
+
+/* likelihood.c */
+double lf_from_axis(const lf_axis *axis, double u, double *slope);
+double lf_to_axis(const lf_axis *axis, double parameter);
+double lf_step_length(const lf_axis *axis, double u);
+double lf_nll(const lf_problem *problem, const double *params, double *gradient, double *rounding);
+int lf_measure(const lf_problem *problem, lf_point *point);
+int lf_settle(const lf_problem *problem, lf_point *point);
+void lf_multipliers(const lf_problem *problem, const lf_point *point, double *multipliers);
+
+/* linalg.c */
+double lf_inner(const double *a, const double *b, int n);
+int lf_append_orthonormal(lf_vector *basis, int size, const double *vector, int n);
+void lf_eigen(lf_vector *matrix, int size, double *values, lf_vector *vectors, int n);
+
+/* curvature.c */
+int lf_find_curvature(const lf_problem *problem, const lf_point *point, lf_curvature *curvature);
+void lf_restrict(const lf_curvature *whole, const int *held, int n_params, lf_curvature *part);
+
+/* optimise.c. `curvature` is a guide on entry (size 0 for none), and the Hessian on return.
+ * `gain` is what the quadratic model still promises. */
+int lf_minimise(const lf_problem *problem, lf_point *point, lf_curvature *curvature,
+                double tolerance, int most_steps, double *gain);
+int lf_polish(const lf_problem *problem, lf_point *point, const lf_curvature *curvature,
+              double tolerance, double *gain);
+
+#endif

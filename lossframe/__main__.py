@@ -1,0 +1,3 @@
+from lossframe._cli import main
+
+main()

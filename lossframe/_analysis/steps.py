@@ -1,0 +1,59 @@
+"""The empirical distribution in a form whose size does not grow with the file.
+
+Neighbouring steps are grouped. Each group keeps its last amount and the exact survival there, for
+plots, and its mean amount, so that layers and means are priced as on the claims themselves.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from lossframe._distributions.empirical import Empirical
+
+_KEPT_WHOLE = 2000
+_GROUPS = 500  # by probability, and as many again by amount and by rank from the top
+
+
+def steps_section(empirical: Empirical) -> dict[str, Any]:
+    x, survival, mean = empirical.x, empirical.survival, None
+    if x.size > _KEPT_WHOLE and not empirical.counts:
+        by_chance = x.size - 1 - np.searchsorted(survival[::-1], np.linspace(0, 1, _GROUPS))
+        heaps = by_chance[1:][by_chance[1:] == by_chance[:-1]]
+        marks = [
+            by_chance,
+            heaps + 1,
+            np.searchsorted(x, np.geomspace(x[0], x[-1], _GROUPS)),
+            x.size - np.geomspace(1, x.size, _GROUPS).astype(np.intp),
+            np.geomspace(1, x.size, _GROUPS // 5).astype(np.intp) - 1,
+        ]
+        ends = np.unique(np.clip(np.concatenate(marks), 0, x.size - 1))
+        starts, mass = np.append(0, ends[:-1] + 1), empirical.mass
+        totals = np.add.reduceat(mass, starts)
+        mass *= x
+        with np.errstate(invalid="ignore"):
+            means = np.add.reduceat(mass, starts) / totals
+        mean = np.fmax(np.fmin(means, x[ends]), x[starts]).tolist()
+        x, survival = x[ends], survival[ends]
+    return {
+        "x": x.tolist(),
+        "survival": survival.tolist(),
+        "mean": mean,
+        "known_until": empirical.known_until,
+        "complete": empirical.complete,
+    }
+
+
+def empirical_from(steps: dict[str, Any], data: dict[str, Any]) -> Empirical:
+    return Empirical(
+        np.array(steps["mean"] or steps["x"], dtype=float),
+        np.array(steps["survival"], dtype=float),
+        steps["known_until"] if steps["known_until"] is not None else math.inf,
+        n=data["n"],
+        complete=steps["complete"],
+        censored=data["censored"] > 0,
+        deductible=data["deductible"],
+        counts=data["counts"],
+    )

@@ -1,0 +1,154 @@
+"""Many models at once."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+from lossframe import __version__
+from lossframe import _settings as defaults
+from lossframe._analysis.block import analyse_file, analyse_segment
+from lossframe._analysis.plan import Plan, criteria_for, profile_targets, ranking_name
+from lossframe._analysis.risk import figures_of
+from lossframe._analysis.work import Event, Progress, Runner
+from lossframe._data.claims import Claims
+from lossframe._data.timeline import timeline
+from lossframe._errors import InputError
+from lossframe._registry.expansion import Choice, choose_families
+from lossframe._registry.loading import registry
+from lossframe._results.document import FORMAT
+from lossframe._results.environment import environment
+from lossframe._results.result import Result
+from lossframe._specs.family import Family
+from lossframe._typing import Block
+
+_OF_ARRAYS = {"deductible", "limit", "weight", "paid", "counts", "exposure"}
+
+
+def compare(
+    claims: Any,
+    families: Choice = None,
+    *,
+    rank_by: str = defaults.RANK_BY,
+    risk: str | Iterable[str] = defaults.RISK,
+    levels: str | float | Iterable[float] = defaults.LEVELS,
+    confidence: float = defaults.CONFIDENCE,
+    profile: str | float | Iterable[str | float] | None = None,
+    holdout: float | None = None,
+    holdout_latest: bool = False,
+    bootstrap: int | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+    **reading: Any,
+) -> Result:
+    """Fits, ranks, tests and prices families. The keywords are the flags of `lossframe run`.
+
+    `claims` is a `Claims`, an array, or anything that `read` takes, with its keywords.
+    `progress(stage, done, total)` is called as work finishes, and setting the `cancel` event
+    raises `Cancelled`. With an `executor`, the work runs there instead of on `jobs` threads.
+    """
+    runner = Runner(jobs, executor, progress, cancel)
+    families = families if isinstance(families, str | Family | None) else list(families)
+    figures = figures_of(risk, levels)
+    counts = _are_counts(claims, families, reading)
+    chosen, references = choose_families(families, counts)
+    criteria = criteria_for(counts)
+    plan = Plan(
+        chosen,
+        references,
+        criteria,
+        figures,
+        ranking_name(rank_by, criteria),
+        confidence,
+        defaults.SEED if seed is None else seed,
+        bootstrap or 0,
+        holdout or 0.0,
+        holdout_latest,
+        profile_targets(profile, chosen),
+    )
+    claims = _claims(claims, counts, reading)
+
+    block = analyse_file(claims, plan, runner)
+    origin = claims._origin
+    block["data"]["notes"][:0] = origin.notes
+    block["data"]["timeline"] = timeline(claims)
+    warnings = [*registry().warnings(), *origin.warnings, *block.pop("warnings")]
+    segments = claims._segments()
+    document: Block = {
+        "format": FORMAT,
+        "version": __version__,
+        "settings": {**origin.options, **_settings(plan, families)},
+        "environment": environment(
+            [*(f.name for f in chosen), *(f.measure.name for f in figures), plan.rank_by]
+        ),
+        **block,
+        "segments": runner.map("segments", partial(analyse_segment, plan), segments)
+        if segments
+        else [],
+        "warnings": warnings,
+    }
+    return Result(document, None, {family.name: family for family in chosen}, claims)
+
+
+def _is_source(claims: Any) -> bool:
+    return (
+        isinstance(claims, str | os.PathLike)
+        or hasattr(claims, "read")
+        or hasattr(claims, "columns")
+    )
+
+
+def _are_counts(claims: Any, families: Choice, reading: dict[str, Any]) -> bool:
+    """A bare array takes its kind from the families."""
+    if isinstance(claims, Claims):
+        return claims.counts
+    if "counts" in reading or families is None or _is_source(claims):
+        return bool(reading.get("counts"))
+    return all(family.counts for family in choose_families(families, None)[0])
+
+
+def _claims(claims: Any, counts: bool, reading: dict[str, Any]) -> Claims:
+    if _is_source(claims):
+        from lossframe._reading import read
+
+        return read(claims, **reading)
+    reading = {name: value for name, value in reading.items() if value is not None}
+    by, date = reading.pop("by", None), reading.pop("date", None)
+    allowed = set() if isinstance(claims, Claims) else _OF_ARRAYS
+    if unknown := sorted(reading.keys() - allowed):
+        raise InputError(
+            f"compare cannot apply {', '.join(unknown)} to claims that are already in memory. "
+            "Check the spelling, or give it to lossframe.read or lossframe.Claims."
+        )
+    if not isinstance(claims, Claims):
+        claims = Claims(claims, **{**reading, "counts": counts})
+    if by is None and date is None:
+        return claims  # type: ignore[no-any-return]
+    from lossframe._reading import segmented
+
+    return segmented(claims, by, date)
+
+
+def _settings(plan: Plan, families: Choice) -> dict[str, Any]:
+    """With the options that the claims were read with, all that is needed to run it again."""
+    asked = [families] if isinstance(families, str | Family) else families
+    return {
+        "families": asked and ",".join(f if isinstance(f, str) else f.name for f in asked),
+        "rank_by": plan.rank_by,
+        "weight_by": plan.weight_by,
+        "figures": [
+            {"measure": f.measure.name, "argument": f.key, "label": f.label} for f in plan.figures
+        ],
+        "confidence": float(plan.confidence),
+        "profile": list(plan.profile),
+        "holdout": float(plan.holdout) or None,
+        "holdout_latest": bool(plan.holdout_latest),
+        "bootstrap": int(plan.bootstrap) or None,
+        "seed": int(plan.seed),
+    }

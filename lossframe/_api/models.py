@@ -1,0 +1,66 @@
+"""One model at a time: fitted, given, or taken straight from the claims."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from lossframe._analysis.book import as_claims, check_enough
+from lossframe._analysis.entries import estimate_entry, failed_entry
+from lossframe._data.claims import Claims
+from lossframe._data.observed import observe
+from lossframe._distributions.base import Distribution
+from lossframe._distributions.empirical import Empirical, empirical_of
+from lossframe._distributions.kde import KernelDensity
+from lossframe._errors import InputError
+from lossframe._fitting.estimate import estimate
+from lossframe._fitting.sample import Sample
+from lossframe._registry.expansion import one_family
+from lossframe._results.fit import Fit
+from lossframe._specs.family import Family
+
+
+def fit(
+    claims: Claims | ArrayLike, family: str | Family, *, fixed: Mapping[str, float] | None = None
+) -> Fit:
+    """Fits one family by maximum likelihood. `fixed` pins some of its parameters.
+
+    A family that cannot be fitted gives a `Fit` whose status is `failed`, not an error.
+    """
+    chosen = one_family(family)
+    pinned = chosen._checked(fixed or {})
+    claims = as_claims(claims, chosen.counts)
+    observed = observe(claims)
+    free = sum(not p.held and p.name not in pinned for p in chosen.parameters)
+    check_enough(claims, observed, max(free - len(chosen._constraints) + 1, 2))
+    found = estimate(chosen, Sample(observed), pinned)
+    try:
+        entry = estimate_entry(found)
+    except Exception as error:
+        entry = failed_entry(chosen, found.k, error)
+    return Fit(entry, observed.n, chosen, claims)
+
+
+def distribution(family: str | Family, /, **params: float) -> Distribution:
+    """A family, or an expression, at given parameters."""
+    return one_family(family)._at(params)
+
+
+def empirical(claims: Claims | ArrayLike) -> Empirical:
+    """The claims' own distribution: the product-limit estimate under deductibles and limits."""
+    claims = as_claims(claims)
+    if not len(claims):
+        raise InputError("There are no claims to make an empirical distribution of.")
+    return empirical_of(observe(claims, ordered=True))
+
+
+def kde(claims: Claims | ArrayLike) -> Distribution:
+    """A kernel density estimate on log amounts, which respects deductibles and limits."""
+    return KernelDensity(empirical(claims))
+
+
+def get_include() -> str:
+    """The folder of `lossframe.h`, for building a compiled plugin."""
+    return str(Path(__file__).parents[1] / "include")

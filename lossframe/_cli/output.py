@@ -1,0 +1,102 @@
+"""Tables and JSON on standard output; messages and progress on standard error."""
+
+from __future__ import annotations
+
+import sys
+import textwrap
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from lossframe._display.escaping import printable
+
+if TYPE_CHECKING:
+    from lossframe._display.text import Section
+
+_WIDTH = 80
+_QUIET_SECONDS = 0.5  # work shorter than this shows no bar
+_LOG_SECONDS = 5.0
+_A_SWEEP = 60  # fits
+
+
+def complain(kind: str, message: str, keep_lines: bool = False) -> None:
+    lines = message.split("\n") if keep_lines else [message]
+    text = "\n".join(map(printable, lines))
+    if not keep_lines and sys.stderr.isatty():
+        text = textwrap.fill(text, _WIDTH - len(kind) - 2, break_on_hyphens=False)
+    click.echo(f"{kind}: {text}", err=True)
+
+
+def print_sections(sections: Iterable[Section]) -> None:
+    from rich.console import Console
+
+    from lossframe._display.text import show
+
+    console = Console(highlight=False)
+    console.width = min(max(console.width, _WIDTH), 120) if console.is_terminal else _WIDTH
+    with console.capture() as captured:
+        show(console, sections)
+    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def print_json(document: dict[str, Any]) -> None:
+    from lossframe._results.document import dumps
+
+    click.echo(dumps(document), nl=False)
+
+
+@contextmanager
+def progress_shown() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal; elsewhere, a line now and then."""
+    if not sys.stderr.isatty():
+        yield _ProgressLog()
+        return
+    bar = _ProgressBar()
+    try:
+        yield bar
+    finally:
+        bar.close()
+
+
+def _is_long(stage: str, total: int) -> bool:
+    return stage not in ("fits", "holdout") or total > _A_SWEEP
+
+
+class _ProgressLog:
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        is_due = time.monotonic() - self._last > _LOG_SECONDS
+        if is_due or (done in (0, total) and _is_long(stage, total)):
+            self._last = time.monotonic()
+            click.echo(f"{stage}: {done:,} of {total:,}", err=True)
+
+
+class _ProgressBar:
+    def __init__(self) -> None:
+        self._began = time.monotonic()
+        self._bar: Any = None
+        self._tasks: dict[str, Any] = {}
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        if self._bar is None:
+            if time.monotonic() - self._began < _QUIET_SECONDS and not _is_long(stage, total):
+                return
+            from rich.console import Console
+            from rich.progress import Progress
+
+            self._bar = Progress(
+                console=Console(stderr=True), transient=True, redirect_stdout=False
+            )
+            self._bar.start()
+        if stage not in self._tasks:
+            self._tasks[stage] = self._bar.add_task(stage, total=total)
+        self._bar.update(self._tasks[stage], completed=done)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.stop()

@@ -1,0 +1,82 @@
+"""`lossframe run`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import lossframe as lf
+from lossframe import _settings as defaults
+from lossframe._cli import options
+from lossframe._cli.options import flag, switch
+from lossframe._cli.output import complain, print_json, print_sections, progress_shown
+
+if TYPE_CHECKING:
+    from lossframe._results.result import Result
+
+_reading: Any = options.together(
+    flag("--column", "COL", "The column of amounts or counts, where several could be meant."),
+    flag("--sheet", "NAME", "The sheet of a workbook, where several could be meant."),
+    flag("--decimal", "MARK", "The decimal mark, '.' or ',', where the file leaves it open."),
+    flag("--encoding", "NAME", "The text encoding, where the file leaves it open."),
+    flag("--where", "COL=VALUE", "Keep only these rows. Repeatable.", multiple=True),
+    flag("--deductible", "X|COL", "Smaller losses never reach the file."),
+    flag("--limit", "X|COL", "An amount at or over it is known only to be at least that."),
+    switch("--paid", "Amounts and limits are net of the deductible."),
+    flag("--drop-above", "X", "Leave out larger amounts. This thins the tail."),
+    flag("--weight", "COL", "How many claims each row stands for."),
+    switch("--counts", "The column holds claim counts."),
+    flag("--exposure", "COL", "The exposure behind each count."),
+    flag("--by", "COL", "Also fit each segment; with --date, 'year' works.", multiple=True),
+    flag("--date", "COL", "The date of each claim."),
+    flag("--date-format", "FORM", "dmy, mdy, ymd, 1900 or 1904, where the file leaves it open."),
+    flag("--trend", "RATE", "Yearly inflation, such as 5%, to bring amounts to one date."),
+    flag("--trend-to", "DATE", "That date, as YYYY-MM-DD; by default the latest claim's."),
+)
+
+
+@click.command()
+@click.argument("file")
+@_reading
+@flag("--families", "LIST", "Names, tags and expressions, such as 'burr,composite(weibull,any)'.")
+@flag("--rank-by", "NAME", "Any criterion, or holdout_nll.", default=defaults.RANK_BY)
+@options.risk
+@options.confidence
+@flag("--profile", "LIST", "Profile-likelihood intervals of these parameters or quantile levels.")
+@flag("--holdout", "SHARE", "Also fit without this share of claims, and judge on it.", type=float)
+@switch("--holdout-latest", "Hold out the latest claims by --date, not random ones.")
+@flag("--bootstrap", "N", "Replicates for intervals, p-values and wins.", type=int)
+@options.seed
+@options.jobs
+@flag("--out", "DIR", "Write result.json, fits.csv and report.html here.", type=Path)
+@options.as_json
+def run(file: str, out: Path | None, as_json: bool, where: Any, by: Any, **flags: Any) -> None:
+    """Fit, rank, test and price the claims in FILE ('-' is standard input)."""
+    if out is not None and out.exists() and not out.is_dir():
+        raise lf.InputError(f"--out takes a folder, and {str(out)!r} is a file. Choose another.")
+    by = by[0] if len(by) == 1 else list(by) or None
+    with progress_shown() as progress:
+        result = lf.compare(file, where=list(where) or None, by=by, progress=progress, **flags)
+    document = result._document
+    if as_json:
+        print_json(document)
+    else:
+        from lossframe._display.text import run_sections
+
+        print_sections(run_sections(document))
+    for warning in result.warnings:
+        complain("Warning", warning)
+    result.best  # noqa: B018 - where nothing was fitted this raises, and earlier output stays
+    if out is not None:
+        _write(result, out)
+
+
+def _write(result: Result, folder: Path) -> None:
+    from lossframe._results.files import write_atomically
+    from lossframe._results.table import fits_csv
+
+    contents = {"result.json": result.to_json(), "fits.csv": fits_csv(result._document)}
+    write_atomically({folder / name: text for name, text in contents.items()})
+    complain("Wrote", ", ".join(str(folder / name) for name in contents))

@@ -1,0 +1,43 @@
+"""`lossframe study`"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import lossframe as lf
+from lossframe._cli import options
+from lossframe._cli.options import flag
+from lossframe._cli.output import print_json, print_sections, progress_shown
+
+
+@click.command()
+@click.argument("family")
+@click.argument("params", metavar="NAME=VALUE...", nargs=-1)
+@flag("--n", "N", "Claims in each simulated file.", default=1000)
+@flag("--replicates", "N", "Simulated files.", default=1000)
+@flag("--deductible", "X", "Simulate only claims above this.", type=float)
+@flag("--limit", "X", "Cap them at this.", type=float)
+@options.risk
+@options.confidence
+@options.seed
+@options.jobs
+@options.as_json
+def study(family: str, params: tuple[str, ...], as_json: bool, **flags: Any) -> None:
+    """Simulate from FAMILY, refit, and report convergence, bias and coverage.
+
+    For example: lossframe study burr shape1=2 shape2=1.5 scale=1000
+    """
+    pairs = [pair.partition("=") for text in params for pair in text.split(",")]
+    if wrong := [name for name, sign, _ in pairs if not sign]:
+        raise lf.InputError(f"Write each parameter as NAME=VALUE, not {wrong[0]!r}.")
+    values: dict[str, Any] = {name.strip(): value for name, _, value in pairs}
+    with progress_shown() as progress:
+        findings = lf.study(family, values, progress=progress, **flags)
+    if as_json:
+        print_json(findings)
+    else:
+        from lossframe._display.study_tables import study_sections
+
+        print_sections(study_sections(findings))

@@ -1,0 +1,147 @@
+"""Claims as the likelihood sees them: exact amounts, amounts at a limit, and deductibles."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lossframe._data.claims import Claims, distinct
+from lossframe._typing import Array, Mask
+
+# Up to this size, sorting costs less than it saves by merging ties.
+_WORTH_SORTING = 50_000
+
+
+class Points(NamedTuple):
+    """Weighted points; no `weight` means 1 each. If `ascending`, they are also distinct."""
+
+    x: Array
+    weight: Array | None = None
+    ascending: bool = True
+    exposure: Array | None = None
+
+    @property
+    def size(self) -> int:
+        return self.x.size
+
+    @property
+    def total(self) -> float:
+        return float(self.size if self.weight is None else self.weight.sum())
+
+    @property
+    def weights(self) -> Array:
+        return np.ones(self.size) if self.weight is None else self.weight
+
+    def where(self, rows: Mask | slice) -> Points:
+        weight = None if self.weight is None else self.weight[rows]
+        exposure = None if self.exposure is None else self.exposure[rows]
+        return Points(self.x[rows], weight, self.ascending, exposure)
+
+    def split(self, threshold: float) -> tuple[Points, Points]:
+        """Ascending points at or under a threshold, and those over it."""
+        cut = int(self.x.searchsorted(threshold, side="right"))
+        return self.where(slice(cut)), self.where(slice(cut, None))
+
+    def ordered(self) -> Points:
+        return self if self.ascending else merged(*distinct(self.x, self.weight))
+
+    def without_exposure(self) -> Points:
+        return self if self.exposure is None else merged(*distinct(self.x, self.weight))
+
+    def weight_above(self) -> Array:
+        """The weight of ascending points from each one on, and a closing 0."""
+        if self.weight is None:
+            return np.arange(self.size, -1, -1, dtype=float)
+        above = np.zeros(self.size + 1)
+        np.cumsum(self.weight[::-1], out=above[-2::-1])
+        return above
+
+
+NO_POINTS = Points(np.empty(0))
+
+
+def merged(x: Array, weight: Array) -> Points:
+    """Ascending, distinct points, without their weights where those are all 1."""
+    unweighted = not weight.size or weight.min() == weight.max() == 1
+    return Points(x, None if unweighted else np.ascontiguousarray(weight))
+
+
+def joined(*sets: Points) -> Points:
+    """Several sets of amounts as one, in order."""
+    filled = [points for points in sets if points.size] or [NO_POINTS]
+    if len(filled) == 1:
+        return filled[0].ordered()
+    x, weight = (np.concatenate(c) for c in zip(*((p.x, p.weights) for p in filled), strict=True))
+    return Points(*distinct(x, weight))
+
+
+class Observed(NamedTuple):
+    exact: Points
+    censored: Points
+    deductibles: Points  # those above 0
+    n: float
+    deductible: float  # the smallest
+    counts: bool = False
+
+    def ordered(self) -> Observed:
+        return Observed(*(points.ordered() for points in self[:3]), *self[3:])
+
+    def above(self, threshold: float) -> Observed:
+        """Of ordered claims, those over a threshold, which becomes their deductible."""
+        exact, censored, later = (points.split(threshold)[1] for points in self[:3])
+        n = exact.total + censored.total
+        entries = _chained(_one(threshold, n - later.total), later)
+        return Observed(exact, censored, entries, n, max(threshold, self.deductible))
+
+    def below(self, threshold: float) -> Observed:
+        """Ordered claims with a threshold as their limit."""
+        exact, censored, entries = (points.split(threshold)[0] for points in self[:3])
+        n = self.n - (self.deductibles.total - entries.total)
+        capped = joined(censored, _one(threshold, n - exact.total - censored.total))
+        return Observed(exact, capped, entries, n, self.deductible)
+
+
+def _one(x: float, weight: float) -> Points:
+    return Points(np.array([x]), np.array([weight])) if weight > 1e-6 else NO_POINTS
+
+
+def _chained(lower: Points, upper: Points) -> Points:
+    if not upper.size:
+        return lower
+    return Points(np.append(lower.x, upper.x), np.append(lower.weights, upper.weights))
+
+
+def observe(claims: Claims, ordered: bool = False) -> Observed:
+    """Splits claims into their three sets of points. Large sets are sorted only if `ordered`."""
+    if claims.counts:
+        return Observed(_count_points(claims), NO_POINTS, NO_POINTS, claims.n, 0.0, counts=True)
+    ordered = ordered or len(claims) <= _WORTH_SORTING
+    weight = None if claims.weight is None else np.ascontiguousarray(claims.weight)
+
+    def chosen(values: Array, rows: Mask) -> Points:
+        points = Points(values, weight, ascending=False).where(rows)
+        return points.ordered() if ordered else points
+
+    exact, censored, deductibles, smallest = NO_POINTS, NO_POINTS, NO_POINTS, 0.0
+    if claims.limit is not None and (at_limit := claims.amounts >= claims.limit).any():
+        exact, censored = chosen(claims.amounts, ~at_limit), chosen(claims.limit, at_limit)
+    elif ordered:
+        exact = merged(*claims._distinct)
+    else:
+        exact = Points(np.ascontiguousarray(claims.amounts), weight, ascending=False)
+    if claims.deductible is not None and len(claims):
+        smallest = float(claims.deductible.min())
+        if smallest < claims.deductible.max():
+            deductibles = chosen(claims.deductible, claims.deductible > 0)
+        elif smallest > 0:
+            deductibles = Points(np.array([smallest]), np.array([float(claims.n)]))
+    return Observed(exact, censored, deductibles, claims.n, smallest)
+
+
+def _count_points(claims: Claims) -> Points:
+    if claims.exposure is None:
+        return Points(*map(np.ascontiguousarray, claims._distinct))  # type: ignore[arg-type]
+    pairs, rows = np.unique(claims.amounts + 1j * claims.exposure, return_inverse=True)
+    weight = np.bincount(rows, claims.weight).astype(float)
+    return Points(pairs.real.copy(), weight, True, pairs.imag.copy())

@@ -1,0 +1,1 @@
+"""Distributions: what a fit, a reference estimate or a calculation gives to be priced."""

@@ -1,0 +1,119 @@
+"""The empirical distribution of claims, by the product-limit estimate where they are incomplete."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lossframe._data.observed import Observed, Points
+from lossframe._distributions.stepped import Stepped
+from lossframe._typing import Array
+
+_CHUNK = 1 << 18  # bounds the temporary arrays
+
+
+class Empirical(Stepped):
+    """The claims' own distribution, above their smallest deductible.
+
+    `complete` says that no claim is at a limit and all share one deductible, so that each keeps
+    its own weight.
+    """
+
+    def __init__(
+        self,
+        x: Array,
+        survival: Array,
+        known_until: float,
+        *,
+        n: float,
+        complete: bool,
+        censored: bool,
+        deductible: float = 0.0,
+        counts: bool = False,
+        rank_step: float = 1.0,
+    ) -> None:
+        super().__init__(x, survival, known_until)
+        self.n = n
+        self.complete = complete
+        self.censored = censored
+        self.deductible = deductible
+        self.counts = counts
+        self._rank_step = rank_step  # under 1 where weights are shares of a claim
+
+    def __repr__(self) -> str:
+        return f"<empirical: {self.n:,} claims{'' if self.complete else ', product-limit'}>"
+
+    def sample_quantile(self, level: float) -> float:
+        """The linearly interpolated quantile of complete claims; otherwise `ppf`."""
+        if not self.complete:
+            return float(self.ppf(level))
+        position = level * (self.n - self._rank_step)
+        beyond = np.searchsorted(self.survival[::-1], 1 - position / self.n)
+        i = min(self.x.size - int(beyond), self.x.size - 1)
+        share = 1 + (position - self.n * (1 - self.survival[i])) / self._rank_step
+        # A position that falls on a claim must give that claim exactly, whatever the rounding.
+        slack = 1e-14 * self.n / self._rank_step
+        following = self.x[min(i + 1, self.x.size - 1)]
+        if share < slack or share > 1 - slack:
+            return float(self.x[i] if share < slack else following)
+        return float(self.x[i] + share * (following - self.x[i]))
+
+
+def empirical_of(observed: Observed) -> Empirical:
+    """From claims whose points are ascending and distinct."""
+    exact = observed.exact.without_exposure()
+    staggered = observed.deductibles.size > (observed.deductible > 0)
+    complete = not observed.censored.size and not staggered
+    if complete:
+        x, known_until = exact.x, math.inf
+        survival = exact.weight_above()[1:]
+        survival /= observed.n
+    else:
+        x, survival, known_until = _product_limit(observed)
+    return Empirical(
+        x,
+        survival,
+        known_until,
+        n=observed.n,
+        complete=complete,
+        censored=observed.censored.size > 0,
+        deductible=observed.deductible,
+        counts=observed.counts,
+        rank_step=1.0 if exact.weight is None else float(exact.weight.min(initial=1.0)),
+    )
+
+
+def _product_limit(observed: Observed) -> tuple[Array, Array, float]:
+    """A claim is at risk from its deductible to its amount or limit, both included."""
+    exact, censored, entries = observed.exact, observed.censored, observed.deductibles
+    above = {id(points): points.weight_above() for points in (exact, censored, entries)}
+
+    def weight_from(points: Points, x: Array, included: bool) -> Array:
+        return above[id(points)][np.searchsorted(points.x, x, side="left" if included else "right")]
+
+    def at_risk(x: Array, with_entries_at_x: bool) -> Array:
+        open_claims = weight_from(exact, x, True) + weight_from(censored, x, True)
+        return open_claims - weight_from(entries, x, not with_entries_at_x)
+
+    # Where nobody is at risk just before a deductible, the data say nothing across the gap.
+    gap = math.inf
+    for start in range(int(observed.deductible > 0), entries.size, _CHUNK):
+        x = entries.x[start : start + _CHUNK]
+        if (empty := at_risk(x, False) < 1e-9).any():
+            gap = float(x[empty.argmax()])
+            break
+    steps = int(np.searchsorted(exact.x, gap))
+    open_below = int(np.searchsorted(censored.x, gap))
+    known_until = max([observed.deductible, *exact.x[:steps][-1:], *censored.x[:open_below][-1:]])
+
+    survival = np.empty(steps)
+    for start in range(0, steps, _CHUNK):
+        rows = slice(start, min(start + _CHUNK, steps))
+        events = 1.0 if exact.weight is None else exact.weight[rows]
+        survival[rows] = 1 - events / at_risk(exact.x[rows], True)
+    survival[survival < 1e-12] = 0.0
+    np.cumprod(survival, out=survival)
+    if gap < math.inf and steps and survival[-1] == 0:
+        steps -= 1  # larger claims exist, so the fall to zero is an accident of the gap
+    return exact.x[:steps], survival[:steps], float(known_until)

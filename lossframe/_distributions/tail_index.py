@@ -1,0 +1,48 @@
+"""The tail index of a distribution that does not declare one, from its far density."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lossframe._native import core
+
+if TYPE_CHECKING:
+    from lossframe._distributions.base import Distribution
+
+_LAST_LOG_FLOAT = 690.0
+
+
+def estimate_tail_index(
+    distribution: Distribution, upper: bool = True, overflows: bool = False
+) -> float:
+    """The limit of the slope of the density of log X, far out on one side.
+
+    Slopes are taken over stretches that double in length. Ones that keep growing mean that every
+    moment exists, and ones that settle are carried to their limit by Aitken's rule. The density is
+    used because other libraries' survival functions give out much sooner. `overflows` says that
+    the distribution cannot be evaluated beyond the range of a float.
+    """
+    side = 1.0 if upper else -1.0
+    start = distribution._log_median
+    farthest = _LAST_LOG_FLOAT - side * start if overflows else 2.0**30
+    distances = farthest * 2.0 ** np.arange(-44.0, 1)
+    logx = start + side * distances
+    values = distribution._log(core.LOGPDF, core.exp(logx), logx) + logx
+    usable = np.isfinite(values)
+    last = len(values) if usable.all() else int(usable.argmin())
+    if last < 4:
+        return math.inf
+    first, second, third = -np.diff(values[last - 4 : last]) / np.diff(distances[last - 4 : last])
+    earlier, later = float(second - first), float(third - second)
+    index = float(third)
+    if abs(later) > 1e-7 * abs(index):
+        if abs(later) >= abs(earlier):
+            return math.inf if later > 0 or last < len(values) else 0.0
+        index += later * later / (earlier - later)
+    if last < len(values) and distances[last] < 3:
+        return math.inf  # the support ends
+    # Rounding brings an index of exactly 1, say, back to 1.
+    return max(round(index, 7), 0.0)

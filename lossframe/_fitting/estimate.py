@@ -1,0 +1,96 @@
+"""One family's maximum-likelihood estimate, with an honest status."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lossframe._distributions.base import Distribution
+from lossframe._errors import Unsuitable, described
+from lossframe._fitting.ridges import Terrain, survey
+from lossframe._fitting.sample import Sample
+from lossframe._fitting.search import Hunt
+from lossframe._lazy import lazy
+from lossframe._numbers import listed
+from lossframe._specs.family import Family
+from lossframe._typing import Array
+
+OK, BOUNDARY, FAILED = "ok", "boundary", "failed"
+
+
+@dataclass
+class Estimate:
+    family: Family
+    status: str
+    note: str
+    k: int
+    nll: float = math.nan
+    params: Sequence[float] = ()
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    hunt: Hunt | None = None
+    terrain: Terrain | None = None
+
+    @lazy
+    def distribution(self) -> Distribution:
+        return self.family.distribution(*self.params)
+
+    def covariance(self) -> Array:
+        """From the observed information. NaN marks a parameter that has no standard error."""
+        assert self.terrain is not None
+        moves = self.terrain.spread * self.terrain.optimum.slopes
+        with np.errstate(over="ignore", invalid="ignore"):
+            covariance: Array = moves.T @ moves
+        unknown = [
+            j
+            for j, p in enumerate(self.family.parameters)
+            if p.name not in self.fixed
+            and (p.held or j in self.terrain.runaway or not self.terrain.settled)
+        ]
+        if unknown:
+            covariance[unknown, :] = covariance[:, unknown] = np.nan
+        return covariance
+
+
+def estimate(
+    family: Family,
+    sample: Sample,
+    fixed: Mapping[str, float] | None = None,
+    starts: Sequence[Sequence[float]] | None = None,
+) -> Estimate:
+    """Never raises for a fault of the family: that is a failed estimate, with the cause."""
+    k = len(family.parameters)
+    try:
+        if family.counts != sample.counts:
+            raise Unsuitable(_WRONG_KIND[family.counts])
+        pinned = {**family.given(sample), **(fixed or {})}
+        k -= len(pinned) + len(family._constraints)
+        if sample.n <= k:
+            raise Unsuitable(f"its {k} parameters need more than {sample.n:g} claims")
+        hunt = Hunt(family, sample, fixed or {}, starts)
+        terrain = survey(hunt, hunt.best())
+    except Exception as error:
+        return Estimate(family, FAILED, described(error), k)
+    note = _note(family, terrain)
+    found = terrain.optimum
+    status = BOUNDARY if note else OK
+    return Estimate(family, status, note, max(k, 0), found.nll, found.params, pinned, hunt, terrain)
+
+
+_WRONG_KIND = {
+    True: "it describes claim counts, and these are amounts; add --counts if they are counts",
+    False: "it describes amounts, and these are counts; try it inside discretized()",
+}
+
+
+def _note(family: Family, terrain: Terrain) -> str:
+    if not terrain.runaway:
+        return "" if terrain.settled else "the likelihood still rises where the search had to stop"
+    signs, words = set(), []
+    for j, side in sorted(terrain.runaway.items()):
+        name = family.parameters[j].name
+        signs.add(name + ("+" if side > 0 else "-"))
+        words.append(f"{name} {'rises' if side > 0 else 'falls'}")
+    return f"{family._limit(signs) or 'no maximum: the likelihood levels off'} as {listed(words)}"

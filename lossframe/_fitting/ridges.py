@@ -1,0 +1,85 @@
+"""Tells a true maximum from a likelihood that keeps rising, or stays level, towards a limit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lossframe._fitting.search import STEPS, TOLERANCE, Hunt
+from lossframe._native.core import Optimum
+from lossframe._typing import Array
+
+_LEVEL = 1e-4  # a change in NLL, over a whole step, that counts as none
+_CARRIED = 0.01  # the share of a step by which a ridge must move a parameter to carry it off
+_MOST_RESTARTS = 3
+
+
+@dataclass
+class Terrain:
+    """The likelihood around an optimum."""
+
+    optimum: Optimum
+    runaway: dict[int, int]
+    """The places of the parameters that have no finite best value, each with its direction."""
+    spread: Array
+    """Rows that are independent moves of one standard error, along the axes of the search."""
+    settled: bool
+
+
+def survey(hunt: Hunt, optimum: Optimum, restarts: int = _MOST_RESTARTS) -> Terrain:
+    at_bounds = optimum.bounds_reached
+    curvatures, directions = optimum.eigen(at_bounds if any(at_bounds) else None)
+    runaway = _carried_by_bounds(optimum, at_bounds)
+    steps, firm = np.array(optimum.steps), []
+    # The differences behind a soft curvature are not to be trusted, so its profile is tried.
+    doubtful = 0.5 + 1e-5 * hunt.sample.n
+    for k, curvature in enumerate(curvatures):
+        if curvature > doubtful:
+            firm.append(k)
+            continue
+        rise, probe = _profile_step(hunt, optimum, directions[k])
+        if rise < -_LEVEL and restarts and (better := _restart(hunt, probe, optimum)) is not None:
+            return survey(hunt, better, restarts - 1)
+        if rise > _LEVEL and curvature > 0:
+            firm.append(k)
+            continue
+        for j in map(int, np.flatnonzero(np.abs(directions[k]) > _CARRIED)):
+            runaway.setdefault(j, 1 if optimum.params[j] > hunt.starts[0][j] else -1)
+    spread = directions[firm] * steps / np.sqrt(np.array(curvatures)[firm])[:, None]
+    return Terrain(optimum, runaway, spread, optimum.gain < 1e-3)
+
+
+def _carried_by_bounds(optimum: Optimum, at_bounds: list[int]) -> dict[int, int]:
+    """The parameters at a bound, and those that would follow them if it were lifted."""
+    runaway = {j: side for j, side in enumerate(at_bounds) if side}
+    for j, side in list(runaway.items()):
+        others = [bound if i != j else 0 for i, bound in enumerate(at_bounds)]
+        curvatures, directions = optimum.eigen(others if any(others) else None)
+        follow = (directions[:, j] / np.maximum(np.abs(curvatures), 1e-12)) @ directions
+        if follow[j] > 0:
+            for i in np.flatnonzero(np.abs(follow) > _CARRIED * follow[j]):
+                runaway.setdefault(int(i), side * int(np.sign(follow[i])))
+    return runaway
+
+
+def _profile_step(hunt: Hunt, optimum: Optimum, direction: Array) -> tuple[float, Optimum]:
+    """The smaller rise in NLL from a step each way along a direction, and where that step ends."""
+    axis = int(np.abs(direction).argmax())
+    move = direction / abs(direction[axis]) * optimum.steps
+    probes = [
+        hunt.search.pinned_at(hunt.terms, optimum, optimum.position + side * move, axis, 1e-6, 30)
+        for side in (1, -1)
+    ]
+    lower = min(probes, key=lambda probe: probe.nll + probe.rounding)
+    here = hunt.search.nll(hunt.terms, [optimum.params])[0]
+    return lower.nll + lower.rounding - here - optimum.rounding, lower
+
+
+def _restart(hunt: Hunt, probe: Optimum, optimum: Optimum) -> Optimum | None:
+    [sketched] = hunt.search.minimise(hunt.sample._fine, [probe.params], TOLERANCE, STEPS)
+    found, terms = hunt.on_claims(sketched)
+    if not found.nll < optimum.nll - _LEVEL / 2 or hunt.objection(found):
+        return None
+    hunt.terms = terms
+    return found

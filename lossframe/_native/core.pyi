@@ -1,0 +1,134 @@
+from collections.abc import Sequence
+from typing import Final, final
+
+from lossframe._typing import Array
+
+ABI: Final[int]
+MAX_PARAMS: Final[int]
+LOGPDF: Final[int]
+LOGSF: Final[int]
+LOGCDF: Final[int]
+PINNED_QUANTILE: Final[object]
+INSTRUCTION_SET: Final[str]
+INSTRUCTION_SETS: Final[tuple[str, ...]]
+
+# Every array is contiguous, one-dimensional float64.
+def exp(values: Array) -> Array: ...
+def expm1(values: Array) -> Array: ...
+def log(values: Array) -> Array: ...
+def log1p(values: Array) -> Array: ...
+def log1mexp(values: Array) -> Array: ...
+def sketch(
+    x: Array, weight: Array | None, least: float, most: float, bins: int
+) -> tuple[Array, Array]: ...
+def coarsen(
+    x: Array, weight: Array, most_share: float, most_width: float
+) -> tuple[Array, Array]: ...
+
+@final
+class Kernel:
+    def __init__(
+        self,
+        definition: object,
+        n_params: int,
+        *,
+        parts: Sequence[Kernel] = (),
+        options: Sequence[float] = (),
+    ) -> None: ...
+    @property
+    def n_params(self) -> int: ...
+    def constraint(self, params: Sequence[float]) -> float: ...
+
+def evaluate(
+    kernel: Kernel,
+    params: Sequence[float],
+    what: int,
+    x: Array,
+    *,
+    logx: Array | None = None,
+    exposure: Array | None = None,
+    gradient: bool = False,
+) -> Array:
+    """The values or, with `gradient`, a row of them above a row for each parameter."""
+
+def sorted_tails(kernel: Kernel, params: Sequence[float], x: Array, log_reach: float) -> Array:
+    """Rows of CDF, log CDF and log survival at ascending x, with survival over e^log_reach."""
+
+def log_quantile(
+    kernel: Kernel, params: Sequence[float], log_cdf: Array, log_sf: Array
+) -> Array: ...
+def has_closed_quantile(kernel: Kernel, params: Sequence[float]) -> bool: ...
+def log_integral(
+    kernel: Kernel,
+    params: Sequence[float],
+    what: int,
+    order: float,
+    log_from: float,
+    log_to: float,
+    log_anchor: float,
+) -> float:
+    """The log of the integral of x^order times the tail `what`, over log x."""
+
+def has_constraint(kernel: Kernel) -> bool: ...
+
+@final
+class Terms:
+    size: Final[int]
+    def __init__(self, n_claims: float) -> None: ...
+    def add(
+        self,
+        what: int,
+        sign: float,
+        x: Array,
+        weight: Array | None,
+        *,
+        logx: Array | None = None,
+        exposure: Array | None = None,
+        ascending: bool = False,
+    ) -> None: ...
+
+@final
+class Optimum:
+    nll: Final[float]
+    rounding: Final[float]
+    gain: Final[float]
+    converged: Final[bool]
+    position: Final[list[float]]
+    params: Final[list[float]]
+    slopes: Final[list[float]]
+    steps: Final[list[float]]
+    bounds_reached: Final[list[int]]
+    def params_at(self, position: Sequence[float] | Array) -> list[float]: ...
+    def eigen(self, held: Sequence[int] | None = None) -> tuple[list[float], Array]:
+        """The Hessian's eigenvalues and eigenvectors (rows) in steps, the softest first."""
+
+@final
+class Search:
+    def __init__(
+        self,
+        kernel: Kernel,
+        axes: Sequence[tuple[float, float, float, float, float, float, float]],
+        constraints: Sequence[tuple[Kernel, int]],
+    ) -> None: ...
+    def minimise(
+        self,
+        terms: Terms,
+        starts: Sequence[Sequence[float] | Optimum],
+        tolerance: float,
+        most_steps: int,
+    ) -> list[Optimum]: ...
+    def polish(self, terms: Terms, last: Optimum, tolerance: float) -> Optimum:
+        """Newton's steps that keep the Hessian of `last`."""
+
+    def pinned_at(
+        self,
+        terms: Terms,
+        last: Optimum,
+        position: Sequence[float] | Array,
+        axis: int,
+        tolerance: float,
+        most_steps: int,
+    ) -> Optimum:
+        """The optimum from `position` with one axis held there: a point of its profile."""
+
+    def nll(self, terms: Terms, starts: Sequence[Sequence[float]]) -> Array: ...

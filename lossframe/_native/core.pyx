@@ -1,0 +1,24 @@
+"""Bindings of the C core. It is one extension, since its parts share the table of vector maths."""
+
+cimport cython
+from cpython.buffer cimport (
+    PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBuffer_Release, PyObject_GetBuffer,
+)
+from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_IsValid
+from libc.math cimport INFINITY, NAN
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, strcmp
+
+from lossframe.kernel cimport *
+
+import os
+import threading
+
+from numpy import asarray, empty
+
+from lossframe._errors import InputError, PluginError
+
+include "declarations.pxi"
+include "maths.pxi"
+include "kernel.pxi"
+include "search.pxi"

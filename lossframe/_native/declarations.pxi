@@ -1,0 +1,66 @@
+cdef extern from "search.h" nogil:
+    enum:
+        LF_MAX_CONSTRAINTS
+        LF_MOST_OCTAVES
+        LF_CONVERGED
+        LF_INFEASIBLE
+
+    lf_math lf_maths
+    const lf_definition lf_pinned_quantile
+    int lf_has_instruction_set(const char *name)
+    void lf_use_instruction_set(const char *name)
+    void lf_prepare_quadrature()
+    void lf_evaluate(const lf_kernel *, const double *, const lf_request *)
+    void lf_evaluate_sorted(const lf_kernel *, const double *, const lf_request *)
+    void lf_quantile(const lf_kernel *, const double *, const double *, const double *, double *,
+                     ptrdiff_t)
+    double lf_log_integral(const lf_kernel *, const double *, int, double, double, double, double)
+    ptrdiff_t lf_sketch(const double *, const double *, ptrdiff_t, double, double, ptrdiff_t,
+                        double *, double *)
+    ptrdiff_t lf_coarsen(const double *, const double *, ptrdiff_t, double, double, double *,
+                         double *)
+
+    ctypedef struct lf_term:
+        int what
+        int sorted
+        double sign
+        ptrdiff_t n
+        const double *x
+        const double *logx
+        const double *weight
+        const double *exposure
+
+    ctypedef struct lf_axis:
+        double floor, ceiling, low, high, centre, reach, stretch
+
+    ctypedef struct lf_constraint:
+        const lf_kernel *kernel
+        int offset
+
+    ctypedef struct lf_problem:
+        const lf_kernel *kernel
+        const lf_term *terms
+        int n_terms
+        double n_claims
+        const lf_axis *axes
+        const lf_constraint *constraints
+        int n_constraints
+        double *scratch
+
+    ctypedef struct lf_point:
+        double u[LF_MAX_PARAMS]
+        double nll
+        double rounding
+
+    ctypedef struct lf_curvature:
+        int size
+        double step[LF_MAX_PARAMS]
+        double curvature[LF_MAX_PARAMS]
+        double direction[LF_MAX_PARAMS][LF_MAX_PARAMS]
+
+    double lf_from_axis(const lf_axis *, double, double *)
+    double lf_to_axis(const lf_axis *, double)
+    double lf_nll(const lf_problem *, const double *, double *, double *)
+    void lf_restrict(const lf_curvature *, const int *, int, lf_curvature *)
+    int lf_minimise(const lf_problem *, lf_point *, lf_curvature *, double, int, double *)
+    int lf_polish(const lf_problem *, lf_point *, const lf_curvature *, double, double *)

@@ -1,0 +1,89 @@
+# Arrays, the choice of instruction set, vector maths and sketches.
+
+INSTRUCTION_SETS = tuple(
+    name for name in ("baseline", "avx2", "avx512") if lf_has_instruction_set(name.encode())
+)
+INSTRUCTION_SET = os.environ.get("LOSSFRAME_SIMD") or INSTRUCTION_SETS[len(INSTRUCTION_SETS) - 1]
+if INSTRUCTION_SET not in INSTRUCTION_SETS:
+    raise InputError(
+        f"LOSSFRAME_SIMD is {INSTRUCTION_SET!r}, which this processor and build do not have. "
+        f"Unset it, or choose from {', '.join(INSTRUCTION_SETS)}."
+    )
+lf_use_instruction_set(INSTRUCTION_SET.encode())
+lf_prepare_quadrature()
+
+
+cdef double *numbers(array, Py_ssize_t size) except? NULL:
+    """The data of a contiguous float64 array that the caller keeps alive; NULL for None."""
+    cdef Py_buffer view
+    if array is None:
+        return NULL
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT)
+    cdef double *data = <double *>view.buf
+    cdef bint fits = strcmp(view.format, "d") == 0 and view.len == size * 8
+    PyBuffer_Release(&view)
+    if not fits:
+        raise ValueError(f"expected {size} float64 values")
+    return data
+
+
+cdef mapped(lf_map function, values):
+    cdef Py_ssize_t n = len(values)
+    out = empty(n)
+    cdef double *source = numbers(values, n)
+    cdef double *target = numbers(out, n)
+    if n < WORTH_RELEASING:
+        function(source, target, n)
+    else:
+        with nogil:
+            function(source, target, n)
+    return out
+
+
+# Under this many points, handing the GIL over costs more than the work.
+cdef enum:
+    WORTH_RELEASING = 1024
+
+
+def exp(values):
+    return mapped(lf_maths.exp, values)
+
+
+def expm1(values):
+    return mapped(lf_maths.expm1, values)
+
+
+def log(values):
+    return mapped(lf_maths.log, values)
+
+
+def log1p(values):
+    return mapped(lf_maths.log1p, values)
+
+
+def log1mexp(values):
+    return mapped(lf_maths.log1mexp, values)
+
+
+def sketch(x, weight, double least, double most, Py_ssize_t bins):
+    cdef Py_ssize_t n = len(x), room = 2 * max(bins, LF_MOST_OCTAVES) + 2, count
+    out = empty((2, room))
+    cdef double *amounts = numbers(x, n)
+    cdef double *weights = numbers(weight, n)
+    cdef double *target = numbers(out, 2 * room)
+    if not 0 < least <= most < INFINITY:
+        raise ValueError("a sketch needs positive, finite amounts")
+    with nogil:
+        count = lf_sketch(amounts, weights, n, least, most, bins, target, target + room)
+    if count < 0:
+        raise MemoryError
+    return out[0, :count].copy(), out[1, :count].copy()
+
+
+def coarsen(x, weight, double most_share, double most_width):
+    cdef Py_ssize_t n = len(x)
+    out = empty((2, n))
+    cdef double *target = numbers(out, 2 * n)
+    count = lf_coarsen(numbers(x, n), numbers(weight, n), n, most_share, most_width, target,
+                       target + n)
+    return out[0, :count], out[1, :count]

@@ -1,0 +1,53 @@
+"""Figures as people read them: with separators, and no more digits than they deserve."""
+
+from __future__ import annotations
+
+import math
+
+UNKNOWN = "-"
+
+
+def figure(value: float | None, error: float | None = None, digits: int = 4) -> str:
+    """To `digits` significant figures, or to the second figure of its standard error."""
+    if value is None or math.isnan(value):
+        return UNKNOWN
+    if math.isinf(value) or value == 0:
+        return f"{value:g}"
+    size = math.floor(math.log10(abs(value)))
+    if error and math.isfinite(error):
+        digits = min(max(size - math.floor(math.log10(error)) + 2, 2), 12)
+    if not -5 < size < 13:
+        return f"{value:.{min(digits, 4) - 1}e}"
+    return f"{round(value, digits - 1 - size):,.{max(digits - 1 - size, 0)}f}"
+
+
+def exact(value: float | None, decimals: int = 2) -> str:
+    """A figure of the data themselves, which has no uncertainty to round to."""
+    if value is None or not 1 <= abs(value) < 1e15:
+        return figure(value)
+    return f"{value:,.{0 if float(value).is_integer() else decimals}f}"
+
+
+def share(value: float | None) -> str:
+    if value is None or not math.isfinite(value):
+        return figure(value)
+    if 0 < value < 0.0005:
+        return "<0.1%"
+    if 0.9995 < value < 1:
+        return ">99.9%"
+    return f"{value:,.{0 if value >= 1 else 1}%}" if value < 100 else f"{figure(value, digits=2)}x"
+
+
+def chance(value: float | None) -> str:
+    """A p-value."""
+    if value is None:
+        return UNKNOWN
+    return "<0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{exact(number) if number else 0} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""Finds plugins, and looks up what they define by name or expression."""

@@ -1,0 +1,40 @@
+"""What is installed, as plain data."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+from lossframe._native import core
+from lossframe._registry.loading import registry
+from lossframe._specs.builder import Builder
+from lossframe._specs.family import Family
+from lossframe._specs.measures import RiskMeasure
+
+
+def listing() -> dict[str, Any]:
+    catalogues = registry().catalogues
+    return {
+        "plugins": [asdict(plugin) for plugin in registry().plugins],
+        **{
+            kind: [
+                {"name": e.item.name, "plugin": e.plugin, **_details(e.item)} for e in own.entries
+            ]
+            for kind, own in catalogues.items()
+        },
+        "conflicts": [text for own in catalogues.values() for text in own.conflicts()],
+        "c_interface": core.ABI,
+        "instruction_set": core.INSTRUCTION_SET,
+    }
+
+
+def _details(item: Any) -> dict[str, Any]:
+    if isinstance(item, Builder):
+        return {"usage": item.usage}
+    details: dict[str, Any] = {"aliases": list(item.aliases)}
+    if isinstance(item, RiskMeasure):
+        details["takes_level"] = item.takes_level
+    if isinstance(item, Family):
+        details |= {"parameters": item._names, "tags": list(item.tags)}
+        details |= {"counts": item.counts, "compiled": item.compiled}
+    return details

@@ -1,0 +1,150 @@
+"""Loads every plugin once, on first use. One that breaks is recorded, and the rest carry on."""
+
+from __future__ import annotations
+
+import os
+import threading
+from dataclasses import dataclass
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any
+
+import pluggy
+
+from lossframe._errors import PluginError, described
+from lossframe._registry import hooks
+from lossframe._registry.catalogue import Catalogue
+from lossframe._specs.builder import Builder
+from lossframe._specs.family import Family
+from lossframe._specs.measures import Criterion, RiskMeasure
+from lossframe._specs.parameter import Parameter
+
+OWN_PACKAGE = "lossframe"
+UNPACKAGED = "lossframe.plugin.register"
+SWITCH = "LOSSFRAME_NO_PLUGINS"
+
+
+@dataclass
+class Plugin:
+    name: str
+    package: str
+    version: str
+    error: str | None = None
+
+
+class Registry:
+    def __init__(self) -> None:
+        self.families = Catalogue("family", Family)
+        self.builders = Catalogue("builder", Builder)
+        self.criteria = Catalogue("criterion", Criterion)
+        self.risk_measures = Catalogue("risk measure", RiskMeasure)
+        self.plugins: list[Plugin] = []
+        self._manager = pluggy.PluginManager("lossframe")
+        self._manager.add_hookspecs(hooks)
+
+    @property
+    def catalogues(self) -> dict[str, Catalogue[Any]]:
+        names = ("families", "builders", "criteria", "risk_measures")
+        return {name: getattr(self, name) for name in names}
+
+    def warnings(self) -> list[str]:
+        return [f"The plugin {p.name!r} did not load: {p.error}" for p in self.plugins if p.error]
+
+    def load(self, entry: EntryPoint, plugin: Plugin) -> None:
+        self.plugins.append(plugin)
+        try:
+            offers = self._offers(entry.load(), plugin.name)
+        except (Exception, SystemExit) as error:
+            plugin.error = described(error)
+            return
+        for catalogue, item in offers:
+            if isinstance(item, Family):
+                item._recipe = (registered_family, (item.name,))
+            catalogue.add(item, plugin.name)
+
+    def _offers(self, module: Any, name: str) -> list[tuple[Catalogue[Any], Any]]:
+        """All that a plugin defines, gathered first so that a broken one adds nothing."""
+        others = self._manager.get_plugins()
+        self._manager.register(module, name)
+        try:
+            self._manager.check_pending()
+        except pluggy.PluginValidationError:
+            self._manager.unregister(module)
+            raise
+        offers = []
+        for kind, catalogue in self.catalogues.items():
+            items: list[Any] = []
+            self._manager.subset_hook_caller(f"register_{kind}", others)(register=items.append)
+            offers += [(catalogue, _usable(catalogue, item)) for item in items]
+        return offers
+
+    def add_unpackaged(self, item: Any) -> None:
+        made = item() if isinstance(item, type) else item
+        catalogue = next((c for c in self.catalogues.values() if isinstance(made, c.base)), None)
+        if catalogue is None:
+            raise PluginError(f"{item!r} is not a Family, Builder, Criterion or RiskMeasure.")
+        for rival in catalogue.rivals(_usable(catalogue, made)):
+            if (rival.item.name, rival.plugin) != (made.name, UNPACKAGED):
+                raise PluginError(
+                    f"The {catalogue.noun} {made.name!r} takes a name of {rival.item.name!r}, "
+                    f"from {rival.plugin!r}. Choose another."
+                )
+        catalogue.remove(made.name, UNPACKAGED)
+        catalogue.add(made, UNPACKAGED)
+
+
+def _usable(catalogue: Catalogue[Any], item: Any) -> Any:
+    made = catalogue.checked(item)
+    if isinstance(made, Family):
+        parameters = getattr(made, "parameters", ())
+        if not parameters or not all(isinstance(p, Parameter) for p in parameters):
+            raise PluginError(f"{made.name}.parameters must be one or more Parameter objects.")
+        if made.kernel.n_params != len(parameters):
+            raise PluginError(f"The kernel of {made.name} has the wrong number of parameters.")
+    return made
+
+
+def _installed() -> list[tuple[EntryPoint, Plugin]]:
+    """Entry points in a fixed order, our own first."""
+    found = []
+    packages: dict[Any, tuple[str, str]] = {None: ("", "")}
+    for entry in entry_points(group="lossframe"):
+        if entry.dist not in packages and entry.dist is not None:
+            metadata = entry.dist.metadata
+            packages[entry.dist] = metadata["Name"], metadata["Version"]
+        package, version = packages[entry.dist]
+        if package == OWN_PACKAGE or os.environ.get(SWITCH, "0") in ("", "0"):
+            found.append((entry, Plugin(f"{package}:{entry.name}", package, version)))
+    return sorted(found, key=lambda pair: (pair[1].package != OWN_PACKAGE, pair[1].name))
+
+
+_lock = threading.RLock()
+_registry: Registry | None = None
+
+
+def registry() -> Registry:
+    global _registry
+    with _lock:
+        if _registry is None:
+            # Set first, so that a plugin can look up the families loaded before it.
+            _registry = Registry()
+            try:
+                for entry, plugin in _installed():
+                    _registry.load(entry, plugin)
+            except BaseException:
+                _registry = None
+                raise
+        return _registry
+
+
+def register(item: Any) -> Any:
+    """Adds a family, builder, criterion or risk measure, or a class of one, without packaging it.
+
+    It returns its argument, so it can decorate a class. Registering a name again replaces it.
+    """
+    with _lock:
+        registry().add_unpackaged(item)
+    return item
+
+
+def registered_family(name: str) -> Family:
+    return registry().families[name]

@@ -1,0 +1,16 @@
+"""Defaults, and the only names of families, criteria and risk measures that the core knows."""
+
+RANK_BY = "bic"
+WEIGHT_BY = "bic"  # when ranking by a criterion that gives no weights
+RISK = ("var", "cte")
+LEVELS = (0.95, 0.99)
+CONFIDENCE = 0.95
+FEWEST_CLAIMS = 5
+SLOW_TAG = "slow"
+TAIL_FAMILY = "gpd"  # fitted across thresholds for the tail diagnostics
+TAIL_CRITERION = "ad_tail"  # names the model to turn to when the best is poor in the tail
+HOLDOUT_TESTS = ("ks", "chisq")  # the first that suits the claims
+SHOWN_TESTS = ("ks", "ad", "chisq")  # where there is no room for every criterion
+SEED = 0
+REFERENCES = ("empirical", "kde")
+AMBIGUOUS_NAMES = {"genpareto": "it is 'beta_prime' in actuar, and 'gpd' in SciPy"}

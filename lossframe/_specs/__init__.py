@@ -1,0 +1,1 @@
+"""What a plugin defines: families, builders, criteria and risk measures."""

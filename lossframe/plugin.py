@@ -1,0 +1,33 @@
+"""What a plugin imports. See docs/plugins.md."""
+
+from lossframe._distributions.base import Distribution
+from lossframe._distributions.empirical import Empirical
+from lossframe._errors import InputError, Unsuitable
+from lossframe._fitting.sample import Sample
+from lossframe._native.core import Kernel
+from lossframe._registry.expansion import one_family as family
+from lossframe._registry.hooks import Register, hookimpl
+from lossframe._registry.loading import register
+from lossframe._specs.builder import Builder
+from lossframe._specs.family import Family
+from lossframe._specs.measures import Criterion, Evidence, RiskMeasure
+from lossframe._specs.parameter import Parameter
+
+__all__ = [
+    "Builder",
+    "Criterion",
+    "Distribution",
+    "Empirical",
+    "Evidence",
+    "Family",
+    "InputError",
+    "Kernel",
+    "Parameter",
+    "Register",
+    "RiskMeasure",
+    "Sample",
+    "Unsuitable",
+    "family",
+    "hookimpl",
+    "register",
+]

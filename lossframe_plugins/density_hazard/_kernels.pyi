@@ -1,0 +1,2 @@
+POWERED_SURVIVAL: object
+DENSITY_HAZARD: object

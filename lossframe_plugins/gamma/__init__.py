@@ -1,0 +1,131 @@
+"""The transformed gamma family and its inverse: (x / scale)^±τ is Gamma(α, 1)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from lossframe.plugin import Family, Kernel, Parameter, Register, Sample, hookimpl
+from lossframe_plugins.gamma._kernels import GAMMA_FAMILY
+
+
+def log_gamma_mean(shape: float) -> float:
+    """Roughly, the mean of the log of a Gamma(shape) variable."""
+    return math.log(shape + 0.5) - 1 / shape
+
+
+def log_gamma_variance(shape: float) -> float:
+    return 1 / shape**2 + 1 / (shape + 0.55)
+
+
+def shape_with_log_variance(variance: float) -> float:
+    return (1 + math.sqrt(1 + 4 * variance)) / (2 * variance)
+
+
+def log_gamma_ratio(shape: float, by: float) -> float:
+    """log Γ(shape + by) − log Γ(shape), which must not cancel at the shapes that fits run to."""
+    end = shape + by
+    if min(shape, end) < 100:
+        return math.lgamma(end) - math.lgamma(shape)
+    stirling = (1 / end - 1 / shape) / 12 - (end**-3 - shape**-3) / 360
+    return (shape - 0.5) * math.log1p(by / shape) + by * (math.log(end) - 1) + stirling
+
+
+class GammaMember(Family):
+    """`alpha` and `tau` are the names of the shapes that are free; the others are 1."""
+
+    def __init__(
+        self,
+        name: str,
+        aliases: Sequence[str],
+        *,
+        alpha: str = "",
+        tau: str = "",
+        nests: Mapping[str, Mapping[str, float]] | None = None,
+        limits: Mapping[str, str] | None = None,
+    ) -> None:
+        self.name, self.aliases, self.nests, self.limits = name, aliases, nests or {}, limits or {}
+        self._sign = -1 if name.startswith("inverse_") else 1
+        shapes = [shape for shape in (alpha, tau) if shape]
+        self._places = [shapes.index(shape) if shape else -1 for shape in (alpha, tau)]
+        self.parameters = [*map(Parameter, shapes), Parameter("scale", "scale")]
+        ratio = "x/scale" if self._sign > 0 else "scale/x"
+        argument = f"({ratio})^{tau}" if tau else ratio
+        lower = f"GAMMA.DIST({argument}, {alpha}, 1, TRUE)" if alpha else f"1 - EXP(-({argument}))"
+        self.formula = f"{'F' if self._sign > 0 else 'S'}(x) = {lower}"
+
+    def make_kernel(self) -> Kernel:
+        return Kernel(GAMMA_FAMILY, len(self.parameters), options=[self._sign, *self._places])
+
+    def starts(self, sample: Sample) -> Iterator[Sequence[float]]:
+        """Each matches the mean and spread of the log amounts."""
+        alpha_free, tau_free = (place >= 0 for place in self._places)
+        for widening in (1, 3) if sample.truncated else (1,):
+            spread = sample.log_sd * widening
+            centre = sample.log_mean - (spread - sample.log_sd)
+            alphas: Sequence[float] = (0.3, 3.0) if alpha_free else (1.0,)
+            if alpha_free and not tau_free:
+                alphas = (shape_with_log_variance(spread**2),)
+            for alpha in alphas:
+                tau = math.sqrt(log_gamma_variance(alpha)) / spread if tau_free else 1.0
+                scale = math.exp(centre - self._sign * log_gamma_mean(alpha) / tau)
+                yield [alpha] * alpha_free + [tau] * tau_free + [scale]
+
+    def tail_index(self, *params: float) -> float:
+        return math.inf if self._sign > 0 else math.prod(params[:-1])
+
+    def moment(self, order: float, *params: float) -> float:
+        alpha, tau = (params[place] if place >= 0 else 1.0 for place in self._places)
+        by = self._sign * order / tau
+        if alpha + by <= 0:
+            return math.inf
+        return math.exp(order * math.log(params[-1]) + log_gamma_ratio(alpha, by))
+
+
+def _members(prefix: str, aliases: Sequence[Sequence[str]]) -> Iterator[GammaMember]:
+    gamma, weibull, exponential = (prefix + name for name in ("gamma", "weibull", "exponential"))
+    pareto = "a Pareto tail"
+    yield GammaMember(exponential, aliases[0], limits={"scale-": pareto} if prefix else {})
+    yield GammaMember(
+        gamma,
+        aliases[1],
+        alpha="shape",
+        nests={exponential: {"shape": 1}},
+        limits={"scale-": pareto} if prefix else {},
+    )
+    yield GammaMember(
+        weibull,
+        aliases[2],
+        tau="shape",
+        nests={exponential: {"shape": 1}},
+        limits={"scale-": pareto},
+    )
+    yield GammaMember(
+        prefix + "transformed_gamma",
+        aliases[3],
+        alpha="shape1",
+        tau="shape2",
+        nests={gamma: {"shape2": 1}, weibull: {"shape1": 1}},
+        limits={
+            "shape1+ shape2-": "the lognormal",
+            "shape1- shape2+": "a Pareto" if prefix else "a power law with a largest amount",
+        },
+    )
+
+
+FAMILIES = {
+    member.name: member
+    for member in (
+        *_members("", [("exp", "expon"), (), ("weibull_min",), ("trgamma", "gengamma")]),
+        *_members(
+            "inverse_",
+            [("invexp",), ("invgamma",), ("invweibull", "frechet", "IW"), ("invtrgamma",)],
+        ),
+    )
+}
+
+
+@hookimpl
+def register_families(register: Register) -> None:
+    for member in FAMILIES.values():
+        register(member)

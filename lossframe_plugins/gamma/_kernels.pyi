@@ -1,0 +1,1 @@
+GAMMA_FAMILY: object

@@ -1,0 +1,2 @@
+COMPOSITE: object
+SPLICE: object

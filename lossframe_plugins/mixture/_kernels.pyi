@@ -1,0 +1,1 @@
+MIXTURE: object

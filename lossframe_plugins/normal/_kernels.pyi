@@ -1,0 +1,2 @@
+LOGNORMAL: object
+INVERSE_GAUSSIAN: object

@@ -1,0 +1,2 @@
+PARETO1: object
+GPD: object

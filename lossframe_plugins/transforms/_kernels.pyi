@@ -1,0 +1,1 @@
+TRANSFORM: object

@@ -1,0 +1,1 @@
+COMPOUND_UNIMODAL: object
