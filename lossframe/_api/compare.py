@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -43,6 +44,7 @@ def compare(
     seed: int | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
     cancel: Event | None = None,
     **reading: Any,
@@ -51,7 +53,8 @@ def compare(
 
     `claims` is a `Claims`, an array, or anything that `read` takes, with its keywords.
     `progress(stage, done, total)` is called as work finishes, and setting the `cancel` event
-    raises `Cancelled`. With an `executor`, the work runs there instead of on `jobs` threads.
+    raises `Cancelled`. With an `executor`, or the address of a Dask `scheduler`, the work runs
+    there instead of on `jobs` threads.
     """
     runner = Runner(jobs, executor, progress, cancel)
     families = families if isinstance(families, str | Family | None) else list(families)
@@ -73,7 +76,17 @@ def compare(
         profile_targets(profile, chosen),
     )
     claims = _claims(claims, counts, reading)
+    if scheduler is None:
+        return _result(claims, plan, families, runner)
+    if executor is not None:
+        raise InputError("Give an executor or a scheduler, not both.")
+    from lossframe._analysis.cluster import connect
 
+    with connect(scheduler) as cluster:
+        return _result(claims, plan, families, replace(runner, executor=cluster))
+
+
+def _result(claims: Claims, plan: Plan, families: Choice, runner: Runner) -> Result:
     block = analyse_file(claims, plan, runner)
     origin = claims._origin
     block["data"]["notes"][:0] = origin.notes
@@ -85,7 +98,7 @@ def compare(
         "version": __version__,
         "settings": {**origin.options, **_settings(plan, families)},
         "environment": environment(
-            [*(f.name for f in chosen), *(f.measure.name for f in figures), plan.rank_by]
+            [*(f.name for f in plan.families), *(f.measure.name for f in plan.figures), plan.rank_by]
         ),
         **block,
         "segments": runner.map("segments", partial(analyse_segment, plan), segments)
@@ -93,7 +106,7 @@ def compare(
         else [],
         "warnings": warnings,
     }
-    return Result(document, None, {family.name: family for family in chosen}, claims)
+    return Result(document, None, {family.name: family for family in plan.families}, claims)
 
 
 def _is_source(claims: Any) -> bool:

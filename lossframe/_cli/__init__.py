@@ -34,7 +34,7 @@ def commands() -> None:
     """Fit, rank, test and price insurance loss distributions."""
 
 
-for command in (run.run, study.study, plugins.plugins):
+for command in (run.run, study.study, *plugins.COMMANDS):
     commands.add_command(command)
 
 

@@ -63,3 +63,6 @@ def _tables(found: dict[str, Any]) -> list[Table]:
         "Plugins": [p["name"] + (" (FAILED)" if p["error"] else "") for p in found["plugins"]],
     }
     return tables + [Table(title, (), (), ["  ".join(names)]) for title, names in lists.items()]
+
+
+COMMANDS = (plugins,)

@@ -50,6 +50,7 @@ _reading: Any = options.together(
 @flag("--bootstrap", "N", "Replicates for intervals, p-values and wins.", type=int)
 @options.seed
 @options.jobs
+@flag("--scheduler", "ADDRESS", "Run the work on this Dask cluster.")
 @flag("--out", "DIR", "Write result.json, fits.csv and report.html here.", type=Path)
 @options.as_json
 def run(file: str, out: Path | None, as_json: bool, where: Any, by: Any, **flags: Any) -> None:
