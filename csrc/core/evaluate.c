@@ -2,8 +2,9 @@
 #include "core.h"
 
 #define NODES LF_CHEBYSHEV_TERMS
-#define FEWEST_TO_INTERPOLATE 96
-#define VALUE_TOLERANCE 2e-14
+#define FEWEST_TO_INTERPOLATE 32
+/* Of the last two terms, relative to the values. The error is smaller still, and changes sign. */
+#define VALUE_TOLERANCE 1e-12
 #define GRADIENT_TOLERANCE 1e-9
 
 static lf_request slice(const lf_request *whole, ptrdiff_t start, ptrdiff_t n)
@@ -83,31 +84,43 @@ static int fit_terms(const double *values, double tolerance, double *terms)
                    cosines[angle <= degree ? angle : 2 * degree - angle];
         }
         terms[k] = sum / (k % degree ? degree : 2 * degree);
-        if (k >= degree - 2 && !(fabs(terms[k]) <= tolerance * largest && isfinite(largest)))
+        if (k >= degree - 1 && !(fabs(terms[k]) <= tolerance * largest && isfinite(largest)))
             return 0;
     }
     terms[0] += base;
     return 1;
 }
 
+/* A narrow stretch is a polynomial in x, which spares the logarithms, and a wide one in log x. */
 static int interpolate(const lf_kernel *kernel, const double *params, const lf_request *request)
 {
-    double low = request->x[0], high = request->x[request->n - 1];
-    double centre = (low + high) / 2, radius = (high - low) / 2;
+    double first = request->x[0], last = request->x[request->n - 1];
     double x[NODES], values[(LF_MAX_PARAMS + 1) * NODES], terms[LF_MAX_PARAMS + 1][NODES];
-    int rows = request->gradient ? kernel->n_params + 1 : 1;
+    int rows = request->gradient ? kernel->n_params + 1 : 1, wide = last > 1.1 * first;
     /* The first bound keeps rounding in the nodes harmless; past the second no fit is exact. */
-    if (!(radius > 1e-9 * centre && high < 1.5 * low)) return 0;
-    for (int j = 0; j < NODES; j++) x[j] = lf_clamp(centre + radius * cosines[j], low, high);
+    if (!(last > first * (1 + 1e-9) && last < 8 * first)) return 0;
+    double low = wide ? log(first) : first, high = wide ? log(last) : last;
+    double centre = (low + high) / 2, radius = (high - low) / 2;
+    for (int j = 0; j < NODES; j++) x[j] = centre + radius * cosines[j];
+    if (wide) lf_maths.exp(x, x, NODES);
+    x[0] = last, x[NODES - 1] = first;
     lf_request nodes = {request->what, NODES, x, NULL, NULL, values,
                         request->gradient ? values + NODES : NULL, NODES};
     lf_evaluate(kernel, params, &nodes);
+    /* A tail's log is near 0 at one end, where its error must be small beside it. */
+    if (request->what != LF_LOGPDF && !(fabs(values[0] + values[NODES - 1]) < 50 * fmin(-values[0], -values[NODES - 1])))
+        return 0;
     for (int row = 0; row < rows; row++)
         if (!fit_terms(values + row * NODES, row ? GRADIENT_TOLERANCE : VALUE_TOLERANCE, terms[row]))
             return 0;
-    for (int row = 0; row < rows; row++)
-        lf_private_maths.chebyshev(terms[row], centre, 1 / radius, request->x,
-                                   row ? lf_row(request, row - 1) : request->value, request->n);
+    for (ptrdiff_t start = 0; start < request->n; start += LF_BLOCK) {
+        lf_request part = slice(request, start, lf_least(LF_BLOCK, request->n - start));
+        double logx[LF_BLOCK];
+        if (wide) lf_maths.log(part.x, logx, part.n);
+        for (int row = 0; row < rows; row++)
+            lf_private_maths.chebyshev(terms[row], centre, 1 / radius, wide ? logx : part.x,
+                                       row ? lf_row(&part, row - 1) : part.value, part.n);
+    }
     return 1;
 }
 

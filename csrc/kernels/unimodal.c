@@ -84,11 +84,17 @@ typedef struct {
     double largest[LF_BLOCK], sums[4][LF_BLOCK]; /* the integral, and its gradient, over e^largest */
 } group;
 
-static void add_node(const model *m, int what, int slopes, double s, double log_most_d, group *g)
+/* Nodes lie at s = v - e^(knee - v) for evenly spaced v. Left of the knee they spread out fast,
+ * which suits the gamma law's long, plain left tail. The other laws have no knee. */
+typedef struct { double from, step, knee; int nodes; } lattice;
+
+static void add_node(const model *m, int what, int slopes, double v, double knee, double log_most_d, group *g)
 {
+    double spacing = exp(knee - v), s = v - spacing;
     double term[LF_BLOCK], ratio[LF_BLOCK], d_mode[LF_BLOCK], d_spread[LF_BLOCK];
     double log_b = s + m->log_ratio, b = exp(log_b);
     mixing weight = mixing_at(m, s);
+    weight.value += log1p(spacing);
     if (what == LF_LOGPDF) {
         double log_mode = log(m->mode), wd = exp(s + log_most_d);
         double peak = b > 1 ? m->math->gamma_peak(b) : log_b + b * (log_b - 1) - m->math->log_gamma(1 + b);
@@ -116,7 +122,7 @@ static void add_node(const model *m, int what, int slopes, double s, double log_
 }
 
 static void integrate(const model *m, const lf_request *r, const double *log_d, double least,
-                      double most, double from, double step, int nodes)
+                      double most, const lattice *grid)
 {
     group g;
     g.n = 0;
@@ -127,10 +133,11 @@ static void integrate(const model *m, const lf_request *r, const double *log_d, 
         g.index[g.n++] = i;
     }
     m->math->exp(g.pull, g.pull, g.n);
-    for (int node = 0; node < nodes; node++) add_node(m, r->what, r->gradient != NULL, from + node * step, most, &g);
+    for (int node = 0; node < grid->nodes; node++)
+        add_node(m, r->what, r->gradient != NULL, grid->from + node * grid->step, grid->knee, most, &g);
     EACH(k, &g) {
         ptrdiff_t i = g.index[k];
-        r->value[i] = g.largest[k] + log(step * g.sums[0][k]);
+        r->value[i] = g.largest[k] + log(grid->step * g.sums[0][k]);
         if (!r->gradient) continue;
         lf_row(r, 0)[i] = g.sums[1][k] / g.sums[0][k] / m->mode;
         lf_row(r, 1)[i] = g.sums[2][k] / g.sums[0][k] / m->spread;
@@ -145,6 +152,10 @@ static void answer(const model *m, const lf_request *r, const double *log_d, dou
     EACH(i, r) if (log_d[i] > after && log_d[i] <= until) least = fmin(least, log_d[i]), most = fmax(most, log_d[i]);
     if (least > most) return;
     double from = edge(m, most, -1, &bend), to = edge(m, least, 1, &bend);
+    /* The knee lies left of both w D = 1 and b = 1, where the integrand has its features. */
+    double knee = m->law == GAMMA ? fmin(fmin(-most, -m->log_ratio), fmin(log(m->tail), 0)) - 3 : -INFINITY;
+    if (from < knee - 1) from = knee - log(knee - from);
+    else knee = -INFINITY;
     /* The rule's error is e^(-pi^2 / step) from e^(-w D), and e^(-2 pi^2 / (bend step^2)) at the peak. */
     double step = 1 / sqrt(12 + 2 * bend), nodes = ceil((to - from) / step) + 1;
     double middle = (fmax(least, fmin(most, 0) - 10) + most) / 2;
@@ -152,7 +163,7 @@ static void answer(const model *m, const lf_request *r, const double *log_d, dou
         answer(m, r, log_d, after, middle);
         answer(m, r, log_d, middle, until);
     } else if (nodes <= MOST_NODES && bend < 1e12) {
-        integrate(m, r, log_d, least, most, from, step, (int)nodes);
+        integrate(m, r, log_d, least, most, &(lattice){from, step, knee, (int)nodes});
     } else { /* too far out for a lattice, or a mixing law too wide for one */
         EACH(i, r) if (log_d[i] >= least && log_d[i] <= most) r->value[i] = most > 20 ? -INFINITY : NAN;
     }

@@ -79,7 +79,7 @@ def _profile_step(hunt: Hunt, optimum: Optimum, direction: Array) -> tuple[float
 def _restart(hunt: Hunt, probe: Optimum, optimum: Optimum) -> Optimum | None:
     [sketched] = hunt.search.minimise(hunt.sample._fine, [probe.params], TOLERANCE, STEPS)
     found, terms = hunt.on_claims(sketched)
-    if not found.nll < optimum.nll - _LEVEL / 2 or hunt.objection(found):
+    if not found.nll < optimum.nll - _LEVEL / 2 or hunt.objection(found, terms):
         return None
     hunt.terms = terms
     return found

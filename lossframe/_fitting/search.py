@@ -14,6 +14,7 @@ from lossframe._native import core
 from lossframe._native.core import Optimum
 from lossframe._specs.family import Family
 from lossframe._specs.starts import automatic_starts
+from lossframe._typing import Array
 
 # Tolerances are in NLL. One of 1e-9 leaves a parameter within 5e-5 of its standard error.
 _ROUGH, TOLERANCE = 1e-4, 1e-9
@@ -73,9 +74,11 @@ class Hunt:
             found = sketched if last else self.search.polish(sample._full, sketched, TOLERANCE)
         return found, terms
 
-    def objection(self, optimum: Optimum) -> str | None:
+    def objection(self, optimum: Optimum, terms: core.Terms) -> str | None:
         params = optimum.params
-        return self._spike(params) or self.family.objection(self.sample, *params)
+        hidden = terms is not self.sample._fine  # from the sketch
+        spike = self._spike(params, self.sample._ordered.exact.x) if hidden else None
+        return spike or self.family.objection(self.sample, *params)
 
     def _best_on_claims(self, sketched: list[Optimum]) -> Optimum | None:
         best: Optimum | None = None
@@ -83,10 +86,14 @@ class Hunt:
         for rival in sketched:
             if best is not None and rival.nll - 3 * doubt > best.nll - 1e-6:
                 break
+            # Following a spike onto the claims would be slow, and in vain.
+            if spike := self._spike(rival.params, self.sample._sketch.exact.x):
+                self._objections.append(spike)
+                continue
             found, terms = self.on_claims(rival)
             if not math.isfinite(found.nll):
                 continue
-            if objection := self.objection(found):
+            if objection := self.objection(found, terms):
                 self._objections.append(objection)
                 continue
             doubt = max(doubt, abs(found.nll - rival.nll))
@@ -101,12 +108,11 @@ class Hunt:
         places = [j for j, p in enumerate(self.family.parameters) if p.kind == "threshold"]
         return sorted({start[j] for start in self.starts for j in places})
 
-    def _spike(self, params: Sequence[float]) -> str | None:
+    def _spike(self, params: Sequence[float], x: Array) -> str | None:
         """Any likelihood can be made infinite by piling density on one amount."""
         sample = self.sample
         if sample.counts or len(params) < 3:
             return None
-        x = sample._ordered.exact.x if self.family.parts else sample._sketch.exact.x
         distribution = self.family.distribution(*params).above(sample.deductible)
         heights = distribution._log(core.LOGPDF, x) + core.log(x)
         top = int(heights.argmax())

@@ -28,7 +28,7 @@ class CompoundUnimodal(Family):
         name, alias, words = _MIXING_LAWS[law]
         self.name, self.aliases, self._law = f"ug_{name}", (alias,), law
         # A lognormal w spans e^(±8 sqrt(tail)), which soon outgrows any lattice.
-        bounds = (0.0, 100.0) if name == "lognormal" else None
+        bounds = (0.0, 50.0) if name == "lognormal" else None
         self.parameters = (
             Parameter("mode", "scale"),
             Parameter("spread", "scale"),
