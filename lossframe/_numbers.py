@@ -23,6 +23,8 @@ def figure(value: float | None, error: float | None = None, digits: int = 4) -> 
 
 def exact(value: float | None, decimals: int = 2) -> str:
     """A figure of the data themselves, which has no uncertainty to round to."""
+    if value is not None and 1e-4 <= abs(value) < 1:
+        return f"{value:.4g}"
     if value is None or not 1 <= abs(value) < 1e15:
         return figure(value)
     return f"{value:,.{0 if float(value).is_integer() else decimals}f}"
@@ -36,6 +38,11 @@ def share(value: float | None) -> str:
     if 0.9995 < value < 1:
         return ">99.9%"
     return f"{value:,.{0 if value >= 1 else 1}%}" if value < 100 else f"{figure(value, digits=2)}x"
+
+
+def percent(level: float | str) -> str:
+    """A level or a confidence, with every digit that it was given with."""
+    return f"{100 * float(level):.10g}%"
 
 
 def chance(value: float | None) -> str:

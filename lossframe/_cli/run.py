@@ -78,6 +78,10 @@ def _write(result: Result, folder: Path) -> None:
     from lossframe._results.files import write_atomically
     from lossframe._results.table import fits_csv
 
-    contents = {"result.json": result.to_json(), "fits.csv": fits_csv(result._document)}
+    contents = {
+        "result.json": result.to_json(),
+        "fits.csv": fits_csv(result._document),
+        "report.html": result._report_html(),
+    }
     write_atomically({folder / name: text for name, text in contents.items()})
     complain("Wrote", ", ".join(str(folder / name) for name in contents))

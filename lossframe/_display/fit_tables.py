@@ -12,13 +12,17 @@ from lossframe._typing import Block, Entry
 
 _NOTED = 8  # the leading fits whose notes are spelled out
 _MARKS = {"boundary": " *", "ok": ""}
+_DERIVED = {"nll_transformed": "NLL on the transformed scale"}
 
 
 def criterion_text(entry: Entry, name: str) -> str:
     value = entry["criteria"].get(name)
-    if name in entry["pvalues"] or value is None or abs(value) > 1e10:
-        return figure(value, digits=3)
-    return f"{value:,.2f}"
+    return figure(value, digits=3) if name in entry["pvalues"] else score_text(value)
+
+
+def score_text(value: float | None) -> str:
+    """A likelihood or an information criterion, of which only differences matter."""
+    return figure(value, digits=3) if value is None or abs(value) > 1e10 else f"{value:,.2f}"
 
 
 def ranking_table(block: Block, settings: dict[str, Any], most: int) -> Table:
@@ -44,7 +48,7 @@ def ranking_table(block: Block, settings: dict[str, Any], most: int) -> Table:
         rows.append(row)
     notes = []
     if len(fitted) > most:
-        notes.append(f"{counted(len(fitted) - most, 'more model')} are in --json and --out.")
+        notes.append(f"--json and --out hold {counted(len(fitted) - most, 'more model')}.")
     if any(entry["status"] == "boundary" for entry in fitted[:most]):
         notes.append("* boundary: the likelihood keeps rising towards a limit.")
     if any("same_as" in entry for entry in fitted[:most]):
@@ -79,7 +83,7 @@ def parameter_table(entry: Entry, confidence: float | None = None) -> Table:
         method = "bootstrap" if resampled else "Wald"
         columns += [f"{100 * (confidence or 0):g}% {method} interval", "p (=0)", "p (=1)"]
     notes = [
-        f"{name.replace('nll_transformed', 'NLL on the transformed scale')}: {figure(value, digits=7)}"
+        f"{_DERIVED.get(name, name)}: {figure(value, digits=7)}"
         for name, value in entry["derived"].items()
     ]
     return Table(
@@ -134,7 +138,7 @@ def holdout_tables(block: Block, entries: list[Entry]) -> list[Table]:
         *(f"{family} FAILED on the rest: {h['note']}." for family, h in own if h["nll"] is None),
     ]
     scores = [
-        [family, exact(h["nll"]), figure(h["statistic"], digits=3), chance(h["p"])]
+        [family, score_text(h["nll"]), figure(h["statistic"], digits=3), chance(h["p"])]
         for family, h in own
     ]
     levels = list(section["quantiles"])

@@ -8,10 +8,11 @@ from lossframe._analysis.averaging import LEAST_WEIGHT
 from lossframe._analysis.ranking import distinct_models
 from lossframe._analysis.verdict import near_ties
 from lossframe._display.table import Table, error_of, estimate, interval
-from lossframe._numbers import UNKNOWN, counted, exact, figure, listed, share
+from lossframe._numbers import UNKNOWN, counted, exact, figure, listed, percent, share
 from lossframe._typing import Block, Entry
 
 _FEWEST_LEADERS, _MOST_LEADERS = 3, 6
+_MOST_EXCUSED = 10  # segments whose reason for having no fit is spelled out
 
 
 def leaders(block: Block) -> list[Entry]:
@@ -28,27 +29,35 @@ def at(table: dict[str, Any], asked: dict[str, str]) -> Any:
     return table.get(asked["measure"], {}).get(asked["argument"])
 
 
-def risk_table(block: Block, settings: dict[str, Any], entries: list[Entry]) -> Table:
-    average = block["average"] if block["average"] and len(block["average"]["models"]) > 1 else None
+def priced(
+    block: Block, entries: list[Entry], asked: dict[str, str]
+) -> list[tuple[str, dict[str, Any]]]:
+    """One figure by each of these models, by the density estimate, and by the model average."""
     models = [(entry["family"], entry) for entry in entries]
-    models += [
-        (name, own) for name, own in block.get("references", {}).items() if name != "empirical"
-    ]
+    models += [pair for pair in block.get("references", {}).items() if pair[0] != "empirical"]
+    cells = [(name, at(model["risk"], asked)) for name, model in models]
+    if block["average"] and len(block["average"]["models"]) > 1:
+        cells.append(("model average", cell := at(block["average"]["risk"], asked)))
+        cells += [("  finite ones only", cell["finite"])] if cell.get("finite") else []
+    return cells
+
+
+def risk_table(block: Block, settings: dict[str, Any], entries: list[Entry]) -> Table:
     rows = []
     for asked in settings["figures"]:
         rows.append([asked["label"], "empirical", figure(at(block["empirical"], asked)), "", ""])
-        rows += [_row(name, at(model["risk"], asked)) for name, model in models]
-        if average:
-            rows.append(_row("model average", cell := at(average["risk"], asked)))
-            rows += [_row("  finite ones only", cell["finite"])] if cell.get("finite") else []
-    method = "bootstrap" if "bootstrap" in block else "interval"
-    columns = ["", "model", "value", f"{100 * settings['confidence']:g}% {method}", "ARP"]
+        rows += [_row(name, cell) for name, cell in priced(block, entries, asked)]
+    columns = ["", "model", "value", f"{percent(settings['confidence'])} interval", "ARP"]
     return Table("Risk", columns, rows, risk_notes(block), (0, 1))
 
 
 def risk_notes(block: Block) -> list[str]:
     data, average = block["data"], block["average"]
     notes = ["ARP is the distance from the empirical figure, as a share of it."]
+    is_averaged = average and len(average["models"]) > 1
+    if "bootstrap" in block:
+        but = ", but the average's are from the delta method" if is_averaged else ""
+        notes.append(f"Intervals are from the bootstrap{but}.")
     if data["deductible"]:
         notes.append(
             "Figures are for a claim that reaches the file, above the deductible of "
@@ -56,7 +65,7 @@ def risk_notes(block: Block) -> list[str]:
         )
     elif data["censored"]:
         notes.append("Figures are ground-up and uncapped.")
-    if average and len(average["models"]) > 1:
+    if is_averaged:
         if heavy := average["infinite_mean"]["models"]:
             names = listed(
                 heavy[:3] + ([counted(len(heavy) - 3, "other")] if len(heavy) > 3 else [])
@@ -84,25 +93,31 @@ def segments_table(document: Block, most_figures: int | None = None) -> Table | 
         ordered = sorted(figures, key=lambda asked: float(asked["argument"]))
         figures = list({asked["measure"]: asked for asked in ordered}.values())[:most_figures]
     rows, notes = [], []
+    keys: list[list[float | None]] = []
     for label, block in [*((segment_label(s), s) for s in segments), ("(whole file)", document)]:
         row = [label, exact(block["data"]["n"])]
+        keys.append([None, block["data"]["n"], None])
         if block["fits"] and (best := block["fits"][0])["rank"]:
             row.append(best["family"] + (" *" if best["status"] == "boundary" else ""))
             row += [estimate(at(best["risk"], asked)) for asked in figures]
+            keys[-1] += [at(best["risk"], asked)["value"] for asked in figures]
         else:
+            keys[-1] += [None] * len(figures)
             row += ["not fitted", *[UNKNOWN] * len(figures)]
             reason = block["fits"][0]["note"] if block["fits"] else block["warnings"][0]
             notes.append(f"{label}: {reason}")
         rows.append(row)
+    if len(notes) > _MOST_EXCUSED:
+        notes[_MOST_EXCUSED:] = [f"{len(notes) - _MOST_EXCUSED:,} more were not fitted."]
     if any(row[2].endswith("*") for row in rows):
         notes.append("* boundary: the likelihood keeps rising towards a limit.")
     columns = [
         ", ".join(segments[0]["key"]),
-        "claims",
+        "rows" if document["data"]["counts"] else "claims",
         "best model",
         *(f["label"] for f in figures),
     ]
-    return Table("Segments", columns, rows, notes, (0, 2))
+    return Table("Segments", columns, rows, notes, (0, 2), keys)
 
 
 def _row(name: str, cell: dict[str, Any]) -> list[str]:

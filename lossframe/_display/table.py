@@ -17,6 +17,10 @@ class Table:
     notes: Sequence[str] = ()
     text_columns: Sequence[int] = (0,)
     """These are set to the left and may wrap. The rest hold figures."""
+    sort_keys: Sequence[Sequence[float | None]] = ()
+    """The unrounded figure behind each cell, for a table that a reader can sort."""
+    row_notes: Sequence[str] = ()
+    """What to say under each row, where there is room."""
 
 
 def interval(cell: dict[str, Any] | None, error: float | None = None) -> str:

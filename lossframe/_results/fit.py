@@ -95,6 +95,11 @@ class Fit:
 
         return fit_text(self._entry, self.n)
 
+    def _repr_html_(self) -> str:
+        from lossframe._report.notebook import fit_html
+
+        return fit_html(self._entry, self.n)
+
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_claims": None}
 

@@ -122,6 +122,11 @@ class Result:
         """Writes the result document. A failure leaves any earlier file whole."""
         write_atomically({path: self.to_json()})
 
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Writes the report, one HTML file that needs no other. A failure leaves any earlier
+        file whole."""
+        write_atomically({path: self._report_html()})
+
     def __getitem__(self, family: str) -> Fit:
         if family in self._by_name:
             return self._by_name[family]
@@ -148,6 +153,11 @@ class Result:
 
         return result_text(self._document)
 
+    def _repr_html_(self) -> str:
+        from lossframe._report.notebook import result_html
+
+        return result_html(self._document)
+
     def __reduce__(self) -> Any:
         return Result, (self._block, self._whole, self._families)
 
@@ -160,6 +170,11 @@ class Result:
         if self._block is self._whole:
             return self._block
         return {**{key: self._whole[key] for key in document.HEADER}, **self._block, "segments": []}
+
+    def _report_html(self) -> str:
+        from lossframe._report.page import report_html
+
+        return report_html(self._document, self.distribution, lambda name: self[name]._family)
 
     def _reaching(self, entry: Entry) -> Distribution:
         return self[entry["family"]].distribution.above(self._block["data"]["deductible"])

@@ -1,0 +1,68 @@
+"""The histogram, under a density estimate or under the models."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from lossframe._plots.axes import curve, finite, frame, scale
+from lossframe._plots.palette import BARS, INK, Look
+from lossframe._plots.subject import Subject, Trace
+from lossframe._typing import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BODY = 0.95  # on the money scale, the rest would leave the body a single bar
+_POINTS = 300
+
+
+def histogram(ax: Axes, subject: Subject, log: bool = True) -> None:
+    edges = bin_edges(subject, log)
+    x = _grid(edges, log)
+    estimate = Trace("kernel density estimate", Look(INK), subject.law("kde").pdf(x))
+    _draw(ax, subject, edges, [estimate], log)
+
+
+def density(ax: Axes, subject: Subject, log: bool = True) -> None:
+    edges = bin_edges(subject, log)
+    x = _grid(edges, log)
+    _draw(ax, subject, edges, list(subject.traces(lambda law: law.pdf(x))), log)
+
+
+def bin_edges(subject: Subject, log: bool) -> Array:
+    steps, data = subject.staircase, subject.data
+    bins = int(np.clip(2.5 * data["n"] ** (1 / 3), 6, 60))
+    if log:
+        return np.geomspace(steps.low, steps.high, bins + 1)
+    top = body if (body := steps.quantile(_BODY)) > steps.low else steps.high
+    start = data["deductible"] if steps.low - data["deductible"] < top - steps.low else steps.low
+    # A round width gives each bin the same number of round amounts, on which claims heap.
+    widths = np.asarray(MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]).tick_values(0, top - start))
+    edges = start + widths[: np.searchsorted(widths, top - start) + 1]
+    return np.unique(np.minimum(edges, steps.high)) if steps.unplaced else edges
+
+
+def _grid(edges: Array, log: bool) -> Array:
+    # The ends are left out, since a density may be infinite at one.
+    return (np.geomspace if log else np.linspace)(edges[0], edges[-1], _POINTS + 2)[1:-1]
+
+
+def _draw(ax: Axes, subject: Subject, edges: Array, traces: list[Trace], log: bool) -> None:
+    """Heights are shares of claims in a bin's width, so that bars and curves are alike."""
+    widths = np.diff(np.log(edges) if log else edges)
+    heights = subject.staircase.shares(edges) * widths[0] / widths
+    ax.stairs(heights, edges, fill=True, color=BARS, linewidth=0, label="claims")
+    gaps = np.column_stack([0 * heights, heights, math.nan * heights]).ravel()
+    ax.plot(np.repeat(edges[1:], 3), gaps, color="white", linewidth=0.6, linestyle="-", zorder=1.2)
+    x, top = _grid(edges, log), heights.max()
+    for name, look, values in traces:
+        shares = values * widths[0] * (x if log else 1.0)
+        curve(ax, x, shares, look, name)
+        top = max(top, min(finite(shares).max(initial=0), 1.4 * heights.max()))
+    scale(ax, "x", edges[0], edges[-1], log=log)
+    scale(ax, "y", 0, 1.05 * top, shares=True)
+    frame(ax, subject.amount + (", log scale" if log else ""), "share of claims per bin", "y")

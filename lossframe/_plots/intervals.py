@@ -1,0 +1,104 @@
+"""One risk figure with its interval, for each model or for each segment."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from lossframe._display.risk_tables import at, leaders, priced, segment_label
+from lossframe._plots.axes import NothingToDraw, finite, frame, name_ticks, scale
+from lossframe._plots.palette import INK, MUTED, NEUTRAL, Look
+from lossframe._plots.subject import Subject
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_SEGMENTS = 25
+_FURTHEST = 10  # times beyond the estimates that the axis follows an interval
+
+
+class Row(NamedTuple):
+    name: str
+    cell: dict[str, Any]
+    look: Look
+    label: str = ""
+
+
+def risk(ax: Axes, subject: Subject, asked: dict[str, str]) -> None:
+    if not subject.entries:
+        raise NothingToDraw("No model was fitted.")
+    rows = [
+        Row(name.strip(), cell, subject.looks.get(name, NEUTRAL))
+        for name, cell in priced(subject.document, subject.entries, asked)
+    ]
+    _draw(ax, rows, asked["label"], at(subject.document["empirical"], asked), "empirical")
+
+
+def segments(ax: Axes, subject: Subject, asked: dict[str, str]) -> None:
+    """The largest segments, each by its own best model."""
+    document = subject.document
+    fitted = [block for block in document["segments"] if block["fits"] and block["fits"][0]["rank"]]
+    if not fitted:
+        raise NothingToDraw("No segment was fitted. Segments come from by= or --by.")
+    largest = sorted(range(len(fitted)), key=lambda i: -fitted[i]["data"]["n"])[:MOST_SEGMENTS]
+    coloured = {entry["family"] for entry in leaders(document)}
+    rows = []
+    for block in (fitted[i] for i in sorted(largest)):
+        best = block["fits"][0]
+        name = best["family"] if best["family"] in coloured else "another model"
+        label = "" if any(row.label == name for row in rows) else name
+        look = subject.looks.get(name, NEUTRAL)
+        rows.append(Row(segment_label(block), at(best["risk"], asked), look, label))
+    whole = at(document["fits"][0]["risk"], asked) if document["fits"] else None
+    _draw(ax, rows, asked["label"], whole and whole["value"], "whole file")
+
+
+def _draw(ax: Axes, rows: list[Row], label: str, reference: float | None, of: str) -> None:
+    left, right, log = _extent(rows, reference)
+    if reference is not None and math.isfinite(reference):
+        ax.axvline(reference, color=INK, linewidth=0.9, linestyle=(0, (3, 2)), label=of)
+    for place, row in enumerate(rows):
+        _draw_row(ax, place, row, left, right)
+    scale(ax, "x", left, right, log=log)
+    name_ticks(ax, "y", range(len(rows)), [row.name for row in rows])
+    ax.set_ylim(len(rows) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+    frame(ax, label + (", log scale" if log else ""), "", "x")
+    ax.locator_params(axis="x", **({"numticks": 5} if log else {"nbins": 4}))
+
+
+def _extent(rows: list[Row], reference: Any) -> tuple[float, float, bool]:
+    values = finite([row.cell["value"] for row in rows], [reference])
+    ends = finite(values, [row.cell.get(end) for row in rows for end in ("low", "high")])
+    if not values.size:
+        return 0.0, 1.0, False
+    low, high = float(ends.min()), float(ends.max())
+    if values.min() > 0:
+        low, high = max(low, values.min() / _FURTHEST), min(high, values.max() * _FURTHEST)
+        if high > 8 * low:
+            margin = (high / low) ** 0.08
+            return low / margin, high * margin, True
+    margin = 0.08 * (high - low or abs(high) or 1.0)
+    return low - margin, high + margin, False
+
+
+def _draw_row(ax: Axes, place: int, row: Row, left: float, right: float) -> None:
+    value, low, high = (row.cell.get(key) for key in ("value", "low", "high"))
+    colour = row.look.colour
+    mark: dict[str, Any] = {"color": colour, "linestyle": "none", "markersize": 5, "clip_on": False}
+    if value is None or math.isinf(value):
+        word = "unknown" if value is None else "infinite"
+        axis = ax.get_yaxis_transform()
+        ax.text(0.96, place, word, transform=axis, ha="right", va="center", color=MUTED, size=9)
+        if value is not None:
+            ax.plot([right], [place], marker=">", **mark)
+        return
+    if low is not None and high is not None:
+        span = [min(max(end, left), right) for end in (low, high)]
+        ax.plot(span, [place] * 2, color=colour, linewidth=1.6, linestyle="-")
+        for end, arrow, runs_on in ((left, "<", low < left), (right, ">", high > right)):
+            if runs_on:
+                ax.plot([end], [place], marker=arrow, **mark)
+    # Arrowheads are triangles, so every estimate is a dot.
+    ax.plot([value], [place], marker="o", label=row.label, **mark)

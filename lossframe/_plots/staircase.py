@@ -1,0 +1,88 @@
+"""The claims' own distribution, as the result document keeps it, in the forms that plots need."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lossframe._plots.axes import NothingToDraw
+from lossframe._typing import Array, Block
+
+
+class Staircase:
+    """`x` and `survival` trace the product-limit estimate: exactly where the document keeps every
+    step, and through exact points where it keeps groups of them."""
+
+    def __init__(self, block: Block) -> None:
+        if "steps" not in block:
+            raise NothingToDraw("A segment does not keep its claims. Run it alone, with --where.")
+        steps, self._data = block["steps"], block["data"]
+        self._tail = block.get("tail")
+        ends, after = np.array(steps["x"], dtype=float), np.array(steps["survival"], dtype=float)
+        if ends.size < 2:
+            raise NothingToDraw("The claims fix fewer than two points of their distribution.")
+        before = np.append(1.0, after[:-1])
+        single = np.array(steps["mean"] or ends) == ends
+        self.complete: bool = steps["complete"]
+        self.unplaced = float(after[-1])
+        self.low = float(ends[0])
+        self.high = float(max(steps["known_until"] or 0, ends[-1]) if self.unplaced else ends[-1])
+        corners = np.column_stack([single, np.ones_like(single)]).ravel()
+        self.x = np.append(np.repeat(ends, 2)[corners], self.high)
+        self.survival = np.append(np.column_stack([before, after]).ravel()[corners], self.unplaced)
+        # A step stands at its middle, and a group at the middle of its last claim.
+        half = np.minimum((before - after) / 2, np.where(single, 1.0, 0.5 / self._data["n"]))
+        self._ends, self._levels = ends[before > after], (after + half)[before > after]
+
+    def sf(self, x: Array) -> Array:
+        return np.asarray(np.interp(x, self.x, self.survival, left=1.0))
+
+    def quantile(self, level: float) -> float:
+        """Or the highest amount that the claims speak of, if the quantile lies beyond it."""
+        return float(self.x[min(np.searchsorted(-self.survival, level - 1), self.x.size - 1)])
+
+    def shares(self, edges: Array) -> Array:
+        """Of claims in each bin. Bins hold their upper edge, and the first its lower too."""
+        return -np.diff(np.append(1.0, self.sf(edges[1:])))
+
+    def area_above(self, threshold: float) -> float:
+        """The mean of the part of a claim that lies between a threshold and `high`."""
+        x = np.append(threshold, self.x[self.x > threshold])
+        return float(np.trapezoid(np.append(self.sf(x[:1]), self.survival[self.x > threshold]), x))
+
+    def positions(self, most: int) -> tuple[Array, Array]:
+        """Amounts and their plotting positions, as survivals. Thinning spares both tails."""
+        if self._ends.size <= most:
+            return self._ends, self._levels
+        odds = np.log1p(-self._levels) - np.log(self._levels)
+        kept = np.unique(np.searchsorted(odds, np.linspace(odds[0], odds[-1], most)))
+        return self._ends[kept], self._levels[kept]
+
+    def band(self, confidence: float, points: int = 120) -> tuple[Array, Array, Array]:
+        """Plotting positions, and between which true survivals the claim at each one lies."""
+        from scipy.special import betaincinv, expit, logit
+
+        levels = expit(np.linspace(logit(self._levels[0]), logit(self._levels[-1]), points))
+        n = self.effective_claims(levels)
+        above, below = n * levels + 0.5, n * (1 - levels) + 0.5  # an order statistic's beta law
+        low, high = (betaincinv(above, below, (1 + side * confidence) / 2) for side in (-1, 1))
+        return levels, low, high
+
+    def effective_claims(self, levels: Array) -> Array:
+        """How many complete claims would fix each survival as closely as these claims do.
+
+        This is Greenwood's variance over the stretches between the tail's thresholds, where the
+        number at risk follows from the count of exact claims and the fall in survival.
+        """
+        if self.complete:
+            return np.full(levels.size, float(self._data["n"]))
+        rows = [row for row in (self._tail or {}).get("hill", ()) if row["threshold"] < self.high]
+        exact = self._data["n"] - self._data["censored"]
+        events = -np.diff([exact, *(row["claims"] for row in rows), 0.0])
+        bounds = self.sf(np.array([-math.inf, *(row["threshold"] for row in rows), self.high]))
+        falls = -np.diff(bounds)
+        per_claim = np.divide(falls, events, out=np.zeros(falls.size), where=events > 0)
+        reached = 1 / np.maximum(bounds, levels[:, None])
+        variance = np.diff(reached, axis=1) @ per_claim
+        return np.asarray(np.minimum((1 - levels) / (levels * variance), self._data["n"]))

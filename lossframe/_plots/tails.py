@@ -1,0 +1,89 @@
+"""The mean excess and Hill plots."""
+
+from __future__ import annotations
+
+import math
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lossframe._distributions.base import Distribution
+from lossframe._plots.axes import NothingToDraw, curve, finite, frame, guide, scale
+from lossframe._plots.palette import BAND, INK, MUTED, Look
+from lossframe._plots.subject import Subject
+from lossframe._typing import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_POINTS = 30
+
+
+def mean_excess(ax: Axes, subject: Subject) -> None:
+    """Where limits hide the end of the tail, claims and models alike are capped there."""
+    steps = subject.staircase
+    rows = [row for row in _rows(subject, "mean_excess") if row["threshold"] < steps.high]
+    if len(rows) < 2:
+        raise NothingToDraw("There are too few different claims to study their tail.")
+    thresholds, seen = _column(rows, "threshold"), _column(rows, "value")
+    cap = steps.high if steps.unplaced else math.inf
+    if steps.unplaced:
+        seen = np.array([steps.area_above(u) for u in thresholds]) / steps.sf(thresholds)
+    dots: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 2.6, "zorder": 3}
+    curve(ax, thresholds, seen, Look(INK), "claims", **dots)
+    x = thresholds[0] + (thresholds[-1] - thresholds[0]) * np.linspace(0, 1, _POINTS) ** 2
+
+    def excess(law: Distribution) -> Any:
+        return law.layer(cap - x, x) / law.sf(x)
+
+    top = highest = finite(seen).max(initial=0)
+    for name, look, values in subject.traces(excess):
+        label = f"{name} (infinite, so not drawn)" if np.isinf(values).all() else name
+        curve(ax, x, values, look, label)
+        top = max(top, min(finite(values).max(initial=0), 2.5 * highest))
+    scale(ax, "x", 0, 1.03 * thresholds[-1])
+    scale(ax, "y", 0, 1.05 * top)
+    frame(ax, "threshold", "mean excess" + (", capped" if steps.unplaced else ""))
+
+
+def hill(ax: Axes, subject: Subject) -> None:
+    rows = _rows(subject, "hill")
+    z = NormalDist().inv_cdf((1 + subject.confidence) / 2)
+    claims, shapes, errors = (_column(rows, key) for key in ("claims", "shape", "se"))
+    # In logs, the interval stays positive and is nearer the estimate's gamma law.
+    factor = np.exp(z * errors / shapes)
+    band = f"{100 * subject.confidence:g}% pointwise band"
+    ax.fill_between(claims, shapes / factor, shapes * factor, color=BAND, linewidth=0, label=band)
+    curve(ax, claims, shapes, Look(INK), "Hill estimate", linewidth=1.2, zorder=3)
+    ends = claims.min(), claims.max()
+    guide(ax, ends, [1, 1])
+    gpd = [row for row in subject.document["tail"]["gpd"] if row["shape"] is not None]
+    at, shape, error = (_column(gpd, key) for key in ("claims", "shape", "se"))
+    if gpd:
+        bars = np.column_stack([shape - z * error, shape + z * error, math.nan * at]).ravel()
+        curve(ax, np.repeat(at, 3), bars, Look(MUTED), "", linewidth=0.7)
+        dots: dict[str, Any] = {"linestyle": "none", "marker": "s", "markersize": 3}
+        curve(ax, at, shape, Look(MUTED), "GPD shape, with its interval", **dots)
+    limits = []
+    for entry in subject.entries:
+        if entry["tail_index"] and entry["tail_index"] < math.inf:
+            limits.append(1 / entry["tail_index"])
+            curve(ax, ends, limits[-1:] * 2, subject.looks[entry["family"]], entry["family"])
+    highest = finite(shapes, shape, [1.0]).max()
+    top = 1.1 * min(max([highest, *limits]), 2 * highest)
+    scale(ax, "x", *ends, log=True)
+    scale(ax, "y", finite(shape - z * error).min(initial=0), top)
+    frame(ax, "claims above the threshold, log scale", "tail shape")
+
+
+def _rows(subject: Subject, name: str) -> list[dict[str, Any]]:
+    subject.staircase  # noqa: B018 - raises for counts and segments, which have no tail
+    rows: list[dict[str, Any]] = subject.document["tail"][name]
+    if len(rows) < 2:
+        raise NothingToDraw("There are too few different claims to study their tail.")
+    return rows
+
+
+def _column(rows: list[dict[str, Any]], key: str) -> Array:
+    return np.array([row[key] for row in rows], dtype=float)

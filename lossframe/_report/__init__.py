@@ -1,0 +1,1 @@
+"""The HTML report, and the HTML that a notebook shows. Both come from the result document."""

@@ -1,0 +1,75 @@
+"""A fitted model as a spreadsheet needs it: formulas, unrounded values and a figure to check."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+from lossframe._distributions.base import Distribution
+from lossframe._errors import described
+from lossframe._specs.family import Family
+from lossframe._typing import Entry
+
+_WORD = re.compile(r"(?<![\w.])[A-Za-z_][\w.]*")
+_FUNCTIONS = ("F", "S", "f", "P")
+
+
+class Recipe(NamedTuple):
+    formulas: list[tuple[str, str]]
+    """The name of each family in the model, and its formula."""
+    values: dict[str, str]
+    check: str = ""
+    excuse: str = ""
+
+
+def recipe(
+    entry: Entry, family_of: Callable[[str], Family], law: Callable[[str], Distribution]
+) -> Recipe:
+    known = {**entry["params"], **entry["derived"]}
+    values = {name: repr(value) for name, value in entry["params"].items()}
+    try:
+        family = family_of(entry["family"])
+        formulas = list(_formulas(family, "", "", {name: name for name in known}, {}))
+        words = {word for _, formula in formulas for word in _WORD.findall(formula)}
+        values |= {name: repr(value) for name, value in known.items() if name in words}
+        whole = family.distribution(*entry["params"].values())
+        return Recipe(formulas, values, _check(whole, law(entry["family"])))
+    except Exception as error:  # as where a result is loaded without the plugin that made it
+        return Recipe([], values, excuse=described(error))
+
+
+def _formulas(
+    family: Family, prefix: str, label: str, known: Mapping[str, str], outer: Mapping[str, str]
+) -> Iterator[tuple[str, str]]:
+    """A part's names take the prefix of its slot, unless it shares a name with the whole."""
+    names = {
+        name: prefix + name if prefix + name in known else outer.get(name, prefix + name)
+        for name in family._names
+    }
+    renamed = {name.removeprefix(prefix): name for name in known if name.startswith(prefix)}
+    renamed |= names
+    if label:
+        renamed |= {letter: f"{letter}_{label}" for letter in _FUNCTIONS}
+        # A weight that follows from a part's parameters is the part's own, not the whole's.
+        renamed |= {w: prefix + w for w in re.findall(r"\bweight\d*\b", family.formula)}
+    used = []
+    words = set(_WORD.findall(family.formula))
+    for slot, part in family.parts:
+        short = slot.rstrip("_") or part.name.partition("(")[0]
+        calls = {f"{letter}_{short}": f"{letter}_{prefix}{short}" for letter in _FUNCTIONS}
+        if calls.keys() & words:
+            renamed |= calls
+            used.append((part, prefix + slot, prefix + short))
+    yield family.name, _WORD.sub(lambda word: renamed.get(word[0], word[0]), family.formula)
+    for part, own_prefix, own_label in used:
+        yield from _formulas(part, own_prefix, own_label, known, names)
+
+
+def _check(whole: Distribution, reaching: Distribution) -> str:
+    """At a round amount in the upper tail, where a slip in a formula shows most."""
+    x = float(f"{float(reaching.ppf(0.9)):.2g}")
+    if not 0 <= x < math.inf or not (chance := float(whole.sf(x))) > 0:
+        return ""
+    return f"S({x:.15g}) = {chance:.8g}"

@@ -1,0 +1,172 @@
+"""Gathers what the templates of the report show."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import PureWindowsPath
+from typing import Any
+
+from lossframe._analysis.verdict import criterion_label
+from lossframe._display import data_tables, fit_tables, risk_tables
+from lossframe._distributions.base import Distribution
+from lossframe._numbers import share
+from lossframe._plots import counts, densities, intervals, probabilities, tails, timeline
+from lossframe._plots.axes import NothingToDraw
+from lossframe._plots.subject import Subject
+from lossframe._report import command, tables
+from lossframe._report.charts import Chart, Charts
+from lossframe._report.formulas import recipe
+from lossframe._report.templating import asset, rendered
+from lossframe._specs.family import Family
+from lossframe._typing import Block, Entry
+
+# These keep a sweep of hundreds of models or segments small. The tables still list every one.
+_MOST_DESCRIBED = 40
+_MOST_RISK_PLOTS = 8
+
+
+def report_html(
+    document: Block, law: Callable[[str], Distribution], family_of: Callable[[str], Family]
+) -> str:
+    """`law` and `family_of` take the name of a model."""
+    subject = Subject(document, law)
+    charts, leaders = Charts(subject), subject.entries
+    data, settings = document["data"], document["settings"]
+    script = asset("report.js")
+    return rendered(
+        "report.html",
+        doc=document,
+        data=data,
+        settings=settings,
+        name=_name(data),
+        leaders=leaders,
+        colours={e["family"]: subject.looks[e["family"]].colour for e in leaders},
+        label=criterion_label,
+        at=risk_tables.at,
+        about_data=_about_data(subject, charts),
+        ranking=tables.ranking(document, settings["rank_by"]),
+        failures=tables.failures(document),
+        nesting=fit_tables.nesting_table(document) if leaders else None,
+        diagnostics=_diagnostics(subject, charts) if leaders else None,
+        faults=subject.faults,
+        risk=_risk(subject, charts) if leaders and settings["figures"] else None,
+        models=[_model(entry, subject, family_of) for entry in _described(document, leaders)],
+        profiles=fit_tables.profile_table(leaders, subject.confidence),
+        holdout=fit_tables.holdout_tables(document, leaders),
+        bootstrap=tables.bootstrap(document),
+        segments=_segments(document, charts) if document["segments"] else None,
+        shell_command=command.shell_command(document),
+        python_call=command.python_call(document),
+        settings_rows=command.settings_rows(document),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _name(data: dict[str, Any]) -> str:
+    if data["source"] in (None, "-") or data["source"].startswith("<"):
+        return "Claim counts" if data["counts"] else "Claims"
+    return PureWindowsPath(data["source"]).name  # which knows both kinds of slash
+
+
+def _about_data(subject: Subject, charts: Charts) -> dict[str, Any]:
+    data, drawn, beyond = subject.data, {}, None
+    if not data["counts"] and "steps" in subject.document:
+        drawn["money"] = charts.draw("Amounts, on the money scale", densities.histogram, False)
+        drawn["log"] = charts.draw("Amounts, on a log scale", densities.histogram, True)
+        if drawn["money"].svg:
+            end = densities.bin_edges(subject, False)[-1:]
+            beyond = float(subject.staircase.sf(end)[0])
+    if data.get("timeline"):
+        if data["timeline"]["months"]:
+            drawn["months"] = charts.draw("Claims per month", timeline.months)
+        what = "Counts" if data["counts"] else "Amounts"
+        drawn["years"] = charts.draw(f"{what} by year", timeline.years)
+    return {
+        "summary": tables.summary(data),
+        "years": data_tables.years_table(data),
+        "charts": drawn,
+        "beyond": share(beyond) if beyond else None,
+    }
+
+
+def _diagnostics(subject: Subject, charts: Charts) -> dict[str, Any]:
+    if subject.data["counts"]:
+        names = [entry["family"] for entry in subject.entries]
+        drawn = [charts.draw(f"Rootogram of {name}", counts.rootogram, name) for name in names]
+        return {"rootograms": drawn, "frequencies": None}
+    try:
+        steps = subject.staircase
+    except NothingToDraw as reason:
+        return {"excuse": str(reason)}
+    return {
+        "complete": steps.complete,
+        "cap": steps.high if steps.unplaced else None,
+        "density": charts.draw("Density", densities.density),
+        "cdf": charts.draw("Distribution function", probabilities.cdf),
+        "survival": charts.draw("Survival function", probabilities.survival),
+        "qq": charts.draw("QQ plot", probabilities.qq),
+        "pp": charts.draw("PP plot", probabilities.pp),
+        "gap": charts.draw("PP plot, less its diagonal", probabilities.pp, True),
+        "mean_excess": charts.draw("Mean excess", tails.mean_excess),
+        "hill": charts.draw("Hill plot", tails.hill),
+        "tail": fit_tables.tail_table(subject.document),
+    }
+
+
+def _risk(subject: Subject, charts: Charts) -> dict[str, Any]:
+    document = subject.document
+    figures = document["settings"]["figures"]
+    drawn: list[Chart | None] = [
+        charts.draw(f"{asked['label']} by model", intervals.risk, asked, by_row=True)
+        if place < _MOST_RISK_PLOTS
+        else None
+        for place, asked in enumerate(figures)
+    ]
+    return {
+        "figures": list(zip(tables.risk_by_figure(document, subject.entries), drawn, strict=True)),
+        "notes": risk_tables.risk_notes(document),
+        "every": tables.risk_of_every_model(document),
+    }
+
+
+def _described(document: Block, leaders: list[Entry]) -> list[Entry]:
+    rest = [entry for entry in document["fits"] if entry["rank"] and entry not in leaders]
+    return [*leaders, *rest][:_MOST_DESCRIBED]
+
+
+def _model(entry: Entry, subject: Subject, family_of: Callable[[str], Family]) -> dict[str, Any]:
+    parameters = fit_tables.parameter_table(entry, subject.confidence)
+    return {
+        "entry": entry,
+        "status": tables.status_note(entry),
+        "parameters": replace(parameters, title=""),
+        "correlations": tables.correlations(entry),
+        "recipe": recipe(entry, family_of, subject.law),
+    }
+
+
+def _segments(document: Block, charts: Charts) -> dict[str, Any]:
+    settings, segments = document["settings"], document["segments"]
+    by_measure = {
+        asked["measure"]: asked
+        for asked in sorted(settings["figures"], key=lambda asked: float(asked["argument"]))
+    }
+    largest = sorted(range(len(segments)), key=lambda i: -segments[i]["data"]["n"])
+    table = risk_tables.segments_table(document)
+    return {
+        "table": table and replace(table, title=""),
+        "charts": [
+            charts.draw(f"{asked['label']} by segment", intervals.segments, asked, by_row=True)
+            for asked in list(by_measure.values())[:2]
+        ],
+        "most_drawn": intervals.MOST_SEGMENTS,
+        "fits": tables.segment_fits(document),
+        "findings": [
+            (risk_tables.segment_label(segments[i]), segments[i])
+            for i in sorted(largest[:_MOST_DESCRIBED])
+        ],
+    }

@@ -1,0 +1,65 @@
+"""The templates, in which every value is escaped."""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from lossframe import _numbers
+from lossframe._display import table
+from lossframe._display.escaping import printable
+
+_SIGN = re.compile(r"(?<![\w.])-(?=\d|inf)")
+
+
+def rendered(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)
+
+
+def asset(name: str) -> Markup:
+    """One of our own styles or scripts."""
+    return Markup((files(__package__) / "templates" / name).read_text(encoding="utf-8"))
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_inert,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.globals["asset"] = asset
+    environment.filters |= {
+        "typeset": _typeset,
+        "sort_key": _sort_key,
+        "estimate": table.estimate,
+        "interval": lambda cell: table.interval(cell, table.error_of(cell)),
+        "figure": _numbers.figure,
+        "exact": _numbers.exact,
+        "percent": _numbers.percent,
+        "counted": _numbers.counted,
+    }
+    return environment
+
+
+def _inert(value: Any) -> Any:
+    """Escaping leaves control characters, and the marks that reverse the text after them."""
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+def _typeset(text: str) -> str:
+    """A figure of the terminal's, with the signs that a page can show."""
+    return "–" if text == _numbers.UNKNOWN else _SIGN.sub("−", text).replace("inf", "∞")
+
+
+def _sort_key(value: float) -> str:
+    return f"{value:.12g}".replace("inf", "Infinity")
