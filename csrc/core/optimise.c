@@ -1,7 +1,7 @@
 /* Newton's method in a trust region, within bounds and along constraints.
  *
  * Loss likelihoods have long curved ridges, which a straight step soon leaves. So a step that
- * falls short of its promise is first pulled back onto the ridge, with the same Hessian.
+ * falls short of its promise is first pulled back onto the ridge.
  */
 #include <string.h>
 
@@ -11,11 +11,13 @@
 #define LARGEST_RADIUS 4.0
 #define SMALLEST_RADIUS 1e-11
 #define MOST_CORRECTIONS 4
+#define NARROW 1e4 /* a ratio of curvatures */
 #define MOST_POLISHES 6
 
 typedef struct {
     const lf_curvature *model;
     lf_curvature restricted;
+    int held[LF_MAX_PARAMS];
     lf_vector move; /* in u */
     double length;  /* in steps */
     double damping;
@@ -72,7 +74,7 @@ static void damped_step(const lf_point *point, int m, double radius, plan *p)
 static void make_plan(const lf_problem *problem, const lf_point *point,
                       const lf_curvature *curvature, double radius, plan *p)
 {
-    int m = problem->kernel->n_params, held[LF_MAX_PARAMS] = {0};
+    int m = problem->kernel->n_params, *held = memset(p->held, 0, sizeof p->held);
     p->model = curvature;
     for (;;) {
         int blocked = -1;
@@ -107,28 +109,48 @@ static double advance(const lf_problem *problem, const lf_point *from, const dou
     return share;
 }
 
-/* Chord steps in all but the softest direction, until the trial is as good as `goal`. */
-static void return_to_ridge(const lf_problem *problem, const plan *p, double goal, lf_point *trial)
+/* One Newton step in the directions from `first` on, if it promises `worthwhile` and goes down. */
+static int correct(const lf_problem *problem, const lf_curvature *c, const plan *p, int first,
+                   double worthwhile, lf_point *trial)
 {
-    const lf_curvature *c = p->model;
     int m = problem->kernel->n_params;
     lf_vector amounts, move;
     lf_point next;
-    for (int round = 0; round < MOST_CORRECTIONS && score(trial) > goal; round++) {
-        double promise = 0;
-        slopes_along(c, trial, m, amounts);
-        amounts[0] = 0;
-        for (int k = 1; k < c->size; k++) {
-            double slope = amounts[k];
-            amounts[k] /= -(fabs(c->curvature[k]) + p->damping + 2 * fabs(slope) / p->length);
-            promise -= 0.5 * slope * amounts[k];
-        }
-        if (promise < 0.1 * (score(trial) - goal)) return;
-        to_axes(c, amounts, m, move);
-        for (int j = 0; j < m; j++) next.u[j] = trial->u[j] + move[j];
-        if (!lf_settle(problem, &next) || score(&next) >= score(trial)) return;
-        *trial = next;
+    double promise = 0;
+    slopes_along(c, trial, m, amounts);
+    for (int k = 0; k < c->size; k++) {
+        double slope = k < first ? 0 : amounts[k];
+        amounts[k] = -slope / (fabs(c->curvature[k]) + p->damping + 2 * fabs(slope) / p->length);
+        promise -= 0.5 * slope * amounts[k];
     }
+    if (promise < worthwhile) return 0;
+    to_axes(c, amounts, m, move);
+    for (int j = 0; j < m; j++) next.u[j] = trial->u[j] + move[j];
+    if (!lf_settle(problem, &next) || score(&next) >= score(trial)) return 0;
+    return *trial = next, 1;
+}
+
+/* Corrects a trial in all but the softest direction, in the hope of reaching `goal`. */
+static void return_to_ridge(const lf_problem *problem, const plan *p, double goal, lf_point *trial)
+{
+    const lf_curvature *c = p->model;
+    int stiffest = c->size - 1, round = 0;
+    if (fabs(c->curvature[stiffest]) < NARROW * (fabs(c->curvature[0]) + p->damping)) {
+        while (round++ < MOST_CORRECTIONS && score(trial) > goal &&
+               correct(problem, c, p, 1, 0.1 * (score(trial) - goal), trial)) {}
+        return;
+    }
+    /* On a narrow ridge the old Hessian has turned too far to serve, except across the ridge. And
+     * the trial must end on the very crest, or the next Hessian shows a slope's curvature. */
+    lf_curvature fresh = *c, restricted;
+    double worthwhile = 1e-4 * p->promise + trial->rounding;
+    do {
+        for (int across = 0; across < MOST_CORRECTIONS; across++)
+            if (!correct(problem, c, p, c->size - 1, worthwhile, trial)) break;
+        if (stiffest < 2 || round++ == MOST_CORRECTIONS || !lf_find_curvature(problem, trial, &fresh)) return;
+        c = &fresh;
+        if (p->model == &p->restricted) lf_restrict(&fresh, p->held, problem->kernel->n_params, &restricted), c = &restricted;
+    } while (correct(problem, c, p, 1, fmax(worthwhile, 0.02 * (score(trial) - goal)), trial));
 }
 
 /* Shrinks the radius until a step goes downhill, and takes it. */
@@ -141,8 +163,9 @@ static int take_step(const lf_problem *problem, lf_point *point, const lf_curvat
         make_plan(problem, point, curvature, *radius, &p);
         if (!(p.promise > 0.1 * point->rounding)) return 0;
         double share = advance(problem, point, p.move, &trial), promise = share * p.promise;
-        if (isfinite(trial.nll) && p.model->size > 1)
-            return_to_ridge(problem, &p, score(point) - 0.7 * promise, &trial);
+        double goal = score(point) - 0.7 * promise;
+        if (isfinite(trial.nll) && score(&trial) > goal && p.model->size > 1)
+            return_to_ridge(problem, &p, goal, &trial);
         double achieved = (score(point) - score(&trial)) / promise;
         if (achieved > 0.65) *radius = fmin(fmax(*radius, 2.5 * p.length), LARGEST_RADIUS);
         else if (!(achieved > 0.1)) *radius = share * p.length / 3;

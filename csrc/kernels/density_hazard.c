@@ -27,6 +27,8 @@ static void powered(const lf_kernel *kernel, const double *params, const lf_requ
     EACH(i, r) {
         double value = (density ? r->value[i] : 0) + base + power * log_sf[i];
         r->value[i] = log_sf[i] == -INFINITY ? -INFINITY : value;
+        /* A small rate can hide terms that cancel. A search must not go where they lose 1e-7. */
+        if (rows && density && log_sf[i] < -1e9) r->value[i] = NAN;
     }
     if (rows) EACH(i, r) r->gradient[i] = density / rate + log_sf[i];
     for (int j = 0; j < rows; j++) {
@@ -68,6 +70,26 @@ static int powered_quantile(const lf_kernel *kernel, const double *params, const
 }
 
 const lf_definition lf_powered_survival = {LF_ABI, LF_BLOCK, powered, powered_quantile, NULL};
+
+/* A paralogistic to a power is the Burr, its one part, whose first shape is rate * shape. */
+static void as_burr(const lf_kernel *kernel, const double *params, const lf_request *r)
+{
+    double burr[3] = {params[0] * params[1], params[1], params[2]};
+    kernel->math->evaluate(kernel->parts[0], burr, r);
+    if (!r->gradient) return;
+    double *d_rate = lf_row(r, 0), *d_shape = lf_row(r, 1);
+    EACH(i, r) d_shape[i] += params[0] * d_rate[i], d_rate[i] *= params[1];
+}
+
+static int as_burr_quantile(const lf_kernel *kernel, const double *params, const double *log_cdf,
+                            const double *log_sf, double *logx, ptrdiff_t n)
+{
+    double burr[3] = {params[0] * params[1], params[1], params[2]};
+    kernel->math->quantile(kernel->parts[0], burr, log_cdf, log_sf, logx, n);
+    return 1;
+}
+
+const lf_definition lf_powered_paralogistic = {LF_ABI, LF_BLOCK, as_burr, as_burr_quantile, NULL};
 
 /* Any head. Parameters: the head's, then the tail's. */
 

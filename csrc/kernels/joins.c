@@ -8,7 +8,6 @@
  * smooth join the effect is zero.
  */
 #include <stdlib.h>
-#include <string.h>
 
 #include "kernels.h"
 
@@ -184,31 +183,43 @@ static int quantile(const lf_kernel *kernel, const double *params, const double 
     return exact;
 }
 
-/* One-sided differences of third order, since a tail may not exist below its threshold. The step
- * balances truncation (4e-13 times the fourth derivative) against rounding (6e-11). */
-#define STEP 0x1p-13
-
-static double slope_mismatch(const lf_kernel *kernel, const double *params, double *gradient)
+/* The slope of one part's log density in log x, by one-sided differences of third order, since a
+ * tail may not exist below its threshold. The first step balances truncation (4e-13 times the
+ * fourth derivative) against rounding (6e-11), and shrinks for a sharp part. Returns the bend. */
+static double slope_at_threshold(const lf_kernel *kernel, const double *params, int side, quantity *slope)
 {
     static const double first[4] = {-11.0 / 6, 3, -1.5, 1.0 / 3}, second[4] = {2, -5, 4, -1};
-    int at = threshold_at(kernel);
-    double threshold = params[at], log_threshold = log(threshold), mismatch = 0;
-    double x[4], logx[4], values[4], rows[4 * LF_MAX_PARAMS];
-    memset(gradient, 0, (size_t)kernel->n_params * sizeof *gradient);
-    for (int side = HEAD; side <= TAIL; side++) {
-        const lf_kernel *part = kernel->parts[side];
-        double h = side ? STEP : -STEP, sign = side ? -1 : 1;
-        int offset = first_of(kernel, side);
+    const lf_kernel *part = kernel->parts[side];
+    int at = threshold_at(kernel), offset = first_of(kernel, side);
+    double threshold = params[at], log_threshold = log(threshold), bend;
+    double x[4], logx[4], values[4], rows[4 * LF_MAX_PARAMS], h = side ? 0x1p-13 : -0x1p-13;
+    for (;; h /= 16) {
         for (int i = 0; i < 4; i++) x[i] = threshold * exp(i * h), logx[i] = log_threshold + i * h;
         kernel->math->evaluate(part, params + offset, &(lf_request){LF_LOGPDF, 4, x, logx, NULL, values, rows, 4});
-        for (int i = 1; i < 4; i++) {
-            mismatch += sign * first[i] * (values[i] - values[0]) / h;
-            gradient[at] += sign * second[i] * (values[i] - values[0]) / (h * h * threshold);
-            for (int k = 0; k < part->n_params; k++)
-                gradient[offset + k] += sign * first[i] * (rows[4 * k + i] - rows[4 * k]) / h;
-        }
+        bend = 0;
+        for (int i = 1; i < 4; i++) bend += second[i] * (values[i] - values[0]) / (h * h);
+        double steepest = fabs(values[3] - 2 * values[2] + values[1]) + fabs(bend) * h * h;
+        if (!(steepest > 3e-5) || fabs(h) < 1e-10) break;
     }
-    return mismatch;
+    *slope = (quantity){0};
+    slope->gradient[at] = bend / threshold;
+    for (int i = 1; i < 4; i++) {
+        slope->value += first[i] * (values[i] - values[0]) / h;
+        for (int k = 0; k < part->n_params; k++)
+            slope->gradient[offset + k] += first[i] * (rows[4 * k + i] - rows[4 * k]) / h;
+    }
+    return bend;
+}
+
+/* In units of the parts' sharpness, so that one tolerance suits them all */
+static double slope_mismatch(const lf_kernel *kernel, const double *params, double *gradient)
+{
+    quantity head, tail;
+    double bends = fabs(slope_at_threshold(kernel, params, HEAD, &head)) +
+                   fabs(slope_at_threshold(kernel, params, TAIL, &tail));
+    double unit = 1 / sqrt(1 + bends);
+    for (int k = 0; k < kernel->n_params; k++) gradient[k] = unit * (head.gradient[k] - tail.gradient[k]);
+    return unit * (head.value - tail.value);
 }
 
 const lf_definition lf_composite = {LF_ABI, LF_BATCH, evaluate, quantile, slope_mismatch};

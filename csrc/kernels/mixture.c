@@ -1,7 +1,5 @@
 /* Finite mixtures. Parameters: each component's in turn, then the weights of all but the last. */
-#include <stdlib.h>
-
-#include "kernels.h"
+#include "near_one.h"
 
 static int weights_of(const lf_kernel *kernel, const double *params, double *weights)
 {
@@ -48,33 +46,18 @@ static void mix(const lf_kernel *kernel, const double *params, const double *wei
     EACH(i, r) largest[i] += total[i];
 }
 
-static void evaluate(const lf_kernel *kernel, const double *params, const lf_request *r)
+static void sum_components(const lf_kernel *kernel, const double *params, const lf_request *r)
 {
     double weights[LF_MAX_PARAMS];
-    ptrdiff_t n = r->n, count = 0;
-    double *x = weights_of(kernel, params, weights)
-                    ? malloc((size_t)((kernel->n_parts + 5) * n) * sizeof *x) : NULL;
-    if (!x) {
-        EACH(i, r) set_constant(kernel, r, i, NAN);
-        return;
-    }
-    double *logx = x + n, *exposure = x + 2 * n, *other = x + 3 * n, *shares = x + 4 * n;
-    mix(kernel, params, weights, r, shares);
+    double *shares = malloc((size_t)((kernel->n_parts + 1) * r->n) * sizeof *shares);
+    if (shares && weights_of(kernel, params, weights)) mix(kernel, params, weights, r, shares);
+    else EACH(i, r) set_constant(kernel, r, i, NAN);
+    free(shares);
+}
 
-    /* The log of a tail near 1 is only accurate as the complement of the other. */
-    const double near_one = r->what == LF_LOGPDF ? INFINITY : -1e-3;
-    EACH(i, r) {
-        if (!(r->value[i] > near_one)) continue;
-        x[count] = r->x[i], logx[count] = r->logx[i];
-        exposure[count++] = r->exposure ? r->exposure[i] : 1;
-    }
-    if (count) {
-        lf_request rest = {other_tail(r->what), count, x, logx, r->exposure ? exposure : NULL, other, NULL, 0};
-        mix(kernel, params, weights, &rest, shares);
-        kernel->math->log1mexp(other, other, count);
-        EACH(i, r) if (r->value[i] > near_one) r->value[i] = *other++;
-    }
-    free(x);
+static void evaluate(const lf_kernel *kernel, const double *params, const lf_request *r)
+{
+    evaluate_by_sums(sum_components, kernel, params, r);
 }
 
 static int guess(const lf_kernel *kernel, const double *params, const double *log_cdf,

@@ -7,7 +7,7 @@
  *
  * Parameters: mode, spread, tail. Option: the mixing law.
  */
-#include "kernels.h"
+#include "near_one.h"
 
 enum { LOGNORMAL, GAMMA, INVERSE_GAUSSIAN };
 
@@ -169,34 +169,24 @@ static void answer(const model *m, const lf_request *r, const double *log_d, dou
     }
 }
 
-static void mix(const model *m, const lf_request *r)
+static void sum_nodes(const lf_kernel *kernel, const double *params, const lf_request *r)
 {
-    double log_d[LF_BLOCK], log_mode = log(m->mode);
+    model m = model_of(kernel, params);
+    double log_d[LF_BLOCK], log_mode = log(m.mode);
     EACH(i, r) {
         double z = r->logx[i] - log_mode;
         /* The tail that holds the mode does not fall with w D. */
         int holds_mode = r->what != LF_LOGPDF && (z > 0) != (r->what == LF_LOGSF);
         double log_excess = z > 50 ? z : log(expm1(z) - z);
-        log_d[i] = holds_mode ? -1e3 : fmax(m->log_ratio + log_excess, -1e3);
-        r->value[i] = NAN;
+        log_d[i] = holds_mode ? -1e3 : fmax(m.log_ratio + log_excess, -1e3);
+        set_constant(kernel, r, i, NAN);
     }
-    answer(m, r, log_d, -INFINITY, INFINITY);
+    answer(&m, r, log_d, -INFINITY, INFINITY);
 }
 
 static void evaluate(const lf_kernel *kernel, const double *params, const lf_request *r)
 {
-    model m = model_of(kernel, params);
-    double logx[LF_BLOCK], other[LF_BLOCK];
-    ptrdiff_t count = 0;
-    mix(&m, r);
-    if (r->what == LF_LOGPDF) return;
-    /* The log of a tail near 1 is only accurate as the complement of the other. */
-    EACH(i, r) if (r->value[i] > -1e-2) logx[count++] = r->logx[i];
-    if (!count) return;
-    mix(&m, &(lf_request){other_tail(r->what), count, NULL, logx, NULL, other, NULL, 0});
-    kernel->math->log1mexp(other, other, count);
-    count = 0;
-    EACH(i, r) if (r->value[i] > -1e-2) r->value[i] = other[count++];
+    evaluate_by_sums(sum_nodes, kernel, params, r);
 }
 
 static int guess(const lf_kernel *kernel, const double *params, const double *log_cdf,

@@ -9,7 +9,7 @@ from typing import Any
 from lossframe._analysis.plan import Plan
 from lossframe._analysis.ranking import distinct_models
 from lossframe._analysis.risk import Figure, cell_of, known, tabled
-from lossframe._distributions.averaged import Averaged
+from lossframe._distributions.averaged import average_of
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._typing import Entry
 
@@ -30,7 +30,7 @@ def members(entries: list[Entry], above_index: float = -1.0) -> Models:
 def averaged(models: Models, fitted: Fitted) -> Distribution:
     if len(models) == 1:
         return fitted(models[0][0])
-    return Averaged([fitted(entry) for entry, _ in models], [weight for _, weight in models])
+    return average_of([fitted(entry) for entry, _ in models], [weight for _, weight in models])
 
 
 def average_section(entries: list[Entry], plan: Plan, fitted: Fitted) -> dict[str, Any] | None:

@@ -10,6 +10,7 @@ from lossframe._analysis.averaging import average_section
 from lossframe._analysis.book import Book, check_enough
 from lossframe._analysis.bootstrap import bootstrap
 from lossframe._analysis.entries import assess
+from lossframe._analysis.frequencies import frequencies_section
 from lossframe._analysis.holdout import books_of, holdout_section, judge_held_out, split_claims
 from lossframe._analysis.nesting import likelihood_ratio_tests
 from lossframe._analysis.plan import HOLDOUT_NLL, Plan
@@ -32,6 +33,14 @@ from lossframe._settings import FEWEST_CLAIMS
 from lossframe._typing import Block, Entry
 
 _MOST_NAMED = 3
+_TIED = (
+    "An empirical CTE is the mean of the counts above VaR. A model's also takes in some of those "
+    "equal to it, so where many counts are tied it is the lower of the two."
+)
+_PER_UNIT = (
+    "A model's parameters, quantiles and risk figures are for one unit of exposure. The empirical "
+    "ones are for a row, whatever its exposure, so there is no ARP."
+)
 
 
 def analyse_file(claims: Claims, plan: Plan, runner: Runner) -> Block:
@@ -61,6 +70,8 @@ def _book(claims: Claims) -> Book:
 def _analyse(claims: Claims, book: Book, plan: Plan, runner: Runner) -> Block:
     split = split_claims(claims, plan) if plan.holdout else None
     block: Block = {"data": _data(claims), "empirical": _figures(book.empirical, plan)}
+    if claims.counts:
+        block["frequencies"] = frequencies_section(book.empirical)
     entries = runner.map("fits", partial(assess, book, plan), plan.families)
     if split is not None:
         kept, held = books_of(split)
@@ -83,7 +94,10 @@ def _analyse(claims: Claims, book: Book, plan: Plan, runner: Runner) -> Block:
     any_fit = entries[0]["status"] != FAILED
     if plan.bootstrap and any_fit:
         block["bootstrap"] = bootstrap(claims, book, split, entries, plan, runner)
-    _compare_with_empirical(block, plan)
+    if claims.exposure is None:
+        _compare_with_empirical(block, plan)
+    if claims.counts:
+        block["data"]["notes"].append(_TIED if claims.exposure is None else _PER_UNIT)
     block["verdict"] = (
         verdict(entries, plan, families[entries[0]["family"]], claims) if any_fit else []
     )

@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from lossframe._analysis.book import Book
+from lossframe._analysis.frequencies import cell_starts
 from lossframe._analysis.plan import Plan
 from lossframe._analysis.risk import Delta, Figure, known, tabled
 from lossframe._distributions.base import Distribution
@@ -69,6 +70,9 @@ def assess(book: Book, plan: Plan, family: Family) -> Entry:
         entry["wald"] = wald(family, entry, plan.z)
         for criterion in plan.criteria:
             _judge(entry, criterion, evidence)
+        if family.counts:
+            starts = cell_starts(book.empirical)
+            entry["expected"] = book.empirical.frequencies(starts, fitted).tolist()
         delta = Delta(found, fitted, plan.z)
         entry["risk"] = tabled(plan.figures, (_cell(entry, f, fitted, delta) for f in plan.figures))
         if plan.profile:
@@ -79,7 +83,7 @@ def assess(book: Book, plan: Plan, family: Family) -> Entry:
 
 
 def wald(family: Family, entry: Entry, z: float) -> dict[str, dict[str, float | None]]:
-    """Intervals are symmetric on the scale of the search, so they keep inside the parameter's range.
+    """Intervals are symmetric on the scale of the search, so they keep in the parameter's range.
 
     `p` tests a value of 0, as is usual. For a shape, `p_one` tests 1, which simplifies a family.
     """

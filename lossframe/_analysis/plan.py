@@ -41,8 +41,8 @@ class Plan:
             check_whole("--bootstrap", self.bootstrap, 1)
             if self.bootstrap < self.fewest_replicates:
                 raise InputError(
-                    f"A {100 * self.confidence:g}% interval needs at least {self.fewest_replicates} "
-                    f"replicates, and --bootstrap is {self.bootstrap}. Try 999."
+                    f"A {100 * self.confidence:g}% interval needs at least "
+                    f"{self.fewest_replicates} replicates, not {self.bootstrap}. Try --bootstrap 999."
                 )
         if not (isinstance(self.holdout, Real) and 0 <= self.holdout < 1):
             raise InputError(f"--holdout is a share between 0 and 1, not {self.holdout!r}.")

@@ -13,6 +13,11 @@ from lossframe._fitting.estimate import Estimate
 from lossframe._registry.loading import registry
 from lossframe._registry.parsing import number_text, parse
 from lossframe._specs.measures import RiskMeasure
+from lossframe._typing import Array
+
+_JUMP = 1e-2
+_RIDGE_STEP = 1e-5
+_DRIFT = 0.05  # the change in a figure, over one step along a ridge, that leaves it no interval
 
 
 class Figure(NamedTuple):
@@ -103,19 +108,30 @@ class Delta:
         self._step = 1e-6 * math.sqrt(hunt.sample.n)  # standard errors
         self._index = fitted.tail_index
         optimum = terrain.optimum
-        self._moved = [
-            estimate.family.distribution(*optimum.params_at(position)).above(hunt.sample.deductible)
-            for position in (optimum.position + self._step * terrain.spread).tolist()
-        ]
-        self._usable = terrain.settled and not fitted.counts
+
+        def moved(move: Array) -> Distribution:
+            params = optimum.params_at(optimum.position + move)
+            return estimate.family.distribution(*params).above(hunt.sample.deductible)
+
+        self._moved = [moved(move) for move in self._step * terrain.spread]
+        self._along_ridges = [moved(-_RIDGE_STEP * ridge) for ridge in terrain.ridges]
+        self._usable = terrain.settled
+        self._counts = fitted.counts
 
     def interval(self, figure: Figure, value: float) -> dict[str, float | None]:
-        if not self._usable or not 0 < value < math.inf:
+        if not self._usable or not 0 < value < math.inf or self._drifts(figure, value):
             return {"se": None, "low": None, "high": None}
         spread = self._log_spread(value, [figure.of(moved) for moved in self._moved])
+        if self._counts and not 0 < spread * self._step < _JUMP:
+            return {"se": None, "low": None, "high": None}  # a quantile, which moves only in jumps
         factor = exp_or_inf(self._z * spread)
         high = math.inf if self._may_be_infinite(figure) else value * factor
         return {"se": known(value * spread), "low": known(value / factor), "high": known(high)}
+
+    def _drifts(self, figure: Figure, value: float) -> bool:
+        """Whether the figure depends on where along a level ridge the search stopped."""
+        changes = (abs(figure.of(moved) / value - 1) for moved in self._along_ridges)
+        return any(not change < _DRIFT * _RIDGE_STEP for change in changes)
 
     def _may_be_infinite(self, figure: Figure) -> bool:
         """Whether the tail index's own interval reaches where the figure has no finite value."""

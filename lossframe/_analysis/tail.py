@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -55,7 +56,7 @@ def _thresholds(book: Book) -> tuple[Array, list[float]]:
 def _mean_excesses(book: Book, thresholds: Array) -> Array:
     steps = book.empirical
     ends = [*thresholds.tolist(), math.inf]
-    slices = [steps.layer(high - low, low) for low, high in zip(ends, ends[1:], strict=False)]
+    slices = [steps.layer(high - low, low) for low, high in pairwise(ends)]
     with np.errstate(invalid="ignore", divide="ignore"):
         excesses: Array = np.cumsum(slices[::-1])[::-1] / steps.sf(thresholds)
     return excesses
@@ -71,7 +72,7 @@ def _hill_shapes(book: Book, thresholds: Array) -> Array:
 def _log_excesses(points: Points, thresholds: Array) -> tuple[Array, Array]:
     """Above each threshold u: the sum of log(x / u), and the weight."""
     cuts = [*points.x.searchsorted(thresholds, side="right"), points.size]
-    pieces = [points.where(slice(a, b)) for a, b in zip(cuts, cuts[1:], strict=False)]
+    pieces = [points.where(slice(a, b)) for a, b in pairwise(cuts)]
     sums = np.cumsum([np.sum(piece.weights * core.log(piece.x)) for piece in pieces][::-1])[::-1]
     weights = np.cumsum([piece.total for piece in pieces][::-1])[::-1]
     return sums - weights * np.log(thresholds), weights

@@ -30,6 +30,7 @@ def verdict(entries: list[Entry], plan: Plan, family: Family, claims: Claims) ->
     best = models[0][0]
     sentences = [
         _choice(models, plan),
+        _disagreement(models, plan),
         _boundary(best),
         _no_mean(best, claims.counts),
         _near_ties(models, plan),
@@ -75,6 +76,13 @@ def _choice(models: list[tuple[Entry, float]], plan: Plan) -> str:
     )
 
 
+def _disagreement(models: list[tuple[Entry, float]], plan: Plan) -> str | None:
+    heaviest, weight = max(models, key=lambda model: model[1])
+    if heaviest is models[0][0]:
+        return None
+    return f"{criterion_label(plan.weight_by)} prefers {heaviest['family']}, with {share(weight)}."
+
+
 def _boundary(best: Entry) -> str | None:
     if best["status"] == "ok":
         return None
@@ -91,7 +99,8 @@ def _no_mean(best: Entry, counts: bool) -> str | None:
 
 
 def _near_ties(models: list[tuple[Entry, float]], plan: Plan) -> str | None:
-    if not (ties := near_ties(models)):
+    ceiling = models[0][1] * math.exp(NEAR_TIE / 2)
+    if not (ties := [entry for entry in near_ties(models) if entry["weight"] < ceiling]):
         return None
     names = [entry["family"] for entry in ties[:_MOST_NAMED]]
     others = [counted(len(ties) - _MOST_NAMED, "other")] if len(ties) > _MOST_NAMED else []

@@ -98,7 +98,11 @@ def _result(claims: Claims, plan: Plan, families: Choice, runner: Runner) -> Res
         "version": __version__,
         "settings": {**origin.options, **_settings(plan, families)},
         "environment": environment(
-            [*(f.name for f in plan.families), *(f.measure.name for f in plan.figures), plan.rank_by]
+            [
+                *(f.name for f in plan.families),
+                *(f.measure.name for f in plan.figures),
+                plan.rank_by,
+            ]
         ),
         **block,
         "segments": runner.map("segments", partial(analyse_segment, plan), segments)

@@ -34,7 +34,7 @@ class Parametric(Distribution):
         return {p.name: v for p, v in zip(self._family.parameters, self._values, strict=True)}
 
     @lazy
-    def tail_index(self) -> float:  # type: ignore[override]
+    def tail_index(self) -> float:
         declared = self._family.tail_index(*self._values)
         if declared is not None:
             return float(declared)

@@ -10,7 +10,8 @@ import numpy as np
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import Unsuitable, described
-from lossframe._fitting.ridges import Terrain, survey
+from lossframe._fitting.integers import settle
+from lossframe._fitting.ridges import Terrain
 from lossframe._fitting.sample import Sample
 from lossframe._fitting.search import Hunt
 from lossframe._lazy import lazy
@@ -65,12 +66,13 @@ def estimate(
     try:
         if family.counts != sample.counts:
             raise Unsuitable(_WRONG_KIND[family.counts])
+        if sample.has_exposure and not family.takes_exposure:
+            raise Unsuitable("it has no form in which exposure multiplies the mean")
         pinned = {**family.given(sample), **(fixed or {})}
         k -= len(pinned) + len(family._constraints)
         if sample.n <= k:
             raise Unsuitable(f"its {k} parameters need more than {sample.n:g} claims")
-        hunt = Hunt(family, sample, fixed or {}, starts)
-        terrain = survey(hunt, hunt.best())
+        hunt, terrain = settle(Hunt(family, sample, fixed or {}, starts))
     except Exception as error:
         return Estimate(family, FAILED, described(error), k)
     note = _note(family, terrain)

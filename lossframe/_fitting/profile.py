@@ -27,7 +27,11 @@ def parameter_interval(estimate: Estimate, name: str, z: float) -> tuple[float, 
     j, best = estimate.family._names.index(name), terrain.optimum
     parameter, centre = estimate.family.parameters[j], best.position[j]
     variance = float(terrain.spread[:, j] @ terrain.spread[:, j])
-    ridge = terrain.spread[:, j] @ terrain.spread / variance if variance else 0.0
+    ridge = (
+        terrain.spread[:, j] @ terrain.spread / variance
+        if variance
+        else np.zeros(len(best.position))
+    )
 
     def pinned(u: float, last: Optimum) -> Optimum:
         tried = []

@@ -24,16 +24,25 @@ class Terrain:
     """The places of the parameters that have no finite best value, each with its direction."""
     spread: Array
     """Rows that are independent moves of one standard error, along the axes of the search."""
+    ridges: list[Array]
+    """Moves of one step along the directions in which the claims fix nothing."""
     settled: bool
 
 
 def survey(hunt: Hunt, optimum: Optimum, restarts: int = _MOST_RESTARTS) -> Terrain:
     at_bounds = optimum.bounds_reached
     curvatures, directions = optimum.eigen(at_bounds if any(at_bounds) else None)
-    runaway = _carried_by_bounds(optimum, at_bounds)
     steps, firm = np.array(optimum.steps), []
+    ridges = [_ridge_through(optimum, at_bounds, j) for j, side in enumerate(at_bounds) if side]
+    runaway = {j: side for j, side in enumerate(at_bounds) if side}
+    for ridge in ridges:
+        for j in map(int, np.flatnonzero(np.abs(ridge) > _CARRIED)):
+            runaway.setdefault(j, 1 if ridge[j] > 0 else -1)
     # The differences behind a soft curvature are not to be trusted, so its profile is tried.
-    doubtful = 0.5 + 1e-5 * hunt.sample.n
+    narrow = 1e-6 * max(curvatures, default=0.0)
+    doubtful = 0.5 + 1e-5 * hunt.sample.n + narrow
+    # Where the search was stuck on a narrow ridge, so was the profile, which proves nothing.
+    least = narrow if optimum.gain > 1e-6 + 10 * optimum.rounding else 0.0
     for k, curvature in enumerate(curvatures):
         if curvature > doubtful:
             firm.append(k)
@@ -41,26 +50,24 @@ def survey(hunt: Hunt, optimum: Optimum, restarts: int = _MOST_RESTARTS) -> Terr
         rise, probe = _profile_step(hunt, optimum, directions[k])
         if rise < -_LEVEL and restarts and (better := _restart(hunt, probe, optimum)) is not None:
             return survey(hunt, better, restarts - 1)
-        if rise > _LEVEL and curvature > 0:
+        if rise > _LEVEL and curvature > least:
             firm.append(k)
             continue
+        ridges.append(directions[k])
         for j in map(int, np.flatnonzero(np.abs(directions[k]) > _CARRIED)):
             runaway.setdefault(j, 1 if optimum.params[j] > hunt.starts[0][j] else -1)
     spread = directions[firm] * steps / np.sqrt(np.array(curvatures)[firm])[:, None]
-    return Terrain(optimum, runaway, spread, optimum.gain < 1e-3)
+    return Terrain(
+        optimum, runaway, spread, [ridge * steps for ridge in ridges], optimum.gain < 1e-3
+    )
 
 
-def _carried_by_bounds(optimum: Optimum, at_bounds: list[int]) -> dict[int, int]:
-    """The parameters at a bound, and those that would follow them if it were lifted."""
-    runaway = {j: side for j, side in enumerate(at_bounds) if side}
-    for j, side in list(runaway.items()):
-        others = [bound if i != j else 0 for i, bound in enumerate(at_bounds)]
-        curvatures, directions = optimum.eigen(others if any(others) else None)
-        follow = (directions[:, j] / np.maximum(np.abs(curvatures), 1e-12)) @ directions
-        if follow[j] > 0:
-            for i in np.flatnonzero(np.abs(follow) > _CARRIED * follow[j]):
-                runaway.setdefault(int(i), side * int(np.sign(follow[i])))
-    return runaway
+def _ridge_through(optimum: Optimum, at_bounds: list[int], j: int) -> Array:
+    """How all the parameters would move, in steps, if one went a step past its bound."""
+    others = [bound if i != j else 0 for i, bound in enumerate(at_bounds)]
+    curvatures, directions = optimum.eigen(others if any(others) else None)
+    follow: Array = (directions[:, j] / np.maximum(np.abs(curvatures), 1e-12)) @ directions
+    return at_bounds[j] * follow / follow[j] if follow[j] > 0 else follow * 0
 
 
 def _profile_step(hunt: Hunt, optimum: Optimum, direction: Array) -> tuple[float, Optimum]:

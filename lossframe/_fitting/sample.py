@@ -23,6 +23,7 @@ _FINER_BINS = 16_384
 _COARSE_SHARE, _COARSE_WIDTH = 1 / 20, 0.7  # the most weight, and width in log x, of a coarse bin
 _FEWEST_TO_COARSEN = 100
 _FEWEST_TO_INTERPOLATE = 20_000
+_COUNT_SHARE = 1 / 8  # of the bins, for the exposures of each count
 _PIECES = 3  # how many times finer a sketch is cut where a family has jumps
 
 
@@ -33,7 +34,10 @@ class Sample:
     account of deductibles. They are good enough to start from, and no more.
     """
 
-    def __init__(self, observed: Observed, cuts: Sequence[float] = ()) -> None:
+    def __init__(
+        self, observed: Observed, cuts: Sequence[float] = (), least_spread: float = 1e-7
+    ) -> None:
+        self._least_spread = least_spread
         self._observed = observed
         self._cuts = cuts
         self._remembered: dict[object, object] = {}
@@ -55,7 +59,7 @@ class Sample:
         share = points.weights / points.total
         mean = float(share @ logs)
         logs -= mean
-        return mean, max(math.sqrt(share @ (logs * logs)), 1e-12)
+        return mean, max(math.sqrt(share @ (logs * logs)), self._least_spread)
 
     @property
     def log_mean(self) -> float:
@@ -65,6 +69,12 @@ class Sample:
     @property
     def log_sd(self) -> float:
         return self._log_moments[1]
+
+    @lazy
+    def mean_exposure(self) -> float:
+        """Of a row of counts; 1 where there is no exposure."""
+        exact = self._sketch.exact
+        return 1.0 if exact.exposure is None else float(exact.weights @ exact.exposure) / self.n
 
     @property
     def minimum(self) -> float:
@@ -81,15 +91,24 @@ class Sample:
 
     def distinct(self) -> tuple[Array, Array]:
         """The distinct amounts that are under their limits, ascending, with their weights."""
-        exact = self._ordered.exact.without_exposure()
+        exact = self._distinct
         return exact.x, exact.weights
 
     def quantile(self, level: float) -> float:
         """The smallest of the `distinct` amounts with this share of their weight at or under it."""
-        x = self._ordered.exact.without_exposure().x
+        x = self._distinct.x
         return float(
             x[min(np.searchsorted(self._cumulative, level * self._cumulative[-1]), x.size - 1)]
         )
+
+    @lazy
+    def pareto_shape(self) -> float:
+        """The best shape for a Pareto that starts at the `minimum`."""
+        exact, censored, entries = (
+            float(points.weights @ np.maximum(core.log(points.x / self.minimum), 0))
+            for points in self._sketch[:3]
+        )
+        return self._sketch.exact.total / max(exact + censored - entries, 1e-12)
 
     def above(self, threshold: float) -> Sample:
         """The claims over a threshold, which becomes their deductible."""
@@ -159,7 +178,9 @@ class Sample:
     def _derived(self, key: object, make: Callable[[Observed], Observed]) -> Sample:
         """Kept, so that the models of a sweep share the quick fits of their parts."""
         if key not in self._remembered:
-            self._remembered.setdefault(key, Sample(make(self._sketch)))
+            # A piece may hold one repeated amount, and must not start a spike on it.
+            piece = Sample(make(self._sketch), least_spread=self.log_sd / 100)
+            self._remembered.setdefault(key, piece)
         found: Sample = self._remembered[key]  # type: ignore[assignment]
         return found
 
@@ -174,6 +195,10 @@ class Sample:
     @lazy
     def _ordered(self) -> Observed:
         return self._observed.ordered()
+
+    @lazy
+    def _distinct(self) -> Points:
+        return self._ordered.exact.without_exposure()
 
     @lazy
     def _cumulative(self) -> Array:
@@ -209,7 +234,8 @@ class Sample:
     def _reduced(self, source: Observed, reduce: Callable[[Points, float], Points]) -> Observed:
         """`source` itself where it has too few points to be worth reducing."""
         if self.counts:
-            return source
+            exact = source.exact.with_exposures(lambda exposures: reduce(exposures, _COUNT_SHARE))
+            return source if exact is source.exact else source._replace(exact=exact)
         sets = []
         for points in source[:3]:
             if not self._cuts:

@@ -14,12 +14,11 @@ from lossframe._native import core
 from lossframe._native.core import Optimum
 from lossframe._specs.family import Family
 from lossframe._specs.starts import automatic_starts
-from lossframe._typing import Array
 
 # Tolerances are in NLL. One of 1e-9 leaves a parameter within 5e-5 of its standard error.
 _ROUGH, TOLERANCE = 1e-4, 1e-9
 _ROUGH_STEPS, STEPS, _EXACT_STEPS = 100, 300, 60
-_MOST_RIVALS = 4
+_MOST_RIVALS = 5
 _SAME_OPTIMUM = 2e-3
 _SPIKE = 100.0  # a density of log amounts, times their standard deviation
 
@@ -42,21 +41,43 @@ class Hunt:
         self.starts = with_values(family, proposed, self.fixed)
         if not self.starts:
             raise Unsuitable(_NO_START)
+        own_starts = starts is None
+        self._corners = (
+            with_values(family, family.corners(sample), self.fixed) if own_starts else []
+        )
         self.sample = sample._cut_at(self._thresholds()) if family.discontinuous else sample
-        self.search = search_of(family, self.starts, self.fixed)
+        self.search = search_of(family, self.starts + self._corners, self.fixed)
         self.terms = self.sample._fine
         """The least detailed points that agree with the claims at the optimum."""
         self._objections: list[str] = []
 
     def best(self) -> Optimum:
+        """Follows up the rough optima, best first, for as long as one might still win."""
         sample = self.sample
-        rough = self._sound(self.search.minimise(sample._coarse, self.starts, _ROUGH, _ROUGH_STEPS))
-        while rough:
-            rivals, rough = _leaders(rough, 2 + 1e-3 * sample.n)
-            sketched = self._sound(self.search.minimise(sample._fine, rivals, TOLERANCE, STEPS))
-            if (found := self._best_on_claims(sketched)) is not None:
-                return found
-        raise Unsuitable(self._objections[0] if self._objections else _NO_START)
+        best: Optimum | None = None
+        margin = 1e-3 if sample._coarse is sample._full else 2 + 1e-3 * sample.n
+        doubt, followed = 0.0, 0
+        for rough in self._rough_optima():
+            if best is not None and (rough.nll - margin > best.nll or followed >= _MOST_RIVALS):
+                break
+            # Following a spike into more detail would be slow, and in vain.
+            if not rough.converged and self._refuses(self._spike(rough.params)):
+                continue
+            [sketched] = self.search.minimise(sample._fine, [rough], TOLERANCE, STEPS)
+            to_beat = math.inf if best is None else best.nll
+            if not math.isfinite(sketched.nll) or self._refuses(self._spike(sketched.params)):
+                continue
+            followed += 1
+            if sketched.nll - 3 * doubt > to_beat - 1e-6:
+                continue
+            found, terms = self.on_claims(sketched)
+            if math.isfinite(found.nll) and not self._refuses(self.objection(found, terms)):
+                doubt = max(doubt, abs(found.nll - sketched.nll))
+                if found.nll < to_beat:
+                    best, self.terms = found, terms
+        if best is None:
+            raise Unsuitable(self._objections[0] if self._objections else _NO_START)
+        return best
 
     def on_claims(self, sketched: Optimum) -> tuple[Optimum, core.Terms]:
         """Carries an optimum of the sketch over to the claims themselves."""
@@ -77,42 +98,37 @@ class Hunt:
     def objection(self, optimum: Optimum, terms: core.Terms) -> str | None:
         params = optimum.params
         hidden = terms is not self.sample._fine  # from the sketch
-        spike = self._spike(params, self.sample._ordered.exact.x) if hidden else None
+        spike = self._spike(params, exactly=True) if hidden else None
         return spike or self.family.objection(self.sample, *params)
 
-    def _best_on_claims(self, sketched: list[Optimum]) -> Optimum | None:
-        best: Optimum | None = None
-        doubt = 0.0
-        for rival in sketched:
-            if best is not None and rival.nll - 3 * doubt > best.nll - 1e-6:
-                break
-            # Following a spike onto the claims would be slow, and in vain.
-            if spike := self._spike(rival.params, self.sample._sketch.exact.x):
-                self._objections.append(spike)
-                continue
-            found, terms = self.on_claims(rival)
-            if not math.isfinite(found.nll):
-                continue
-            if objection := self.objection(found, terms):
-                self._objections.append(objection)
-                continue
-            doubt = max(doubt, abs(found.nll - rival.nll))
-            if best is None or found.nll < best.nll:
-                best, self.terms = found, terms
-        return best
+    def _refuses(self, objection: str | None) -> bool:
+        self._objections += [objection] if objection else []
+        return bool(objection)
 
-    def _sound(self, optima: list[Optimum]) -> list[Optimum]:
-        return sorted((o for o in optima if math.isfinite(o.nll)), key=lambda o: o.nll)
+    def _rough_optima(self) -> list[Optimum]:
+        """The different optima of the coarse sketch, best first."""
+        terms = self.sample._coarse
+        optima = self.search.minimise(terms, self.starts, _ROUGH, _ROUGH_STEPS)
+        if self._corners:
+            bar = min(optimum.nll for optimum in optima) + 3 + 0.01 * self.sample.n
+            nlls = self.search.nll(terms, self._corners).tolist()
+            if rivals := [c for c, nll in zip(self._corners, nlls, strict=True) if nll < bar]:
+                optima += self.search.minimise(terms, rivals, _ROUGH, _ROUGH_STEPS)
+        optima = sorted((o for o in optima if math.isfinite(o.nll)), key=lambda o: o.nll)
+        return [
+            o for i, o in enumerate(optima) if not i or o.nll - optima[i - 1].nll > _SAME_OPTIMUM
+        ]
 
     def _thresholds(self) -> list[float]:
         places = [j for j, p in enumerate(self.family.parameters) if p.kind == "threshold"]
         return sorted({start[j] for start in self.starts for j in places})
 
-    def _spike(self, params: Sequence[float], x: Array) -> str | None:
+    def _spike(self, params: Sequence[float], exactly: bool = False) -> str | None:
         """Any likelihood can be made infinite by piling density on one amount."""
         sample = self.sample
         if sample.counts or len(params) < 3:
             return None
+        x = (sample._ordered if exactly else sample._sketch).exact.x
         distribution = self.family.distribution(*params).above(sample.deductible)
         heights = distribution._log(core.LOGPDF, x) + core.log(x)
         top = int(heights.argmax())
@@ -126,17 +142,6 @@ class Hunt:
 
 
 _NO_START = "it gives some of these claims no probability, from every start that was tried"
-
-
-def _leaders(optima: list[Optimum], margin: float) -> tuple[list[Optimum], list[Optimum]]:
-    """The few different optima that may be the best in detail, and the rest."""
-    distinct = [
-        optimum
-        for i, optimum in enumerate(optima)
-        if i == 0 or optimum.nll - optima[i - 1].nll > _SAME_OPTIMUM
-    ]
-    count = sum(optimum.nll <= distinct[0].nll + margin for optimum in distinct[:_MOST_RIVALS])
-    return distinct[:count], distinct[count:]
 
 
 def _agrees(found: Optimum, sketched: Optimum) -> bool:

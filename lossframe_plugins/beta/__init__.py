@@ -8,9 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from lossframe.plugin import Family, Kernel, Parameter, Register, Sample, hookimpl
 from lossframe_plugins.beta._kernels import BETA_FAMILY
 from lossframe_plugins.gamma import (
+    SHARP,
     log_gamma_mean,
     log_gamma_ratio,
     log_gamma_variance,
+    pareto_edge,
+    power_edges,
     shape_with_log_variance,
 )
 
@@ -46,6 +49,13 @@ class BetaMember(Family):
         if sample.truncated:
             widest = next(self._shape_starts(3 * sample.log_sd))
             yield self._start(widest, sample.log_mean - 2 * sample.log_sd)
+
+    def corners(self, sample: Sample) -> Iterator[Sequence[float]]:
+        alpha_at, gamma_at, tau_at = self._places
+        for place in {alpha_at, tau_at} - {-1, gamma_at} if gamma_at >= 0 else ():
+            for power, scale in [pareto_edge(sample)] if place == alpha_at else power_edges(sample):
+                shapes = {place: power / SHARP, gamma_at: SHARP}
+                yield *(shapes.get(j, 1.0) for j in range(len(self.parameters) - 1)), scale
 
     def _shape_starts(self, spread: float) -> Iterator[tuple[float, ...]]:
         alpha_at, gamma_at, tau_at = self._places

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from lossframe.plugin import Builder, Family, Kernel, Sample
+from lossframe.plugin import Builder, Distribution, Family, Kernel, Sample
 from lossframe_plugins.density_hazard._kernels import DENSITY_HAZARD
+
+
+def _cumulative_hazard(distribution: Distribution, x: Any) -> Any:
+    return -distribution.logsf(x)
 
 
 class DensityHazard(Family):
@@ -27,8 +33,10 @@ class DensityHazard(Family):
     def starts(self, sample: Sample) -> Iterator[Sequence[float]]:
         """For each of several tails, the head is fitted to the cumulative hazards it gives."""
         for tail in self._tail_starts(sample):
-            log_sf = self._tail.distribution(*tail).logsf
-            if head := sample.transformed(lambda x, log_sf=log_sf: -log_sf(x)).fit(self._head):
+            hazards = sample.transformed(
+                partial(_cumulative_hazard, self._tail.distribution(*tail))
+            )
+            if head := hazards.fit(self._head):
                 yield *head, *tail
 
     def _tail_starts(self, sample: Sample) -> Iterator[Sequence[float]]:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 from lossframe.plugin import Family, Kernel, Parameter, Sample
-from lossframe_plugins.density_hazard._kernels import POWERED_SURVIVAL
+from lossframe_plugins import beta
+from lossframe_plugins.density_hazard._kernels import POWERED_PARALOGISTIC, POWERED_SURVIVAL
+from lossframe_plugins.gamma import SHARP, pareto_edge
 
 
 class PoweredSurvival(Family):
@@ -23,6 +25,11 @@ class PoweredSurvival(Family):
         self._tail = tail
 
     def make_kernel(self) -> Kernel:
+        burr = beta.FAMILIES["burr"].kernel
+        if self._tail.name == "loglogistic":
+            return burr
+        if self._tail.name == "paralogistic":
+            return Kernel(POWERED_PARALOGISTIC, 3, parts=[burr])
         return Kernel(POWERED_SURVIVAL, len(self.parameters), parts=[self._tail.kernel])
 
     def starts(self, sample: Sample) -> Iterator[Sequence[float]]:
@@ -31,12 +38,21 @@ class PoweredSurvival(Family):
         yield 1.0, *middle
         if sample.truncated:
             yield 1.0, *(others[-1] if others else middle)
-        for rate, narrowing in ((0.1, 3.0), (10.0, 0.6)):
+        for rate, narrowing in ((0.1, 3.0), (10.0, 0.6), (300.0, 0.4)):
             reshaped = [
                 value * {"shape": narrowing, "sdlog": 1 / narrowing}.get(parameter.name, 1.0)
                 for parameter, value in zip(self._tail.parameters, middle, strict=True)
             ]
             yield sample.centred(self, [rate, *reshaped])
+
+    def corners(self, sample: Sample) -> list[Sequence[float]]:
+        """Where the tail's shape is a power of x / scale, it can make a Pareto's sharp edge."""
+        if "shape+" not in self.limits:
+            return []
+        power, scale = pareto_edge(sample)
+        tail = self._tail.distribution(SHARP, scale)
+        scale *= min(scale / float(tail.ppf(0.5)), 1.0)  # the edge can lie above the scale
+        return [(power / tail.tail_index, SHARP, scale)]
 
     def tail_index(self, rate: float, *params: float) -> float:
         return rate * self._tail.distribution(*params).tail_index

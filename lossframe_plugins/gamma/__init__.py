@@ -31,6 +31,21 @@ def log_gamma_ratio(shape: float, by: float) -> float:
     return (shape - 0.5) * math.log1p(by / shape) + by * (math.log(end) - 1) + stirling
 
 
+SHARP = 1e5  # a power of x / scale that is all but a step
+
+
+def pareto_edge(sample: Sample) -> tuple[float, float]:
+    """The shape and scale with which a `SHARP` family is a Pareto from the smallest claim up."""
+    return sample.pareto_shape, sample.minimum * (1 - 8 / SHARP)
+
+
+def power_edges(sample: Sample) -> list[tuple[float, float]]:
+    """The same for a power law that ends at the largest claim. Deductibles lower its power."""
+    power = 1 / max(math.log(sample.maximum) - sample.log_mean, 1e-12)
+    shares = (1.0, 0.5, 0.1) if sample.truncated else (1.0,)
+    return [(power * share, sample.maximum * (1 + 8 / SHARP)) for share in shares]
+
+
 class GammaMember(Family):
     """`alpha` and `tau` are the names of the shapes that are free; the others are 1."""
 
@@ -70,6 +85,12 @@ class GammaMember(Family):
                 tau = math.sqrt(log_gamma_variance(alpha)) / spread if tau_free else 1.0
                 scale = math.exp(centre - self._sign * log_gamma_mean(alpha) / tau)
                 yield [alpha] * alpha_free + [tau] * tau_free + [scale]
+
+    def corners(self, sample: Sample) -> list[Sequence[float]]:
+        if min(self._places) < 0:
+            return []
+        edges = power_edges(sample) if self._sign > 0 else [pareto_edge(sample)]
+        return [(power / SHARP, SHARP, scale) for power, scale in edges]
 
     def tail_index(self, *params: float) -> float:
         return math.inf if self._sign > 0 else math.prod(params[:-1])

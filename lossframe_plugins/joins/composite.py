@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -15,15 +16,16 @@ from lossframe.plugin import Family, InputError, Kernel, Parameter, Sample
 from lossframe_plugins.joins._kernels import COMPOSITE
 from lossframe_plugins.joins.join import Join, JoinBuilder
 
-_START_LEVELS = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98)
-_SMOOTH = 1e-5  # a difference in slope that counts as none
+_START_LEVELS = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.995)
+_EDGE = 1e-3  # the spread in logs of a head that is only an edge
+_SMOOTH = 1e-6  # a difference in slope that counts as none
 _NEAR = 0.05  # how far, in logs, a rounded threshold may lie from the join that it means
 
 
 class Composite(Join):
     def __init__(self, head: Family, tail: Family) -> None:
         super().__init__("head_", head, tail, Parameter("threshold", "scale"))
-        self.limits = {"threshold+": "its head alone", "threshold-": "its tail alone"}
+        self.limits = {"threshold+": "its head alone"}
 
     def make_kernel(self) -> Kernel:
         return Kernel(COMPOSITE, len(self.parameters), parts=[self._head.kernel, self._tail.kernel])
@@ -31,6 +33,18 @@ class Composite(Join):
     def starts(self, sample: Sample) -> Iterator[Sequence[float]]:
         for head, tail, threshold in self._sides(sample, map(sample.quantile, _START_LEVELS)):
             yield *head, *tail, threshold
+
+    def corners(self, sample: Sample) -> Iterator[Sequence[float]]:
+        """A head so narrow that it only gives the tail an edge at the smallest claim."""
+        edge, centre, power = sample.minimum, math.exp(sample.log_mean), _EDGE / sample.log_sd
+        narrow = sample.between(0, math.inf).transformed(lambda x: edge * (x / centre) ** power)
+        tail = sample.above(edge * (1 - _EDGE)).fit(self._tail)
+        for head in islice(self._head.starts(narrow), 1) if tail else ():
+            yield (
+                *head,
+                *(tail or ())[: len(self.parameters) - len(head) - 1],
+                edge * (1 + _EDGE / 4),
+            )
 
     def derived(self, sample: Sample, nll: float, *params: float) -> Mapping[str, float]:
         return {"weight": float(self.distribution(*params).cdf(params[-1]))}
@@ -70,7 +84,7 @@ class Composite(Join):
         wide = np.linspace(logs.min() - 10, logs.max() + 10, 400)
         grid = np.unique(np.concatenate([logs, wide]))
         values = np.array([mismatch(t) for t in grid])
-        clear = np.abs(values) > _SMOOTH / 100  # signs of rounding error are not joins
+        clear = np.abs(values) > _SMOOTH / 30  # signs of rounding error are not joins
         grid, signs = grid[clear], np.sign(values[clear])
         crossings = np.flatnonzero(signs[:-1] != signs[1:])
         return [math.exp(brentq(mismatch, grid[i], grid[i + 1], xtol=1e-13)) for i in crossings]

@@ -19,24 +19,29 @@ class Splice(Join):
         super().__init__("body_", body, tail, Parameter("threshold", "threshold", default=at))
         self.parameters = [*self.parameters, Parameter("weight", "probability")]
         self.discontinuous = True
-        self._at = at
+        self._given_threshold = at
 
     def make_kernel(self) -> Kernel:
         return Kernel(SPLICE, len(self.parameters), parts=[self._head.kernel, self._tail.kernel])
 
     def given(self, sample: Sample) -> Mapping[str, float]:
-        return {**super().given(sample), **({"threshold": self._at} if self._at else {})}
+        return {
+            **super().given(sample),
+            **({"threshold": self._given_threshold} if self._given_threshold else {}),
+        }
 
     def starts(self, sample: Sample) -> Iterator[Sequence[float]]:
         amounts = sample.distinct()[0]
-        fewest = 2 if self._at else _SEARCHED_SIDE
+        fewest = 2 if self._given_threshold else _SEARCHED_SIDE
         thresholds = [
             threshold
-            for threshold in ([self._at] if self._at else map(sample.quantile, _GRID))
+            for threshold in (
+                [self._given_threshold] if self._given_threshold else map(sample.quantile, _GRID)
+            )
             if fewest <= np.searchsorted(amounts, threshold, "right") <= amounts.size - fewest
         ]
         if not thresholds:
-            place = f"{self._at:,.10g}" if self._at else "a threshold"
+            place = f"{self._given_threshold:,.10g}" if self._given_threshold else "a threshold"
             raise Unsuitable(f"it needs {fewest} different amounts on each side of {place}")
         for body, tail, threshold in self._sides(sample, thresholds):
             weight = float(self._head.distribution(*body).cdf(threshold))
@@ -47,7 +52,7 @@ class Splice(Join):
             raise InputError(
                 f"{self.name}: each side needs some weight, and the threshold be above 0."
             )
-        if self._at and params["threshold"] != self._at:
+        if self._given_threshold and params["threshold"] != self._given_threshold:
             raise InputError(f"{self.name}: the expression sets the threshold. Leave it out.")
         return super().complete(params)
 

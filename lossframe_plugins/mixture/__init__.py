@@ -21,7 +21,7 @@ from lossframe.plugin import (
 from lossframe_plugins.mixture._kernels import MIXTURE
 
 _CUTS = (0.03, 0.15, 0.35, 0.6, 0.85, 0.97)
-_MOST_STARTS = 40
+_MOST_STARTS = 30
 _NARROW = 0.1  # a component's interquartile range in logs, over the claims' spread in logs
 
 # The quantile levels between which a component starts; None gives it all the claims.
@@ -41,9 +41,11 @@ class Mixture(Family):
     def make_kernel(self) -> Kernel:
         return Kernel(MIXTURE, len(self.parameters), parts=[c.kernel for c in self._components])
 
-    def starts(self, sample: Sample) -> Iterator[Sequence[float]]:
-        plans = list(dict.fromkeys(self._plans()))
-        for plan in plans[:: math.ceil(len(plans) / _MOST_STARTS)]:
+    def starts(self, sample: Sample) -> list[Sequence[float]]:
+        return sample.likeliest(self, self._candidates(sample))[:_MOST_STARTS]
+
+    def _candidates(self, sample: Sample) -> Iterator[Sequence[float]]:
+        for plan in dict.fromkeys(self._plans()):
             fits = [_start(sample, c, s) for c, s in zip(self._components, plan, strict=True)]
             if not all(fits):
                 continue

@@ -63,14 +63,21 @@ class GeneralisedPareto(Family):
     def starts(self, sample: Sample) -> Iterator[Sequence[float]]:
         threshold = sample.deductible
         typical = max(math.exp(sample.log_mean) - threshold, 1e-12 * sample.maximum)
-        width = (sample.maximum - threshold) * (1 + 1e-12)
+        width = sample.maximum - threshold
         yield 0.5, typical, threshold
         yield 0.01, max(sample.mean() - threshold, typical), threshold
         yield -0.5, 0.6 * width, threshold
-        yield -1.0, width, threshold
+
+    def corners(self, sample: Sample) -> list[Sequence[float]]:
+        """The support ends at the largest claim, or just beyond it."""
+        width = sample.maximum - sample.deductible
+        near = (-0.9, 0.9 * width * (1 + 0.3 / sample.n))
+        return [(*corner, sample.deductible) for corner in (near, (-1.0, width * (1 + 1e-12)))]
 
     def objection(self, sample: Sample, shape: float, scale: float, threshold: float) -> str | None:
-        amounts = sample.distinct()[0] if sample.minimum <= threshold else ()
+        if sample.minimum > threshold:
+            return None
+        amounts = sample.distinct()[0]
         if len(amounts) > 1 and scale < 1e-6 * (amounts[1] - threshold):
             return (
                 "its likelihood is greatest for a spike on the claims at the threshold, not a fit"

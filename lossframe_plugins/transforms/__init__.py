@@ -44,6 +44,9 @@ class Transformed(Family):
     def starts(self, sample: Sample) -> Iterator[Sequence[float]]:
         yield from self._inner.starts(self._moved(sample))
 
+    def corners(self, sample: Sample) -> Iterator[Sequence[float]]:
+        yield from self._inner.corners(self._moved(sample))
+
     def given(self, sample: Sample) -> Mapping[str, float]:
         return self._inner.given(self._moved(sample))
 

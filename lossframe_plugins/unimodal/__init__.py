@@ -43,10 +43,10 @@ class CompoundUnimodal(Family):
         return Kernel(COMPOUND_UNIMODAL, 3, options=[self._law])
 
     def starts(self, sample: Sample) -> Iterator[Sequence[float]]:
-        """The likeliest point of a small grid, for a mode among the claims and for one near 0."""
+        """The likeliest point of a small grid, for a mode among the claims and for ones below."""
         typical = math.exp(sample.log_mean)
         spread = typical * min(sample.log_sd**2, 1.0)
-        for depth in (0.5, 2.5):
+        for depth in (0.5, 2.5, 10.0) if sample.truncated else (0.5, 2.5):
             mode = typical * math.exp(-depth * sample.log_sd)
             grid = [(mode, spread * size, tail) for size in (0.7, 3.0) for tail in (0.3, 2.0)]
             yield from sample.likeliest(self, grid)[:1]
