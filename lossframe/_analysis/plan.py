@@ -42,7 +42,7 @@ class Plan:
             if self.bootstrap < self.fewest_replicates:
                 raise InputError(
                     f"A {100 * self.confidence:g}% interval needs at least "
-                    f"{self.fewest_replicates} replicates, not {self.bootstrap}. Try --bootstrap 999."
+                    f"{self.fewest_replicates} replicates, not {self.bootstrap}. Try 999."
                 )
         if not (isinstance(self.holdout, Real) and 0 <= self.holdout < 1):
             raise InputError(f"--holdout is a share between 0 and 1, not {self.holdout!r}.")
