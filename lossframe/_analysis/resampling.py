@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._data.claims import Claims
-from lossframe._data.observed import Observed, Points, observe
+from lossframe._data.observed import Observed, Points, observe, pairs_in_order
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
 from lossframe._lazy import lazy
@@ -54,8 +54,10 @@ class Resampler:
         """For each set of points, where each row falls in it; one past the end if nowhere."""
         claims, (exact, censored, entries) = self._claims, self._observed[:3]
         if claims.exposure is not None and exact.exposure is not None:
-            pairs = exact.x + 1j * exact.exposure
-            return [pairs.searchsorted(claims.amounts + 1j * claims.exposure), None, None]
+            order, is_new = pairs_in_order(claims.amounts, claims.exposure)
+            pairs = np.empty_like(order)
+            pairs[order] = np.cumsum(is_new) - 1
+            return [pairs, None, None]
         places: list[NDArray[np.intp] | None] = [exact.x.searchsorted(claims.amounts), None, None]
         if claims.limit is not None and censored.size:
             at_limit = claims.amounts >= claims.limit
@@ -96,6 +98,7 @@ class Simulator:
     def draw(self, distribution: Distribution, chances: Array) -> Observed:
         if self._counts:
             x = distribution._draws_at(chances, self._exposure)  # type: ignore[attr-defined]
+            x = np.minimum(x, _LARGEST)
             return observe(Claims(x, counts=True, exposure=self._exposure), ordered=True)
         floor: Array | float = _SMALLEST
         if self._deductible is not None:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lossframe._data.claims import Claims, distinct
 from lossframe._typing import Array, Mask
 
 # Up to this size, sorting costs less than it saves by merging ties.
 _WORTH_SORTING = 50_000
+_FEW_EXPOSURES = 16
 
 
 class Points(NamedTuple):
@@ -47,7 +50,35 @@ class Points(NamedTuple):
         return self if self.ascending else merged(*distinct(self.x, self.weight))
 
     def without_exposure(self) -> Points:
-        return self if self.exposure is None else merged(*distinct(self.x, self.weight))
+        if self.exposure is None:
+            return self
+        starts = self._count_starts()
+        return merged(self.x[starts], np.add.reduceat(self.weights, starts))
+
+    def with_exposures(self, reduce: Callable[[Points], Points]) -> Points:
+        """Counts with fewer exposures standing for those of each; `self` if none are saved."""
+        if self.exposure is None:
+            return self
+        starts = self._count_starts()
+        ends, exposures = np.append(starts[1:], self.size), Points(self.exposure, self.weight)
+        pieces, done = [], 0
+        for start, end in zip(
+            *(a[ends - starts > _FEW_EXPOSURES] for a in (starts, ends)), strict=True
+        ):
+            few = reduce(exposures.where(slice(start, end)))
+            pieces.append(self.where(slice(done, start)))
+            pieces.append(Points(np.full(few.size, self.x[start]), few.weight, True, few.x))
+            done = end
+        pieces.append(self.where(slice(done, None)))
+        if sum(piece.size for piece in pieces) == self.size:
+            return self
+        columns = zip(*((p.x, p.weights, p.exposure) for p in pieces), strict=True)
+        x, weight, exposure = map(np.concatenate, columns)
+        return Points(x, weight, True, exposure)
+
+    def _count_starts(self) -> NDArray[np.intp]:
+        """Points with exposure are in order of count, and then of exposure."""
+        return np.flatnonzero(np.diff(self.x, prepend=-1.0))
 
     def weight_above(self) -> Array:
         """The weight of ascending points from each one on, and a closing 0."""
@@ -142,6 +173,20 @@ def observe(claims: Claims, ordered: bool = False) -> Observed:
 def _count_points(claims: Claims) -> Points:
     if claims.exposure is None:
         return Points(*map(np.ascontiguousarray, claims._distinct))  # type: ignore[arg-type]
-    pairs, rows = np.unique(claims.amounts + 1j * claims.exposure, return_inverse=True)
-    weight = np.bincount(rows, claims.weight).astype(float)
-    return Points(pairs.real.copy(), weight, True, pairs.imag.copy())
+    order, is_new = pairs_in_order(claims.amounts, claims.exposure)
+    starts = np.flatnonzero(is_new)
+    weight = np.ones(order.size) if claims.weight is None else claims.weight[order]
+    rows = order[starts]
+    return Points(
+        claims.amounts[rows], np.add.reduceat(weight, starts), True, claims.exposure[rows]
+    )
+
+
+def pairs_in_order(counts: Array, exposure: Array) -> tuple[NDArray[np.intp], Mask]:
+    """The order of rows by count and then exposure, and which of them start a new pair."""
+    order = np.argsort(exposure)
+    # NumPy sorts 16-bit keys by radix, in a fraction of the time.
+    keys = counts.astype(np.uint16) if counts.max(initial=0) < 2**16 else counts
+    order = order[np.argsort(keys[order], kind="stable")]
+    is_new = np.diff(counts[order], prepend=-1.0) != 0
+    return order, is_new | (np.diff(exposure[order], prepend=-1.0) != 0)

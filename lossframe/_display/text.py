@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from lossframe._display import data_tables, fit_tables, risk_tables
+from lossframe._display import count_tables, data_tables, fit_tables, risk_tables
 from lossframe._display.escaping import printable
 from lossframe._display.table import Table
 from lossframe._numbers import exact
@@ -49,6 +49,7 @@ def run_sections(document: Block) -> list[Section]:
     if leaders:
         sections += [
             fit_tables.parameter_table(leaders[0], settings["confidence"]),
+            count_tables.frequency_table(document, leaders),
             fit_tables.nesting_table(document, {leaders[0]["family"]}),
             risk_tables.risk_table(document, settings, leaders),
             fit_tables.profile_table(leaders, settings["confidence"]),

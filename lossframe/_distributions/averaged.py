@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.discrete import Discrete
 from lossframe._native import core
 from lossframe._typing import Array
 
@@ -18,7 +20,6 @@ class Averaged(Distribution):
     def __init__(self, members: Sequence[Distribution], weights: Sequence[float]) -> None:
         self._members = tuple(members)
         self._weights = np.array(weights) / sum(weights)
-        self.counts = members[0].counts
 
     @property
     def tail_index(self) -> float:
@@ -53,3 +54,12 @@ class Averaged(Distribution):
         return math.fsum(
             w * m.moment(order) for w, m in zip(self._weights, self._members, strict=True)
         )
+
+
+class AveragedCounts(Averaged, Discrete):
+    def _pgf(self, z: Any) -> Any:
+        return sum(w * m._pgf(z) for w, m in zip(self._weights, self._members, strict=True))
+
+
+def average_of(members: Sequence[Distribution], weights: Sequence[float]) -> Distribution:
+    return (AveragedCounts if members[0].counts else Averaged)(members, weights)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -106,7 +107,10 @@ class Distribution(ABC):
         """The expected loss, per claim, to the layer `limit` in excess of `attachment`."""
         if isinstance(limit, float | int) and isinstance(attachment, float | int):
             return self._layer(limit, attachment)
-        pairs = np.broadcast(np.asarray(limit, dtype=float), np.asarray(attachment, dtype=float))
+        try:
+            pairs = np.broadcast(*(np.asarray(v, dtype=float) for v in (limit, attachment)))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"A limit and an attachment are numbers ({error}).") from None
         return np.array([self._layer(*pair) for pair in pairs]).reshape(pairs.shape)[()]
 
     def above(self, deductible: float) -> Distribution:
@@ -117,6 +121,36 @@ class Distribution(ABC):
             raise InputError(f"The deductible must be finite and not negative, not {deductible}.")
         return self if deductible <= self.support()[0] else Conditional(self, float(deductible))
 
+    def ilf(self, limit: ArrayLike, basic_limit: float) -> Any:
+        """The increased limit factor: `lev(limit)` over `lev(basic_limit)`."""
+        if not 0 < basic_limit < math.inf:
+            raise InputError(f"The basic limit must be finite and above 0, not {basic_limit}.")
+        return self.lev(limit) / (self.lev(float(basic_limit)) or math.nan)
+
+    def ler(self, deductible: ArrayLike) -> Any:
+        """The loss elimination ratio: the share of the mean that a deductible takes away.
+
+        It is 0 at every finite deductible where the mean is infinite.
+        """
+        with np.errstate(invalid="ignore"):
+            return np.minimum(self.lev(deductible) / (self.mean() or math.nan), 1.0)
+
+    def inflate(self, rate: float) -> Distribution:
+        """The law of amounts that are all larger by `rate`, such as 0.05 for 5%."""
+        if self.counts:
+            raise InputError("Inflation applies to amounts, and this is a distribution of counts.")
+        if not (isinstance(rate, Real) and -1 < float(rate) < math.inf):
+            raise InputError(f"Inflation is a rate above -1, such as 0.05 for 5%, not {rate!r}.")
+        return self._scaled(1 + float(rate)) if rate else self
+
+    def distorted_mean(self, distort: Callable[[Array], Array]) -> float:
+        """The mean once `distort` has replaced each log survival, for a distortion risk measure.
+
+        It must rise, and leave 0 and -inf as they are. Whether the result is finite is for the
+        caller to know, from `tail_index`.
+        """
+        return self._distorted_mean(distort)
+
     def __getstate__(self) -> dict[str, Any]:
         return {k: v for k, v in vars(self).items() if k not in ("_compiled", "_quantile_table")}
 
@@ -126,6 +160,28 @@ class Distribution(ABC):
     def _compiled(self) -> tuple[Kernel, Sequence[float]]:
         """A kernel and its parameters, through which the core inverts and integrates."""
         return Kernel(lambda what, _, x, logx, *rest: self._log(what, x, logx), 1), (0.0,)
+
+    def _scaled(self, factor: float) -> Distribution:
+        from lossframe._distributions.scaled import Scaled
+
+        return Scaled(self, factor)
+
+    def _distorted_mean(self, distort: Callable[[Array], Array]) -> float:
+        kernel = Kernel(lambda what, _, x, logx, *rest: distort(self._log(LOGSF, x, logx)), 1)
+        log_high = math.log(self.support()[1])
+        return exp_or_inf(
+            core.log_integral(kernel, (0.0,), LOGSF, 1.0, -math.inf, log_high, self._log_median)
+        )
+
+    def _pgf(self, z: Any) -> Any:
+        """For counts: the mean of z^X, at complex z."""
+        from lossframe._distributions.generating import summed_pgf
+
+        return summed_pgf(self, z)
+
+    def _log_at(self, what: int, x: Array, exposure: Array) -> Array:
+        """For counts: `_log`, with each count on its own exposure."""
+        raise InputError(f"{self!r} has no form with exposure.")
 
     def _log_anywhere(self, what: int, x: Array) -> Array:
         if x.size and x.min() > 0 and x.max() < math.inf:

@@ -5,12 +5,16 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lossframe._data.observed import Observed, Points
+from lossframe._distributions.base import Distribution
 from lossframe._distributions.stepped import Stepped
+from lossframe._native import core
 from lossframe._typing import Array
 
 _CHUNK = 1 << 18  # bounds the temporary arrays
+_EXPOSURE_BINS = 128
 
 
 class Empirical(Stepped):
@@ -32,6 +36,7 @@ class Empirical(Stepped):
         deductible: float = 0.0,
         counts: bool = False,
         rank_step: float = 1.0,
+        exposures: Points | None = None,
     ) -> None:
         super().__init__(x, survival, known_until)
         self.n = n
@@ -40,6 +45,33 @@ class Empirical(Stepped):
         self.deductible = deductible
         self.counts = counts
         self._rank_step = rank_step  # under 1 where weights are shares of a claim
+        self._exposures = exposures  # a few points that stand for those of all the rows
+
+    @property
+    def _total_exposure(self) -> float | None:
+        return None if (e := self._exposures) is None else float(e.x @ e.weights)
+
+    def frequencies(self, starts: ArrayLike, model: Distribution | None = None) -> Array:
+        """For counts: the rows in each cell, or those that a model expects on their exposures.
+
+        A cell runs from its start up to the next. The first starts at 0, and the last has no end.
+        """
+        ends = np.asarray(starts, dtype=float)[1:] - 1
+        if model is None:
+            rows = -np.diff(np.concatenate([[1.0], self._survival_at(ends), [0.0]])) * self.n
+            whole = rows.round()
+            return np.where(np.abs(rows - whole) < 1e-14 * self.n, whole, rows) + 0.0  # never -0
+        if (e := self._exposures) is None:
+            sf, cdf = self.n * model.sf(ends), self.n * model.cdf(ends)
+        else:
+            grid = np.tile(ends, e.size), np.repeat(e.x, ends.size)
+            sf, cdf = (
+                e.weights @ core.exp(model._log_at(what, *grid)).reshape(e.size, ends.size)
+                for what in (core.LOGSF, core.LOGCDF)
+            )
+        from_below = np.diff(np.concatenate([[0.0], cdf, [self.n]]))
+        from_above = -np.diff(np.concatenate([[self.n], sf, [0.0]]))
+        return np.maximum(np.where(np.append(cdf < sf, False), from_below, from_above), 0.0)
 
     def __repr__(self) -> str:
         return f"<empirical: {self.n:,} claims{'' if self.complete else ', product-limit'}>"
@@ -81,7 +113,16 @@ def empirical_of(observed: Observed) -> Empirical:
         deductible=observed.deductible,
         counts=observed.counts,
         rank_step=1.0 if exact.weight is None else float(exact.weight.min(initial=1.0)),
+        exposures=_exposures(observed.exact),
     )
+
+
+def _exposures(points: Points) -> Points | None:
+    if (e := points.exposure) is None:
+        return None
+    if e.size <= 2 * _EXPOSURE_BINS or e.min() == e.max():
+        return Points(e, points.weight, ascending=False).ordered()
+    return Points(*core.sketch(e, points.weight, e.min(), e.max(), _EXPOSURE_BINS))
 
 
 def _product_limit(observed: Observed) -> tuple[Array, Array, float]:

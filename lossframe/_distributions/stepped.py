@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -43,11 +44,26 @@ class Stepped(Distribution):
     logpmf, pmf = Distribution.logpdf, Distribution.pdf
 
     def above(self, deductible: float) -> Distribution:
+        if self.counts and deductible == 0:
+            return self
         if not float(self.sf(deductible)) > 0 or not deductible >= 0:
             raise InputError(f"No claim is known to exceed {deductible:g}. Choose a lower amount.")
         first = int(np.searchsorted(self.x, deductible, side="right"))
         reach = self.survival[first - 1] if first else 1.0
-        return Stepped(self.x[first:], self.survival[first:] / reach, self.known_until)
+        kept = Stepped(self.x[first:], self.survival[first:] / reach, self.known_until)
+        kept.counts = self.counts
+        return kept
+
+    def __repr__(self) -> str:
+        return f"<distribution on {self.x.size:,} points>"
+
+    def _scaled(self, factor: float) -> Distribution:
+        return Stepped(self.x * factor, self.survival, self.known_until * factor)
+
+    def _distorted_mean(self, distort: Callable[[Array], Array]) -> float:
+        if self.unplaced:
+            return math.nan
+        return float(self.x[0] + np.diff(self.x) @ core.exp(distort(core.log(self.survival[:-1]))))
 
     def _survival_at(self, x: Array, side: str = "right") -> Array:
         passed = np.searchsorted(self.x, x, side="right" if side == "right" else "left")

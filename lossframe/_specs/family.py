@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.parametric import Parametric
+from lossframe._distributions.parametric_counts import ParametricCounts
 from lossframe._errors import InputError, suggestion
 from lossframe._lazy import lazy
 from lossframe._native.core import Kernel, has_constraint
@@ -34,7 +35,9 @@ class Family:
     tags: Sequence[str] = ()
     """Names for groups of families. One tagged `slow` is left out of the default run."""
     counts = False
-    """Whether it describes claim counts; `logpdf` is then the log of the mass."""
+    """Whether it describes claim counts; then define `logpmf`, and `logsf` as log P(X > x)."""
+    takes_exposure = False
+    """For counts: whether its compiled kernel multiplies the mean by each row's exposure."""
     plain = True
     """Whether `any` stands for it."""
     formula = ""
@@ -54,7 +57,12 @@ class Family:
     _recipe: tuple[Callable[..., Family], tuple[Any, ...]] | None = None
 
     def logpdf(self, x: Array, *params: Any, **_: Any) -> Array:
+        if self.counts:
+            return self.logpmf(x, *params)
         raise NotImplementedError(f"{self.name} defines neither logpdf nor make_kernel")
+
+    def logpmf(self, x: Array, *params: Any, **_: Any) -> Array:
+        raise NotImplementedError(f"{self.name} defines neither logpmf nor make_kernel")
 
     def logsf(self, x: Array, *params: Any, **_: Any) -> Array:
         raise NotImplementedError(f"{self.name} defines neither logsf nor make_kernel")
@@ -70,6 +78,11 @@ class Family:
     def starts(self, sample: Sample) -> Iterable[Sequence[float]]:
         """Parameters to search from. Raise `Unsuitable` if the family cannot apply."""
         return automatic_starts(self, sample)
+
+    def corners(self, sample: Sample) -> Iterable[Sequence[float]]:
+        """Points near limits that no start would lead to, such as a sharp edge at the smallest
+        claim. One is searched from only if it already rivals the best."""
+        return ()
 
     def given(self, sample: Sample) -> Mapping[str, float]:
         """Parameters that the problem settles, which are neither searched nor counted in k."""
@@ -92,6 +105,10 @@ class Family:
         """A moment of an order under the tail index. None has it integrated."""
         return None
 
+    def pgf(self, z: Any, *params: Any, **_: Any) -> Any:
+        """For counts: the mean of z^X at complex z in the unit disc. None has it summed."""
+        return None
+
     def support(self, *params: Any, **_: Any) -> tuple[float, float]:
         return 0.0, math.inf
 
@@ -109,7 +126,7 @@ class Family:
 
     def distribution(self, *params: float) -> Distribution:
         """The distribution at parameters that are taken on trust."""
-        return Parametric(self, params)
+        return (ParametricCounts if self.counts else Parametric)(self, params)
 
     def split(self, params: Sequence[float]) -> list[Distribution]:
         """The distribution of each of the `parts`."""

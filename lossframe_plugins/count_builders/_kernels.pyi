@@ -1,0 +1,2 @@
+DISCRETIZED: object
+ZEROS: object
