@@ -19,7 +19,7 @@ _ROWS_AT_ONCE = 10**5
 # A child's peak memory starts at its parent's, so a small process stands between.
 _MEASURE = (
     "import resource, subprocess, sys;"
-    "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL);"
+    "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
 
