@@ -17,31 +17,13 @@ from lossframe._analysis.resampling import Resampler, Simulator, generator
 from lossframe._analysis.risk import cell_of, known
 from lossframe._analysis.work import Runner, check_cancelled
 from lossframe._data.claims import Claims
-from lossframe._distributions.base import Distribution
-from lossframe._fitting.estimate import BOUNDARY, FAILED, OK, Estimate, estimate
-from lossframe._specs.family import Family
+from lossframe._fitting.estimate import BOUNDARY, FAILED
+from lossframe._fitting.refit import Refitter
 from lossframe._typing import Array, Entry
 
 _STREAM = 1
 _FITS_PER_TASK = 32
 _TIE = 1e-3  # a lead in a criterion that rounding could give
-
-
-class Model(NamedTuple):
-    family: Family
-    params: Sequence[float]
-    distribution: Distribution
-    warm: bool
-    """Whether a refit can start from `params` alone: they are interior, with no rival optima."""
-
-    def refit(self, book: Book) -> Estimate:
-        check_cancelled()
-        if (
-            self.warm
-            and (found := estimate(self.family, book.sample, None, [self.params])).status == OK
-        ):
-            return found
-        return estimate(self.family, book.sample)
 
 
 class Replicate(NamedTuple):
@@ -55,7 +37,7 @@ class Replicate(NamedTuple):
 @dataclass
 class Replicator:
     plan: Plan
-    models: Sequence[Model]
+    models: Sequence[Refitter]
     resampler: Resampler
     simulator: Simulator
     sides: Sequence[Simulator] = field(default=())
@@ -77,8 +59,8 @@ class Replicator:
             for model in self.models
         ]
 
-    def _resampled(self, model: Model, book: Book) -> list[float] | None:
-        if (found := model.refit(book)).status == FAILED:
+    def _resampled(self, refit: Refitter, book: Book) -> list[float] | None:
+        if (found := refit(book.sample)).status == FAILED:
             return None
         evidence = book.evidence(found)
         score = self.plan.criterion(self.wins_by).value(evidence)
@@ -90,17 +72,17 @@ class Replicator:
             *figures,
         ]
 
-    def _simulated(self, model: Model, chances: Array) -> list[float] | None:
-        book = Book(self.simulator.draw(model.distribution, chances))
-        if (found := model.refit(book)).status == FAILED:
+    def _simulated(self, refit: Refitter, chances: Array) -> list[float] | None:
+        book = Book(self.simulator.draw(refit.distribution, chances))
+        if (found := refit(book.sample)).status == FAILED:
             return None
         evidence = book.evidence(found)
         return [_or_nan(c.value, evidence) for c in self.plan.criteria if c.is_test]
 
-    def _held_out(self, model: Model, chances: Sequence[Array]) -> list[float] | None:
+    def _held_out(self, refit: Refitter, chances: Sequence[Array]) -> list[float] | None:
         sides = zip(self.sides, chances, strict=True)
-        kept, held = (Book(side.draw(model.distribution, own)) for side, own in sides)
-        if (found := model.refit(kept)).status == FAILED:
+        kept, held = (Book(side.draw(refit.distribution, own)) for side, own in sides)
+        if (found := refit(kept.sample)).status == FAILED:
             return None
         return [held_out_statistic(found, held, self.plan)]
 
@@ -118,7 +100,10 @@ def bootstrap(
     fitted = [entry for entry in entries if entry["status"] != FAILED]
     replicator = Replicator(
         plan,
-        [_model(families[entry["family"]], entry) for entry in fitted],
+        [
+            Refitter(families[e["family"]], e["status"], e["k"], [*e["params"].values()])
+            for e in fitted
+        ],
         Resampler(claims, book.observed),
         Simulator(claims),
         [Simulator(side) for side in split or ()],
@@ -131,13 +116,6 @@ def bootstrap(
         _add_intervals(entry, [r.resampled for r in replicates if r.resampled is not None], plan)
         _add_pvalues(entry, replicates, plan)
     return {"replicates": plan.bootstrap, "wins_by": replicator.wins_by}
-
-
-def _model(family: Family, entry: Entry) -> Model:
-    params = list(entry["params"].values())
-    searched = any(p.held and p.name not in entry["fixed"] for p in family.parameters)
-    warm = entry["status"] == OK and not family.parts and not searched
-    return Model(family, params, family.distribution(*params), warm)
 
 
 def _wins(by_number: list[list[Replicate]], fitted: list[Entry]) -> list[float]:

@@ -12,6 +12,7 @@ from lossframe._typing import Array
 
 _LEVEL = 1e-4  # a change in NLL, over a whole step, that counts as none
 _CARRIED = 0.01  # the share of a step by which a ridge must move a parameter to carry it off
+_NARROW = 1e-6  # a ratio of curvatures
 _MOST_RESTARTS = 3
 
 
@@ -38,9 +39,8 @@ def survey(hunt: Hunt, optimum: Optimum, restarts: int = _MOST_RESTARTS) -> Terr
     for ridge in ridges:
         for j in map(int, np.flatnonzero(np.abs(ridge) > _CARRIED)):
             runaway.setdefault(j, 1 if ridge[j] > 0 else -1)
-    # The differences behind a soft curvature are not to be trusted, so its profile is tried.
-    narrow = 1e-6 * max(curvatures, default=0.0)
-    doubtful = 0.5 + 1e-5 * hunt.sample.n + narrow
+    narrow = _NARROW * max(curvatures, default=0.0)
+    doubtful = least_firm_curvature(curvatures, hunt.sample.n)
     # Where the search was stuck on a narrow ridge, so was the profile, which proves nothing.
     least = narrow if optimum.gain > 1e-6 + 10 * optimum.rounding else 0.0
     for k, curvature in enumerate(curvatures):
@@ -60,6 +60,11 @@ def survey(hunt: Hunt, optimum: Optimum, restarts: int = _MOST_RESTARTS) -> Terr
     return Terrain(
         optimum, runaway, spread, [ridge * steps for ridge in ridges], optimum.gain < 1e-3
     )
+
+
+def least_firm_curvature(curvatures: list[float], n: float) -> float:
+    """The differences behind a softer one are not to be trusted, so its profile must be tried."""
+    return 0.5 + 1e-5 * n + _NARROW * max(curvatures, default=0.0)
 
 
 def _ridge_through(optimum: Optimum, at_bounds: list[int], j: int) -> Array:

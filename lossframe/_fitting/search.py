@@ -86,7 +86,7 @@ class Hunt:
             return sketched, terms
         found = self.search.polish(sample._full, sketched, TOLERANCE)
         # A kink, a cusp or a heap has made the sketch wrong, and its Hessian with it.
-        while terms is not sample._full and not _agrees(found, sketched):
+        while terms is not sample._full and not agrees(found, sketched):
             terms = sample._finer if terms is sample._fine else sample._full
             start = found if math.isfinite(found.nll) else sketched
             steps = STEPS if terms is sample._finer else _EXACT_STEPS
@@ -144,5 +144,6 @@ class Hunt:
 _NO_START = "it gives some of these claims no probability, from every start that was tried"
 
 
-def _agrees(found: Optimum, sketched: Optimum) -> bool:
+def agrees(found: Optimum, sketched: Optimum) -> bool:
+    """Whether an optimum of the sketch proved to be one of the claims."""
     return found.gain < max(1e-5, 2 * sketched.gain) and abs(found.nll - sketched.nll) < 0.5

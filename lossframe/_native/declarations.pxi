@@ -1,3 +1,17 @@
+cdef extern from "Python.h":
+    """
+    #include <time.h>
+    static double seconds_now(void)
+    {
+        struct timespec now;
+        timespec_get(&now, TIME_UTC);
+        return (double)(now.tv_sec % 86400) + 1e-9 * (double)now.tv_nsec;
+    }
+    """
+    double seconds_now()
+    PyThreadState *PyEval_SaveThread()
+    void PyEval_RestoreThread(PyThreadState *)
+
 cdef extern from "search.h" nogil:
     enum:
         LF_MAX_CONSTRAINTS

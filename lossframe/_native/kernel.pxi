@@ -64,6 +64,7 @@ cdef class Kernel:
     cdef double c_options[LF_MAX_PARAMS]
     cdef object definition, function
     cdef tuple parts
+    cdef double pace[3]  # seconds a point, in the last call of each kind
 
     def __cinit__(self, definition, int n_params, *, parts=(), options=()):
         self.definition, self.parts = definition, tuple(parts)
@@ -110,6 +111,35 @@ cdef class Kernel:
         return 0
 
 
+# Handing the GIL to another thread and getting it back takes longer than most small calls. Kernels
+# differ a thousandfold in cost, so each releases it only when its last pace says that will pay.
+cdef enum:
+    EVALUATING, INVERTING, INTEGRATING
+
+cdef double WORTH_A_HANDOVER = 60e-6  # seconds
+
+ctypedef struct Work:
+    PyThreadState *released
+    double *pace
+    double began
+    Py_ssize_t n
+
+
+cdef Work begin_work(Kernel kernel, int kind, Py_ssize_t n) noexcept:
+    cdef Work work = Work(NULL, &kernel.pace[kind], 0, max(n, 1))
+    if not 0 < work.pace[0] * work.n < WORTH_A_HANDOVER:
+        work.released = PyEval_SaveThread()
+    work.began = seconds_now()
+    return work
+
+
+cdef void end_work(Work work) noexcept:
+    cdef double taken = seconds_now() - work.began
+    if work.released != NULL:
+        PyEval_RestoreThread(work.released)
+    work.pace[0] = (taken + 1e-7) / work.n
+
+
 def evaluate(Kernel kernel not None, params, int what, x, *, logx=None, exposure=None,
              bint gradient=False):
     cdef double p[LF_MAX_PARAMS]
@@ -122,11 +152,9 @@ def evaluate(Kernel kernel not None, params, int what, x, *, logx=None, exposure
     )
     if gradient:
         request.gradient = target + n
-    if n < 64:
-        lf_evaluate(&kernel.c, p, &request)
-    else:
-        with nogil:
-            lf_evaluate(&kernel.c, p, &request)
+    cdef Work work = begin_work(kernel, EVALUATING, n)
+    lf_evaluate(&kernel.c, p, &request)
+    end_work(work)
     raise_waiting()
     return out
 
@@ -159,11 +187,9 @@ def log_quantile(Kernel kernel not None, params, log_cdf, log_sf):
     cdef double *lower = numbers(log_cdf, n)
     cdef double *upper = numbers(log_sf, n)
     cdef double *target = numbers(out, n)
-    if n < 16:
-        lf_quantile(&kernel.c, p, lower, upper, target, n)
-    else:
-        with nogil:
-            lf_quantile(&kernel.c, p, lower, upper, target, n)
+    cdef Work work = begin_work(kernel, INVERTING, n)
+    lf_quantile(&kernel.c, p, lower, upper, target, n)
+    end_work(work)
     raise_waiting()
     return out
 
@@ -183,7 +209,9 @@ def log_integral(Kernel kernel not None, params, int what, double order, double 
                  double log_to, double log_anchor):
     cdef double p[LF_MAX_PARAMS]
     kernel.unpack(params, p)
-    result = lf_log_integral(&kernel.c, p, what, order, log_from, log_to, log_anchor)
+    cdef Work work = begin_work(kernel, INTEGRATING, 1)
+    cdef double result = lf_log_integral(&kernel.c, p, what, order, log_from, log_to, log_anchor)
+    end_work(work)
     raise_waiting()
     return result
 

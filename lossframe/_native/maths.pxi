@@ -42,7 +42,7 @@ cdef mapped(lf_map function, values):
 
 # Under this many points, handing the GIL over costs more than the work.
 cdef enum:
-    WORTH_RELEASING = 1024
+    WORTH_RELEASING = 30_000
 
 
 def exp(values):

@@ -1,0 +1,56 @@
+"""Refits of one family to many samples that resemble the one it was fitted to."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from lossframe._fitting.axes import search_of
+from lossframe._fitting.estimate import OK, Estimate, estimate
+from lossframe._fitting.ridges import least_firm_curvature
+from lossframe._fitting.sample import Sample
+from lossframe._fitting.search import TOLERANCE, agrees
+from lossframe._lazy import lazy
+from lossframe._native.core import Search
+from lossframe._specs.family import Family
+
+_STEPS = 25
+
+
+class Refitter:
+    """Searches from the first fit alone where that is safe, and otherwise from the beginning.
+
+    Its estimates have parameters and an NLL, but no covariance.
+    """
+
+    def __init__(self, family: Family, status: str, k: int, params: Sequence[float]) -> None:
+        self._family, self._status, self._k, self._params = family, status, k, params
+        self.distribution = family.distribution(*params)
+        # Built families have rival optima, and a searched threshold needs its own starts.
+        held = sum(parameter.held for parameter in family.parameters)
+        self._is_simple = status == OK and not family.parts and k == len(params) - held
+
+    def __reduce__(self) -> Any:
+        return Refitter, (self._family, self._status, self._k, self._params)
+
+    def __call__(self, sample: Sample) -> Estimate:
+        return (self._is_simple and self._nearby(sample)) or estimate(self._family, sample)
+
+    @lazy
+    def _search(self) -> Search:
+        return search_of(self._family, [self._params], ())
+
+    def _nearby(self, sample: Sample) -> Estimate | None:
+        """None unless the search ends at once in a firm maximum."""
+        [found] = [sketched] = self._search.minimise(
+            sample._fine, [self._params], TOLERANCE, _STEPS
+        )
+        if not sketched.converged or any(sketched.bounds_reached):
+            return None
+        if sample._fine is not sample._full:
+            found = self._search.polish(sample._full, sketched, TOLERANCE)
+        curvatures, params = sketched.eigen()[0], found.params
+        is_firm = min(curvatures, default=0.0) > least_firm_curvature(curvatures, sample.n)
+        if not (is_firm and agrees(found, sketched)) or self._family.objection(sample, *params):
+            return None
+        return Estimate(self._family, OK, "", self._k, found.nll, params)
