@@ -12,6 +12,7 @@ from lossframe._specs.builder import Builder
 from lossframe._specs.family import Family
 from lossframe._specs.measures import Criterion, Evidence, RiskMeasure
 from lossframe._specs.parameter import Parameter
+from lossframe._specs.scipy_family import from_scipy
 
 __all__ = [
     "Builder",
@@ -28,6 +29,7 @@ __all__ = [
     "Sample",
     "Unsuitable",
     "family",
+    "from_scipy",
     "hookimpl",
     "register",
 ]

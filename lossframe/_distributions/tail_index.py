@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lossframe._distributions.base import Distribution
 
 _LAST_LOG_FLOAT = 690.0
+_ROUNDING = 1e-4  # a change of slope that a formula's own error could give
 
 
 def estimate_tail_index(
@@ -33,15 +34,18 @@ def estimate_tail_index(
     values = distribution._log(core.LOGPDF, core.exp(logx), logx) + logx
     usable = np.isfinite(values)
     last = len(values) if usable.all() else int(usable.argmin())
+    if 0 < last < len(values) and -746 < values[last - 1] - logx[last - 1] < -700:
+        last -= 1  # the log of a subnormal number, which has few digits
     if last < 4:
         return math.inf
     first, second, third = -np.diff(values[last - 4 : last]) / np.diff(distances[last - 4 : last])
     earlier, later = float(second - first), float(third - second)
     index = float(third)
     if abs(later) > 1e-7 * abs(index):
-        if abs(later) >= abs(earlier):
+        if abs(later) < abs(earlier):
+            index += later * later / (earlier - later)
+        elif abs(later) > _ROUNDING * abs(index):
             return math.inf if later > 0 or last < len(values) else 0.0
-        index += later * later / (earlier - later)
     if last < len(values) and distances[last] < 3:
         return math.inf  # the support ends
     # Rounding brings an index of exactly 1, say, back to 1.

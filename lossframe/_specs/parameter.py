@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from operator import lt
 from typing import Any, Literal
 
 from lossframe._errors import InputError, PluginError
@@ -45,6 +46,14 @@ class Parameter:
     default: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.isidentifier():
+            raise PluginError(
+                f"{self.name!r} cannot name a parameter. Use letters, digits and underscores."
+            )
+        if self.bounds is not None and not (len(self.bounds) == 2 and lt(*self.bounds)):
+            raise PluginError(
+                f"Parameter {self.name!r} has the bounds {self.bounds}. Give (low, high)."
+            )
         if self.kind not in _RULES:
             raise PluginError(
                 f"Parameter {self.name!r} has the kind {self.kind!r}. Use {', '.join(_RULES)}."
