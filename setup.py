@@ -1,6 +1,7 @@
 """Builds the C core, and each built-in plugin's kernels as a stranger's would be built."""
 
 import os
+import shlex
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -9,6 +10,8 @@ from setuptools.command.build_ext import build_ext
 
 # Neither flag changes a result: they only let the compiler vectorise comparisons and square roots.
 GNU_FLAGS = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden", "-g0"]
+# Given last, so that they win: sanitizers, or -O0 for a quick build.
+EXTRA_FLAGS = shlex.split(os.environ.get("LOSSFRAME_CFLAGS", ""))
 HEADERS = [path.as_posix() for top in ("csrc", "lossframe") for path in Path(top).rglob("*.h")]
 
 
@@ -32,7 +35,7 @@ class Build(build_ext):
         self.parallel = self.parallel or os.cpu_count()
         for module in self.extensions:
             if self.compiler.compiler_type != "msvc":
-                module.extra_compile_args = GNU_FLAGS
+                module.extra_compile_args = GNU_FLAGS + EXTRA_FLAGS
                 module.libraries = ["m"]
         super().build_extensions()
 

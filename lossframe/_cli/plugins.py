@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from lossframe._cli import options
+from lossframe._cli.authoring import check_plugin, new_plugin
 from lossframe._cli.output import complain, print_json, print_sections
 from lossframe._display.table import Table
 from lossframe._errors import PluginError
@@ -17,7 +18,7 @@ from lossframe._errors import PluginError
 def plugins(as_json: bool) -> None:
     """List the families, builders, criteria and risk measures that are installed."""
     from lossframe._registry.listing import listing
-    from lossframe._registry.loading import registry
+    from lossframe._registry.loading import SWITCH, registry
 
     found = listing()
     if as_json:
@@ -26,6 +27,8 @@ def plugins(as_json: bool) -> None:
         print_sections(_tables(found))
     for warning in registry().warnings():
         complain("Warning", warning)
+    if not found["outside_plugins"]:
+        complain("Note", f"{SWITCH} is set, so only the built-in plugins are loaded.")
     if found["conflicts"]:
         raise PluginError("\n".join(found["conflicts"]))
 
@@ -65,4 +68,4 @@ def _tables(found: dict[str, Any]) -> list[Table]:
     return tables + [Table(title, (), (), ["  ".join(names)]) for title, names in lists.items()]
 
 
-COMMANDS = (plugins,)
+COMMANDS = (plugins, new_plugin, check_plugin)

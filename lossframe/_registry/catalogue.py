@@ -32,8 +32,12 @@ class Catalogue(Generic[T]):
         made = item() if isinstance(item, type) else item
         if not isinstance(made, self.base):
             raise PluginError(f"{item!r} is not a lossframe.plugin.{self.base.__name__}.")
+        if not hasattr(made, "name"):
+            raise PluginError(f"The {self.noun} {type(made).__name__} has no name. Give it one.")
+        if isinstance(aliases := getattr(made, "aliases", ()), str):
+            raise PluginError(f"The aliases of {made.name} must be a tuple: ({aliases!r},).")
         for name in _names(made):
-            if not isinstance(name, str) or not NAME.fullmatch(name) or name == "any":
+            if not isinstance(name, str) or not NAME.fullmatch(name) or name.casefold() == "any":
                 raise PluginError(
                     f"{name!r} cannot name a {self.noun}. Use letters, digits and underscores."
                 )

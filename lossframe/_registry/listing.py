@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from lossframe._native import core
-from lossframe._registry.loading import registry
+from lossframe._registry.loading import outside_plugins_allowed, registry
 from lossframe._specs.builder import Builder
 from lossframe._specs.family import Family
 from lossframe._specs.measures import RiskMeasure
@@ -23,6 +23,7 @@ def listing() -> dict[str, Any]:
             for kind, own in catalogues.items()
         },
         "conflicts": [text for own in catalogues.values() for text in own.conflicts()],
+        "outside_plugins": outside_plugins_allowed(),
         "c_interface": core.ABI,
         "instruction_set": core.INSTRUCTION_SET,
     }

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import os
+import sys
 import threading
 from dataclasses import dataclass
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any
+from typing import Any, TypeVar
 
 import pluggy
 
 from lossframe._errors import PluginError, described
 from lossframe._registry import hooks
 from lossframe._registry.catalogue import Catalogue
+from lossframe._registry.vetting import vet
 from lossframe._specs.builder import Builder
 from lossframe._specs.family import Family
 from lossframe._specs.measures import Criterion, RiskMeasure
-from lossframe._specs.parameter import Parameter
+
+T = TypeVar("T")
 
 OWN_PACKAGE = "lossframe"
 UNPACKAGED = "lossframe.plugin.register"
@@ -38,6 +41,7 @@ class Registry:
         self.criteria = Catalogue("criterion", Criterion)
         self.risk_measures = Catalogue("risk measure", RiskMeasure)
         self.plugins: list[Plugin] = []
+        self.postponed: list[tuple[EntryPoint, Plugin]] = []
         self._manager = pluggy.PluginManager("lossframe")
         self._manager.add_hookspecs(hooks)
 
@@ -50,9 +54,13 @@ class Registry:
         return [f"The plugin {p.name!r} did not load: {p.error}" for p in self.plugins if p.error]
 
     def load(self, entry: EntryPoint, plugin: Plugin) -> None:
+        if _is_being_imported(entry.module):
+            # The user imported it first, and it asks for a family before its hooks exist.
+            self.postponed.append((entry, plugin))
+            return
         self.plugins.append(plugin)
         try:
-            offers = self._offers(entry.load(), plugin.name)
+            offers = self._offers(entry.load(), plugin)
         except (Exception, SystemExit) as error:
             plugin.error = described(error)
             return
@@ -61,10 +69,14 @@ class Registry:
                 item._recipe = (registered_family, (item.name,))
             catalogue.add(item, plugin.name)
 
-    def _offers(self, module: Any, name: str) -> list[tuple[Catalogue[Any], Any]]:
+    def _offers(self, module: Any, plugin: Plugin) -> list[tuple[Catalogue[Any], Any]]:
         """All that a plugin defines, gathered first so that a broken one adds nothing."""
         others = self._manager.get_plugins()
-        self._manager.register(module, name)
+        self._manager.register(module, plugin.name)
+        if plugin.package != OWN_PACKAGE and not self._manager.get_hookcallers(module):
+            raise PluginError(
+                "it has no hook. Put @hookimpl above a function such as register_families."
+            )
         try:
             self._manager.check_pending()
         except pluggy.PluginValidationError:
@@ -94,13 +106,17 @@ class Registry:
 
 def _usable(catalogue: Catalogue[Any], item: Any) -> Any:
     made = catalogue.checked(item)
-    if isinstance(made, Family):
-        parameters = getattr(made, "parameters", ())
-        if not parameters or not all(isinstance(p, Parameter) for p in parameters):
-            raise PluginError(f"{made.name}.parameters must be one or more Parameter objects.")
-        if made.kernel.n_params != len(parameters):
-            raise PluginError(f"The kernel of {made.name} has the wrong number of parameters.")
+    vet(made)
     return made
+
+
+def outside_plugins_allowed() -> bool:
+    return os.environ.get(SWITCH, "").strip().casefold() in ("", "0", "false", "no", "off")
+
+
+def _is_being_imported(module: str) -> bool:
+    spec = getattr(sys.modules.get(module), "__spec__", None)
+    return bool(getattr(spec, "_initializing", False))
 
 
 def _installed() -> list[tuple[EntryPoint, Plugin]]:
@@ -112,7 +128,7 @@ def _installed() -> list[tuple[EntryPoint, Plugin]]:
             metadata = entry.dist.metadata
             packages[entry.dist] = metadata["Name"], metadata["Version"]
         package, version = packages[entry.dist]
-        if package == OWN_PACKAGE or os.environ.get(SWITCH, "0") in ("", "0"):
+        if package == OWN_PACKAGE or outside_plugins_allowed():
             found.append((entry, Plugin(f"{package}:{entry.name}", package, version)))
     return sorted(found, key=lambda pair: (pair[1].package != OWN_PACKAGE, pair[1].name))
 
@@ -133,10 +149,14 @@ def registry() -> Registry:
             except BaseException:
                 _registry = None
                 raise
+        elif _registry.postponed:
+            postponed, _registry.postponed = _registry.postponed, []
+            for entry, plugin in postponed:
+                _registry.load(entry, plugin)
         return _registry
 
 
-def register(item: Any) -> Any:
+def register(item: T) -> T:
     """Adds a family, builder, criterion or risk measure, or a class of one, without packaging it.
 
     It returns its argument, so it can decorate a class. Registering a name again replaces it.
@@ -147,4 +167,15 @@ def register(item: Any) -> Any:
 
 
 def registered_family(name: str) -> Family:
+    """Finds a family again after pickling."""
+    if name not in registry().families:
+        raise PluginError(
+            " ".join(
+                [
+                    f"The family {name!r} comes from a plugin that this process has not loaded.",
+                    "Install it wherever the work runs or its results are opened.",
+                    *registry().warnings(),
+                ]
+            )
+        )
     return registry().families[name]

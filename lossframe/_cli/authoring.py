@@ -1,0 +1,62 @@
+"""`lossframe new-plugin` and `lossframe check-plugin`"""
+
+from __future__ import annotations
+
+import itertools
+from pathlib import Path
+
+import click
+
+from lossframe._cli import options
+from lossframe._cli.output import print_json
+from lossframe._display.escaping import printable
+
+CHECK_FAILED = 1
+
+
+@click.command("new-plugin")
+@click.argument("name")
+@options.switch("--cython", "Write a compiled kernel, not a family in NumPy.")
+def new_plugin(name: str, cython: bool) -> None:
+    """Write a small package, in a new folder NAME, that adds a family of that name."""
+    from lossframe._scaffold import write_plugin
+
+    folder = Path(name)
+    family = write_plugin(folder, cython)
+    click.echo(printable(f"Wrote {folder}. Install and test it, then put in your own formulas:"))
+    click.echo(printable(f'  pip install -e "{folder.resolve()}"'))
+    click.echo(f"  lossframe check-plugin {family}")
+
+
+@click.command("check-plugin")
+@click.argument("names", metavar="NAME...", nargs=-1, required=True)
+@options.as_json
+@click.pass_context
+def check_plugin(context: click.Context, names: tuple[str, ...], as_json: bool) -> None:
+    """Run the conformance suite. The exit status is 1 if a check fails.
+
+    NAME is an installed plugin or its package, or a family, expression, tag, builder, criterion
+    or risk measure.
+    """
+    from lossframe.testing import ConformanceError, cases
+
+    rows: list[dict[str, str | None]] = []
+    for subject, own in itertools.groupby(cases(*names), lambda case: case.subject):
+        if not as_json:
+            click.echo(printable(subject))
+        for case in own:
+            problem = None
+            try:
+                case()
+            except ConformanceError as error:
+                problem = str(error)
+            rows.append({"subject": subject, "check": case.check, "problem": problem})
+            if not as_json:
+                outcome = "ok" if problem is None else f"FAILED  {printable(problem)}"
+                click.echo(f"  {case.check:<15}{outcome}")
+    failed = sum(row["problem"] is not None for row in rows)
+    if as_json:
+        print_json({"checks": rows, "failed": failed})
+    else:
+        click.echo(f"{len(rows) - failed} passed, {failed} failed")
+    context.exit(CHECK_FAILED if failed else 0)

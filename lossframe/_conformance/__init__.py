@@ -1,0 +1,1 @@
+"""The checks behind `lossframe.testing` and `lossframe check-plugin`."""

@@ -1,0 +1,11 @@
+"""The conformance suite for plugins, as cases for pytest. See docs/plugins.md.
+
+@pytest.mark.parametrize("case", lossframe.testing.cases("my_family"), ids=str)
+def test_conforms(case):
+    case()
+"""
+
+from lossframe._conformance.failure import ConformanceError
+from lossframe._conformance.suite import Case, cases
+
+__all__ = ["Case", "ConformanceError", "cases"]
