@@ -9,9 +9,10 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from numbers import Integral
+from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeVar
 
 from lossframe._errors import Cancelled, InputError
@@ -46,6 +47,19 @@ class Runner:
     def __post_init__(self) -> None:
         if self.jobs is not None and not (isinstance(self.jobs, Integral) and self.jobs >= 1):
             raise InputError(f"--jobs must be a whole number, 1 or more, not {self.jobs!r}.")
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise InputError(
+                f"executor must be a concurrent.futures.Executor, not {self.executor!r}. "
+                "The address of a Dask cluster goes in scheduler."
+            )
+        if hasattr(self.executor, "get_executor"):
+            raise InputError("A Dask client is not an Executor. Give client.get_executor().")
+        if self.progress is not None and not callable(self.progress):
+            raise InputError(
+                f"progress must be a function of (stage, done, total), not {self.progress!r}."
+            )
+        if self.cancel is not None and not hasattr(self.cancel, "is_set"):
+            raise InputError(f"cancel must be a threading.Event, not {self.cancel!r}.")
 
     def map(
         self, stage: str, work: Callable[[T], R], items: Sequence[T], batch: int = 1
@@ -57,41 +71,51 @@ class Runner:
         events = [] if self.cancel is None else [self.cancel]
         threads = min(self.jobs or _processors(), len(batches))
         self._report(stage, 0, len(items))
-        if self.executor is not None:
-            futures = [self.executor.submit(_run, work, some, ()) for some in batches]
-            return self._gather(stage, futures, len(items))
-        if threads <= 1:
+        if self.executor is None and threads <= 1:
             results: list[R] = []
             for some in batches:
                 results += _run(work, some, events)
                 self._report(stage, len(results), len(items))
             return results
-        stop, pool = threading.Event(), ThreadPoolExecutor(threads, "lossframe")
+        pool = self.executor or ThreadPoolExecutor(threads, "lossframe")
+        stop = threading.Event()
+        # Only threads can see an event. A task elsewhere runs on to the end of its batch.
+        watched = [stop, *events] if isinstance(pool, ThreadPoolExecutor) else []
+        futures: list[Future[list[R]]] = []
         try:
-            futures = [pool.submit(_run, work, some, [stop, *events]) for some in batches]
+            for some in batches:
+                self._check_cancel()
+                futures.append(pool.submit(_run, work, some, watched))
             return self._gather(stage, futures, len(items))
-        finally:
-            stop.set()
-            pool.shutdown(wait=False, cancel_futures=True)
-
-    def _gather(self, stage: str, futures: list[Future[list[R]]], total: int) -> list[R]:
-        done = 0
-        try:
-            # Waiting on a few at a time keeps each wait cheap however many tasks there are.
-            for start in range(0, len(futures), 16):
-                pending = set(futures[start : start + 16])
-                while pending:
-                    finished, pending = wait(pending, _POLL_SECONDS, FIRST_COMPLETED)
-                    if self.cancel is not None and self.cancel.is_set():
-                        raise Cancelled("The work was cancelled.")
-                    if finished:
-                        done += sum(len(future.result()) for future in finished)
-                        self._report(stage, done, total)
         except BaseException:
+            stop.set()
             for future in futures:
                 future.cancel()
             raise
+        finally:
+            if pool is not self.executor:
+                pool.shutdown(wait=False)
+
+    def _gather(self, stage: str, futures: list[Future[list[R]]], total: int) -> list[R]:
+        finished: SimpleQueue[Future[list[R]]] = SimpleQueue()
+        for future in futures:
+            future.add_done_callback(finished.put)
+        done = 0
+        while done < total:
+            self._check_cancel()
+            try:
+                future = finished.get(timeout=_POLL_SECONDS)
+            except Empty:
+                continue
+            if future.cancelled():
+                raise Cancelled("The executor was shut down before the work was done.")
+            done += len(future.result())
+            self._report(stage, done, total)
         return [result for future in futures for result in future.result()]
+
+    def _check_cancel(self) -> None:
+        if self.cancel is not None and self.cancel.is_set():
+            raise Cancelled("The work was cancelled.")
 
     def _report(self, stage: str, done: int, total: int) -> None:
         if self.progress is not None:
