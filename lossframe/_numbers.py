@@ -18,7 +18,9 @@ def figure(value: float | None, error: float | None = None, digits: int = 4) -> 
         digits = min(max(size - math.floor(math.log10(error)) + 2, 2), 12)
     if not -5 < size < 13:
         return f"{value:.{min(digits, 4) - 1}e}"
-    return f"{round(value, digits - 1 - size):,.{max(digits - 1 - size, 0)}f}"
+    # A figure that is exactly whole is a count or a given, and decimals would only mislead.
+    decimals = 0 if float(value).is_integer() else max(digits - 1 - size, 0)
+    return f"{round(value, digits - 1 - size):,.{decimals}f}"
 
 
 def exact(value: float | None, decimals: int = 2) -> str:

@@ -43,8 +43,13 @@ _Models = str | Iterable[str] | None
 
 
 def histogram(result: Result, *, log: bool = True, ax: Axes | None = None) -> Axes:
-    """The claims with a kernel density estimate. The money scale stops near the 95% quantile."""
-    return _drawn(densities.histogram, _subject(result), ax, log)
+    """Amounts with a kernel density estimate; without `log`, up to about their 95% quantile.
+
+    For counts it shows their frequencies, and `log` is the scale of those.
+    """
+    subject = _subject(result)
+    draw = counts.histogram if subject.data["counts"] else densities.histogram
+    return _drawn(draw, subject, ax, log)
 
 
 def months(result: Result, *, ax: Axes | None = None) -> Axes:
@@ -154,6 +159,6 @@ def _drawn(draw: Callable[..., None], subject: Subject, ax: Axes | None, *option
     for name, fault in subject.faults.items():
         warnings.warn(printable(f"{name} could not be drawn: {fault}"), stacklevel=3)
     if ax.get_legend_handles_labels()[0]:
-        for text in ax.legend(frameon=False, fontsize="small").get_texts():
+        for text in ax.legend(edgecolor="none", fontsize="small").get_texts():
             text.set(text=printable(text.get_text()), parse_math=False, usetex=False)
     return ax

@@ -83,7 +83,7 @@ def parameter_table(entry: Entry, confidence: float | None = None) -> Table:
         method = "bootstrap" if resampled else "Wald"
         columns += [f"{100 * (confidence or 0):g}% {method} interval", "p (=0)", "p (=1)"]
     notes = [
-        f"{_DERIVED.get(name, name)}: {figure(value, digits=7)}"
+        f"{_DERIVED.get(name, name + ' (derived)')}: {figure(value, digits=7)}"
         for name, value in entry["derived"].items()
     ]
     return Table(

@@ -10,6 +10,7 @@ from matplotlib import ticker
 
 from lossframe._display.escaping import printable
 from lossframe._plots.palette import GRID, MUTED, Look
+from lossframe._typing import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,19 +35,27 @@ def frame(ax: Axes, xlabel: str, ylabel: str, grid: Literal["x", "y", "both"] = 
 
 
 def scale(
-    ax: Axes, side: Side, low: float, high: float, *, log: bool = False, shares: bool = False
+    ax: Axes,
+    side: Side,
+    low: float,
+    high: float,
+    *,
+    log: bool = False,
+    shares: bool = False,
+    room: int = 5,
 ) -> None:
-    """Ticks are plain text: mathtext is slow, and its parser is not safe across threads."""
+    """With `room` for about that many ticks. They are plain text, since mathtext is slow and its
+    parser is not safe across threads."""
     if not high > low:
         low, high = (low / 2, low * 2) if low > 0 else (low, low + 1)
     axis = ax.xaxis if side == "x" else ax.yaxis
     if log:
         (ax.set_xscale if side == "x" else ax.set_yscale)("log")
         decades = math.log10(high) - math.log10(low)
-        steps = (1.0,) if decades > 3 else (1.0, 3.0) if decades > 1.8 else (1.0, 2.0, 5.0)
-        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=7))
+        steps = (1.0,) if decades > 2.4 else (1.0, 3.0) if decades > 1.5 else (1.0, 2.0, 5.0)
+        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=room + 2))
     else:
-        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
+        axis.set_major_locator(ticker.MaxNLocator(room, steps=[1, 2, 5, 10], min_n_ticks=3))
     axis.set_minor_locator(ticker.NullLocator())
     text = _share_text if shares else tick_text
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: text(value)))
@@ -82,7 +91,8 @@ def _shortened(name: str) -> str:
 
 def curve(ax: Axes, x: ArrayLike, y: ArrayLike, look: Look, label: str, **more: Any) -> None:
     """Leaves a gap wherever a figure is infinite or unknown."""
-    style: dict[str, Any] = {"linewidth": 1.5, "linestyle": (0, look.dashes), **more}
+    dashes = (0, look.dashes) if look.dashes else "-"
+    style: dict[str, Any] = {"linewidth": 1.5, "linestyle": dashes, **more}
     ax.plot(x, np.where(np.isfinite(y), y, np.nan), color=look.colour, label=label, **style)
 
 
@@ -91,6 +101,7 @@ def guide(ax: Axes, x: ArrayLike, y: ArrayLike) -> None:
     ax.plot(x, y, color=MUTED, linewidth=0.7, linestyle="-", zorder=1.5)
 
 
-def finite(*arrays: ArrayLike) -> np.ndarray[Any, np.dtype[np.float64]]:
-    values = np.concatenate([np.asarray(array, dtype=float).ravel() for array in arrays])
+def finite(*arrays: Any) -> Array:
+    """The finite figures among these, in which None is unknown."""
+    values: Array = np.concatenate([np.asarray(array, dtype=float).ravel() for array in arrays])
     return values[np.isfinite(values)]

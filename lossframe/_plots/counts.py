@@ -8,15 +8,27 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_hex, to_rgb
 
 from lossframe._plots.axes import NothingToDraw, curve, finite, frame, guide, name_ticks, scale
 from lossframe._plots.palette import BAND, BARS, MUTED
 from lossframe._plots.subject import Subject
+from lossframe._typing import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TICK_LETTERS = 52  # that fit along the axis
+
+
+def histogram(ax: Axes, subject: Subject, log: bool = True) -> None:
+    if not (cells := subject.document.get("frequencies")):
+        raise NothingToDraw("These counts could not be fitted, so their frequencies were not kept.")
+    observed = np.array(cells["observed"], dtype=float)
+    floor = observed[observed > 0].min() / 2 if log else 0.0
+    _bars(ax, np.full(observed.size, floor), np.maximum(observed, floor), BARS, MUTED, "")
+    scale(ax, "y", floor, observed.max() * (1.3 if log else 1.05), log=log)
+    _label(ax, subject, "frequency, log scale" if log else "frequency")
 
 
 def rootogram(ax: Axes, subject: Subject, model: str | None = None) -> None:
@@ -33,26 +45,30 @@ def rootogram(ax: Axes, subject: Subject, model: str | None = None) -> None:
     reach = NormalDist().inv_cdf((1 + subject.confidence) / 2) / 2
     band = f"rough {100 * subject.confidence:g}% band"
     ax.fill_between(ends, -reach, reach, color=BAND, linewidth=0, label=band)
-    feet = expected - observed
-    bars = PolyCollection(
-        [
-            [(x - 0.38, foot), (x - 0.38, top), (x + 0.38, top), (x + 0.38, foot)]
-            for x, foot, top in zip(places, feet, expected, strict=True)
-        ],
-        facecolor=BARS,
-        edgecolor=MUTED,
-        linewidth=0.5,
-        label="observed",
-    )
-    ax.add_collection(bars)
+    feet, look = expected - observed, subject.looks[entry["family"]]
+    tint = to_hex(tuple(0.75 + 0.25 * part for part in to_rgb(look.colour)))  # type: ignore[arg-type]
+    _bars(ax, feet, expected, tint, look.colour, "observed")
     guide(ax, ends, [0, 0])
-    look = subject.looks[entry["family"]]
     curve(ax, places, expected, look, entry["family"], marker=look.marker, markersize=3)
-    letters = max(map(len, cells["labels"])) + 1
-    step = math.ceil(places.size * letters / _TICK_LETTERS)
-    name_ticks(ax, "x", places[::step], cells["labels"][::step])
-    ax.set_xlim(*ends)
     shown = finite(expected, feet, [-reach, reach])
     margin = 0.04 * np.ptp(shown)
     scale(ax, "y", shown.min() - margin, shown.max() + margin)
-    frame(ax, subject.data["column"] or "count", "square root of frequency", "y")
+    _label(ax, subject, "square root of frequency")
+
+
+def _bars(ax: Axes, feet: Array, tops: Array, face: str, edge: str, label: str) -> None:
+    corners = [
+        [(x - 0.38, foot), (x - 0.38, top), (x + 0.38, top), (x + 0.38, foot)]
+        for x, (foot, top) in enumerate(zip(feet, tops, strict=True))
+    ]
+    bars = PolyCollection(corners, facecolor=face, edgecolor=edge, linewidth=0.5, label=label)
+    ax.add_collection(bars)
+
+
+def _label(ax: Axes, subject: Subject, ylabel: str) -> None:
+    names = subject.document["frequencies"]["labels"]
+    step = math.ceil(len(names) * (max(map(len, names)) + 1) / _TICK_LETTERS)
+    name_ticks(ax, "x", range(0, len(names), step), names[::step])
+    ax.set_xlim(-0.7, len(names) - 0.3)
+    grouped = ", large counts grouped" if any("-" in name for name in names) else ""
+    frame(ax, (subject.data["column"] or "count") + grouped, ylabel, "y")

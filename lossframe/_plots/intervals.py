@@ -42,7 +42,7 @@ def segments(ax: Axes, subject: Subject, asked: dict[str, str]) -> None:
         raise NothingToDraw("No segment was fitted. Segments come from by= or --by.")
     largest = sorted(range(len(fitted)), key=lambda i: -fitted[i]["data"]["n"])[:MOST_SEGMENTS]
     coloured = {entry["family"] for entry in leaders(document)}
-    rows = []
+    rows: list[Row] = []
     for block in (fitted[i] for i in sorted(largest)):
         best = block["fits"][0]
         name = best["family"] if best["family"] in coloured else "another model"
@@ -59,13 +59,12 @@ def _draw(ax: Axes, rows: list[Row], label: str, reference: float | None, of: st
         ax.axvline(reference, color=INK, linewidth=0.9, linestyle=(0, (3, 2)), label=of)
     for place, row in enumerate(rows):
         _draw_row(ax, place, row, left, right)
-    scale(ax, "x", left, right, log=log)
+    scale(ax, "x", left, right, log=log, room=4)
     name_ticks(ax, "y", range(len(rows)), [row.name for row in rows])
     ax.set_ylim(len(rows) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
     frame(ax, label + (", log scale" if log else ""), "", "x")
-    ax.locator_params(axis="x", **({"numticks": 5} if log else {"nbins": 4}))
 
 
 def _extent(rows: list[Row], reference: Any) -> tuple[float, float, bool]:
@@ -74,13 +73,15 @@ def _extent(rows: list[Row], reference: Any) -> tuple[float, float, bool]:
     if not values.size:
         return 0.0, 1.0, False
     low, high = float(ends.min()), float(ends.max())
+    # A row without a dot has a word at the right, which the reference line must not cross.
+    spare = 1 if finite([row.cell["value"] for row in rows]).size == len(rows) else 5
     if values.min() > 0:
         low, high = max(low, values.min() / _FURTHEST), min(high, values.max() * _FURTHEST)
         if high > 8 * low:
             margin = (high / low) ** 0.08
-            return low / margin, high * margin, True
+            return low / margin, high * margin**spare, True
     margin = 0.08 * (high - low or abs(high) or 1.0)
-    return low - margin, high + margin, False
+    return low - margin, high + margin * spare, False
 
 
 def _draw_row(ax: Axes, place: int, row: Row, left: float, right: float) -> None:
@@ -90,7 +91,8 @@ def _draw_row(ax: Axes, place: int, row: Row, left: float, right: float) -> None
     if value is None or math.isinf(value):
         word = "unknown" if value is None else "infinite"
         axis = ax.get_yaxis_transform()
-        ax.text(0.96, place, word, transform=axis, ha="right", va="center", color=MUTED, size=9)
+        style: dict[str, Any] = {"color": MUTED, "size": 9, "usetex": False}
+        ax.text(0.96, place, word, transform=axis, ha="right", va="center", **style)
         if value is not None:
             ax.plot([right], [place], marker=">", **mark)
         return

@@ -40,7 +40,7 @@ class Staircase:
 
     def quantile(self, level: float) -> float:
         """Or the highest amount that the claims speak of, if the quantile lies beyond it."""
-        return float(self.x[min(np.searchsorted(-self.survival, level - 1), self.x.size - 1)])
+        return float(self.x[min(int(np.searchsorted(-self.survival, level - 1)), self.x.size - 1)])
 
     def shares(self, edges: Array) -> Array:
         """Of claims in each bin. Bins hold their upper edge, and the first its lower too."""
@@ -67,7 +67,7 @@ class Staircase:
         n = self.effective_claims(levels)
         above, below = n * levels + 0.5, n * (1 - levels) + 0.5  # an order statistic's beta law
         low, high = (betaincinv(above, below, (1 + side * confidence) / 2) for side in (-1, 1))
-        return levels, low, high
+        return levels, np.asarray(low, dtype=float), np.asarray(high, dtype=float)
 
     def effective_claims(self, levels: Array) -> Array:
         """How many complete claims would fix each survival as closely as these claims do.

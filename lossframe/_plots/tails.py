@@ -70,10 +70,11 @@ def hill(ax: Axes, subject: Subject) -> None:
         if entry["tail_index"] and entry["tail_index"] < math.inf:
             limits.append(1 / entry["tail_index"])
             curve(ax, ends, limits[-1:] * 2, subject.looks[entry["family"]], entry["family"])
-    highest = finite(shapes, shape, [1.0]).max()
-    top = 1.1 * min(max([highest, *limits]), 2 * highest)
+    # One wild estimate, as at a heap, must not flatten the rest.
+    highest = finite(shapes, [1.0]).max()
+    top = 1.1 * min(finite([highest], shape, limits).max(), 1.5 * highest)
     scale(ax, "x", *ends, log=True)
-    scale(ax, "y", finite(shape - z * error).min(initial=0), top)
+    scale(ax, "y", finite(shape - 0.1).min(initial=0), top)
     frame(ax, "claims above the threshold, log scale", "tail shape")
 
 

@@ -27,35 +27,37 @@ class Recipe(NamedTuple):
 def recipe(
     entry: Entry, family_of: Callable[[str], Family], law: Callable[[str], Distribution]
 ) -> Recipe:
-    known = {**entry["params"], **entry["derived"]}
-    values = {name: repr(value) for name, value in entry["params"].items()}
+    values = dict(entry["params"])
     try:
         family = family_of(entry["family"])
-        formulas = list(_formulas(family, "", "", {name: name for name in known}, {}))
-        words = {word for _, formula in formulas for word in _WORD.findall(formula)}
-        values |= {name: repr(value) for name, value in known.items() if name in words}
+        formulas = list(_formulas(family, "", "", values, {}))
         whole = family.distribution(*entry["params"].values())
-        return Recipe(formulas, values, _check(whole, law(entry["family"])))
+        check, excuse = _check(whole, law(entry["family"])), ""
     except Exception as error:  # as where a result is loaded without the plugin that made it
-        return Recipe([], values, excuse=described(error))
+        formulas, check, excuse = [], "", described(error)
+    words = {word for _, formula in formulas for word in _WORD.findall(formula)}
+    values |= {name: value for name, value in entry["derived"].items() if name in words}
+    return Recipe(formulas, {name: repr(value) for name, value in values.items()}, check, excuse)
 
 
 def _formulas(
-    family: Family, prefix: str, label: str, known: Mapping[str, str], outer: Mapping[str, str]
+    family: Family, prefix: str, label: str, values: dict[str, float], outer: Mapping[str, str]
 ) -> Iterator[tuple[str, str]]:
-    """A part's names take the prefix of its slot, unless it shares a name with the whole."""
+    """A part's names take the prefix of its slot, unless it shares a name with the whole.
+
+    What a part derives from its parameters, such as a last weight, is added to `values`.
+    """
     names = {
-        name: prefix + name if prefix + name in known else outer.get(name, prefix + name)
+        name: prefix + name if prefix + name in values else outer.get(name, prefix + name)
         for name in family._names
     }
-    renamed = {name.removeprefix(prefix): name for name in known if name.startswith(prefix)}
-    renamed |= names
+    renamed, words = dict(names), set(_WORD.findall(family.formula))
     if label:
         renamed |= {letter: f"{letter}_{label}" for letter in _FUNCTIONS}
-        # A weight that follows from a part's parameters is the part's own, not the whole's.
-        renamed |= {w: prefix + w for w in re.findall(r"\bweight\d*\b", family.formula)}
+        for name, value in _derived(family, [values[name] for name in names.values()]).items():
+            if name in words:
+                renamed[name], values[prefix + name] = prefix + name, float(value)
     used = []
-    words = set(_WORD.findall(family.formula))
     for slot, part in family.parts:
         short = slot.rstrip("_") or part.name.partition("(")[0]
         calls = {f"{letter}_{short}": f"{letter}_{prefix}{short}" for letter in _FUNCTIONS}
@@ -64,7 +66,15 @@ def _formulas(
             used.append((part, prefix + slot, prefix + short))
     yield family.name, _WORD.sub(lambda word: renamed.get(word[0], word[0]), family.formula)
     for part, own_prefix, own_label in used:
-        yield from _formulas(part, own_prefix, own_label, known, names)
+        yield from _formulas(part, own_prefix, own_label, values, names)
+
+
+def _derived(part: Family, params: list[float]) -> Mapping[str, float]:
+    """The document keeps only the whole's. Those that need the claims are not in formulas."""
+    try:
+        return part.derived(None, math.nan, *params)  # type: ignore[arg-type]
+    except Exception:
+        return {}
 
 
 def _check(whole: Distribution, reaching: Distribution) -> str:

@@ -10,7 +10,8 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from lossframe._analysis.verdict import criterion_label
-from lossframe._display import data_tables, fit_tables, risk_tables
+from lossframe._display import count_tables, data_tables, fit_tables, risk_tables
+from lossframe._display.table import Table
 from lossframe._distributions.base import Distribution
 from lossframe._numbers import share
 from lossframe._plots import counts, densities, intervals, probabilities, tails, timeline
@@ -49,7 +50,7 @@ def report_html(
         about_data=_about_data(subject, charts),
         ranking=tables.ranking(document, settings["rank_by"]),
         failures=tables.failures(document),
-        nesting=fit_tables.nesting_table(document) if leaders else None,
+        nesting=_nesting(document, leaders) if leaders else (None, None),
         diagnostics=_diagnostics(subject, charts) if leaders else None,
         faults=subject.faults,
         risk=_risk(subject, charts) if leaders and settings["figures"] else None,
@@ -73,8 +74,14 @@ def _name(data: dict[str, Any]) -> str:
 
 
 def _about_data(subject: Subject, charts: Charts) -> dict[str, Any]:
-    data, drawn, beyond = subject.data, {}, None
-    if not data["counts"] and "steps" in subject.document:
+    data, beyond = subject.data, None
+    drawn: dict[str, Any] = {}
+    if subject.document.get("frequencies"):
+        drawn["frequencies"] = [
+            charts.draw("Frequencies", counts.histogram, False),
+            charts.draw("Frequencies, on a log scale", counts.histogram, True),
+        ]
+    elif "steps" in subject.document:
         drawn["money"] = charts.draw("Amounts, on the money scale", densities.histogram, False)
         drawn["log"] = charts.draw("Amounts, on a log scale", densities.histogram, True)
         if drawn["money"].svg:
@@ -93,11 +100,19 @@ def _about_data(subject: Subject, charts: Charts) -> dict[str, Any]:
     }
 
 
+def _nesting(document: Block, leaders: list[Entry]) -> tuple[Table | None, Table | None]:
+    """The tests that involve a leading model, and then every test if there are more."""
+    leading = fit_tables.nesting_table(document, {entry["family"] for entry in leaders})
+    every = fit_tables.nesting_table(document)
+    return leading, replace(every, title="") if every and every != leading else None
+
+
 def _diagnostics(subject: Subject, charts: Charts) -> dict[str, Any]:
     if subject.data["counts"]:
         names = [entry["family"] for entry in subject.entries]
         drawn = [charts.draw(f"Rootogram of {name}", counts.rootogram, name) for name in names]
-        return {"rootograms": drawn, "frequencies": None}
+        frequencies = count_tables.frequency_table(subject.document, subject.entries)
+        return {"rootograms": drawn, "frequencies": frequencies}
     try:
         steps = subject.staircase
     except NothingToDraw as reason:
@@ -156,9 +171,8 @@ def _segments(document: Block, charts: Charts) -> dict[str, Any]:
         for asked in sorted(settings["figures"], key=lambda asked: float(asked["argument"]))
     }
     largest = sorted(range(len(segments)), key=lambda i: -segments[i]["data"]["n"])
-    table = risk_tables.segments_table(document)
     return {
-        "table": table and replace(table, title=""),
+        "table": tables.segments(document),
         "charts": [
             charts.draw(f"{asked['label']} by segment", intervals.segments, asked, by_row=True)
             for asked in list(by_measure.values())[:2]

@@ -127,6 +127,12 @@ class _Renderer(RendererBase):
             f'fill="{to_hex(gc.get_rgb())}"{rotation}>{escape(printable(s))}</text>'
         )
 
+    def draw_tex(
+        self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float, *, mtext: Any = None
+    ) -> None:
+        """A caller's `text.usetex` must not send names to LaTeX."""
+        self.draw_text(gc, x, y, s, prop, angle, mtext=mtext)
+
     def _add(self, outline: str, gc: Any, face: Any) -> None:
         paint = ""
         if face is not None and (len(face) < 4 or face[3]):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 from lossframe._analysis.ranking import distinct_models
@@ -129,31 +130,39 @@ def summary(data: dict[str, Any]) -> list[Table]:
     ]
 
 
-def segment_fits(document: Block) -> Table | None:
-    """The best model of each segment, with what it takes to use it."""
-    settings, rows = document["settings"], []
-    if not settings["figures"]:
+def segments(document: Block) -> Table | None:
+    """The terminal's table, with an interval beside each figure."""
+    if (table := risk_tables.segments_table(document)) is None:
         return None
-    asked = headline_figure(settings)
+    settings = document["settings"]
+    first = len(table.columns) - len(settings["figures"])
+
+    def woven(cells: Sequence[Any], between: Sequence[Any]) -> list[Any]:
+        return [*cells[:first], *chain(*zip(cells[first:], between, strict=False))]
+
+    rows, keys = [], []
+    blocks = [*document["segments"], document]
+    for block, row, own in zip(blocks, table.rows, table.sort_keys, strict=True):
+        risk = block["fits"][0]["risk"] if block["fits"] else {}
+        cells = [risk_tables.at(risk, asked) for asked in settings["figures"]]
+        rows.append(woven(row, [interval(cell, cell and error_of(cell)) for cell in cells]))
+        keys.append(woven(own, [cell and cell["high"] for cell in cells]))
+    columns = woven(table.columns, [f"{percent(settings['confidence'])} interval"] * len(cells))
+    return replace(table, title="", columns=columns, rows=rows, sort_keys=keys)
+
+
+def segment_fits(document: Block) -> Table | None:
+    """The best model of each segment, beside the segment's own empirical figures."""
+    figures, rows = document["settings"]["figures"], []
     for segment in document["segments"]:
-        if not segment["fits"] or not (best := segment["fits"][0])["rank"]:
-            continue
-        cell = risk_tables.at(best["risk"], asked)
-        params = [f"{n} {figure(v, best['se'][n])}" for n, v in best["params"].items()]
-        row = [risk_tables.segment_label(segment), best["family"], ", ".join(params)]
-        row += [share(distinct_models(segment["fits"])[0][1]), estimate(cell)]
-        seen = figure(risk_tables.at(segment["empirical"], asked))
-        rows.append([*row, interval(cell, error_of(cell)), seen])
-    columns = ["segment", "best model", "parameters", "weight", asked["label"]]
-    columns += [f"{percent(settings['confidence'])} interval", "empirical"]
+        for best, weight in distinct_models(segment["fits"])[:1]:
+            params = [f"{n} {figure(v, best['se'][n])}" for n, v in best["params"].items()]
+            seen = [figure(risk_tables.at(segment["empirical"], asked)) for asked in figures]
+            label = risk_tables.segment_label(segment)
+            rows.append([label, best["family"], ", ".join(params), share(weight), *seen])
+    columns = ["segment", "best model", "parameters", "weight"]
+    columns += [f"empirical {asked['label']}" for asked in figures]
     return Table("", columns, rows, (), (0, 1, 2)) if rows else None
-
-
-def headline_figure(settings: dict[str, Any]) -> dict[str, str]:
-    """The first measure, at its highest argument."""
-    figures: list[dict[str, str]] = settings["figures"]
-    own = [asked for asked in figures if asked["measure"] == figures[0]["measure"]]
-    return max(own, key=lambda asked: float(asked["argument"]))
 
 
 def _by_model(title: str, entries: list[Entry], columns: list[_Column]) -> Table:

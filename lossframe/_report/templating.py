@@ -14,16 +14,19 @@ from lossframe import _numbers
 from lossframe._display import table
 from lossframe._display.escaping import printable
 
+_BLANK_LINES = re.compile(r"\n\n+")  # which template tags leave behind
+_SEAM = re.compile(r"(?<=[(,])(?=[a-z])")
 _SIGN = re.compile(r"(?<![\w.])-(?=\d|inf)")
 
 
 def rendered(template: str, **values: Any) -> str:
-    return _environment().get_template(template).render(values)
+    return _BLANK_LINES.sub("\n", _environment().get_template(template).render(values)).lstrip()
 
 
 def asset(name: str) -> Markup:
     """One of our own styles or scripts."""
-    return Markup((files(__package__) / "templates" / name).read_text(encoding="utf-8"))
+    text = (files(__package__) / "templates" / name).read_text(encoding="utf-8")
+    return Markup(_BLANK_LINES.sub("\n", text))  # as it will stand in the page, which is hashed
 
 
 @cache
@@ -33,13 +36,12 @@ def _environment() -> Environment:
         autoescape=True,
         undefined=StrictUndefined,
         finalize=_inert,
-        trim_blocks=True,
-        lstrip_blocks=True,
         auto_reload=False,
     )
     environment.globals["asset"] = asset
     environment.filters |= {
         "typeset": _typeset,
+        "breakable": _breakable,
         "sort_key": _sort_key,
         "estimate": table.estimate,
         "interval": lambda cell: table.interval(cell, table.error_of(cell)),
@@ -59,6 +61,11 @@ def _inert(value: Any) -> Any:
 def _typeset(text: str) -> str:
     """A figure of the terminal's, with the signs that a page can show."""
     return "–" if text == _numbers.UNKNOWN else _SIGN.sub("−", text).replace("inf", "∞")
+
+
+def _breakable(text: str) -> Markup:
+    """Lets an expression wrap after its brackets and commas."""
+    return Markup("<wbr>").join(_SEAM.split(printable(text)))
 
 
 def _sort_key(value: float) -> str:

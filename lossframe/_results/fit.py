@@ -60,7 +60,8 @@ class Fit:
     @property
     def corr(self) -> Array:
         errors = np.array(list(self.se.values()), dtype=float)
-        return self.cov / errors / errors[:, None]
+        corr: Array = self.cov / errors / errors[:, None]
+        return corr
 
     @lazy
     def distribution(self) -> Distribution:
