@@ -44,8 +44,8 @@ _PER_UNIT = (
 
 
 def analyse_file(claims: Claims, plan: Plan, runner: Runner) -> Block:
-    book = _book(claims)
-    block = _analyse(claims, book, plan, runner)
+    block, book = _opened(claims)
+    _analyse(block, claims, book, plan, runner)
     block["tail"] = None if claims.counts else tail_section(book)
     block["steps"] = steps_section(book.empirical)
     return block
@@ -55,21 +55,28 @@ def analyse_segment(plan: Plan, segment: tuple[dict[str, str], Claims]) -> Block
     """A segment that cannot be fitted has no fits, and says why."""
     key, claims = segment
     try:
-        return {"key": key, **_analyse(claims, _book(claims), plan, Runner())}
+        block, book = _opened(claims)
+        _analyse(block, claims, book, plan, Runner())
     except InputError as error:
         empty = {"empirical": {}, "fits": [], "verdict": [], "warnings": [str(error)]}
         return {"key": key, "data": _data(claims), **empty}
+    return {"key": key, **block}
 
 
-def _book(claims: Claims) -> Book:
+def _opened(claims: Claims) -> tuple[Block, Book]:
+    """Describes the claims first, so that the sorted copy which that takes can be let go."""
+    warnings = cautions(claims)
+    block: Block = {"data": _data(claims), "warnings": warnings}
+    if block["data"]["censored"]:
+        vars(claims).pop("_distinct", None)
     observed = observe(claims, ordered=True)
     check_enough(claims, observed, FEWEST_CLAIMS)
-    return Book(observed)
+    return block, Book(observed)
 
 
-def _analyse(claims: Claims, book: Book, plan: Plan, runner: Runner) -> Block:
+def _analyse(block: Block, claims: Claims, book: Book, plan: Plan, runner: Runner) -> None:
     split = split_claims(claims, plan) if plan.holdout else None
-    block: Block = {"data": _data(claims), "empirical": _figures(book.empirical, plan)}
+    block["empirical"] = _figures(book.empirical, plan)
     if claims.counts:
         block["frequencies"] = frequencies_section(book.empirical)
     entries = runner.map("fits", partial(assess, book, plan), plan.families)
@@ -101,8 +108,7 @@ def _analyse(claims: Claims, book: Book, plan: Plan, runner: Runner) -> Block:
     block["verdict"] = (
         verdict(entries, plan, families[entries[0]["family"]], claims) if any_fit else []
     )
-    block["warnings"] = [
-        *cautions(claims),
+    block["warnings"] += [
         *_beyond_the_data(book, plan, block["empirical"]),
         *_faults(entries),
         *_failed_refits(entries),
@@ -110,7 +116,6 @@ def _analyse(claims: Claims, book: Book, plan: Plan, runner: Runner) -> Block:
     for entry in entries:
         for key in [key for key in entry if key.startswith("_")]:
             del entry[key]
-    return block
 
 
 def _data(claims: Claims) -> dict[str, Any]:

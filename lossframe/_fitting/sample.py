@@ -95,11 +95,10 @@ class Sample:
         return exact.x, exact.weights
 
     def quantile(self, level: float) -> float:
-        """The smallest of the `distinct` amounts with this share of their weight at or under it."""
-        x = self._distinct.x
-        return float(
-            x[min(np.searchsorted(self._cumulative, level * self._cumulative[-1]), x.size - 1)]
-        )
+        """The smallest of the `distinct` amounts with this share of their weight at or under it;
+        for very many claims, an amount close to that."""
+        x, reached = self._cumulative
+        return float(x[min(np.searchsorted(reached, level * reached[-1]), x.size - 1)])
 
     @lazy
     def pareto_shape(self) -> float:
@@ -201,8 +200,11 @@ class Sample:
         return self._ordered.exact.without_exposure()
 
     @lazy
-    def _cumulative(self) -> Array:
-        return np.cumsum(self.distinct()[1])
+    def _cumulative(self) -> tuple[Array, Array]:
+        exact = self._observed.exact.without_exposure()
+        if not self.counts:
+            exact = _sketched(exact, _FINER_BINS)
+        return exact.x, np.cumsum(exact.weights)
 
     @lazy
     def _sketch(self) -> Observed:

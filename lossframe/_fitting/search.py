@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
+from lossframe._distributions.base import Distribution
 from lossframe._errors import Unsuitable
 from lossframe._fitting.axes import search_of
 from lossframe._fitting.sample import Sample, with_values
@@ -14,12 +13,14 @@ from lossframe._native import core
 from lossframe._native.core import Optimum
 from lossframe._specs.family import Family
 from lossframe._specs.starts import automatic_starts
+from lossframe._typing import Array
 
 # Tolerances are in NLL. One of 1e-9 leaves a parameter within 5e-5 of its standard error.
 _ROUGH, TOLERANCE = 1e-4, 1e-9
 _ROUGH_STEPS, STEPS, _EXACT_STEPS = 100, 300, 60
 _MOST_RIVALS = 5
 _SAME_OPTIMUM = 2e-3
+_CHUNK = 1 << 16
 _SPIKE = 100.0  # a density of log amounts, times their standard deviation
 
 
@@ -130,18 +131,29 @@ class Hunt:
             return None
         x = (sample._ordered if exactly else sample._sketch).exact.x
         distribution = self.family.distribution(*params).above(sample.deductible)
-        heights = distribution._log(core.LOGPDF, x) + core.log(x)
-        top = int(heights.argmax())
-        if not heights[top] > math.log(_SPIKE / sample.log_sd):
+        height, amount = max(
+            _peak(distribution, x[i : i + _CHUNK]) for i in range(0, x.size, _CHUNK)
+        )
+        if not height > math.log(_SPIKE / sample.log_sd):
             return None
-        amounts, width = sample.distinct()[0], math.exp(-heights[top])
-        first, last = np.searchsorted(amounts, [x[top] * (1 - width), x[top] * (1 + width)])
+        width = math.exp(-height)
+        first, last = sample._ordered.exact.x.searchsorted(
+            [amount * (1 - width), amount * (1 + width)]
+        )
         if last - first > 2:
             return None
-        return f"its likelihood is greatest for a spike on the amount {x[top]:,.10g}, not a fit"
+        return f"its likelihood is greatest for a spike on the amount {amount:,.6g}, not a fit"
 
 
 _NO_START = "it gives some of these claims no probability, from every start that was tried"
+
+
+def _peak(distribution: Distribution, x: Array) -> tuple[float, float]:
+    """The greatest log density of log amounts at any of x, and where it is."""
+    logx = core.log(x)
+    heights = distribution._log(core.LOGPDF, x, logx) + logx
+    top = heights.argmax()
+    return heights[top], x[top]
 
 
 def agrees(found: Optimum, sketched: Optimum) -> bool:
