@@ -47,6 +47,8 @@ class Hunt:
             with_values(family, family.corners(sample), self.fixed) if own_starts else []
         )
         self.sample = sample._cut_at(self._thresholds()) if family.discontinuous else sample
+        if not (family.compiled or family.discontinuous):
+            self.sample = sample._cut_at(())  # in order, so that a slow family is interpolated
         self.search = search_of(family, self.starts + self._corners, self.fixed)
         self.terms = self.sample._fine
         """The least detailed points that agree with the claims at the optimum."""
