@@ -16,7 +16,7 @@ from lossframe._cli.output import complain, print_json, print_sections, progress
 if TYPE_CHECKING:
     from lossframe._results.result import Result
 
-_reading: Any = options.together(
+_reading = options.together(
     flag("--column", "COL", "The column of amounts or counts, where several could be meant."),
     flag("--sheet", "NAME", "The sheet of a workbook, where several could be meant."),
     flag("--decimal", "MARK", "The decimal mark, '.' or ',', where the file leaves it open."),

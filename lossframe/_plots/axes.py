@@ -53,7 +53,7 @@ def scale(
         (ax.set_xscale if side == "x" else ax.set_yscale)("log")
         decades = math.log10(high) - math.log10(low)
         steps = (1.0,) if decades > 2.4 else (1.0, 3.0) if decades > 1.5 else (1.0, 2.0, 5.0)
-        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=room + 2))
+        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=room + 1))
     else:
         axis.set_major_locator(ticker.MaxNLocator(room, steps=[1, 2, 5, 10], min_n_ticks=3))
     axis.set_minor_locator(ticker.NullLocator())

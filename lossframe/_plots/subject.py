@@ -44,7 +44,7 @@ class Subject:
             leaders(document) if names is None else [fitted[n] for n in names if n in fitted]
         )
         self.faults: dict[str, str] = {}
-        """Why a model is missing from a plot, such as that its plugin is not installed."""
+        """The error of each model that is missing from a plot."""
         self.law = law
 
     @lazy

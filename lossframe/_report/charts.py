@@ -90,7 +90,7 @@ def _place(figure: Figure, ax: Axes, by_row: bool) -> None:
     """Margins and labels are set outright, since measuring them costs as much as drawing."""
     ticks = ax.yaxis.get_major_formatter().format_ticks(list(ax.yaxis.get_majorticklocs()))
     widest = max((text_width(tick, _FONT - 0.5) for tick in ticks), default=0.0)
-    left = min(widest + 10, 0.55 * _WIDTH) if by_row else max(_LEFT, widest + 22)
+    left = min(1.06 * widest + 10, 0.55 * _WIDTH) if by_row else max(_LEFT, widest + 29)
     tall = _ROW * (len(ticks) + 0.2) if by_row else _HEIGHT - _TOP - _BOTTOM
     wide, height = _WIDTH - left - _RIGHT, tall + _TOP + _BOTTOM
     figure.set_size_inches(_WIDTH / DPI, height / DPI)

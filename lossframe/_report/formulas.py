@@ -33,7 +33,7 @@ def recipe(
         formulas = list(_formulas(family, "", "", values, {}))
         whole = family.distribution(*entry["params"].values())
         check, excuse = _check(whole, law(entry["family"])), ""
-    except Exception as error:  # as where a result is loaded without the plugin that made it
+    except Exception as error:  # a plugin's fault costs only its own formula
         formulas, check, excuse = [], "", described(error)
     words = {word for _, formula in formulas for word in _WORD.findall(formula)}
     values |= {name: value for name, value in entry["derived"].items() if name in words}

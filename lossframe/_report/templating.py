@@ -15,7 +15,7 @@ from lossframe._display import table
 from lossframe._display.escaping import printable
 
 _BLANK_LINES = re.compile(r"\n\n+")  # which template tags leave behind
-_SEAM = re.compile(r"(?<=[(,])(?=[a-z])")
+_SEAM = re.compile(r"(?<=\S[(,])(?=[a-z])")
 _SIGN = re.compile(r"(?<![\w.])-(?=\d|inf)")
 
 

@@ -52,9 +52,7 @@ def test_the_ranking_sorts_by_figures_and_by_names(opened, full):
     remarked = page.locator("#ranking-table tbody", has_text="infinite mean")
     assert "inverse_exponential" in remarked.inner_text()
 
-
-def test_an_infinite_figure_sorts_above_the_rest(opened, full):
-    page = opened(full)
+    # An infinite figure sorts above the rest.
     page.locator("#risk summary").click()
     page.locator("#risk details").get_by_role("button", name="CTE 99%").click()
     by_cte = sorted(full, key=lambda fit: fit.risk["cte"]["0.99"]["value"])

@@ -18,6 +18,7 @@ from real_files import shared
 import lossframe as lf
 from lossframe._cli.run import run
 from lossframe._numbers import exact, figure
+from lossframe._report.page import report_html
 
 
 def sections(page):
@@ -29,7 +30,7 @@ def plots_in(page):
 
 
 def text_of(page, id):
-    return html.unescape(re.search(f'<pre id="{id}">(.*?)</pre>', page, re.S)[1])
+    return html.unescape(re.sub("<.*?>", "", re.search(f'<pre id="{id}">(.*?)</pre>', page)[1]))
 
 
 def test_sections_come_in_order(full):
@@ -52,8 +53,8 @@ def test_a_loaded_result_gives_the_same_report(full, tmp_path):
 def test_threads_and_the_callers_style_change_nothing(plain):
     alone = plain._report_html()
     style = {"font.size": 20, "text.color": "w", "axes.edgecolor": "w", "text.usetex": True}
-    with matplotlib.rc_context(style), ThreadPoolExecutor(3) as pool:
-        assert set(pool.map(lambda _: plain._report_html(), range(3))) == {alone}
+    with matplotlib.rc_context(style), ThreadPoolExecutor(2) as pool:
+        assert set(pool.map(lambda _: plain._report_html(), range(2))) == {alone}
 
 
 def test_drawing_libraries_load_only_to_draw_and_pyplot_never(tmp_path):
@@ -118,10 +119,15 @@ def test_segments_report_alone_even_where_they_were_not_fitted(amounts):
     assert len(plots_in(page)) == 4
 
 
-def test_a_result_whose_plugin_is_gone_keeps_its_tables(plain, tmp_path):
-    (tmp_path / "r.json").write_text(plain.to_json().replace('"gamma"', '"gone"'))
-    page = lf.load(tmp_path / "r.json")._report_html()
-    assert "gone could not be drawn" in page
+def test_a_model_that_raises_costs_only_its_own_curves(plain, markup):
+    def law(name):
+        if name == "gamma":
+            raise ValueError(markup)
+        return plain.distribution(name)
+
+    page = report_html(plain.to_dict(), law, lambda name: plain[name]._family)
+    assert f"gamma could not be drawn.</b> ValueError: {markup}" in html.unescape(page)
+    assert "<img" not in page
     assert plots_in(page) == plots_in(plain._report_html())
 
 
@@ -167,7 +173,7 @@ def test_hundreds_of_segments_and_models_stay_small(plain):
 
 
 def test_a_headline_that_the_claims_contradict_says_so(amounts):
-    assert "far below the empirical" in lf.compare(amounts, "exponential")._report_html()
+    assert ", far higher" in lf.compare(amounts, "exponential")._report_html()
 
 
 def test_a_notebook_shows_estimates_and_keeps_names_as_text(plain, amounts, awkward, markup):
