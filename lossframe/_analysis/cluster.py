@@ -6,9 +6,8 @@ import pickle
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor, Future, InvalidStateError
+from concurrent.futures import CancelledError, Executor, Future, InvalidStateError, wait
 from contextlib import contextmanager, suppress
-from functools import partial
 from typing import Any
 
 from lossframe import __version__
@@ -16,7 +15,8 @@ from lossframe._errors import InputError, LossframeError, PluginError, described
 
 CONNECT_SECONDS = 4.0
 NO_WORKER_SECONDS = 30.0  # long enough for a lost worker to restart, or a cluster to scale up
-_WATCH_SECONDS = 0.5
+_SPARE_SECONDS = 3.0  # for the client to start, and to give its own reason
+_COLLECT_SECONDS, _WATCH_SECONDS = 0.01, 0.5
 
 
 @contextmanager
@@ -31,9 +31,8 @@ def connect(address: str) -> Iterator[Executor]:
         raise InputError(
             "--scheduler needs Dask. Install it with `pip install 'dask[distributed]'`."
         ) from None
-    dask: Any = distributed
     try:
-        client = dask.Client(address.strip(), timeout=CONNECT_SECONDS, set_as_default=False)
+        client = _client_in_time(distributed.Client, address.strip())
     except Exception as error:
         raise InputError(
             f"No Dask scheduler answered at {address!r} ({described(error)}). Check the address, "
@@ -46,6 +45,23 @@ def connect(address: str) -> Iterator[Executor]:
         cluster.shutdown()
 
 
+def _client_in_time(make: Any, address: str) -> Any:
+    """Dask's own timeout does not cover a port that accepts and then says nothing."""
+    client: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            client.set_result(make(address, timeout=CONNECT_SECONDS, set_as_default=False))
+        except Exception as error:
+            client.set_exception(error)
+
+    threading.Thread(target=attempt, name="lossframe-connect", daemon=True).start()
+    if not wait([client], CONNECT_SECONDS + _SPARE_SECONDS).done:
+        client.add_done_callback(lambda late: late.exception() or late.result().close())
+        raise TimeoutError("no reply in time")
+    return client.result()
+
+
 class _Cluster(Executor):
     """Tasks travel as bytes, so that a worker that cannot load one says why."""
 
@@ -54,7 +70,8 @@ class _Cluster(Executor):
         self._pending: dict[Future[Any], Any] = {}
         self._shared: tuple[object, Any] | None = None
         self._closed = threading.Event()
-        threading.Thread(target=self._watch, name="lossframe-cluster", daemon=True).start()
+        for duty in (self._collect, self._watch):
+            threading.Thread(target=duty, name="lossframe-cluster", daemon=True).start()
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         first, rest = args[:1], _packed((fn, args[1:], kwargs))
@@ -66,7 +83,6 @@ class _Cluster(Executor):
         except Exception as error:
             raise self._lost(error) from None
         self._pending[future] = task
-        task.add_done_callback(partial(self._finish, future))
         return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
@@ -84,6 +100,13 @@ class _Cluster(Executor):
         if self._shared is None or self._shared[0] is not key:
             self._shared = key, self._client.submit(bytes, _packed(first), pure=False)
         return self._shared[1]
+
+    def _collect(self) -> None:
+        """Not by Dask's callbacks: they share one thread, which a closing client can block."""
+        while not self._closed.wait(_COLLECT_SECONDS):
+            for future, task in self._pending.copy().items():
+                if task.done() and not self._closed.is_set():
+                    self._finish(future, task)
 
     def _finish(self, future: Future[Any], task: Any) -> None:
         with suppress(InvalidStateError):  # it was cancelled, or given up on
