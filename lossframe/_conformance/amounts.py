@@ -74,7 +74,7 @@ def moments(s: Specimen) -> None:
 
 
 def far_tails(s: Specimen) -> None:
-    x = 10.0 ** np.arange(-295, 296, 5)
+    x: Array = np.logspace(-295, 295, 119)
     for what, name in _NAMES.items():
         values = s.log(what, x)
         if (bad := np.flatnonzero(~(values < (math.inf if what == LOGPDF else 1e-12)))).size:

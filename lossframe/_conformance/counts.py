@@ -58,7 +58,7 @@ def moments(s: Specimen) -> None:
 
 
 def far_tails(s: Specimen) -> None:
-    counts = 10.0 ** np.arange(2, 13)
+    counts: Array = np.logspace(2, 12, 11).round()
     for what, name in ((LOGPDF, "logpdf"), (LOGSF, "logsf"), (LOGCDF, "logcdf")):
         values = s.log(what, counts)
         if (bad := np.flatnonzero(~(values < 1e-12))).size:

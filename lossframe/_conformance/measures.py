@@ -46,7 +46,7 @@ class _Counts(Family):
         return -x * math.log1p(1 / mean) - math.log1p(mean)
 
     def logsf(self, x: Array, mean: float) -> Array:
-        return -(np.floor(x) + 1) * math.log1p(1 / mean)
+        return -(x + 1) * math.log1p(1 / mean)
 
     def tail_index(self, mean: float) -> float:
         return math.inf

@@ -48,5 +48,6 @@ def estimate_tail_index(
             return math.inf if later > 0 or last < len(values) else 0.0
     if last < len(values) and distances[last] < 3:
         return math.inf  # the support ends
-    # Rounding brings an index of exactly 1, say, back to 1.
-    return max(round(index, 7), 0.0)
+    # An index of exactly 1, say, is brought back to 1. Others keep the digits that intervals need.
+    nearest = round(index, 2)
+    return max(nearest if abs(index - nearest) < 1e-7 else index, 0.0)

@@ -35,7 +35,7 @@ class Catalogue(Generic[T]):
         if not hasattr(made, "name"):
             raise PluginError(f"The {self.noun} {type(made).__name__} has no name. Give it one.")
         if isinstance(aliases := getattr(made, "aliases", ()), str):
-            raise PluginError(f"The aliases of {made.name} must be a tuple: ({aliases!r},).")
+            raise PluginError(f"A {self.noun}'s aliases must be a tuple: ({aliases!r},).")
         for name in _names(made):
             if not isinstance(name, str) or not NAME.fullmatch(name) or name.casefold() == "any":
                 raise PluginError(

@@ -78,10 +78,7 @@ class ScipyFamily(Family):
 
     def support(self, *params: float) -> tuple[float, float]:
         with np.errstate(all="ignore"):
-            ends = Standardised(self, params).ends
-            low, high = np.exp(ends) if self.of_logs else ends
-        # Parameters that make no law have ends of NaN, and then NaN for everything else.
-        return (float(low), float(high)) if low <= high else (0.0, math.inf)
+            return Standardised(self, params).support
 
     def tail_index(self, *params: float) -> float | None:
         """A law of logs can be followed far beyond the largest float."""

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lossframe._lazy import lazy
 from lossframe._native.core import LOGPDF, LOGSF, log1mexp
 from lossframe._specs.far_tails import LAST_LOG, outer_tail
 from lossframe._specs.numpy_kernel import Formulas
@@ -40,6 +41,10 @@ class Standardised:
         if self.scale > 0 and np.all(self.law._argcheck(*self.shapes)):
             self._low, self._high = (np.ravel(e)[0] for e in self.law._get_support(*self.shapes))
         self.ends = self.loc + self.scale * np.array([self._low, self._high], dtype=np.float64)
+        with np.errstate(over="ignore"):
+            low, high = map(float, np.exp(self.ends) if family.of_logs else self.ends)
+        # Parameters that make no law have ends of NaN, and then NaN for everything else.
+        self.support = (low, high) if low <= high else (0.0, math.inf)
 
     def __call__(self, method: str, at: Array) -> Array:
         z = (at - self.loc) / self.scale
@@ -71,6 +76,10 @@ class _ScipyFormulas(Formulas):
         super().__init__(family, params)
         self._call, self._of_logs = Standardised(family, params), family.of_logs
         self.reach = 1e9 if family.of_logs else LAST_LOG
+
+    @lazy
+    def support(self) -> tuple[float, float]:
+        return self._call.support
 
     def _body_tail(self, what: int, at: Array) -> Array:
         # Not logsf, whose default looks for the median on every call.
