@@ -24,8 +24,10 @@ if TYPE_CHECKING:
     from lossframe._errors import InputError as InputError
     from lossframe._errors import LossframeError as LossframeError
     from lossframe._errors import PluginError as PluginError
+    from lossframe._pricing.aggregate import aggregate as aggregate
     from lossframe._reading import read as read
     from lossframe._results.fit import Fit as Fit
+    from lossframe._results.loading import load as load
     from lossframe._results.result import Result as Result
 
 __version__ = "0.1.0"
@@ -40,12 +42,14 @@ _HOMES = {
     "LossframeError": "_errors",
     "PluginError": "_errors",
     "Result": "_results.result",
+    "aggregate": "_pricing.aggregate",
     "compare": "_api.compare",
     "distribution": "_api.models",
     "empirical": "_api.models",
     "fit": "_api.models",
     "get_include": "_api.models",
     "kde": "_api.models",
+    "load": "_results.loading",
     "read": "_reading",
     "risk": "_analysis.risk",
     "study": "_analysis.study",

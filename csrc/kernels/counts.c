@@ -283,7 +283,7 @@ static void pig_tails(const lf_kernel *kernel, const double *params, const lf_re
     EACH(i, r) {
         pig g = pig_at(kernel->math, params[0] * exposure_of(r, i), params[1]);
         if (!(is_lower[i] = r->x[i] < g.mean)) continue;
-        int carried = continues(r, i - 1, i) && r->x[i] - r->x[i - 1] < 64;
+        int carried = continues(r, i - 1, i);
         if (!carried) sum = nothing;
         add_masses(&g, &sum, r->x[i], r->x[i] - (carried ? r->x[i - 1] : -1), -1);
         is_lower[i] = log_of(sum).log < -0.1;
@@ -292,7 +292,7 @@ static void pig_tails(const lf_kernel *kernel, const double *params, const lf_re
     for (ptrdiff_t i = r->n - 1; i >= 0; i--) {
         if (is_lower[i]) continue;
         pig g = pig_at(kernel->math, params[0] * exposure_of(r, i), params[1]);
-        int carried = continues(r, i, i + 1) && !is_lower[i + 1] && r->x[i + 1] - r->x[i] < 64;
+        int carried = continues(r, i, i + 1) && !is_lower[i + 1];
         if (!carried) sum = nothing;
         add_masses(&g, &sum, r->x[i] + 1, carried ? r->x[i + 1] - r->x[i] : INFINITY, 1);
         put(kernel, r, i, r->what == LF_LOGSF ? log_of(sum) : complement(log_of(sum)));

@@ -42,7 +42,7 @@ class Resampler:
         sets = []
         for points, places in zip(whole[:3], self._places, strict=True):
             if places is not None:
-                totals = np.bincount(places, weight, points.size + 1)[:-1]
+                totals = np.bincount(places, weight, points.size + 1)[:-1].astype(float, copy=False)
                 kept = totals.nonzero()[0]
                 exposure = None if points.exposure is None else points.exposure[kept]
                 points = Points(points.x[kept], totals[kept], True, exposure)

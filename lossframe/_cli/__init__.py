@@ -1,4 +1,4 @@
-"""The command line. It turns flags into library calls, and imports the library only to make them."""
+"""The command line. It turns flags into library calls, and only then imports the library."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from lossframe import __version__
-from lossframe._cli import plugins, run, study
+from lossframe._cli import plugins, price, run, simulate, study
 from lossframe._cli.output import complain
 from lossframe._errors import FitError, LossframeError
 
@@ -34,7 +34,7 @@ def commands() -> None:
     """Fit, rank, test and price insurance loss distributions."""
 
 
-for command in (run.run, study.study, *plugins.COMMANDS):
+for command in (run.run, price.price, simulate.simulate, study.study, *plugins.COMMANDS):
     commands.add_command(command)
 
 

@@ -116,7 +116,8 @@ class Observed(NamedTuple):
     counts: bool = False
 
     def ordered(self) -> Observed:
-        return Observed(*(points.ordered() for points in self[:3]), *self[3:])
+        exact, censored, entries = (points.ordered() for points in self[:3])
+        return Observed(exact, censored, entries, *self[3:])
 
     def above(self, threshold: float) -> Observed:
         """Of ordered claims, those over a threshold, which becomes their deductible."""

@@ -22,7 +22,7 @@ class ParametricCounts(Parametric, Discrete):
     """It is the count on one unit of exposure."""
 
     @lazy
-    def tail_index(self) -> float:  # type: ignore[override]
+    def tail_index(self) -> float:
         declared = self._family.tail_index(*self._values)
         if declared is not None:
             return float(declared)

@@ -45,7 +45,7 @@ class Scaled(Distribution):
         return self._factor * self._whole._draws(log_sf)
 
     @property
-    def _log_median(self) -> float:  # type: ignore[override]
+    def _log_median(self) -> float:
         return self._whole._log_median + self._log_factor
 
     def _log_area(self, order: float, low: float, high: float) -> float:

@@ -13,7 +13,7 @@ _STEPS = 32
 _NODES = np.arange(_STEPS + 1.0)
 _STRIDES = 2.0 ** np.arange(6)
 _TOLERANCE = 1e-12
-_LAST_OCTAVE = 960
+_LAST_OCTAVE = 848  # one of the ends that growth by a third gives
 _MOST_BLOCKS = 4096  # at one depth; more means that the terms are noise, which halving cannot mend
 
 LogTerms = Callable[[Array], Array]
@@ -44,11 +44,11 @@ def log_sum(log_terms: LogTerms, first: float, count: float) -> float:
         )
     total, low, high = -math.inf, 5, 9
     while True:
-        widths = 2.0 ** np.arange(low, high)
+        doubling: Array = np.exp2(np.arange(low, high, dtype=np.float64))
         if low == 5:
-            sums = _blocks(log_terms, first, np.append(32.0, widths), total)
+            sums = _blocks(log_terms, first, np.append(32.0, doubling), total)
         else:
-            sums = _blocks(log_terms, first + 2.0**low, widths, total)
+            sums = _blocks(log_terms, first + 2.0**low, doubling, total)
         total = _total(np.append(sums, total))
         earlier, before, last = map(float, sums[-3:])
         if not last > total - 40 and not last > before:
@@ -59,7 +59,7 @@ def log_sum(log_terms: LogTerms, first: float, count: float) -> float:
             return float(np.logaddexp(total, last - math.log(math.expm1(fall))))
         if high == _LAST_OCTAVE:
             return math.nan
-        low, high = high, min(2 * high, _LAST_OCTAVE)
+        low, high = high, min(high + high // 3, _LAST_OCTAVE)
 
 
 def _total(logs: Array) -> float:

@@ -1,0 +1,1 @@
+"""From fitted models to the figures that get booked: layers, aggregates and premiums."""

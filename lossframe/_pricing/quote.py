@@ -1,0 +1,178 @@
+"""The figures of `lossframe price`, as a document. docs/pricing.md describes it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from lossframe._analysis.risk import Figure, known, tabled
+from lossframe._distributions.base import Distribution
+from lossframe._errors import InputError
+from lossframe._numbers import exact, listed
+from lossframe._pricing.aggregate import aggregate, counts_of
+from lossframe._pricing.basis import AVERAGE, FINITE_AVERAGE, Basis
+from lossframe._pricing.terms import Layer
+
+_ROUND_LIMITS = 7
+
+
+@dataclass(frozen=True)
+class Request:
+    layers: Sequence[Layer] = ()
+    limits: Sequence[float] = ()
+    basic_limit: float | None = None
+    cover: Layer = Layer(math.inf, 0.0)  # noqa: RUF009 - a tuple
+    frequency: Basis | float | None = None
+    policies: int = 1
+    figures: Sequence[Figure] = ()
+
+
+def quote(basis: Basis, request: Request) -> dict[str, Any]:
+    if basis.counts:
+        raise InputError(
+            "This result is of claim counts. Price a result of claim amounts, and give this one "
+            "as --frequency."
+        )
+    if isinstance(request.frequency, Basis) and not request.frequency.counts:
+        raise InputError("--frequency takes a result of counts, from `lossframe run --counts`.")
+    severity, warnings = basis.distribution, basis.warnings()
+    request = replace(request, limits=request.limits or _round_limits(severity))
+    heavy = basis.infinite_mean()
+    document = {
+        "model": basis.name,
+        "segment": basis.result.key,
+        "basis": {"above": basis.floor, "inflation": basis.inflation, "text": basis.sentence},
+        "mean": known(severity.mean()),
+        "tail_index": severity.tail_index,
+        "frequency": _frequency(request, warnings),
+        **_prices(basis, request, warnings),
+        "infinite_mean": {"models": list(heavy), "weight": math.fsum(heavy.values())},
+        FINITE_AVERAGE: None,
+    }
+    if basis.model == AVERAGE and 0 < math.fsum(heavy.values()) < 1 - 1e-9:
+        document[FINITE_AVERAGE] = _prices(replace(basis, model=FINITE_AVERAGE), request, [])
+    _add_ranges(document, basis)
+    warnings += _cautions(basis, request, document)
+    return {**document, "warnings": list(dict.fromkeys(warnings))}
+
+
+def _prices(basis: Basis, request: Request, warnings: list[str]) -> dict[str, Any]:
+    severity = basis.distribution
+    basic = request.basic_limit or request.limits[0]
+    if basic == math.inf:
+        raise InputError("Limit factors need a finite limit to start from. Add --basic-limit.")
+    return {
+        "cover": _layer(severity, request.cover, request, warnings),
+        "layers": [_layer(severity, layer, request, warnings) for layer in request.layers],
+        "basic_limit": basic,
+        "limits": [
+            {
+                "limit": limit,
+                "lev": known(severity.lev(limit)),
+                "ilf": known(severity.ilf(limit, basic)),
+                "ler": known(severity.ler(limit)),
+            }
+            for limit in sorted({basic, *request.limits})
+        ],
+    }
+
+
+def _layer(
+    severity: Distribution, layer: Layer, request: Request, warnings: list[str]
+) -> dict[str, Any]:
+    loss = known(severity.layer(*layer))
+    row: dict[str, Any] = {
+        "label": layer.label,
+        **layer._asdict(),
+        "probability": known(severity.sf(layer.attachment)),
+        "expected_loss": loss,
+        "pure_premium": None,
+        "aggregate": None,
+    }
+    if request.frequency is None or loss is None:
+        return row
+    total = aggregate(
+        _counts(request.frequency),
+        severity,
+        deductible=layer.attachment,
+        limit=layer.limit,
+        policies=request.policies,
+    )
+
+    def value(figure: Figure) -> float | None:
+        try:
+            return known(figure.of(total))
+        except InputError as error:
+            warnings.append(f"{layer.label}: {error}")
+            return None
+
+    row["pure_premium"] = total.mean()
+    row["aggregate"] = {
+        "std": known(total.std()),
+        "risk": tabled(request.figures, map(value, request.figures)),
+        "lost_mass": total.lost_mass,
+        "lost_mean": total.lost_mean,
+    }
+    warnings += [f"{layer.label}: {warning}" for warning in total.warnings]
+    return row
+
+
+def _counts(frequency: Basis | float) -> Distribution:
+    return frequency.distribution if isinstance(frequency, Basis) else counts_of(frequency)
+
+
+def _frequency(request: Request, warnings: list[str]) -> dict[str, Any] | None:
+    if (frequency := request.frequency) is None:
+        return None
+    counts = _counts(frequency)
+    if isinstance(frequency, Basis):
+        model, text = frequency.name, frequency.sentence
+        warnings += [w.replace("--model", "--frequency-model") for w in frequency.warnings()]
+    else:
+        model, text = counts.family, "Claims are taken to be Poisson."  # type: ignore[attr-defined]
+    return {
+        "model": model,
+        "text": text,
+        "policies": request.policies,
+        "mean": request.policies * counts.mean(),
+    }
+
+
+def _add_ranges(document: dict[str, Any], basis: Basis) -> None:
+    """What each layer costs under the cheapest and the dearest of the nearly tied models."""
+    rivals = basis.rivals()
+    document["near_ties"] = [rival.name for rival in rivals]
+    for row in (document["cover"], *document["layers"]):
+        losses = [float(r.distribution.layer(row["limit"], row["attachment"])) for r in rivals]
+        row["range"] = {"low": min(losses), "high": max(losses)} if losses else None
+
+
+def _cautions(basis: Basis, request: Request, document: dict[str, Any]) -> list[str]:
+    found, growth = [], 1 + basis.inflation
+    largest = (basis.result._block["data"]["summary"].get("max") or math.inf) * growth
+    if beyond := [x.label for x in request.layers if largest < x.attachment + x.limit < math.inf]:
+        rests = "has no loss there" if basis.model == "empirical" else "rests on the model alone"
+        found.append(
+            f"The largest claim is {exact(largest)}, so the price of {listed(beyond)} {rests} "
+            "for the part above it."
+        )
+    floor = basis.floor * growth
+    covers = [*request.layers, *([request.cover] if request.cover != Request.cover else [])]
+    if under := [layer.label for layer in covers if layer.attachment < floor]:
+        found.append(
+            f"Claims under {exact(floor)} are left out, though they would reach {listed(under)}. "
+            "--above 0 takes them from the model; the counts must then include them too."
+        )
+    if any(row["expected_loss"] is None for row in (document["cover"], *document["layers"])):
+        found.append("The claims say nothing beyond their own limits, so some figures are unknown.")
+    return found
+
+
+def _round_limits(severity: Distribution) -> list[float]:
+    """1, 2 and 5 times the powers of ten, from about the 80% quantile."""
+    start = next((x for x in severity.ppf([0.8, 0.5, 0.01]) if 0 < x < 1e250), 1.0)
+    power = math.floor(math.log10(start))
+    steps = (float(f"{digit}e{power + k}") for k in range(4) for digit in (1, 2, 5))
+    return [limit for limit in steps if limit >= start][:_ROUND_LIMITS]
