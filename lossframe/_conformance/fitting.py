@@ -97,7 +97,8 @@ def recovery(s: Specimen) -> None:
 
 def _recover(s: Specimen, claims: Claims, truth: float, how: str) -> None:
     # A threshold that is chosen from a grid cannot be expected to land on the true one.
-    held = {p.name: v for p, v in zip(s.family.parameters, s.params, strict=True) if p.held}
+    pairs = zip(s.family.parameters, s.params, strict=True)
+    held = {p.name: v for p, v in pairs if p.held and not (p.kind == "integer" and p.bounds)}
     found = estimate(s.family, Sample(observe(claims)), held)
     subject = f"the fit to {len(claims)} of its own draws{how}"
     if found.status == FAILED:
