@@ -186,6 +186,15 @@ static pig pig_at(const lf_math *math, double mean, double dispersion)
     return (pig){math, mean, dispersion, s, dispersion / s};
 }
 
+/* About the log of the ratio of neighbouring masses, near order + gap. In a long tail it is close
+ * to 0, and is taken in three parts that do not cancel. */
+static double pig_log_ratio(const pig *g, double order, double gap)
+{
+    double w = order * g->t, sum = w + hypot(1, w);
+    if (w < 1 || g->s < 2) return log(g->mean / g->s * (sum / (order + gap)));
+    return log1p(-1 / (g->s * g->s)) - log1p(gap / order) + log1p(0.5 / (w * sum));
+}
+
 /* log(y(x - 1, t) / x!) + x log(mean / s), and the derivative of log y in log t */
 static double pig_rise(const pig *g, double x, double *slope)
 {
@@ -209,7 +218,8 @@ static double pig_rise(const pig *g, double x, double *slope)
         power *= -p / order, series += power * u, d_series += power * d_u;
     }
     *slope = bend - p * p / 2 + d_series / ((1 + series) * root * root);
-    return x * log(centre * ((w + root) / x)) + (x - bend) - 0.5 * log(w + root) - 0.5 * log(root) +
+    double x_less_bend = 0.5 + order * (1 + 1 / (w + root)) / (1 + root);
+    return x * pig_log_ratio(g, order, 0.5) + x_less_bend - 0.5 * (log(w + root) + log(root)) +
            log1p(series) + g->math->gamma_peak(x) - log(x);
 }
 
@@ -259,13 +269,14 @@ static void add_block(const pig *g, total *sum, double edge, double width)
 static void add_masses(const pig *g, total *sum, double x, double count, double side)
 {
     for (int block = 0; block < MOST_BLOCKS && count > 0; block++) {
-        double slope = log(g->mean / g->s * (x * g->t + hypot(1, x * g->t)) / (x + 1));
+        double slope = pig_log_ratio(g, x, 1);
         double spread = sqrt(x + g->dispersion * x * x * x / g->mean);
         double width = floor(fmin(fmin(x / 6, count), 0.6 * fmin(1 / fabs(slope), spread)));
         double before = sum->mass, scale = sum->scale;
         if (width < 24 || x < 2 * DEBYE_FROM) width = 1, add(sum, pig_mass(g, x), 1);
         else add_block(g, sum, x - side / 2, side * width);
         if (side * slope < 0 && scale == sum->scale && !(sum->mass > before)) return;
+        if (x + side * width == x) return; /* so far out that the first mass is all that matters */
         x += side * width, count -= width;
     }
 }

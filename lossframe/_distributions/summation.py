@@ -14,7 +14,7 @@ _NODES = np.arange(_STEPS + 1.0)
 _STRIDES = 2.0 ** np.arange(6)
 _TOLERANCE = 1e-12
 _LAST_OCTAVE = 848  # one of the ends that growth by a third gives
-_MOST_BLOCKS = 4096  # at one depth; more means that the terms are noise, which halving cannot mend
+_MOST_BLOCKS = 256  # at one depth; more means that the terms are noise, which halving cannot mend
 
 LogTerms = Callable[[Array], Array]
 
@@ -76,7 +76,7 @@ def _blocks(log_terms: LogTerms, first: float, widths: Array, log_rest: float) -
             logs, errors = _extrapolated(log_terms, starts, widths)
             scale = _total(np.concatenate([logs, sums, [log_rest]]))
             rough = (errors > scale + math.log(_TOLERANCE)) & (widths > 1e-14 * starts)
-            rough &= starts.size < _MOST_BLOCKS
+            rough &= starts.size < sums.size + _MOST_BLOCKS
             np.logaddexp.at(sums, owners[~rough], logs[~rough])
             widths, owners = np.repeat(widths[rough] / 2, 2), np.repeat(owners[rough], 2)
             starts = np.repeat(starts[rough], 2)

@@ -102,6 +102,11 @@ def test_poisson_inverse_gaussian_agrees_with_actuar():
     assert d.pmf(x) @ (x - 2) ** 2 == pytest.approx(d.var()) == 2 + 3 * 4
 
 
+def test_a_very_long_poisson_inverse_gaussian_tail_sums_to_its_mean():
+    d = lf.distribution("pig", mean=1e9, dispersion=1e6)
+    assert d.lev(1e30) == pytest.approx(1e9, rel=1e-7)
+
+
 def test_a_negative_moment_needs_no_zeros():
     d, x = lf.distribution("zero_truncated(poisson)", mean=2), np.arange(1.0, 60)
     assert d.moment(-1) == pytest.approx(d.pmf(x) @ (1 / x), rel=1e-10)
