@@ -43,8 +43,8 @@ def error(figures: list[float]) -> float:
 
 
 def run() -> list[Row]:
-    """actuar's step is refined until it is as accurate as we are. Its first to reach 0.1% is
-    shown too, though we have no setting as coarse as that."""
+    """actuar's step is refined until it is as accurate as we are, or as far as a step of 5, which
+    flatters it. Its first to reach 0.1% is shown too, though we have no setting that coarse."""
     if not shutil.which("Rscript"):
         return []
     [(seconds, figures)] = best_times(ours)

@@ -18,7 +18,7 @@ from lossframe._native.core import LOGCDF, LOGPDF, LOGSF
 from lossframe._typing import Array
 
 _SLACK = 1e-13  # a level that rounding has moved off a step still lands on it
-_FIRST_COUNTS = np.arange(32.0)
+_FIRST_COUNTS = np.arange(96.0)
 _MOST_NODES = 2_000_000
 _LARGEST = 1e300
 

@@ -12,7 +12,7 @@ from lossframe._typing import Array
 _STEPS = 32
 _NODES = np.arange(_STEPS + 1.0)
 _STRIDES = 2.0 ** np.arange(6)
-_TOLERANCE = 1e-12
+_TOLERANCE = 1e-11  # any tighter, and the rounding error of a summed tail passes for roughness
 _LAST_OCTAVE = 848  # one of the ends that growth by a third gives
 _MOST_BLOCKS = 256  # at one depth; more means that the terms are noise, which halving cannot mend
 

@@ -15,7 +15,8 @@ def poisson(x, mean):
 
 
 def negative_binomial(x, size, mean):
-    lead = mp.rf(size, x) / mp.factorial(x)
+    lead = mp.fprod((size + k) / (k + 1) for k in range(int(x))) if x < 100 else None
+    lead = lead or mp.rf(size, x) / mp.factorial(x)
     return lead * (size / (size + mean)) ** size * (mean / (size + mean)) ** x
 
 
