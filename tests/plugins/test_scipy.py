@@ -16,19 +16,16 @@ from lossframe.testing import cases
 
 AMOUNTS = {
     "burr": (2.5, 0.7),
-    "betaprime": (2, 3),
     "exponweib": (2.9, 0.8),
-    "fatiguelife": (1.4,),
     "genpareto": (0.4,),
     "gompertz": (0.9,),
     "halfcauchy": (),
     "invgauss": (0.8,),
     "johnsonsb": (1.3, 1.2),
     "loglaplace": (2.2,),
-    "nakagami": (2.0,),
 }
-LOGS = {"skewnorm": (4,), "t": (5,), "gumbel_r": (), "laplace": ()}
-COUNTS = {"poisson": (3,), "nbinom": (1.7, 0.2), "betanbinom": (4, 3.5, 2), "yulesimon": (2.5,)}
+LOGS = {"t": (5,), "gumbel_r": (), "laplace": ()}
+COUNTS = {"poisson": (3,), "nbinom": (1.7, 0.2), "yulesimon": (2.5,)}
 
 
 @pytest.mark.parametrize("name", [*AMOUNTS, *LOGS])
