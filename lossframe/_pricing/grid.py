@@ -65,7 +65,8 @@ class Grid:
 
     def quantile(self, p: Array) -> Array:
         # A level that falls on a flat stretch belongs at its start, whatever the rounding.
-        return np.interp(p - 1e-12 * self.exact, self.cdf, self.x)
+        found: Array = np.interp(p - 1e-12 * self.exact, self.cdf, self.x)
+        return found
 
     def area(self, low: float, high: float) -> float:
         """The integral of the survival function."""
