@@ -16,7 +16,7 @@ from scipy import stats
 import lossframe as lf
 
 CLAIMS = 1000
-REPLICATES = 199  # with 20 k - 1 replicates, a test at 5% is exact
+REPLICATES = 99  # with 20 k - 1 replicates, a test at 5% is exact
 TESTS = ("ks", "cvm", "ad", "ad_tail")
 TRUTHS = {"lognormal": stats.lognorm(1.2, scale=1000), "burr": stats.burr12(1.5, 2, scale=1500)}
 DEDUCTIBLES, LIMITS = (100, 250, 500), (4000, 10_000, np.inf)
