@@ -1,9 +1,10 @@
-"""Writes claims.csv: simulated commercial claims. None of them is real.
+"""Writes claims.csv and policies.csv: simulated claims and claim counts. None of them is real.
 
 Run it from the root of the project: python examples/simulate_claims.py
 """
 
 import csv
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,7 @@ CLASSES = {
 }
 
 
-def main() -> None:
+def write_claims() -> None:
     rng = np.random.default_rng(2024)
     rows = []
     for name, (count, severity, excesses, limits) in CLASSES.items():
@@ -38,14 +39,25 @@ def main() -> None:
             if loss > excess:
                 shown_limit = "" if limit == np.inf else int(limit)
                 rows.append([str(date), name, excess, shown_limit, f"{min(loss, limit):.2f}"])
-    with Path(__file__).with_name("claims.csv").open("w", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["Claim", "Date", "Class", "Excess", "Limit", "Amount"])
-        writer.writerows(
-            [f"SIM-{number:04}", *row]
-            for number, row in enumerate(sorted(rows, key=lambda row: row[0]), 1)
-        )
+    rows.sort(key=lambda row: row[0])
+    numbered = [[f"SIM-{number:04}", *row] for number, row in enumerate(rows, 1)]
+    write("claims.csv", ["Claim", "Date", "Class", "Excess", "Limit", "Amount"], numbered)
+
+
+def write_policies() -> None:
+    """Each policy has its own claim rate, so the counts are overdispersed."""
+    rng = np.random.default_rng(2025)
+    years = rng.choice([0.25, 0.5, 0.75, 1.0], 20_000, p=[0.1, 0.1, 0.1, 0.7])
+    claims = rng.poisson(years * rng.gamma(1.2, 0.2 / 1.2, years.size))
+    table = Counter(zip(years.tolist(), claims.tolist(), strict=True))
+    write("policies.csv", ["Years", "Claims", "Policies"], [[*k, n] for k, n in sorted(table.items())])
+
+
+def write(name: str, header: list[str], rows: list[list[object]]) -> None:
+    with Path(__file__).with_name(name).open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([header, *rows])
 
 
 if __name__ == "__main__":
-    main()
+    write_claims()
+    write_policies()

@@ -58,6 +58,8 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("plots", "plugin", "testing"):
+        return import_module(f"lossframe.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'lossframe' has no attribute {name!r}")
     value = globals()[name] = getattr(import_module(f"lossframe.{_HOMES[name]}"), name)

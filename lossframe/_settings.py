@@ -11,6 +11,7 @@ TAIL_FAMILY = "gpd"  # fitted across thresholds for the tail diagnostics
 TAIL_CRITERION = "ad_tail"  # names the model to turn to when the best is poor in the tail
 HOLDOUT_TESTS = ("ks", "chisq")  # the first that suits the claims
 SHOWN_TESTS = ("ks", "ad", "chisq")  # where there is no room for every criterion
+LABELS = {"aicc": "AICc", "cvm": "CvM", "ad_tail": "AD tail", "chisq": "chi-sq"}  # else capitals
 SEED = 0
 REFERENCES = ("empirical", "kde")
 AMBIGUOUS_NAMES = {"genpareto": "it is 'beta_prime' in actuar, and 'gpd' in SciPy"}

@@ -122,6 +122,20 @@ LF_INLINE dual small_shape_series(double a, double tilt, dual pull, int slopes)
     return sum;
 }
 
+/* Temme's uniform expansion, within some standard deviations of the mean of a large shape, where
+ * the fractions are slow. The terms left out are under 1e-14. */
+static tail gamma_near_mean(double a, double d, dual log_density, int upper)
+{
+    double eta = d * sqrt(1 + d * (1.0 / 3 + d * (1.0 / 12 + d * (1.0 / 60 + d * (1.0 / 360 + d / 2520)))));
+    double first = -1.0 / 540 + eta * (-1.0 / 288 + eta * (1.0 / 378 - eta * 77.0 / 77760));
+    double terms = -1.0 / 3 + (first + 25.0 / 6048 / a) / a +
+                   eta * (1.0 / 12 + eta * (-2.0 / 135 + eta * (1.0 / 864 + eta * (1.0 / 2835 - eta * 139.0 / 777600))));
+    double side = upper ? 1 : -1, bell = exp(-a * eta * eta / 2 - LF_HALF_LOG_2PI) / sqrt(a);
+    double p = erfc(side * eta * sqrt(a / 2)) / 2 + side * bell * terms, rate = exp(log_density.v) / p;
+    double at_fixed_d = -bell * (eta / 2 + (eta * eta + 1 / a) / 2 * terms + first / (a * a)) / p;
+    return (tail){{log(p), side * (at_fixed_d + rate / a), 0}, rate};
+}
+
 LF_INLINE tail gamma_point(const gamma_shape *s, double z, int upper, int slopes)
 {
     double a = s->a, d = z - s->log_a, y = exp(z);
@@ -130,7 +144,9 @@ LF_INLINE tail gamma_point(const gamma_shape *s, double z, int upper, int slopes
     dual log_density = {s->peak + a * d - excess, d + s->peak_slope, 0};
     int summed_upper = excess >= 0 && y > 2;
     tail t;
-    if (summed_upper) {
+    if (a > 1e5 && a * d * d < 25) {
+        t = gamma_near_mean(a, d, log_density, summed_upper);
+    } else if (summed_upper) {
         t = density_over(log_density, gamma_upper_fraction(a, y, excess, slopes));
     } else if (a < 1) {
         dual lead = {a * z - s->log_factorial, z - s->digamma_next, 0};

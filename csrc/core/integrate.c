@@ -8,7 +8,8 @@
 
 #define INTERVALS 32
 #define RUNGS 24 /* the last is 7e13 from the anchor */
-#define MOST_PANELS 400
+#define PATIENCE 80
+#define MOST_PANELS 250
 #define TOLERANCE 1e-11
 #define NEGLIGIBLE 45 /* in logs */
 
@@ -100,7 +101,9 @@ double lf_log_integral(const lf_kernel *kernel, const double *params, int what, 
             error += unit * panels[i].error;
             if (unit * panels[i].error > worst_error) worst_error = unit * panels[i].error, worst = i;
         }
-        if (!(error > TOLERANCE * area) || count == MOST_PANELS) return log_unit + log(area);
+        /* An error that so many panels have not brought down is noise in the integrand. */
+        double tolerance = TOLERANCE * exp(0.15 * fmax(count - PATIENCE, 0));
+        if (!(error > tolerance * area) || count == MOST_PANELS) return log_unit + log(area);
         panel old = panels[worst];
         double cut = (old.from + old.to) / 2;
         panels[worst] = measure(&f, old.from, cut);

@@ -16,6 +16,7 @@ from lossframe._typing import Entry
 # Some family with an infinite mean is fitted in every default run. Without a floor, the average
 # would have an infinite mean even where that family's weight is 1e-200.
 LEAST_WEIGHT = 1e-12
+_NOTABLE = 0.05  # the weight of models with no upper bound at which the average has none
 
 Models = list[tuple[Entry, float]]
 Fitted = Callable[[Entry], Distribution]
@@ -79,5 +80,5 @@ def _with_interval(figure: Figure, value: float, models: Models, z: float) -> En
     if covered < 0.95 * sum(weight for _, weight in models):
         return {"value": known(value), "low": None, "high": None}
     factor = exp_or_inf(z * spread / covered)
-    high = math.inf if unbounded > covered / 2 else value * factor
+    high = math.inf if unbounded > _NOTABLE * covered else value * factor
     return {"value": value, "low": known(value / factor), "high": known(high)}

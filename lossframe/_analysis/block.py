@@ -47,7 +47,7 @@ def analyse_file(claims: Claims, plan: Plan, runner: Runner) -> Block:
     block, book = _opened(claims)
     _analyse(block, claims, book, plan, runner)
     block["tail"] = None if claims.counts else tail_section(book)
-    block["steps"] = steps_section(book.empirical)
+    block["steps"] = steps_section(book.empirical, book.observed.exact)
     return block
 
 

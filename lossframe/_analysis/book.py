@@ -47,12 +47,14 @@ def check_enough(claims: Claims, observed: Observed, fewest: float) -> None:
     if observed.n < fewest:
         dropped = ", ".join(f"{n:,} {why.replace('_', ' ')}" for why, n in claims.dropped.items())
         raise InputError(
-            f"Too few {noun} to fit: there are {observed.n:g}, and at least {fewest:g} are needed."
+            f"Too few {noun} to fit: {observed.n:g}, where at least {fewest:g} are needed."
             + (f" Dropped: {dropped}." if dropped else "")
         )
     x = observed.exact.x
     if not x.size:
         raise InputError("Every claim is at its limit, so there is nothing to fit. Check --limit.")
+    if claims.deductible is not None and x[0] != x[-1] and np.all(claims.amounts == claims.deductible):
+        raise InputError("Every claim equals its deductible. Check --deductible, or add --paid.")
     if x[0] != x[-1] or x.min() < x.max():
         return
     if claims.counts and x[0] == 0:

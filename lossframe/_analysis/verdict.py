@@ -12,7 +12,7 @@ from lossframe._analysis.risk import Figure, cell_of
 from lossframe._data.claims import Claims
 from lossframe._distributions.base import Distribution
 from lossframe._numbers import chance, counted, figure, listed, share
-from lossframe._settings import TAIL_CRITERION
+from lossframe._settings import LABELS, TAIL_CRITERION
 from lossframe._specs.family import Family
 from lossframe._typing import Entry
 
@@ -49,7 +49,7 @@ def near_ties(models: list[tuple[Entry, float]]) -> list[Entry]:
 
 
 def criterion_label(name: str) -> str:
-    return {HOLDOUT_NLL: "held-out NLL"}.get(name) or name.upper().replace("_TAIL", " tail")
+    return "held-out NLL" if name == HOLDOUT_NLL else LABELS.get(name, name.upper())
 
 
 def _choice(models: list[tuple[Entry, float]], plan: Plan) -> str:
@@ -147,6 +147,8 @@ def _rejection(best: Entry, plan: Plan, alone: bool) -> str:
             f"{subject} is rejected at the 5% level: by {listed(beyond)} it misses the claims by "
             "more than chance allows even a model that was not fitted to them."
         )
+    if all(best["criteria"][name] is None for name in best["pvalues"]):
+        return "There are too few different values for its fit to be tested."
     if plan.bootstrap:
         return "Too many refits failed for its fit to be tested."
     return "Whether it fits in absolute terms is untested; --bootstrap 999 gives p-values."

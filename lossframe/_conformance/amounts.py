@@ -57,7 +57,7 @@ def moments(s: Specimen) -> None:
     index = s.distribution.tail_index
     seen = math.inf
     if s.distribution.support()[1] == math.inf:
-        seen = estimate_tail_index(s.distribution, overflows=not s.family.compiled)
+        seen = estimate_tail_index(s.distribution, overflows=not s.family._is_compiled)
     if not (min(index, seen) > 50 or abs(index - seen) <= 0.02 * max(min(index, seen), 1)):
         s.fail(
             f"tail_index is {index:.6g}, but far out the density falls as if it were {seen:.6g}. "

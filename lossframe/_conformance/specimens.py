@@ -97,7 +97,7 @@ class Specimen:
 
 def declared_tolerance(family: Family) -> float:
     """The loosest that the family or any of its parts declares, as (number, reason)."""
-    own = getattr(family, "tolerance", None)
+    own = family.tolerance
     match own:
         case None:
             allowed = TOLERANCE

@@ -6,6 +6,7 @@ from typing import Any
 
 from lossframe._analysis.verdict import criterion_label
 from lossframe._display.table import Table, interval
+from lossframe._fitting.estimate import SKIPPED
 from lossframe._numbers import UNKNOWN, chance, counted, exact, figure, share
 from lossframe._settings import SHOWN_TESTS
 from lossframe._typing import Block, Entry
@@ -54,7 +55,10 @@ def ranking_table(block: Block, settings: dict[str, Any], most: int) -> Table:
     if any("same_as" in entry for entry in fitted[:most]):
         notes.append("= the distribution above it under another name; they share one weight.")
     notes += [f"{e['family']}: {e['note']}." for e in fitted[:_NOTED] if e["note"]]
-    notes += [f"{entry['family']} FAILED: {entry['note']}." for entry in failed[:most]]
+    notes += [
+        f"{e['family']} {'' if e['note'].startswith(SKIPPED) else 'FAILED: '}{e['note']}."
+        for e in failed[:most]
+    ]
     if len(failed) > most:
         notes.append(f"{len(failed) - most:,} more failed.")
     return Table(f"Ranking by {criterion_label(rank_by)}", columns, rows, notes, (1,))

@@ -40,7 +40,7 @@ class Parametric(Distribution):
             return float(declared)
         if self.support()[1] < math.inf:
             return math.inf
-        return estimate_tail_index(self, overflows=not self._family.compiled)
+        return estimate_tail_index(self, overflows=not self._family._is_compiled)
 
     def support(self) -> tuple[float, float]:
         return self._family.support(*self._values)

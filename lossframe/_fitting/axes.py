@@ -58,6 +58,8 @@ def _axis(parameter: Parameter, starts: Sequence[float], moderate: bool) -> Axis
     span = _MODERATE_SPAN if moderate else _SPAN[kind]
     margin = 1.0 if moderate else _BEYOND_STARTS
     low, high = min(centre - span, first - margin), max(centre + span, last + margin)
+    if kind == "probability" and not moderate:
+        low = min(low, -2 * span)  # a float holds a probability far closer to 0 than to 1
     if kind in ("scale", "rate"):
         low, high = max(low, -700.0), min(high, 700.0)
     if parameter.bounds is not None:

@@ -20,6 +20,8 @@ from lossframe._specs.family import Family
 from lossframe._typing import Array
 
 OK, BOUNDARY, FAILED = "ok", "boundary", "failed"
+SKIPPED = "skipped: "  # starts the note of a family that was not tried
+_CUSP = 0.02  # of the standard error that a scale usually has
 
 
 @dataclass
@@ -50,9 +52,21 @@ class Estimate:
             if p.name not in self.fixed
             and (p.held or j in self.terrain.runaway or not self.terrain.settled)
         ]
+        if self.terrain.runaway:
+            unknown += self._at_cusps(covariance)
         if unknown:
             covariance[unknown, :] = covariance[:, unknown] = np.nan
         return covariance
+
+    def _at_cusps(self, covariance: Array) -> list[int]:
+        """A scale that a limit pins to an edge or a cusp has a curvature that means nothing."""
+        assert self.hunt is not None
+        least = _CUSP * self.hunt.sample.log_sd / math.sqrt(self.hunt.sample.n)
+        return [
+            j
+            for j, p in enumerate(self.family.parameters)
+            if p.kind == "scale" and 0 < math.sqrt(covariance[j, j]) < least * self.params[j]
+        ]
 
 
 def estimate(
@@ -66,8 +80,8 @@ def estimate(
     try:
         if family.counts != sample.counts:
             raise Unsuitable(_WRONG_KIND[family.counts])
-        if sample.has_exposure and not family.takes_exposure:
-            raise Unsuitable("it has no form in which exposure multiplies the mean")
+        if sample._has_exposure and not family.takes_exposure:
+            raise Unsuitable(SKIPPED + "it has no form in which exposure multiplies the mean")
         pinned = {**family.given(sample), **(fixed or {})}
         k -= len(pinned) + len(family._constraints)
         if sample.n <= k:

@@ -46,7 +46,7 @@ class Sample:
         self.deductible = observed.deductible
         """The smallest deductible; 0 where any claim has none."""
         self.truncated = observed.deductibles.size > 0
-        self.has_exposure = observed.exact.exposure is not None
+        self._has_exposure = observed.exact.exposure is not None
 
     @lazy
     def _points(self) -> Points:

@@ -18,6 +18,7 @@ from lossframe._typing import Array
 # Tolerances are in NLL. One of 1e-9 leaves a parameter within 5e-5 of its standard error.
 _ROUGH, TOLERANCE = 1e-4, 1e-9
 _ROUGH_STEPS, STEPS, _EXACT_STEPS = 100, 300, 60
+_HEAT_STEPS, _FROM_HEAT = 3, 3
 _MOST_RIVALS = 5
 _SAME_OPTIMUM = 2e-3
 _CHUNK = 1 << 16
@@ -47,7 +48,7 @@ class Hunt:
             with_values(family, family.corners(sample), self.fixed) if own_starts else []
         )
         self.sample = sample._cut_at(self._thresholds()) if family.discontinuous else sample
-        if not (family.compiled or family.discontinuous):
+        if not (family._is_compiled or family.discontinuous):
             self.sample = sample._cut_at(())  # in order, so that a slow family is interpolated
         self.search = search_of(family, self.starts + self._corners, self.fixed)
         self.terms = self.sample._fine
@@ -111,12 +112,18 @@ class Hunt:
     def _rough_optima(self) -> list[Optimum]:
         """The different optima of the coarse sketch, best first."""
         terms = self.sample._coarse
-        optima = self.search.minimise(terms, self.starts, _ROUGH, _ROUGH_STEPS)
+        starts: Sequence[Sequence[float] | Optimum] = self.starts
+        steps = _ROUGH_STEPS
+        if self.family.parts and not self.family._is_compiled:
+            # Each step calls Python hundreds of times, so only the best of a short heat go on.
+            heat = self.search.minimise(terms, starts, _ROUGH, _HEAT_STEPS)
+            starts, steps = sorted(heat, key=lambda o: o.nll)[:_FROM_HEAT], steps // 4
+        optima = self.search.minimise(terms, starts, _ROUGH, steps)
         if self._corners:
             bar = min(optimum.nll for optimum in optima) + 3 + 0.01 * self.sample.n
             nlls = self.search.nll(terms, self._corners).tolist()
             if rivals := [c for c, nll in zip(self._corners, nlls, strict=True) if nll < bar]:
-                optima += self.search.minimise(terms, rivals, _ROUGH, _ROUGH_STEPS)
+                optima += self.search.minimise(terms, rivals, _ROUGH, steps)
         optima = sorted((o for o in optima if math.isfinite(o.nll)), key=lambda o: o.nll)
         return [
             o for i, o in enumerate(optima) if not i or o.nll - optima[i - 1].nll > _SAME_OPTIMUM

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from lossframe._plots.axes import NothingToDraw
@@ -18,7 +16,7 @@ class Staircase:
         if "steps" not in block:
             raise NothingToDraw("A segment does not keep its claims. Run it alone, with --where.")
         steps, self._data = block["steps"], block["data"]
-        self._tail = block.get("tail")
+        self._steps = steps
         ends, after = np.array(steps["x"], dtype=float), np.array(steps["survival"], dtype=float)
         if ends.size < 2:
             raise NothingToDraw("The claims fix fewer than two points of their distribution.")
@@ -70,19 +68,12 @@ class Staircase:
         return levels, np.asarray(low, dtype=float), np.asarray(high, dtype=float)
 
     def effective_claims(self, levels: Array) -> Array:
-        """How many complete claims would fix each survival as closely as these claims do.
-
-        This is Greenwood's variance over the stretches between the tail's thresholds, where the
-        number at risk follows from the count of exact claims and the fall in survival.
-        """
+        """How many complete claims would fix each survival as closely, by Greenwood's variance."""
         if self.complete:
             return np.full(levels.size, float(self._data["n"]))
-        rows = [row for row in (self._tail or {}).get("hill", ()) if row["threshold"] < self.high]
-        exact = self._data["n"] - self._data["censored"]
-        events = -np.diff([exact, *(row["claims"] for row in rows), 0.0])
-        bounds = self.sf(np.array([-math.inf, *(row["threshold"] for row in rows), self.high]))
-        falls = -np.diff(bounds)
-        per_claim = np.divide(falls, events, out=np.zeros(falls.size), where=events > 0)
-        reached = 1 / np.maximum(bounds, levels[:, None])
-        variance = np.diff(reached, axis=1) @ per_claim
-        return np.asarray(np.minimum((1 - levels) / (levels * variance), self._data["n"]))
+        after, variance = (
+            np.array(self._steps[key], dtype=float) for key in ("survival", "greenwood")
+        )
+        known = (after > 0) & (variance > 0)
+        claims = (1 - after[known]) / (after[known] * variance[known])
+        return np.asarray(np.interp(-levels, -after[known], claims))

@@ -11,6 +11,7 @@ from lossframe._native.core import MAX_PARAMS
 from lossframe._registry.loading import registry
 from lossframe._registry.parsing import Term, number_text, parse
 from lossframe._settings import AMBIGUOUS_NAMES, REFERENCES, SLOW_TAG
+from lossframe._specs.builder import Builder
 from lossframe._specs.family import Family
 
 MOST_MODELS = 2000
@@ -60,13 +61,13 @@ def one_family(choice: str | Family) -> Family:
     return families[0]
 
 
-def build(name: str, parts: Sequence[Family], options: Mapping[str, float]) -> Family:
-    family = registry().builders[name].build(*parts, **options)
+def build(builder: Builder, parts: Sequence[Family], options: Mapping[str, float]) -> Family:
+    family = builder.build(*parts, **options)
     arguments = [part.name for part in parts] + [
         f"{k}={number_text(v)}" for k, v in options.items()
     ]
-    family.name, family.plain = f"{name}({','.join(arguments)})", False
-    family._recipe = (build, (name, tuple(parts), dict(options)))
+    family.name, family.plain = f"{builder.name}({','.join(arguments)})", False
+    family._recipe = (build, (builder, tuple(parts), dict(options)))
     if len(family.parameters) > MAX_PARAMS:
         raise InputError(
             f"{family.name} has {len(family.parameters)} parameters, and the most is {MAX_PARAMS}."
@@ -98,7 +99,7 @@ def _expand(term: Term) -> tuple[list[Family], bool]:
     if name in REFERENCES:
         raise InputError(f"{name!r} is not fitted or built on. Use lossframe.{name}(claims).")
     if name in registry().builders:
-        term.refuse(f"{name} is a builder. Write {registry().builders[name].usage}.")
+        term.refuse(f"{name} is a builder. Write {registry().builders[name]._usage}.")
     tags = {tag for entry in known.entries for tag in entry.item.tags}
     nearest = suggestion(term.name, [*known.names(), *tags])
     failures = "".join(f" {warning}" for warning in registry().warnings())
@@ -119,7 +120,7 @@ def _built(term: Term, name: str, arguments: Sequence[Term]) -> tuple[list[Famil
     for argument in arguments:
         if argument.name is not None and argument.number is not None:
             if argument.name not in builder.options or argument.name in options:
-                argument.refuse(f"This option does not belong. Write {builder.usage}.")
+                argument.refuse(f"This option does not belong. Write {builder._usage}.")
             options[argument.name] = argument.number
             continue
         families, thinned = _expand(argument)
@@ -133,12 +134,16 @@ def _built(term: Term, name: str, arguments: Sequence[Term]) -> tuple[list[Famil
     open_ended = builder.slots[-1] == "..."
     needed = len(builder.slots) - open_ended
     if len(slots) < needed or (len(slots) > needed and not open_ended):
-        term.refuse(f"The number of families is wrong. Write {builder.usage}.")
+        term.refuse(f"The number of families is wrong. Write {builder._usage}.")
     combinations: dict[tuple[str, ...], tuple[Family, ...]] = {}
     for parts in itertools.product(*slots):
+        if len({part.counts for part in parts}) > 1 and builder.symmetric:
+            continue
         names = [part.name for part in parts]
         combinations.setdefault(tuple(sorted(names) if builder.symmetric else names), parts)
-    return [build(builder.name, parts, options) for parts in combinations.values()], is_group
+    if not combinations:
+        term.refuse("These families must all describe amounts, or all counts.")
+    return [build(builder, parts, options) for parts in combinations.values()], is_group
 
 
 def _check_count(term: Term, count: int) -> None:

@@ -31,11 +31,11 @@ def listing() -> dict[str, Any]:
 
 def _details(item: Any) -> dict[str, Any]:
     if isinstance(item, Builder):
-        return {"usage": item.usage}
+        return {"usage": item._usage}
     details: dict[str, Any] = {"aliases": list(item.aliases)}
     if isinstance(item, RiskMeasure):
         details["takes_level"] = item.takes_level
     if isinstance(item, Family):
         details |= {"parameters": item._names, "tags": list(item.tags)}
-        details |= {"counts": item.counts, "compiled": item.compiled}
+        details |= {"counts": item.counts, "compiled": item._is_compiled}
     return details

@@ -66,7 +66,7 @@ def status_note(entry: Entry) -> str:
 
 def failures(block: Block) -> Table | None:
     rows = [[e["family"], e["note"]] for e in block["fits"] if not e["rank"]]
-    return Table("Fits that FAILED", ["model", "why"], rows, (), (0, 1)) if rows else None
+    return Table("Not fitted", ["model", "why"], rows, (), (0, 1)) if rows else None
 
 
 def bootstrap(block: Block) -> Table | None:

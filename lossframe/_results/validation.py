@@ -162,6 +162,7 @@ _DOCUMENT = {
         "x": [SIZE],
         "survival": [SHARE],
         "mean": Nullable([SIZE]),
+        "greenwood": Nullable([FIGURE]),
         "known_until": FIGURE,
         "complete": FLAG,
     },
@@ -179,7 +180,8 @@ def validate(document: Block) -> None:
     check(document, _DOCUMENT)
     _holds(bool(document["fits"]), "fits is empty")
     steps = document["steps"]
-    sizes = {len(steps[key] or steps["x"]) for key in ("x", "mean")} | {len(steps["survival"])}
+    sizes = {len(steps[key] or steps["x"]) for key in ("x", "mean", "greenwood")}
+    sizes.add(len(steps["survival"]))
     _holds(len(sizes) == 1, "the lists in steps differ in length")
     _holds(all(a <= b for a, b in pairwise(steps["x"])), "steps.x is out of order")
     _holds(all(a >= b for a, b in pairwise(steps["survival"])), "steps.survival rises")

@@ -19,7 +19,7 @@ class Builder:
     """Whether the order of the families makes no difference, so that `any` need try only one."""
 
     @property
-    def usage(self) -> str:
+    def _usage(self) -> str:
         options = "".join(f"[,{option}=NUMBER]" for option in self.options)
         return f"{self.name}({','.join(self.slots)}{options})"
 

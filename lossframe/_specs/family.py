@@ -52,6 +52,8 @@ class Family:
     """For a built family, the prefix and family of each slot, as set by `slotted`."""
     discontinuous = False
     """Whether the density jumps at its `threshold` parameters."""
+    tolerance: tuple[float, str] | None = None
+    """A looser relative tolerance for the conformance checks, with its reason."""
 
     # How to find the same family in another process, where it came from the registry
     _recipe: tuple[Callable[..., Family], tuple[Any, ...]] | None = None
@@ -143,9 +145,9 @@ class Family:
         return self.make_kernel()
 
     @property
-    def compiled(self) -> bool:
+    def _is_compiled(self) -> bool:
         own = type(self).make_kernel is not Family.make_kernel
-        return own and all(part.compiled for _, part in self.parts)
+        return own and all(part._is_compiled for _, part in self.parts)
 
     def __repr__(self) -> str:
         return f"<family {self.name}>"

@@ -22,6 +22,8 @@ class PoweredSurvival(Family):
         self.nests, self.limits = {tail.name: {"rate": 1}}, limits
         side, expression = tail.formula.split("(x) = ")
         self.formula = f"S(x) = ({'1 - ' if side == 'F' else ''}{expression})^rate"
+        if tail.name == "lognormal":  # 1 - F would cancel, where a small rate needs it most
+            self.formula = "S(x) = NORM.S.DIST((meanlog - LN(x)) / sdlog, TRUE)^rate"
         self._tail = tail
 
     def make_kernel(self) -> Kernel:

@@ -31,6 +31,8 @@ Stretch = tuple[float, float] | None
 class Mixture(Family):
     def __init__(self, components: Sequence[Family]) -> None:
         self._components = components
+        self.counts = components[0].counts
+        self.takes_exposure = all(component.takes_exposure for component in components)
         slotted = self.slotted([(f"c{i}_", c) for i, c in enumerate(components, 1)])
         weights = [Parameter(f"weight{i}", "probability") for i in range(1, len(components))]
         self.parameters = [*slotted, *weights]
@@ -71,6 +73,8 @@ class Mixture(Family):
 
     def objection(self, sample: Sample, *params: float) -> str | None:
         """A narrow component that rests on one repeated amount, or on a few stray claims."""
+        if self.counts:
+            return None  # a mass is at most 1, so nothing can be gained by collapsing
         whole = self.distribution(*params)
         parts = zip(self.split(params), self._weights(params), strict=True)
         for number, (component, weight) in enumerate(parts, 1):
@@ -117,7 +121,7 @@ def _start(sample: Sample, component: Family, stretch: Stretch) -> Sequence[floa
         return sample.fit(component) or ()
     low, high = stretch
     piece = sample.between(
-        sample.quantile(low) if low else 0.0, sample.quantile(high) if high < 1 else math.inf
+        sample.quantile(low) if low else -1.0, sample.quantile(high) if high < 1 else math.inf
     )
     return piece.fit(component) or ()
 
@@ -126,6 +130,9 @@ class MixtureBuilder(Builder):
     name = "mixture"
     slots = ("a", "b", "...")
     symmetric = True
+
+    def objection(self, slot: int, family: Family) -> None:
+        return None
 
     def build(self, *components: Family) -> Family:
         return Mixture(components)

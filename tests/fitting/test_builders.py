@@ -167,3 +167,17 @@ def test_a_mixture_that_can_only_collapse_is_not_a_fit():
     x = np.append([1000.0] * 300, np.random.default_rng(0).lognormal(7, 1, 300))
     fit = lf.fit(x, "mixture(lognormal,lognormal)")
     assert fit.status == "failed" or min(fit.params["c1_sdlog"], fit.params["c2_sdlog"]) > 0.1
+
+
+def test_a_mixture_of_counts():
+    rng = np.random.default_rng(0)
+    counts = np.append(rng.poisson(0.5, 3000), rng.poisson(7, 1000))
+    fit = lf.fit(counts, "mixture(poisson,poisson)")
+    first, second, weight = fit.params.values()
+    masses = weight * stats.poisson(first).pmf(counts) + (1 - weight) * stats.poisson(second).pmf(
+        counts
+    )
+    assert fit.nll == pytest.approx(-np.log(masses).sum())
+    assert sorted([first, second]) == pytest.approx([0.5, 7], rel=0.1)
+    with pytest.raises(lf.InputError, match="all describe amounts, or all counts"):
+        lf.fit(counts, "mixture(poisson,gamma)")

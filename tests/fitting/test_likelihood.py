@@ -166,6 +166,7 @@ def test_a_sharp_edge_at_the_smallest_claim_is_found(name):
     x = np.ceil(np.random.default_rng(3).lognormal(6.5, 1.3, 400) / 250) * 250
     fit = lf.fit(x, name)
     assert fit.status == "boundary"
+    assert not any(se for key, se in fit.se.items() if key.endswith("scale"))
     assert fit.nll < lf.fit(x, "pareto1").nll + 0.02
 
 

@@ -93,3 +93,21 @@ def test_interpolation_over_sorted_amounts_is_exact(case):
     _, log_cdf, log_sf = d._sorted_tails(x)
     np.testing.assert_allclose(log_sf, d.logsf(x), rtol=1e-10)
     np.testing.assert_allclose(log_cdf, d.logcdf(x), rtol=1e-9, atol=1e-12)
+
+
+@pytest.mark.parametrize("shape", [9e4, 2e5, 1e7])
+def test_the_gamma_tail_of_a_huge_shape(shape):
+    """One rounding of x moves these tails by more than 1e-11, so they cannot join the harness."""
+    gamma = registry().families["gamma"]
+    x = shape + shape**0.5 * np.array([-6, -4.9, -1, 0.001, 2, 4.9, 6])
+    rows = core.evaluate(gamma.kernel, [shape, 1.0], core.LOGCDF, x, gradient=True)
+
+    def log_cdf(a, v):
+        return (
+            mp.log(mp.hyp1f1(1, a + 1, v, maxterms=10**6)) + a * mp.log(v) - v - mp.loggamma(a + 1)
+        )
+
+    for value, slope, v in zip(rows[0], rows[1], map(mp.mpf, x), strict=True):
+        here, step = log_cdf(mp.mpf(shape), v), mp.mpf("1e-9")
+        assert abs(value / here - 1) < 1e-13 * shape**0.5
+        assert abs(slope * step / (log_cdf(shape + step, v) - here) - 1) < 1e-8

@@ -91,11 +91,11 @@ def test_the_detrended_pp_plot_reaches_the_ks_distance(ax, plain, amounts):
 def test_bands_widen_as_greenwood_says(incomplete):
     claims, result = incomplete
     _, survival, greenwood = product_limit(claims)
-    kept = survival < 0.6
-    effective = np.minimum((1 - survival) / (survival * greenwood), claims.n)[kept]
+    kept = survival > 0
+    effective = (1 - survival[kept]) / (survival * greenwood)[kept]
     assert effective.min() < 0.8 * claims.n
     found = Staircase(result.to_dict()).effective_claims(survival[kept])
-    assert found == pytest.approx(effective, rel=0.1)
+    assert found == pytest.approx(effective, rel=0.01)
 
 
 def test_mean_excess(ax, plain, amounts):
