@@ -50,7 +50,9 @@ def write_policies() -> None:
     years = rng.choice([0.25, 0.5, 0.75, 1.0], 20_000, p=[0.1, 0.1, 0.1, 0.7])
     claims = rng.poisson(years * rng.gamma(1.2, 0.2 / 1.2, years.size))
     table = Counter(zip(years.tolist(), claims.tolist(), strict=True))
-    write("policies.csv", ["Years", "Claims", "Policies"], [[*k, n] for k, n in sorted(table.items())])
+    write(
+        "policies.csv", ["Years", "Claims", "Policies"], [[*k, n] for k, n in sorted(table.items())]
+    )
 
 
 def write(name: str, header: list[str], rows: list[list[object]]) -> None:

@@ -56,7 +56,12 @@ def python_lines():
                 yield from members(label, instances.get(name, thing))
     severity, counts = result.best.distribution, lf.distribution("poisson", mean=2)
     common = set(members("", lf.Distribution))
-    kinds = {"family": severity, "counts": counts, "kde": lf.kde(claims), "above": severity.above(9)}
+    kinds = {
+        "family": severity,
+        "counts": counts,
+        "kde": lf.kde(claims),
+        "above": severity.above(9),
+    }
     kinds |= {"aggregate": lf.aggregate(counts, severity), "inflated": severity.inflate(0.1)}
     for kind, distribution in kinds.items():
         yield from (f"<{kind}>{line}" for line in members("", distribution) if line not in common)

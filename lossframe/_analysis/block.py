@@ -71,7 +71,12 @@ def _opened(claims: Claims) -> tuple[Block, Book]:
         vars(claims).pop("_distinct", None)
     observed = observe(claims, ordered=True)
     check_enough(claims, observed, FEWEST_CLAIMS)
-    return block, Book(observed)
+    book = Book(observed)
+    if observed.deductibles.size > (observed.deductible > 0):
+        mix = book.sample._coarse_points.deductibles
+        shares = (mix.weights / observed.n).tolist()
+        block["data"]["deductibles"] = {"x": mix.x.tolist(), "share": shares}
+    return block, book
 
 
 def _analyse(block: Block, claims: Claims, book: Book, plan: Plan, runner: Runner) -> None:

@@ -53,7 +53,11 @@ def check_enough(claims: Claims, observed: Observed, fewest: float) -> None:
     x = observed.exact.x
     if not x.size:
         raise InputError("Every claim is at its limit, so there is nothing to fit. Check --limit.")
-    if claims.deductible is not None and x[0] != x[-1] and np.all(claims.amounts == claims.deductible):
+    if (
+        claims.deductible is not None
+        and x[0] != x[-1]
+        and np.all(claims.amounts == claims.deductible)
+    ):
         raise InputError("Every claim equals its deductible. Check --deductible, or add --paid.")
     if x[0] != x[-1] or x.min() < x.max():
         return

@@ -49,7 +49,8 @@ def risk(distribution: Distribution, measure: str, argument: float) -> float:
     """A risk measure of a distribution, at a level such as 0.99 or at its own argument."""
     if not isinstance(distribution, Distribution):
         raise InputError(
-            f"lossframe.risk takes a distribution, such as fit.distribution, not {distribution!r}."
+            "lossframe.risk takes a distribution, such as fit.distribution or "
+            f"lossframe.empirical(claims), not a {type(distribution).__name__}."
         )
     return _figure(registry().risk_measures[str(measure)], argument).of(distribution)
 

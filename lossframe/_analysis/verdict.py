@@ -19,6 +19,7 @@ from lossframe._typing import Entry
 NEAR_TIE = 6.0  # in BIC or AIC: odds of 20 to 1
 _MOST_NAMED = 4
 _CHUNK = 1 << 16
+_FAR = 0.5  # a share of an empirical figure
 _SIGNIFICANCE = 0.05
 _TAIL_LEVELS = (0.95, 0.99, 0.999)
 _TAIL_DEVIANCE = 5.73  # chi-square's 5% point, shared among the three levels
@@ -37,7 +38,7 @@ def verdict(entries: list[Entry], plan: Plan, family: Family, claims: Claims) ->
         _rejection(best, plan, alone=len(models) == 1),
         None
         if claims.counts
-        else _tail(models, family.distribution(*best["params"].values()), claims),
+        else _tail(models, plan, family.distribution(*best["params"].values()), claims),
     ]
     return [sentence for sentence in sentences if sentence]
 
@@ -158,7 +159,9 @@ def _is(p: float) -> str:
     return "< 0.001" if p < 0.001 else f"= {chance(p)}"
 
 
-def _tail(models: list[tuple[Entry, float]], fitted: Distribution, claims: Claims) -> str | None:
+def _tail(
+    models: list[tuple[Entry, float]], plan: Plan, fitted: Distribution, claims: Claims
+) -> str | None:
     """Counts the claims above its high quantiles, by Poisson's deviance."""
     misses = []
     for level in _TAIL_LEVELS:
@@ -170,7 +173,7 @@ def _tail(models: list[tuple[Entry, float]], fitted: Distribution, claims: Claim
         return "There are too few large claims to check its tail."
     deviance, level, seen, expected = max(misses)
     if deviance < _TAIL_DEVIANCE:
-        return "The number of large claims agrees with its tail."
+        return f"The number of large claims agrees with its tail{_far_figure(models[0][0], plan)}."
     scored = [e for e, _ in models if e["criteria"].get(TAIL_CRITERION) is not None]
     better = min(scored, key=lambda e: e["criteria"][TAIL_CRITERION], default=models[0][0])
     return (
@@ -179,6 +182,13 @@ def _tail(models: list[tuple[Entry, float]], fitted: Distribution, claims: Claim
         f"{100 * level:g}% quantile, where {figure(expected, digits=2)} should."
         + ("" if better is models[0][0] else f" {better['family']} follows the tail best.")
     )
+
+
+def _far_figure(best: Entry, plan: Plan) -> str:
+    """The right number of large claims can still be of the wrong size."""
+    errors = [(cell_of(best["risk"], chosen)["arp"] or 0, chosen.label) for chosen in plan.figures]
+    error, label = max((pair for pair in errors if pair[0] < math.inf), default=(0, ""))
+    return f", but its {label} is {share(error)} off the empirical one" if error > _FAR else ""
 
 
 def _exceedances(fitted: Distribution, claims: Claims, level: float) -> tuple[float, float]:

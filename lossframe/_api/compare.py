@@ -22,6 +22,7 @@ from lossframe._registry.expansion import Choice, choose_families
 from lossframe._registry.loading import registry
 from lossframe._results.document import FORMAT
 from lossframe._results.environment import environment
+from lossframe._results.files import check_folder
 from lossframe._results.result import Result
 from lossframe._specs.family import Family
 from lossframe._typing import Block
@@ -45,6 +46,7 @@ def compare(
     jobs: int | None = None,
     executor: Executor | None = None,
     scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
     cancel: Event | None = None,
     **reading: Any,
@@ -56,6 +58,7 @@ def compare(
     raises `Cancelled`. With an `executor`, or the address of a Dask `scheduler`, the work runs
     there instead of on `jobs` threads.
     """
+    check_folder(out)
     runner = Runner(jobs, executor, progress, cancel)
     families = families if isinstance(families, str | Family | None) else list(families)
     figures = figures_of(risk, levels)
@@ -77,13 +80,17 @@ def compare(
     )
     claims = _claims(claims, counts, reading)
     if scheduler is None:
-        return _result(claims, plan, families, runner)
-    if executor is not None:
+        result = _result(claims, plan, families, runner)
+    elif executor is not None:
         raise InputError("Give an executor or a scheduler, not both.")
-    from lossframe._analysis.cluster import connect
+    else:
+        from lossframe._analysis.cluster import connect
 
-    with connect(scheduler) as cluster:
-        return _result(claims, plan, families, replace(runner, executor=cluster))
+        with connect(scheduler) as cluster:
+            result = _result(claims, plan, families, replace(runner, executor=cluster))
+    if out is not None and result.fits[0].rank:
+        result._write_folder(out)
+    return result
 
 
 def _result(claims: Claims, plan: Plan, families: Choice, runner: Runner) -> Result:

@@ -84,7 +84,7 @@ def price(
     """
     from lossframe._analysis.risk import figures_of
     from lossframe._pricing import terms
-    from lossframe._pricing.basis import Basis
+    from lossframe._pricing.basis import Basis, segment_of
     from lossframe._pricing.quote import Request, quote
 
     if claims is not None and frequency is not None:
@@ -99,6 +99,11 @@ def price(
     def limit_of(text: str | None, name: str) -> float | None:
         return None if text is None else terms.amount(text, name, is_limit=True)
 
+    counts = None
+    if frequency is not None:
+        counted = _loaded(frequency)
+        own = segment_of(counted, basis["segment"]) if counted.segments else counted
+        counts = Basis(own, frequency_model or "best")
     request = Request(
         layers=[terms.layer(text) for text in layer],
         limits=() if limits is None else terms.limits(limits, "--limits"),
@@ -106,7 +111,7 @@ def price(
         cover=terms.Layer(
             limit_of(limit, "--limit") or math.inf, terms.amount(deductible or "0", "--deductible")
         ),
-        frequency=Basis(_loaded(frequency), frequency_model or "best") if frequency else claims,
+        frequency=counts or claims,
         policies=policies or 1,
         figures=figures_of(defaults.RISK, levels),
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -12,9 +12,6 @@ from lossframe import _settings as defaults
 from lossframe._cli import options
 from lossframe._cli.options import flag, switch
 from lossframe._cli.output import complain, print_json, print_sections, progress_shown
-
-if TYPE_CHECKING:
-    from lossframe._results.result import Result
 
 _reading = options.together(
     flag("--column", "COL", "The column of amounts or counts, where several could be meant."),
@@ -55,8 +52,9 @@ _reading = options.together(
 @options.as_json
 def run(file: str, out: Path | None, as_json: bool, where: Any, by: Any, **flags: Any) -> None:
     """Fit, rank, test and price the claims in FILE ('-' is standard input)."""
-    if out is not None and out.exists() and not out.is_dir():
-        raise lf.InputError(f"--out takes a folder, and {str(out)!r} is a file. Choose another.")
+    from lossframe._results.files import check_folder
+
+    check_folder(out)
     by = by[0] if len(by) == 1 else list(by) or None
     with progress_shown() as progress:
         result = lf.compare(file, where=list(where) or None, by=by, progress=progress, **flags)
@@ -71,17 +69,4 @@ def run(file: str, out: Path | None, as_json: bool, where: Any, by: Any, **flags
         complain("Warning", warning)
     result.best  # noqa: B018 - where nothing was fitted this raises, and earlier output stays
     if out is not None:
-        _write(result, out)
-
-
-def _write(result: Result, folder: Path) -> None:
-    from lossframe._results.files import write_atomically
-    from lossframe._results.table import fits_csv
-
-    contents = {
-        "result.json": result.to_json(),
-        "fits.csv": fits_csv(result._document),
-        "report.html": result._report_html(),
-    }
-    write_atomically({folder / name: text for name, text in contents.items()})
-    complain("Wrote", ", ".join(str(folder / name) for name in contents))
+        complain("Wrote", ", ".join(map(str, result._write_folder(out))))

@@ -64,6 +64,24 @@ def per_row(
     return np.broadcast_to(given, (size,))
 
 
+def switch(value: Any, name: str) -> bool:
+    """Text such as "no" would otherwise count as true."""
+    if value is not None and value not in (True, False):
+        raise InputError(f"{name} is True or False, not {value!r}.")
+    return bool(value)
+
+
+def check_aligned(amounts: Any, **others: Any) -> None:
+    """Rows are paired by position, which a caller with differently indexed Series does not mean."""
+    index = getattr(amounts, "index", None)
+    for name, values in others.items() if index is not None and hasattr(index, "equals") else ():
+        other = getattr(values, "index", None)
+        if other is not None and hasattr(other, "equals") and not other.equals(index):
+            raise InputError(
+                f"The {name} and the amounts have different indexes. Align them, or pass arrays."
+            )
+
+
 def _unwrapped(values: Any) -> np.ndarray[Any, Any]:
     if isinstance(values, np.ma.MaskedArray):
         plain = np.ma.getdata(values)

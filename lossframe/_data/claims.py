@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lossframe._data.arrays import numbers, per_row, refuse
+from lossframe._data.arrays import check_aligned, numbers, per_row, refuse, switch
 from lossframe._data.segments import Segments
 from lossframe._errors import InputError
 from lossframe._typing import Array, Mask
@@ -62,7 +62,8 @@ class Claims:
         counts: bool = False,
         exposure: ArrayLike | None = None,
     ) -> None:
-        self.counts = counts
+        self.counts, paid = switch(counts, "counts"), switch(paid, "paid")
+        check_aligned(amounts, deductible=deductible, limit=limit, weight=weight, exposure=exposure)
         self.dropped: dict[str, int] = {}
         self._left_out: dict[str, NDArray[np.intp]] = {}  # positions among the rows given
         self._origin = Origin()

@@ -90,6 +90,8 @@ def parameter_table(entry: Entry, confidence: float | None = None) -> Table:
         f"{_DERIVED.get(name, name + ' (derived)')}: {figure(value, digits=7)}"
         for name, value in entry["derived"].items()
     ]
+    if resampled and wald is not None:
+        notes.append("The p-values are Wald's, from the curvature at the fit, not the bootstrap's.")
     return Table(
         f"Parameters of {entry['family']}", columns, rows, notes + entry.get("remarks", [])
     )

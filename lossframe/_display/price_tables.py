@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from lossframe._analysis.risk import Figure, cell_of
-from lossframe._display.table import Table, interval
+from lossframe._display.table import Table
 from lossframe._numbers import exact, figure
 
 Quote = dict[str, Any]
@@ -42,6 +42,10 @@ def _money(value: float | None) -> str:
     return figure(value, digits=_DIGITS)
 
 
+def _range(ends: dict[str, float]) -> str:
+    return f"{_money(ends['low'])} to {_money(ends['high'])}"
+
+
 def _percent(value: float | None) -> str:
     return figure(value) if value is None else f"{figure(100 * value, digits=3)}%"
 
@@ -50,7 +54,7 @@ def _layers_table(quote: Quote) -> Table:
     ties = quote["near_ties"]
     rows = [
         [label, _percent(row["probability"]), _money(row["expected_loss"])]
-        + [interval(row["range"]) if "range" in row else ""] * bool(ties)
+        + [_range(row["range"]) if "range" in row else ""] * bool(ties)
         for label, row in _covers(quote)
     ]
     notes = ["Figures take the parameters as known; `lossframe run --risk` gives intervals."]

@@ -36,6 +36,7 @@ class Empirical(Stepped):
         deductible: float = 0.0,
         counts: bool = False,
         rank_step: float = 1.0,
+        at_smallest: float | None = None,
         exposures: Points | None = None,
     ) -> None:
         super().__init__(x, survival, known_until)
@@ -44,6 +45,8 @@ class Empirical(Stepped):
         self.censored = censored
         self.deductible = deductible
         self.counts = counts
+        self.at_smallest = n * float(1 - survival[:1].sum()) if at_smallest is None else at_smallest
+        """How many claims are at the first step."""
         self._rank_step = rank_step  # under 1 where weights are shares of a claim
         self._exposures = exposures  # a few points that stand for those of all the rows
 
@@ -112,6 +115,7 @@ def empirical_of(observed: Observed) -> Empirical:
         censored=observed.censored.size > 0,
         deductible=observed.deductible,
         counts=observed.counts,
+        at_smallest=exact.where(slice(1)).total,
         rank_step=1.0 if exact.weight is None else float(exact.weight.min(initial=1.0)),
         exposures=_exposures(observed.exact),
     )

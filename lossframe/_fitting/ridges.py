@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lossframe._fitting.search import STEPS, TOLERANCE, Hunt
+from lossframe._fitting.search import Hunt
 from lossframe._native.core import Optimum
 from lossframe._typing import Array
 
@@ -79,8 +79,9 @@ def _profile_step(hunt: Hunt, optimum: Optimum, direction: Array) -> tuple[float
     """The smaller rise in NLL from a step each way along a direction, and where that step ends."""
     axis = int(np.abs(direction).argmax())
     move = direction / abs(direction[axis]) * optimum.steps
+    effort = max(hunt.effort[0], 1e-6), min(hunt.effort[1], 30)
     probes = [
-        hunt.search.pinned_at(hunt.terms, optimum, optimum.position + side * move, axis, 1e-6, 30)
+        hunt.search.pinned_at(hunt.terms, optimum, optimum.position + side * move, axis, *effort)
         for side in (1, -1)
     ]
     lower = min(probes, key=lambda probe: probe.nll + probe.rounding)
@@ -89,7 +90,7 @@ def _profile_step(hunt: Hunt, optimum: Optimum, direction: Array) -> tuple[float
 
 
 def _restart(hunt: Hunt, probe: Optimum, optimum: Optimum) -> Optimum | None:
-    [sketched] = hunt.search.minimise(hunt.sample._fine, [probe.params], TOLERANCE, STEPS)
+    [sketched] = hunt.search.minimise(hunt.sample._fine, [probe.params], *hunt.effort)
     found, terms = hunt.on_claims(sketched)
     if not found.nll < optimum.nll - _LEVEL / 2 or hunt.objection(found, terms):
         return None

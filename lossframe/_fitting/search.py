@@ -18,7 +18,7 @@ from lossframe._typing import Array
 # Tolerances are in NLL. One of 1e-9 leaves a parameter within 5e-5 of its standard error.
 _ROUGH, TOLERANCE = 1e-4, 1e-9
 _ROUGH_STEPS, STEPS, _EXACT_STEPS = 100, 300, 60
-_HEAT_STEPS, _FROM_HEAT = 3, 3
+_SLOW_EFFORT, _HEAT_STEPS, _FROM_HEAT = (1e-4, 12), 2, 2
 _MOST_RIVALS = 5
 _SAME_OPTIMUM = 2e-3
 _CHUNK = 1 << 16
@@ -51,6 +51,10 @@ class Hunt:
         if not (family._is_compiled or family.discontinuous):
             self.sample = sample._cut_at(())  # in order, so that a slow family is interpolated
         self.search = search_of(family, self.starts + self._corners, self.fixed)
+        # A step of a built family with a part in Python makes hundreds of calls, and its gradient,
+        # from differences, is too rough to follow a long ridge.
+        self._is_slow = bool(family.parts) and not family._is_compiled
+        self.effort = _SLOW_EFFORT if self._is_slow else (TOLERANCE, STEPS)
         self.terms = self.sample._fine
         """The least detailed points that agree with the claims at the optimum."""
         self._objections: list[str] = []
@@ -60,14 +64,14 @@ class Hunt:
         sample = self.sample
         best: Optimum | None = None
         margin = 1e-3 if sample._coarse is sample._full else 2 + 1e-3 * sample.n
-        doubt, followed = 0.0, 0
+        doubt, followed, most_rivals = 0.0, 0, 1 if self._is_slow else _MOST_RIVALS
         for rough in self._rough_optima():
-            if best is not None and (rough.nll - margin > best.nll or followed >= _MOST_RIVALS):
+            if best is not None and (rough.nll - margin > best.nll or followed >= most_rivals):
                 break
             # Following a spike into more detail would be slow, and in vain.
             if not rough.converged and self._refuses(self._spike(rough.params)):
                 continue
-            [sketched] = self.search.minimise(sample._fine, [rough], TOLERANCE, STEPS)
+            [sketched] = self.search.minimise(sample._fine, [rough], *self.effort)
             to_beat = math.inf if best is None else best.nll
             if not math.isfinite(sketched.nll) or self._refuses(self._spike(sketched.params)):
                 continue
@@ -88,15 +92,16 @@ class Hunt:
         sample, terms = self.sample, self.sample._fine
         if terms is sample._full:
             return sketched, terms
-        found = self.search.polish(sample._full, sketched, TOLERANCE)
+        tolerance, steps = self.effort
+        found = self.search.polish(sample._full, sketched, tolerance)
         # A kink, a cusp or a heap has made the sketch wrong, and its Hessian with it.
         while terms is not sample._full and not agrees(found, sketched):
             terms = sample._finer if terms is sample._fine else sample._full
             start = found if math.isfinite(found.nll) else sketched
-            steps = STEPS if terms is sample._finer else _EXACT_STEPS
-            [sketched] = self.search.minimise(terms, [start], TOLERANCE, steps)
+            steps = steps if terms is sample._finer else min(steps, _EXACT_STEPS)
+            [sketched] = self.search.minimise(terms, [start], tolerance, steps)
             last = terms is sample._full
-            found = sketched if last else self.search.polish(sample._full, sketched, TOLERANCE)
+            found = sketched if last else self.search.polish(sample._full, sketched, tolerance)
         return found, terms
 
     def objection(self, optimum: Optimum, terms: core.Terms) -> str | None:
@@ -114,10 +119,9 @@ class Hunt:
         terms = self.sample._coarse
         starts: Sequence[Sequence[float] | Optimum] = self.starts
         steps = _ROUGH_STEPS
-        if self.family.parts and not self.family._is_compiled:
-            # Each step calls Python hundreds of times, so only the best of a short heat go on.
+        if self._is_slow:  # only the best of a short heat go on
             heat = self.search.minimise(terms, starts, _ROUGH, _HEAT_STEPS)
-            starts, steps = sorted(heat, key=lambda o: o.nll)[:_FROM_HEAT], steps // 4
+            starts, steps = sorted(heat, key=lambda o: o.nll)[:_FROM_HEAT], self.effort[1]
         optima = self.search.minimise(terms, starts, _ROUGH, steps)
         if self._corners:
             bar = min(optimum.nll for optimum in optima) + 3 + 0.01 * self.sample.n

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from lossframe._analysis.averaging import averaged, members
 from lossframe._analysis.ranking import distinct_models
 from lossframe._analysis.verdict import near_ties
-from lossframe._distributions.base import Distribution
+from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._errors import InputError, suggestion
 from lossframe._lazy import lazy
 from lossframe._numbers import counted, exact, figure, listed
@@ -121,7 +121,33 @@ class Basis:
                 f"No claim under {exact(self.file_deductible)} reached the file, so how many lie "
                 "there rests on the model alone. Models that fit alike can differ on it manyfold."
             )
-        return found
+        if self._deductibles and self.floor < max(self._deductibles["x"]):
+            found.append(self._unseen_claims())
+        return found + [f"From the run: {warning}" for warning in self.result.warnings]
+
+    @property
+    def _deductibles(self) -> dict[str, list[float]]:
+        return dict(self.result._block["data"].get("deductibles", {}))
+
+    def _unseen_claims(self) -> str:
+        """A higher deductible keeps from the file some of the claims that the figures are for."""
+        law = replace(self, above=None, inflation=0.0).distribution
+        pairs = list(zip(self._deductibles["x"], self._deductibles["share"], strict=False))
+        unseen = sum(share * math.expm1(min(-law.logsf(x), 700)) for x, share in pairs)
+        factor = (1 + unseen) * float(self._reaching_floor(law))
+        return (
+            f"The file's deductibles differ, and these figures are for every claim above "
+            f"{exact(self.floor)}, even one that a higher deductible kept from the file. Each "
+            f"claim in the file stands for {figure(factor)} of those, so multiply a count of the "
+            "file's claims by that."
+        )
+
+    def _reaching_floor(self, law: Distribution) -> float:
+        """The claims above the floor, for each claim above the file's smallest deductible."""
+        if self.floor >= self.file_deductible:
+            return float(law.sf(self.floor))
+        lower = replace(self, inflation=0.0).distribution
+        return exp_or_inf(-float(lower.logsf(self.file_deductible)))
 
     def _from_ground_up(self, family: str) -> Distribution:
         return self.result[family].distribution.above(self.floor)
@@ -131,9 +157,11 @@ class Basis:
             return "Claims on one unit of exposure" if self.has_exposure else "Claims in one row"
         subject = "A ground-up, uncapped claim"
         if self.floor:
-            is_file = self.floor == self.file_deductible
+            is_file = self.floor == self.file_deductible and not self._deductibles
             subject += " that reaches the file (above {})" if is_file else " above {}"
             subject = subject.format(exact(self.floor))
+        if dated := self.result._whole["settings"].get("trend_to"):
+            subject += f", in the money of {dated}"
         return subject + (f", then inflated by {100 * self.inflation:g}%" if self.inflation else "")
 
     @property

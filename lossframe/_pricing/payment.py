@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,12 +40,22 @@ class Payment:
         return low, high
 
     def isf(self, chance: float) -> float:
-        return min(max(float(self.severity.isf(chance)) - self.deductible, 0.0), self.limit)
+        amount = float(self.severity.isf(chance))  # unknown only beyond the limit
+        return (
+            self.limit
+            if math.isnan(amount)
+            else min(max(amount - self.deductible, 0.0), self.limit)
+        )
 
     def area(self, low: float, high: float) -> float:
         """The mean of the part of a payment between two amounts."""
         width = min(high, self.limit) - low
         return float(self.severity.layer(width, self.deductible + low)) if width > 0 else 0.0
+
+    def square_up_to(self, amount: float) -> float:
+        """Roughly, the mean square of a payment that is capped at an amount."""
+        ends = [0.0, *np.geomspace(amount * 1e-6, amount, 30).tolist()]
+        return sum((low + high) * self.area(low, high) for low, high in pairwise(ends))
 
     def moment(self, order: int) -> float:
         if order >= self.tail_index or order == 1 or not self.mean:

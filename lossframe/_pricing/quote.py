@@ -165,6 +165,14 @@ def _cautions(basis: Basis, request: Request, document: dict[str, Any]) -> list[
             f"Claims under {exact(floor)} are left out, though they would reach {listed(under)}. "
             "--above 0 takes them from the model; the counts must then include them too."
         )
+    frequency = request.frequency
+    if isinstance(frequency, Basis) and basis.result.key and not frequency.result.key:
+        found.append("The amounts are one segment's, but the counts are those of their whole file.")
+    if frequency is not None and basis.model in (AVERAGE, FINITE_AVERAGE):
+        found.append(
+            "Each claim of a total is drawn from the average afresh, so doubt about the model "
+            "cancels out of aggregate VaR and CTE. Price the leading models one by one to see it."
+        )
     if any(row["expected_loss"] is None for row in (document["cover"], *document["layers"])):
         found.append("The claims say nothing beyond their own limits, so some figures are unknown.")
     return found

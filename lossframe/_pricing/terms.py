@@ -43,6 +43,9 @@ def amount(text: str, flag: str, *, is_limit: bool = False) -> float:
     cleaned = text.strip().casefold()
     if is_limit and cleaned in _UNLIMITED:
         return math.inf
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cleaned):
+        readings = f"{cleaned.replace('.', '')} or {float(cleaned):g}"
+        raise InputError(f"{flag} {cleaned} may be {readings}. Leave out the point, or add a 0.")
     match = _AMOUNT.fullmatch(cleaned)
     # Decimal, so that 1.1m is exactly 1,100,000.
     value = (
@@ -57,7 +60,8 @@ def amount(text: str, flag: str, *, is_limit: bool = False) -> float:
 
 
 def limits(text: str, flag: str) -> list[float]:
-    if re.search(r"\d,0\d", text):
+    found = [amount(piece, flag, is_limit=True) for piece in text.split(",") if piece.strip("0")]
+    if re.search(r"\d,0\d", text) or (re.search(r"\d,\d{3}\b", text) and found != sorted(found)):
         raise InputError(f"Commas separate the amounts in {flag}. Write them as in 250k,1m,5m.")
     return sorted({amount(piece, flag, is_limit=True) for piece in text.split(",")})
 

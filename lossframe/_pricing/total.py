@@ -26,6 +26,8 @@ from lossframe._typing import Array, Mask
 _SMALLEST_CHANCE = 1e-9  # a thousand times the rounding error of the transform
 _FIRST_CHANCE = 1e-3  # roughly what lies beyond the first grid
 _MOST_CLAIMS = 2e5  # that are followed, where the counts have a power tail
+_MANY_CLAIMS = 1e4
+_MOST_WIDENING = 0.04  # of the variance
 _LOWEST, _HIGHEST = 1e-250, 1e250
 _NOTABLE = 0.01  # a share of the mean
 
@@ -47,7 +49,10 @@ class Total(Distribution):
         large = (
             payment.isf(min(_FIRST_CHANCE / claims, payment.chance / 2)) if payment.mean else 1.0
         )
-        self._top = min(claims * payment.area(0.0, large) + large, _HIGHEST) or 1.0
+        # With many claims, the next grid is too coarse for the usual levels, so they must fit here.
+        self._square = payment.square_up_to(large) if claims > _MANY_CLAIMS else 0.0
+        spread = 3 * math.sqrt(claims * self._square)
+        self._top = min(claims * payment.area(0.0, large) + spread + large, _HIGHEST) or 1.0
         self._grids: dict[int, Grid] = {}
         self._grid(0)
 
@@ -93,7 +98,8 @@ class Total(Distribution):
         if not all(grid.settled for grid in self._grids.values()):
             found.append(
                 f"There are too many claims for the finest grid, so quantiles may be off by more "
-                f"than the usual {PRECISION:.2%}. Moments are exact."
+                f"than the usual {PRECISION:.2%}: by up to {_MOST_WIDENING / 2:.0%} of their "
+                "distance from the mean. Moments are exact."
             )
         return found
 
@@ -217,6 +223,12 @@ class Total(Distribution):
     def _quantile(self, log_cdf: Array, log_sf: Array) -> Array:
         p, (low, high) = core.exp(log_cdf), self.support()
         usable = np.isfinite(log_cdf + log_sf)
+        grids = self._assign(np.where(usable, p, np.nan), self._cdf_at_top)
+        if any(rows.any() and self._widening(grid) > _MOST_WIDENING for grid, rows in grids):
+            raise InputError(
+                "There are too many claims for the grid to resolve this quantile. The total is "
+                "close to normal, so use its exact mean, standard deviation and skewness."
+            )
         x = self._solve(np.where(usable, p, np.nan))
         is_remote = (
             np.minimum(log_sf, np.where(x > low, log_cdf, 0.0)) < math.log(self._floor) - 1e-6
@@ -227,6 +239,14 @@ class Total(Distribution):
                 f"level between {self._floor:.1g} and 1 - {self._floor:.1g}."
             )
         return np.where(log_sf == -np.inf, high, np.where(log_cdf == -np.inf, low, x))
+
+    def _widening(self, grid: Grid) -> float:
+        """The most that rounding claims to a grid adds to the variance of the total, as a share."""
+        if grid.settled or not self._square:
+            return 0.0
+        payment, counts = self._payment, self._frequency.counts
+        added = min(payment.chance * grid.step / 4, payment.mean) * grid.step
+        return added / (self._square + (counts.var() / counts.mean() - 1) * payment.mean**2)
 
     def _draws(self, log_sf: Array) -> Array:
         x = self._solve(np.minimum(-core.expm1(log_sf), 1 - self._floor))

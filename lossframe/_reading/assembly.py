@@ -61,12 +61,15 @@ def claims_of(table: Table, options: Options) -> Claims:
     if claims._left_out and not rows.kept.all():
         others = np.flatnonzero(~rows.kept)
         claims._left_out = {k: v - np.searchsorted(others, v) for k, v in claims._left_out.items()}
+    given = options.given()
     if options.trend is not None:
-        notes.append(apply_trend(claims, options.trend, options.trend_to))
+        given["trend_to"] = day = apply_trend(claims, options.trend, options.trend_to)
+        rate = f"{options.trend * 100:g}% a year"
+        notes.append(f"Amounts, deductibles and limits were brought to {day} at {rate}.")
     claims._freeze()
     claims._origin = Origin(
         column=name,
-        options=options.given(),
+        options=given,
         notes=tuple(notes),
         warnings=(*warnings, *_losses(claims, options)),
     )

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+from lossframe._data.arrays import switch
 from lossframe._errors import InputError
 from lossframe._reading import money
 from lossframe._reading.dates import EPOCHS, ORDERS
@@ -68,7 +69,7 @@ def checked(given: dict[str, Any]) -> Options:
     by = [] if given["by"] is None else given["by"]
     values["by"] = [_name(name, "by") for name in (by if isinstance(by, list | tuple) else [by])]
     values["where"] = _conditions(given["where"])
-    values["paid"], values["counts"] = bool(given["paid"]), bool(given["counts"])
+    values["paid"], values["counts"] = (switch(given[n], n) for n in ("paid", "counts"))
     values["drop_above"] = _threshold(given["drop_above"], values["decimal"])
     values["trend"] = _rate(given["trend"])
     options = Options(**values)
@@ -85,11 +86,12 @@ def figure(given: str | float, flag: str, decimal: str | None) -> float | None:
         return math.inf if given.strip().lower() in ("inf", "infinity") else None
     value = money.value(given)
     if written.form.kind is Kind.DOUBTFUL and abs(value) >= 1:
-        if decimal is None and written.form.mark == ",":
+        if decimal is None:
             raise InputError(
-                f"{flag} {given} may be {value * 1000:.0f} or {value:g}. Write it that way."
+                f"{flag} {given} may be {value * 1000:.0f} or {value:g}. Write it with no "
+                "separator, or add --decimal."
             )
-        if written.form.mark != (decimal or "."):
+        if written.form.mark != decimal:
             return float(round(value * 1000))
     return value
 

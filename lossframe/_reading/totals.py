@@ -158,6 +158,10 @@ class Totals:
             is_set_off = self.rows[-1:] == [row - 1] or (is_last and not self._data[row - 1])
             is_plain = is_bare and is_last and label.casefold() not in ("max", "min")
             is_alone = is_sparse and (is_bare or is_last)
+            if mark.leads and (is_plain or is_alone) and not is_set_off:
+                self._warn(
+                    row, f"({label!r}) was skipped as a statistic. If it is a claim, rename it."
+                )
             return mark.leads and (is_plain or is_alone or (is_set_off and (is_bare or is_last)))
         if adds_up or self._heads_its_rows(row):
             return True

@@ -36,3 +36,9 @@ def write_atomically(contents: Mapping[Any, str | Iterable[str]]) -> None:
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
+
+
+def check_folder(folder: str | os.PathLike[str] | None) -> None:
+    """Before the work is done, so that none is wasted."""
+    if folder is not None and Path(folder).exists() and not Path(folder).is_dir():
+        raise InputError(f"--out takes a folder, and {str(folder)!r} is a file. Choose another.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lossframe._analysis.averaging import averaged, members
@@ -19,7 +20,7 @@ from lossframe._registry.expansion import one_family
 from lossframe._results import document
 from lossframe._results.files import write_atomically
 from lossframe._results.fit import Fit
-from lossframe._results.table import table_rows
+from lossframe._results.table import fits_csv, table_rows
 from lossframe._specs.family import Family
 from lossframe._typing import Block, Entry
 
@@ -175,6 +176,15 @@ class Result:
         from lossframe._report.page import report_html
 
         return report_html(self._document, self.distribution, lambda name: self[name]._family)
+
+    def _write_folder(self, folder: str | os.PathLike[str]) -> list[Path]:
+        contents = {
+            Path(folder, "result.json"): self.to_json(),
+            Path(folder, "fits.csv"): fits_csv(self._document),
+            Path(folder, "report.html"): self._report_html(),
+        }
+        write_atomically(contents)
+        return list(contents)
 
     def _reaching(self, entry: Entry) -> Distribution:
         return self[entry["family"]].distribution.above(self._block["data"]["deductible"])

@@ -51,6 +51,7 @@ _DATA = {
     "dropped": Each(SIZE),
     "summary": {**_STATISTICS, "log?": Nullable({k.rstrip("?"): FIGURE for k in _STATISTICS})},
     "notes": [TEXT],
+    "deductibles?": {"x": [SIZE], "share": [SIZE]},
     "timeline?": Nullable({"months": Each(SIZE), "years": Each(_YEAR)}),
 }
 _ENTRY = {"family": TEXT, "status": _STATUS, "note": TEXT, "k": FINITE, "fixed": [TEXT]}

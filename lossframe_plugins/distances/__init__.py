@@ -68,9 +68,9 @@ class Distance(Criterion):
         return {"ks": 1.358 / math.sqrt(evidence.n), "cvm": 0.461, "ad": 2.492}.get(self.name)
 
     def remark(self, evidence: Evidence) -> str | None:
-        if self.name != "ad" or not (share := _mass_at_start(evidence)):
+        if self.name != "ad" or not _mass_at_start(evidence):
             return None
-        count = share * evidence.n
+        count = evidence.empirical.at_smallest
         return (
             f"AD leaves out {count:,.6g} claim{'' if round(count) == 1 else 's'} at exactly "
             f"{evidence.empirical.x[0]:,.10g}, the lower end of the support."
