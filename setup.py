@@ -8,8 +8,15 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-# Neither flag changes a result: they only let the compiler vectorise comparisons and square roots.
-GNU_FLAGS = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden", "-g0"]
+# No flag changes a result. The -fno ones let the compiler vectorise comparisons and square roots.
+GNU_FLAGS = [
+    "-O3",
+    "-funroll-loops",
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-fvisibility=hidden",
+    "-g0",
+]
 # Given last, so that they win: sanitizers, or -O0 for a quick build.
 EXTRA_FLAGS = shlex.split(os.environ.get("LOSSFRAME_CFLAGS", ""))
 HEADERS = [path.as_posix() for top in ("csrc", "lossframe") for path in Path(top).rglob("*.h")]

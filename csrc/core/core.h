@@ -60,6 +60,9 @@ void lf_complement(const lf_kernel *kernel, const lf_request *request);
 void lf_quantile(const lf_kernel *kernel, const double *params, const double *log_cdf,
                  const double *log_sf, double *logx, ptrdiff_t n);
 
+/* The same, where logx holds guesses for a kernel that makes none. */
+void lf_quantile_near(const lf_kernel *kernel, const double *params, const double *log_cdf,
+                      const double *log_sf, double *logx, ptrdiff_t n);
 /* A kernel whose constraint puts a quantile of its one part at a given amount. Options: that
  * amount, the deductible, and the log of the chance that a claim above the deductible exceeds it. */
 extern const lf_definition lf_pinned_quantile;

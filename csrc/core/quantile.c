@@ -62,15 +62,14 @@ static void refine(const lf_kernel *kernel, const double *params, const double *
     }
 }
 
-void lf_quantile(const lf_kernel *kernel, const double *params, const double *log_cdf,
-                 const double *log_sf, double *logx, ptrdiff_t n)
+void lf_quantile_near(const lf_kernel *kernel, const double *params, const double *log_cdf,
+                      const double *log_sf, double *logx, ptrdiff_t n)
 {
     const lf_definition *definition = kernel->definition;
     for (ptrdiff_t start = 0; start < n; start += LF_BLOCK) {
         ptrdiff_t count = lf_least(LF_BLOCK, n - start);
         const double *lower = log_cdf + start, *upper = log_sf + start;
         double *out = logx + start;
-        for (ptrdiff_t i = 0; i < count; i++) out[i] = 0;
         if (!definition->quantile || !definition->quantile(kernel, params, lower, upper, out, count)) {
             refine(kernel, params, upper, lower, 1, out, count);
             refine(kernel, params, lower, upper, 0, out, count);
@@ -78,6 +77,13 @@ void lf_quantile(const lf_kernel *kernel, const double *params, const double *lo
         for (ptrdiff_t i = 0; i < count; i++)
             if (lower[i] != lower[i] || upper[i] != upper[i]) out[i] = NAN;
     }
+}
+
+void lf_quantile(const lf_kernel *kernel, const double *params, const double *log_cdf,
+                 const double *log_sf, double *logx, ptrdiff_t n)
+{
+    for (ptrdiff_t i = 0; i < n; i++) logx[i] = 0;
+    lf_quantile_near(kernel, params, log_cdf, log_sf, logx, n);
 }
 
 static double quantile_miss(const lf_kernel *kernel, const double *params, double *gradient)

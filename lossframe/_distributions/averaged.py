@@ -46,6 +46,9 @@ class Averaged(Distribution):
     def _log_anywhere(self, what: int, x: Array) -> Array:
         return self._mixed(what, lambda member: member._log_anywhere(what, x))
 
+    def _log_guess(self, log_cdf: Array, log_sf: Array) -> Array:
+        return core.log(self._members[int(self._weights.argmax())]._quantile(log_cdf, log_sf))
+
     def _log_area(self, order: float, low: float, high: float) -> float:
         areas = [member._log_area(order, low, high) for member in self._members]
         return float(np.logaddexp.reduce(areas + np.log(self._weights)))

@@ -20,6 +20,7 @@ from lossframe._native.core import LOGCDF, LOGPDF, LOGSF, Kernel
 from lossframe._typing import Array
 
 _LOG_HALF = np.array([math.log(0.5)])
+_KEPT_QUANTILES = 8
 _WORTH_A_TABLE = 200
 _TIGHT = 1e-3  # a squared coefficient of variation under which raw moments cancel too much
 
@@ -64,7 +65,13 @@ class Distribution(ABC):
         return elementwise(core.exp, self.logsf(x))
 
     def ppf(self, q: ArrayLike) -> Any:
-        return elementwise(lambda p: self._quantile(core.log(p), core.log1p(-p)), q)
+        # A CTE asks again for the VaR at its level, so the first few are kept.
+        if type(q) is float and q in self._known_quantiles:
+            return self._known_quantiles[q]
+        x = elementwise(lambda p: self._quantile(core.log(p), core.log1p(-p)), q)
+        if type(q) is float and len(self._known_quantiles) < _KEPT_QUANTILES:
+            self._known_quantiles[q] = x
+        return x
 
     def isf(self, q: ArrayLike) -> Any:
         return elementwise(lambda p: self._quantile(core.log1p(-p), core.log(p)), q)
@@ -157,6 +164,10 @@ class Distribution(ABC):
     # What follows is derived from `_log`. Subclasses replace what they can do better.
 
     @lazy
+    def _known_quantiles(self) -> dict[float, float]:
+        return {}
+
+    @lazy
     def _compiled(self) -> tuple[Kernel, Sequence[float]]:
         """A kernel and its parameters, through which the core inverts and integrates."""
         return Kernel(lambda what, _, x, logx, *rest: self._log(what, x, logx), 1), (0.0,)
@@ -204,11 +215,17 @@ class Distribution(ABC):
 
     def _quantile(self, log_cdf: Array, log_sf: Array) -> Array:
         """The quantiles of probabilities that are given in both tails."""
-        x = core.exp(core.log_quantile(*self._compiled, log_cdf, log_sf))
+        x = core.exp(
+            core.log_quantile(*self._compiled, log_cdf, log_sf, self._log_guess(log_cdf, log_sf))
+        )
         low, high = self.support()
         if low > 0 or high < math.inf:
             x = np.where(log_cdf == -np.inf, low, np.clip(x, low, high))
         return x
+
+    def _log_guess(self, log_cdf: Array, log_sf: Array) -> Array | None:
+        """Where the search for log quantiles should start."""
+        return None
 
     def _draws(self, log_sf: Array) -> Array:
         """Quantiles for simulation, which may trade their last digits for speed."""

@@ -171,7 +171,8 @@ class Sample:
         if not starts:
             return None
         search = search_of(family, starts, given, moderate=True)
-        best = min(search.minimise(self._coarse, starts, 1e-2, 25), key=lambda found: found.nll)
+        starts, steps = (starts, 25) if family._is_compiled else (starts[:1], 6)
+        best = min(search.minimise(self._coarse, starts, 1e-2, steps), key=lambda found: found.nll)
         return best.params if math.isfinite(best.nll) else None
 
     def _derived(self, key: object, make: Callable[[Observed], Observed]) -> Sample:

@@ -18,7 +18,7 @@ from lossframe._typing import Array
 # Tolerances are in NLL. One of 1e-9 leaves a parameter within 5e-5 of its standard error.
 _ROUGH, TOLERANCE = 1e-4, 1e-9
 _ROUGH_STEPS, STEPS, _EXACT_STEPS = 100, 300, 60
-_SLOW_EFFORT, _HEAT_STEPS, _FROM_HEAT = (1e-4, 12), 2, 2
+_SLOW_EFFORT, _HEAT_STEPS, _FROM_HEAT = (1e-4, 20), 2, 2
 _MOST_RIVALS = 5
 _SAME_OPTIMUM = 2e-3
 _CHUNK = 1 << 16

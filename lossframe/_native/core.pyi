@@ -55,7 +55,11 @@ def sorted_tails(kernel: Kernel, params: Sequence[float], x: Array, log_reach: f
     """Rows of CDF, log CDF and log survival at ascending x, with survival over e^log_reach."""
 
 def log_quantile(
-    kernel: Kernel, params: Sequence[float], log_cdf: Array, log_sf: Array
+    kernel: Kernel,
+    params: Sequence[float],
+    log_cdf: Array,
+    log_sf: Array,
+    log_guess: Array | None = None,
 ) -> Array: ...
 def has_closed_quantile(kernel: Kernel, params: Sequence[float]) -> bool: ...
 def log_integral(

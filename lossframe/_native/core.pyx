@@ -15,7 +15,7 @@ from lossframe.kernel cimport *
 import os
 import threading
 
-from numpy import asarray, empty
+from numpy import asarray, empty, zeros
 
 from lossframe._errors import InputError, PluginError
 

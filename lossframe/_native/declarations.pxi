@@ -26,8 +26,8 @@ cdef extern from "search.h" nogil:
     void lf_prepare_quadrature()
     void lf_evaluate(const lf_kernel *, const double *, const lf_request *)
     void lf_evaluate_sorted(const lf_kernel *, const double *, const lf_request *)
-    void lf_quantile(const lf_kernel *, const double *, const double *, const double *, double *,
-                     ptrdiff_t)
+    void lf_quantile_near(const lf_kernel *, const double *, const double *, const double *,
+                          double *, ptrdiff_t)
     double lf_log_integral(const lf_kernel *, const double *, int, double, double, double, double)
     ptrdiff_t lf_sketch(const double *, const double *, ptrdiff_t, double, double, ptrdiff_t,
                         double *, double *)

@@ -179,16 +179,16 @@ def sorted_tails(Kernel kernel not None, params, x, double log_reach):
     return out
 
 
-def log_quantile(Kernel kernel not None, params, log_cdf, log_sf):
+def log_quantile(Kernel kernel not None, params, log_cdf, log_sf, log_guess=None):
     cdef double p[LF_MAX_PARAMS]
     cdef Py_ssize_t n = len(log_cdf)
     kernel.unpack(params, p)
-    out = empty(n)
+    out = zeros(n) if log_guess is None else log_guess.copy()
     cdef double *lower = numbers(log_cdf, n)
     cdef double *upper = numbers(log_sf, n)
     cdef double *target = numbers(out, n)
     cdef Work work = begin_work(kernel, INVERTING, n)
-    lf_quantile(&kernel.c, p, lower, upper, target, n)
+    lf_quantile_near(&kernel.c, p, lower, upper, target, n)
     end_work(work)
     raise_waiting()
     return out
