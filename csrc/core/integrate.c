@@ -45,7 +45,7 @@ void lf_prepare_quadrature(void)
 /* Writes the log integrand at each t, and returns the largest. */
 static double log_values(const integrand *f, const double *t, double *out, ptrdiff_t n)
 {
-    double x[2 * RUNGS + 1], largest = -INFINITY;
+    double x[INTERVALS + 1], largest = -INFINITY;
     lf_maths.exp(t, x, n);
     lf_evaluate(f->kernel, f->params, &(lf_request){f->what, n, x, t, NULL, out, NULL, 0});
     for (ptrdiff_t i = 0; i < n; i++) {
@@ -68,19 +68,25 @@ static panel measure(const integrand *f, double from, double to)
     return (panel){from, to, log_unit, fine, fabs(fine - coarse)};
 }
 
-static int first_panels(const integrand *f, double from, double to, double anchor, panel *panels)
+/* Adds panels from the anchor towards `end`, until the integrand is negligible and still falling. */
+static int lay_panels(const integrand *f, double anchor, double end, panel *panels, int count)
 {
-    double t[2 * RUNGS + 1], values[2 * RUNGS + 1];
-    int n = 0, count = 0;
-    for (int rung = -RUNGS; rung <= RUNGS; rung++) {
-        double reach = rung ? copysign(ldexp(1, 2 * (rung < 0 ? -rung : rung) - 2), rung) : 0;
-        double point = lf_clamp(anchor + reach, from, to);
-        if (!n || point > t[n - 1]) t[n++] = point;
+    double near = anchor, near_value, highest = log_values(f, &anchor, &near_value, 1);
+    for (int rung = 0; rung < RUNGS && near != end; rung++) {
+        double reach = ldexp(1, 2 * rung), far_value;
+        double far = end > anchor ? fmin(anchor + reach, end) : fmax(anchor - reach, end);
+        log_values(f, &far, &far_value, 1);
+        /* Where a light tail ends early in a panel, the rest would only be cut away piece by piece. */
+        for (int cut = 0; cut < 2 && far_value < highest - 2 * NEGLIGIBLE; cut++) {
+            double nearer = (near + far) / 2, value;
+            if (!(log_values(f, &nearer, &value, 1) < highest - NEGLIGIBLE && value < near_value)) break;
+            far = nearer, far_value = value;
+        }
+        panels[count++] = measure(f, fmin(near, far), fmax(near, far));
+        highest = fmax(highest, panels[count - 1].log_unit);
+        if (!(far_value > highest - NEGLIGIBLE || far_value > near_value)) break;
+        near = far, near_value = far_value;
     }
-    double floor = log_values(f, t, values, n) - NEGLIGIBLE;
-    for (int i = 1; i < n; i++)
-        if (values[i - 1] > floor || values[i] > floor || t[i] == anchor || t[i - 1] == anchor)
-            panels[count++] = measure(f, t[i - 1], t[i]);
     return count;
 }
 
@@ -90,7 +96,8 @@ double lf_log_integral(const lf_kernel *kernel, const double *params, int what, 
     integrand f = {kernel, params, what, order};
     panel panels[MOST_PANELS];
     if (!(log_from < log_to)) return -INFINITY;
-    int count = first_panels(&f, log_from, log_to, lf_clamp(log_anchor, log_from, log_to), panels);
+    double anchor = lf_clamp(log_anchor, log_from, log_to);
+    int count = lay_panels(&f, anchor, log_to, panels, lay_panels(&f, anchor, log_from, panels, 0));
     for (;;) {
         double log_unit = -INFINITY, area = 0, error = 0, worst_error = -1;
         int worst = 0;

@@ -43,6 +43,10 @@ class Parametric(Distribution):
         return estimate_tail_index(self, overflows=not self._family._is_compiled)
 
     def support(self) -> tuple[float, float]:
+        return self._support
+
+    @lazy
+    def _support(self) -> tuple[float, float]:
         return self._family.support(*self._values)
 
     def __repr__(self) -> str:

@@ -18,7 +18,10 @@ from lossframe._typing import Array
 # Tolerances are in NLL. One of 1e-9 leaves a parameter within 5e-5 of its standard error.
 _ROUGH, TOLERANCE = 1e-4, 1e-9
 _ROUGH_STEPS, STEPS, _EXACT_STEPS = 100, 300, 60
-_SLOW_EFFORT, _HEAT_STEPS, _FROM_HEAT = (1e-4, 20), 2, 2
+_TRIAL_STEPS = 4
+_SLOW_EFFORT = (1e-4, 20)
+_HEAT_STEPS, _FROM_HEAT = 2, 2
+_MEETINGS, _LEG_STEPS, _MET = 2, 9, 0.1
 _MOST_RIVALS = 5
 _SAME_OPTIMUM = 2e-3
 _CHUNK = 1 << 16
@@ -71,8 +74,15 @@ class Hunt:
             # Following a spike into more detail would be slow, and in vain.
             if not rough.converged and self._refuses(self._spike(rough.params)):
                 continue
-            [sketched] = self.search.minimise(sample._fine, [rough], *self.effort)
             to_beat = math.inf if best is None else best.nll
+            if best is not None:  # a rival must soon show that it can win
+                [rough] = self.search.minimise(sample._fine, [rough], _ROUGH, _TRIAL_STEPS)
+                if rough.nll - 3 * (doubt + rough.gain) > to_beat - 1e-6:
+                    followed += 1
+                    continue
+            elif self.family.parts and not self._is_slow:  # a long ridge is cheapest to follow here
+                [rough] = self.search.minimise(sample._coarse, [rough], 1e-8, _ROUGH_STEPS)
+            [sketched] = self.search.minimise(sample._fine, [rough], *self.effort)
             if not math.isfinite(sketched.nll) or self._refuses(self._spike(sketched.params)):
                 continue
             followed += 1
@@ -118,20 +128,20 @@ class Hunt:
         """The different optima of the coarse sketch, best first."""
         terms = self.sample._coarse
         starts: Sequence[Sequence[float] | Optimum] = self.starts
-        steps = _ROUGH_STEPS
+        steps = min(_ROUGH_STEPS, self.effort[1])
         if self._is_slow:  # only the best of a short heat go on
             heat = self.search.minimise(terms, starts, _ROUGH, _HEAT_STEPS)
-            starts, steps = sorted(heat, key=lambda o: o.nll)[:_FROM_HEAT], self.effort[1]
+            starts = sorted(heat, key=lambda o: o.nll)[:_FROM_HEAT]
+        elif self.family.parts:  # starts that have met go on as one
+            for _ in range(_MEETINGS):
+                starts = _different(self.search.minimise(terms, starts, _ROUGH, _LEG_STEPS), _MET)
         optima = self.search.minimise(terms, starts, _ROUGH, steps)
         if self._corners:
-            bar = min(optimum.nll for optimum in optima) + 3 + 0.01 * self.sample.n
+            bar = min((o.nll for o in optima), default=math.inf) + 3 + 0.01 * self.sample.n
             nlls = self.search.nll(terms, self._corners).tolist()
             if rivals := [c for c, nll in zip(self._corners, nlls, strict=True) if nll < bar]:
                 optima += self.search.minimise(terms, rivals, _ROUGH, steps)
-        optima = sorted((o for o in optima if math.isfinite(o.nll)), key=lambda o: o.nll)
-        return [
-            o for i, o in enumerate(optima) if not i or o.nll - optima[i - 1].nll > _SAME_OPTIMUM
-        ]
+        return _different(optima, _SAME_OPTIMUM)
 
     def _thresholds(self) -> list[float]:
         places = [j for j, p in enumerate(self.family.parameters) if p.kind == "threshold"]
@@ -159,6 +169,12 @@ class Hunt:
 
 
 _NO_START = "it gives some of these claims no probability, from every start that was tried"
+
+
+def _different(optima: list[Optimum], within: float) -> list[Optimum]:
+    """The best first, without those that are as good as the one before."""
+    optima = sorted((o for o in optima if math.isfinite(o.nll)), key=lambda o: o.nll)
+    return [o for i, o in enumerate(optima) if not i or o.nll - optima[i - 1].nll > within]
 
 
 def _peak(distribution: Distribution, x: Array) -> tuple[float, float]:
