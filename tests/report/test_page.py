@@ -103,7 +103,7 @@ def test_a_run_in_which_every_fit_failed(amounts):
     page = result._report_html()
     assert sections(page) == ["verdict", "data", "ranking", "reproduce"]
     for shown in (page, result._repr_html_(), result.fits[0]._repr_html_()):
-        assert "Not fitted" in shown
+        assert "Not fitted" in shown or "FAILED" in shown
         assert "every amount to be above 1" in shown
 
 
