@@ -1,4 +1,4 @@
-"""Whole analyses of the public claim files, on one thread."""
+"""Whole analyses of the public claim files, on one thread unless a row says otherwise."""
 
 from __future__ import annotations
 
@@ -34,15 +34,15 @@ def run() -> Iterator[Row]:
         f"compare {len(result)} families, us_auto", ours_s, "2 SciPy Burr fits", 2 * peer_s, 1
     )
 
-    (ours_s, result), (peer_s, _) = best_times(
+    (one_s, result), (all_s, _), (peer_s, _) = best_times(
         partial(lf.compare, danish, "composite(any,any)", jobs=1),
-        partial(peers.scipy_fit, "burr12", danish),
-        seconds=8,
+        partial(lf.compare, danish, "composite(any,any)"),
+        lambda: [peers.scipy_fit("burr12", danish) for _ in range(100)],
+        seconds=12,
     )
     note = f"{len(result)} models; least NLL {result.table['nll'].min():,.3f}"
-    yield row(
-        "composite(any,any), danish_fire", ours_s, "100 SciPy Burr fits", 100 * peer_s, 1, note
-    )
+    yield row("composite(any,any), danish_fire", one_s, "100 SciPy Burr fits", peer_s, 1, note)
+    yield row("the same, on the default threads", all_s, "100 SciPy Burr fits", peer_s, 1)
 
     def actudist_loop() -> None:
         rng = np.random.default_rng(1)

@@ -18,10 +18,9 @@ from lossframe._typing import Array
 # Tolerances are in NLL. One of 1e-9 leaves a parameter within 5e-5 of its standard error.
 _ROUGH, TOLERANCE = 1e-4, 1e-9
 _ROUGH_STEPS, STEPS, _EXACT_STEPS = 100, 300, 60
-_TRIAL_STEPS = 4
-_SLOW_EFFORT = (1e-4, 20)
-_HEAT_STEPS, _FROM_HEAT = 2, 2
-_MEETINGS, _LEG_STEPS, _MET = 2, 9, 0.1
+_TRIAL_STEPS = 4  # in which a rival must show that it can win
+_MEETINGS, _LEG_STEPS, _MET = 2, 9, 0.1  # when, and within what NLL, two starts count as one
+_SLOW_EFFORT, _HEAT_STEPS, _FROM_HEAT = (1e-4, 20), 2, 2  # for a built family with a part in Python
 _MOST_RIVALS = 5
 _SAME_OPTIMUM = 2e-3
 _CHUNK = 1 << 16
@@ -75,7 +74,7 @@ class Hunt:
             if not rough.converged and self._refuses(self._spike(rough.params)):
                 continue
             to_beat = math.inf if best is None else best.nll
-            if best is not None:  # a rival must soon show that it can win
+            if best is not None:
                 [rough] = self.search.minimise(sample._fine, [rough], _ROUGH, _TRIAL_STEPS)
                 if rough.nll - 3 * (doubt + rough.gain) > to_beat - 1e-6:
                     followed += 1
