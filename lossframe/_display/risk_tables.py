@@ -60,7 +60,7 @@ def risk_notes(block: Block) -> list[str]:
         notes.append(f"Intervals are from the bootstrap{but}.")
     if data["deductible"]:
         notes.append(
-            "Figures are for a claim that reaches the file under the smallest deductible, "
+            "Figures are for a claim that reaches the file, above the smallest deductible of "
             f"{exact(data['deductible'])}. They are ground-up and uncapped."
         )
     elif data["censored"]:
