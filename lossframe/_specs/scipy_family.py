@@ -64,7 +64,7 @@ class ScipyFamily(Family):
         )
 
     @property
-    def compiled(self) -> bool:
+    def _is_compiled(self) -> bool:
         return False
 
     def arguments(self, params: Sequence[float]) -> dict[str, float]:

@@ -171,3 +171,8 @@ def test_scipy_stats_is_not_imported_until_it_is_needed():
         "import sys, lossframe.plugin as p; p.family('burr'); print('scipy.stats' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+def test_a_scipy_family_is_known_to_run_in_python():
+    """The search, the tail index and `lossframe plugins` all depend on it."""
+    assert not from_scipy("fisk")._is_compiled
