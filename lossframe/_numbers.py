@@ -58,5 +58,11 @@ def listed(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def first_few(names: list[str], most: int = 3) -> str:
+    """As in "a, b, c and 2 others"."""
+    rest = [counted(len(names) - most, "other")] if len(names) > most else []
+    return listed(names[:most] + rest)
+
+
 def counted(number: float, noun: str) -> str:
     return f"{exact(number) if number else 0} {noun}{'' if number == 1 else 's'}"

@@ -28,11 +28,10 @@ from lossframe._distributions.base import Distribution
 from lossframe._distributions.kde import KernelDensity
 from lossframe._errors import InputError
 from lossframe._fitting.estimate import FAILED
-from lossframe._numbers import counted, exact, listed
+from lossframe._numbers import exact, first_few, listed
 from lossframe._settings import FEWEST_CLAIMS
 from lossframe._typing import Block, Entry
 
-_MOST_NAMED = 3
 _TIED = (
     "An empirical CTE is the mean of the counts above VaR. A model's also takes in some of those "
     "equal to it, so where many counts are tied it is the lower of the two."
@@ -72,7 +71,7 @@ def _opened(claims: Claims) -> tuple[Block, Book]:
     observed = observe(claims, ordered=True)
     check_enough(claims, observed, FEWEST_CLAIMS)
     book = Book(observed)
-    if observed.deductibles.size > (observed.deductible > 0):
+    if observed.deductibles_differ:
         mix = book.sample._coarse_points.deductibles
         shares = (mix.weights / observed.n).tolist()
         block["data"]["deductibles"] = {"x": mix.x.tolist(), "share": shares}
@@ -176,12 +175,7 @@ def _faults(entries: list[Entry]) -> list[str]:
     for entry in entries:
         for message in dict.fromkeys(entry.get("_faults", ())):
             names.setdefault(message, []).append(entry["family"])
-    return [f"{message} (for {_some(who)})" for message, who in names.items()]
-
-
-def _some(names: list[str]) -> str:
-    rest = [counted(len(names) - _MOST_NAMED, "other")] if len(names) > _MOST_NAMED else []
-    return listed(names[:_MOST_NAMED] + rest)
+    return [f"{message} (for {first_few(who)})" for message, who in names.items()]
 
 
 def _beyond_the_data(book: Book, plan: Plan, empirical: dict[str, Any]) -> list[str]:
@@ -208,6 +202,6 @@ def _failed_refits(entries: list[Entry]) -> list[str]:
         for entry in entries
         if (own := entry.get("bootstrap")) and (count := own["failed"] + own["failed_simulations"])
     ]
-    return (
-        [f"Some bootstrap refits failed and were left out: {_some(failures)}."] if failures else []
-    )
+    if not failures:
+        return []
+    return [f"Some bootstrap refits failed and were left out: {first_few(failures)}."]

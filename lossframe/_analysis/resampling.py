@@ -63,7 +63,7 @@ class Resampler:
             at_limit = claims.amounts >= claims.limit
             places[0] = exact.x.searchsorted(np.where(at_limit, np.inf, claims.amounts))
             places[1] = censored.x.searchsorted(np.where(at_limit, claims.limit, np.inf))
-        if claims.deductible is not None and entries.size > (self._observed.deductible > 0):
+        if claims.deductible is not None and self._observed.deductibles_differ:
             places[2] = entries.x.searchsorted(
                 np.where(claims.deductible, claims.deductible, np.inf)
             )

@@ -11,7 +11,7 @@ from lossframe._analysis.ranking import distinct_models
 from lossframe._analysis.risk import Figure, cell_of
 from lossframe._data.claims import Claims
 from lossframe._distributions.base import Distribution
-from lossframe._numbers import chance, counted, figure, listed, share
+from lossframe._numbers import chance, figure, first_few, listed, share
 from lossframe._settings import LABELS, TAIL_CRITERION
 from lossframe._specs.family import Family
 from lossframe._typing import Entry
@@ -103,9 +103,8 @@ def _near_ties(models: list[tuple[Entry, float]], plan: Plan) -> str | None:
     ceiling = models[0][1] * math.exp(NEAR_TIE / 2)
     if not (ties := [entry for entry in near_ties(models) if entry["weight"] < ceiling]):
         return None
-    names = [entry["family"] for entry in ties[:_MOST_NAMED]]
-    others = [counted(len(ties) - _MOST_NAMED, "other")] if len(ties) > _MOST_NAMED else []
-    sentence = f"The claims cannot tell it apart from {listed(names + others)}"
+    names = first_few([entry["family"] for entry in ties], _MOST_NAMED)
+    sentence = f"The claims cannot tell it apart from {names}"
     if not plan.figures:
         return sentence + "."
     leaders = [models[0][0], *ties]

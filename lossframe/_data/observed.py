@@ -115,6 +115,11 @@ class Observed(NamedTuple):
     deductible: float  # the smallest
     counts: bool = False
 
+    @property
+    def deductibles_differ(self) -> bool:
+        """Of ordered claims: whether any has more than the smallest deductible."""
+        return self.deductibles.size > (self.deductible > 0)
+
     def ordered(self) -> Observed:
         exact, censored, entries = (points.ordered() for points in self[:3])
         return Observed(exact, censored, entries, *self[3:])

@@ -8,7 +8,7 @@ from lossframe._analysis.averaging import LEAST_WEIGHT
 from lossframe._analysis.ranking import distinct_models
 from lossframe._analysis.verdict import near_ties
 from lossframe._display.table import Table, error_of, estimate, interval
-from lossframe._numbers import UNKNOWN, counted, exact, figure, listed, percent, share
+from lossframe._numbers import UNKNOWN, counted, exact, figure, first_few, percent, share
 from lossframe._typing import Block, Entry
 
 _FEWEST_LEADERS, _MOST_LEADERS = 3, 6
@@ -67,9 +67,7 @@ def risk_notes(block: Block) -> list[str]:
         notes.append("Figures are ground-up and uncapped.")
     if is_averaged:
         if heavy := average["infinite_mean"]["models"]:
-            names = listed(
-                heavy[:3] + ([counted(len(heavy) - 3, "other")] if len(heavy) > 3 else [])
-            )
+            names = first_few(heavy)
             weight = figure(100 * average["infinite_mean"]["weight"], digits=2)
             notes.append(
                 f"The average has an infinite mean, from {names}, with {weight}% of the weight."

@@ -98,8 +98,7 @@ class Empirical(Stepped):
 def empirical_of(observed: Observed) -> Empirical:
     """From claims whose points are ascending and distinct."""
     exact = observed.exact.without_exposure()
-    staggered = observed.deductibles.size > (observed.deductible > 0)
-    complete = not observed.censored.size and not staggered
+    complete = not observed.censored.size and not observed.deductibles_differ
     if complete:
         x, known_until = exact.x, math.inf
         survival = exact.weight_above()[1:]

@@ -17,7 +17,6 @@ cdef extern from "search.h" nogil:
         LF_MAX_CONSTRAINTS
         LF_MOST_OCTAVES
         LF_CONVERGED
-        LF_INFEASIBLE
 
     lf_math lf_maths
     const lf_definition lf_pinned_quantile

@@ -11,13 +11,12 @@ from lossframe._analysis.verdict import near_ties
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._errors import InputError, suggestion
 from lossframe._lazy import lazy
-from lossframe._numbers import counted, exact, figure, listed
+from lossframe._numbers import exact, figure, first_few
 from lossframe._results.result import Result
 from lossframe._settings import REFERENCES
 from lossframe._typing import Entry
 
 AVERAGE, FINITE_AVERAGE = "average", "finite_average"
-_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -102,10 +101,8 @@ class Basis:
     def warnings(self) -> list[str]:
         found, index = [], self.distribution.tail_index
         if heavy := self.infinite_mean():
-            names = list(heavy)[:_MOST_NAMED]
-            names += [counted(len(heavy) - _MOST_NAMED, "other")] * (len(heavy) > _MOST_NAMED)
             weight = figure(100 * math.fsum(heavy.values()), digits=2)
-            cause = f"{listed(names)}, with {weight}% of the weight"
+            cause = f"{first_few(list(heavy))}, with {weight}% of the weight"
             found.append(
                 f"The average has an infinite mean, from {cause}. --model {FINITE_AVERAGE} leaves "
                 "such models out."

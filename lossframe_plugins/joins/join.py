@@ -15,7 +15,6 @@ class Join(Family):
         self._shares_threshold = tail.plain and tail.parameters[-1].kind == "threshold"
         slotted = self.slotted([(prefix, head), ("tail_", tail)])
         self.parameters = [*slotted[: len(slotted) - self._shares_threshold], threshold]
-        self._threshold_at = len(self.parameters) - 1
         name = prefix.rstrip("_")
         self.formula = (
             f"F(x) = weight * F_{name}(x) / F_{name}(threshold) up to the threshold; above it, "
