@@ -64,5 +64,11 @@ def first_few(names: list[str], most: int = 3) -> str:
     return listed(names[:most] + rest)
 
 
+def named_rows(first: list[int], count: int) -> str:
+    """As in "rows 3, 8, 21 and 40 more", from the numbers of the first few."""
+    more = f" and {count - len(first):,} more" if count > len(first) else ""
+    return f"row{'s' if count > 1 else ''} {', '.join(map(str, first))}{more}"
+
+
 def counted(number: float, noun: str) -> str:
     return f"{exact(number) if number else 0} {noun}{'' if number == 1 else 's'}"

@@ -27,6 +27,7 @@ def commands(page):
     return [shlex.split(line, comments=True) for line in lines if line.startswith("lossframe ")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if blocks(page, "python") or commands(page)],

@@ -13,19 +13,36 @@ from lossframe._distributions.averaged import average_of
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._typing import Entry
 
-# Some family with an infinite mean is fitted in every default run. Without a floor, the average
-# would have an infinite mean even where that family's weight is 1e-200.
 LEAST_WEIGHT = 1e-12
+# Some family with a very heavy tail is fitted in every default run. With a low floor, it would
+# decide the average's mean or variance however plainly the claims reject it.
+LEAST_HEAVY_WEIGHT, _HEAVY = 1e-4, 4.0
 _NOTABLE = 0.05  # the weight of models with no upper bound at which the average has none
+_REMOTE = 1e-6  # the chance of a claim that no file could vouch for
 
 Models = list[tuple[Entry, float]]
 Fitted = Callable[[Entry], Distribution]
 
 
-def members(entries: list[Entry], above_index: float = -1.0) -> Models:
-    """The models of the average; only those with a tail index over `above_index`."""
-    models = distinct_models(entries)
-    return [(e, w) for e, w in models if w >= LEAST_WEIGHT and e["tail_index"] > above_index]
+def members(entries: list[Entry]) -> Models:
+    """The models of the average."""
+    return [
+        (entry, weight)
+        for entry, weight in distinct_models(entries)
+        if weight >= (LEAST_HEAVY_WEIGHT if entry["tail_index"] <= _HEAVY else LEAST_WEIGHT)
+    ]
+
+
+def has_mean(distribution: Distribution) -> bool:
+    """A mean that comes mostly from beyond one claim in a million is finite only in name."""
+    if distribution.tail_index <= 1:
+        return False
+    far = float(distribution.isf(_REMOTE))
+    return not far or float(distribution.layer(math.inf, far)) < distribution.mean() / 2
+
+
+def with_mean(models: Models, fitted: Fitted) -> Models:
+    return [(entry, weight) for entry, weight in models if has_mean(fitted(entry))]
 
 
 def averaged(models: Models, fitted: Fitted) -> Distribution:
@@ -38,7 +55,9 @@ def average_section(entries: list[Entry], plan: Plan, fitted: Fitted) -> dict[st
     if not (models := members(entries)):
         return None
     whole = averaged(models, fitted)
-    heavy = [(entry, weight) for entry, weight in models if entry["tail_index"] <= 1]
+    tame = with_mean(models, fitted)
+    heavy = [model for model in models if model not in tame]
+    cells = (_cell(figure, whole, models, tame, plan, fitted) for figure in plan.figures)
     return {
         "models": {entry["family"]: weight for entry, weight in models},
         "left_out": len(distinct_models(entries)) - len(models),
@@ -46,19 +65,26 @@ def average_section(entries: list[Entry], plan: Plan, fitted: Fitted) -> dict[st
             "models": [entry["family"] for entry, _ in heavy],
             "weight": math.fsum(weight for _, weight in heavy),
         },
-        "risk": tabled(plan.figures, (_cell(f, whole, models, plan, fitted) for f in plan.figures)),
+        "risk": tabled(plan.figures, cells),
     }
 
 
-def _cell(figure: Figure, whole: Distribution, models: Models, plan: Plan, fitted: Fitted) -> Entry:
-    """An infinite figure also has the one that the other models give, under `finite`."""
-    cells = [cell_of(entry["risk"], figure) for entry, _ in models]
-    if any(cell["value"] is None for cell in cells):
+def _cell(
+    figure: Figure, whole: Distribution, models: Models, tame: Models, plan: Plan, fitted: Fitted
+) -> Entry:
+    """A figure that needs a mean also has, under `finite`, that of the models with one."""
+    if any(cell_of(entry["risk"], figure)["value"] is None for entry, _ in models):
         return dict.fromkeys(("value", "low", "high", "arp"))
-    finite = [m for m, cell in zip(models, cells, strict=True) if cell["value"] < math.inf]
+    cell: Entry = {**_with_interval(figure, figure.of(whole), models, plan.z), "arp": None}
+    needs_mean = figure.measure.infinite_up_to(figure.argument) >= 1
+    finite = [
+        (entry, weight)
+        for entry, weight in (tame if needs_mean else models)
+        if cell_of(entry["risk"], figure)["value"] < math.inf
+    ]
     if len(finite) == len(models):
-        return {**_with_interval(figure, figure.of(whole), models, plan.z), "arp": None}
-    cell: Entry = {"value": math.inf, "low": None, "high": None, "arp": None, "finite": None}
+        return cell
+    cell["finite"] = None
     if finite:
         value = figure.of(averaged(finite, fitted))
         weight = math.fsum(weight for _, weight in finite)

@@ -187,6 +187,12 @@ def _beyond_the_data(book: Book, plan: Plan, empirical: dict[str, Any]) -> list[
             f"{exact(math.ceil(1 / (1 - level) - 1e-6))} claims to expect one above it, and there "
             f"are {exact(n)}. Figures there rest on the model alone."
         )
+    if book.tested is not book.empirical:
+        warnings.append(
+            f"No claim is at risk just under the deductible of {exact(book.tested.deductible)}, "
+            f"so the fits are tested above {exact(book.tested.deductible)}, on "
+            f"{exact(book.tested.n)} of the {exact(n)} claims."
+        )
     unknown = [figure.label for figure in plan.figures if cell_of(empirical, figure) is None]
     if unknown and book.empirical.unplaced:
         warnings.append(

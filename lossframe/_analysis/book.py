@@ -8,6 +8,7 @@ import numpy as np
 
 from lossframe._data.claims import Claims
 from lossframe._data.observed import Observed
+from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical, empirical_of
 from lossframe._errors import InputError
 from lossframe._fitting.estimate import Estimate
@@ -27,11 +28,20 @@ class Book:
     def empirical(self) -> Empirical:
         return empirical_of(self.observed)
 
+    @lazy
+    def tested(self) -> Empirical:
+        """What fits are tested against: all the claims, unless a gap in cover parts them."""
+        unbroken = self.observed.longest_unbroken()
+        return self.empirical if unbroken is self.observed else empirical_of(unbroken)
+
+    def reaching(self, estimate: Estimate) -> Distribution:
+        return estimate.distribution.above(self.observed.deductible)
+
     def evidence(self, estimate: Estimate, nll: float | None = None) -> Evidence:
         """`nll` is for an estimate that was made from other claims."""
-        fitted = estimate.distribution.above(self.observed.deductible)
+        fitted = estimate.distribution.above(self.tested.deductible)
         nll = estimate.nll if nll is None else nll
-        return Evidence(nll, estimate.k, self.observed.n, fitted, self.empirical)
+        return Evidence(nll, estimate.k, self.observed.n, fitted, self.tested)
 
     def __reduce__(self) -> Any:
         return Book, (self.observed,)

@@ -64,7 +64,8 @@ class Replicator:
             return None
         evidence = book.evidence(found)
         score = self.plan.criterion(self.wins_by).value(evidence)
-        figures = [_or_nan(figure.of, evidence.distribution) for figure in self.plan.figures]
+        fitted = book.reaching(found)
+        figures = [_or_nan(figure.of, fitted) for figure in self.plan.figures]
         return [
             found.status == BOUNDARY,
             math.inf if score is None else score,

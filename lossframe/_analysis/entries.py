@@ -63,7 +63,7 @@ def assess(book: Book, plan: Plan, family: Family) -> Entry:
         if found.status == FAILED:
             return entry
         evidence = book.evidence(found)
-        fitted = evidence.distribution
+        fitted = book.reaching(found)
         entry["tail_index"] = fitted.tail_index
         entry["_signature"] = fitted.ppf(_SIGNATURE_LEVELS).tolist()
         entry["remarks"], entry["_bounds"], entry["_faults"] = [], {}, []

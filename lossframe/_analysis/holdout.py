@@ -79,7 +79,7 @@ def judge_held_out(kept: Book, held: Book, plan: Plan, family: Family) -> Entry:
         starts = [found.params]
         entry["nll"] = float(search_of(family, starts, ()).nll(held.sample._full, starts)[0])
         entry["statistic"] = known(held_out_statistic(found, held, plan))
-        quantiles = held.evidence(found).distribution.ppf(LEVELS)
+        quantiles = held.reaching(found).ppf(LEVELS)
         entry["quantiles"] = {
             number_text(p): known(q) for p, q in zip(LEVELS, quantiles, strict=True)
         }

@@ -123,6 +123,8 @@ class Delta:
         if not self._usable or not 0 < value < math.inf or self._drifts(figure, value):
             return {"se": None, "low": None, "high": None}
         spread = self._log_spread(value, [figure.of(moved) for moved in self._moved])
+        if self._along_ridges and spread < _RIDGE_STEP:  # a limit with nothing left to estimate
+            return {"se": None, "low": None, "high": None}
         if self._counts and not 0 < spread * self._step < _JUMP:
             return {"se": None, "low": None, "high": None}  # a quantile, which moves only in jumps
         factor = exp_or_inf(self._z * spread)

@@ -9,9 +9,10 @@ import numpy as np
 from lossframe._analysis.plan import HOLDOUT_NLL, Plan
 from lossframe._analysis.ranking import distinct_models
 from lossframe._analysis.risk import Figure, cell_of
+from lossframe._data.cautions import tied_at_deductible
 from lossframe._data.claims import Claims
 from lossframe._distributions.base import Distribution
-from lossframe._numbers import chance, figure, first_few, listed, share
+from lossframe._numbers import chance, exact, figure, first_few, listed, share
 from lossframe._settings import LABELS, TAIL_CRITERION
 from lossframe._specs.family import Family
 from lossframe._typing import Entry
@@ -33,9 +34,9 @@ def verdict(entries: list[Entry], plan: Plan, family: Family, claims: Claims) ->
         _choice(models, plan),
         _disagreement(models, plan),
         _boundary(best),
-        _no_mean(best, claims.counts),
+        no_mean(family, best),
         _near_ties(models, plan),
-        _rejection(best, plan, alone=len(models) == 1),
+        _with_cause(_rejection(best, plan, alone=len(models) == 1), claims),
         None
         if claims.counts
         else _tail(models, plan, family.distribution(*best["params"].values()), claims),
@@ -90,13 +91,29 @@ def _boundary(best: Entry) -> str | None:
     return f"It is a boundary fit, so its parameters are not estimates: {best['note']}."
 
 
-def _no_mean(best: Entry, counts: bool) -> str | None:
-    if best["tail_index"] > 1:
+def no_mean(family: Family, entry: Entry) -> str | None:
+    if (index := entry["tail_index"]) > 1:
         return None
-    advice = "" if counts else ", so price only limited layers from it"
-    return (
-        f"Its mean is infinite (tail index {best['tail_index']:.2f}), and so is every CTE{advice}."
-    )
+    advice = "" if family.counts else " Price only limited layers from it."
+    nudged = [
+        value if parameter.held else 0.9 * value
+        for parameter, value in zip(family.parameters, entry["params"].values(), strict=True)
+    ]
+    if family.distribution(*nudged).tail_index == index:
+        return (
+            f"Its mean is infinite, and so is every CTE, by assumption and not as a finding: the "
+            f"tail index of {family.name} is {index:g} whatever the claims.{advice}"
+        )
+    return f"Its mean is infinite (tail index {index:.2f}), and so is every CTE.{advice}"
+
+
+def _with_cause(rejection: str, claims: Claims) -> str:
+    if " is rejected" in rejection and (tied := tied_at_deductible(claims)):
+        return (
+            f"{rejection} The {exact(tied)} claims that equal the deductible count against every "
+            "model in these tests."
+        )
+    return rejection
 
 
 def _near_ties(models: list[tuple[Entry, float]], plan: Plan) -> str | None:

@@ -62,6 +62,7 @@ def _loaded(path: str) -> Result:
 @flag(
     "--policies", "N", "Independent policies, or units of exposure, that it applies to.", type=int
 )
+@options.switch("--counted-in-file", "The count is of claims as they reach the file.")
 @flag("--levels", "LIST", "Of aggregate VaR and CTE.", default="0.95,0.99,0.995")
 @options.as_json
 def price(
@@ -74,6 +75,7 @@ def price(
     frequency: str | None,
     frequency_model: str | None,
     policies: int | None,
+    counted_in_file: bool,
     levels: str,
     as_json: bool,
     **basis: Any,
@@ -93,6 +95,8 @@ def price(
         raise InputError("--frequency-model chooses from a result of counts. Add --frequency.")
     if policies is not None and claims is None and frequency is None:
         raise InputError("--policies needs the claims of one policy. Add --frequency or --claims.")
+    if counted_in_file and claims is None and frequency is None:
+        raise InputError("--counted-in-file describes a count. Add --frequency or --claims.")
     if policies is not None and policies < 1:
         raise InputError(f"--policies must be 1 or more, not {policies}.")
 
@@ -113,6 +117,7 @@ def price(
         ),
         frequency=counts or claims,
         policies=policies or 1,
+        counted_in_file=counted_in_file,
         figures=figures_of(defaults.RISK, levels),
     )
     document = quote(basis_of(**basis), request)

@@ -58,15 +58,19 @@ def run(file: str, out: Path | None, as_json: bool, where: Any, by: Any, **flags
     by = by[0] if len(by) == 1 else list(by) or None
     with progress_shown() as progress:
         result = lf.compare(file, where=list(where) or None, by=by, progress=progress, **flags)
+    # Written first, since a reader such as `head` may close the pipe before all is printed.
+    written = result._write_folder(out) if out is not None and result.fits[0].rank else []
     document = result._document
-    if as_json:
-        print_json(document)
-    else:
-        from lossframe._display.text import run_sections
+    try:
+        if as_json:
+            print_json(document)
+        else:
+            from lossframe._display.text import run_sections
 
-        print_sections(run_sections(document))
-    for warning in result.warnings:
-        complain("Warning", warning)
+            print_sections(run_sections(document))
+    finally:
+        for warning in result.warnings:
+            complain("Warning", warning)
+        if written:
+            complain("Wrote", ", ".join(map(str, written)))
     result.best  # noqa: B018 - where nothing was fitted this raises, and earlier output stays
-    if out is not None:
-        complain("Wrote", ", ".join(map(str, result._write_folder(out))))

@@ -13,9 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 from lossframe._data.arrays import check_aligned, numbers, per_row, refuse, switch
 from lossframe._data.segments import Segments
 from lossframe._errors import InputError
+from lossframe._numbers import named_rows
 from lossframe._typing import Array, Mask
 
-_PER_ROW = ("amounts", "deductible", "limit", "weight", "exposure", "_dates", "_untrended")
+_PER_ROW = ("amounts", "deductible", "limit", "weight", "exposure", "_dates", "_recorded")
+_SINGLE_PRECISION = 2.0**-23  # databases and Parquet files often hold money as float32
+_CHUNK = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,8 @@ class Claims:
     exposure: Array | None
     _dates: NDArray[np.datetime64] | None = None
     _months_known = True  # False where the dates can be trusted only for their year
-    _untrended: Array | None = None
+    _recorded: Array | None = None  # as the file showed them, before --paid or a trend
+    _paid = False
     _segmentation: Segments | None = None
 
     def __init__(
@@ -154,8 +158,9 @@ class Claims:
             d = self.deductible
             refuse((d < 0) | np.isinf(d), d, "deductible", "must be finite and not negative")
             if paid:
-                self.amounts = x + d
+                self._paid, self._recorded, self.amounts = True, x, x + d
                 self.limit = None if self.limit is None else self.limit + d
+            _round_up_to(self.amounts, d)
             unusable["below_deductible"] = self.amounts < d
         if self.limit is not None:
             floor = 0.0 if self.deductible is None else self.deductible
@@ -166,7 +171,11 @@ class Claims:
                 "must be above zero and above the deductible. Leave it blank for no limit, "
                 "or add --paid if it is net of the deductible",
             )
+            _round_up_to(self.amounts, self.limit)
         self._drop(unusable)
+        if (negative := self._left_out.get("negative")) is not None:
+            rows = named_rows((negative[:5] + 1).tolist(), negative.size)
+            self._origin = Origin(notes=(f"Dropped as negative: {rows}.",))
 
     def _clean_counts(self, paid: bool) -> None:
         if self.deductible is not None or self.limit is not None or paid:
@@ -210,6 +219,13 @@ class Claims:
         for name in _PER_ROW:
             if (values := getattr(self, name)) is not None:
                 values.flags.writeable = False
+
+
+def _round_up_to(amounts: Array, terms: Array) -> None:
+    """An amount that misses its limit or deductible only by rounding is that figure."""
+    for start in range(0, amounts.size, _CHUNK):
+        x, term = amounts[start : start + _CHUNK], terms[start : start + _CHUNK]
+        np.copyto(x, term, where=(x < term) & (x >= term * (1 - _SINGLE_PRECISION)))
 
 
 def distinct(amounts: Array, weight: Array | None) -> tuple[Array, Array]:

@@ -14,6 +14,7 @@ from lossframe._typing import Array, Mask
 # Up to this size, sorting costs less than it saves by merging ties.
 _WORTH_SORTING = 50_000
 _FEW_EXPOSURES = 16
+_CHUNK = 1 << 18  # bounds the temporary arrays
 
 
 class Points(NamedTuple):
@@ -114,11 +115,48 @@ class Observed(NamedTuple):
     n: float
     deductible: float  # the smallest
     counts: bool = False
+    paid: bool = False  # a loss equal to its deductible pays nothing, and so is never seen
 
     @property
     def deductibles_differ(self) -> bool:
         """Of ordered claims: whether any has more than the smallest deductible."""
         return self.deductibles.size > (self.deductible > 0)
+
+    def risk_set(self) -> Callable[[Array, bool, bool], Array]:
+        """Of ordered claims: the weight at risk at amounts, with or without the claims that end
+        at each, and with or without those whose deductible it is."""
+        above = [points.weight_above() for points in self[:3]]
+
+        def at_risk(x: Array, ending: bool, entering: bool) -> Array:
+            exact, censored, later = (
+                weight[np.searchsorted(points.x, x, side="left" if included else "right")]
+                for points, weight, included in zip(
+                    self[:3], above, (ending, ending, not entering), strict=True
+                )
+            )
+            total: Array = exact + censored - later
+            return total
+
+        return at_risk
+
+    def gaps(self) -> list[float]:
+        """Of ordered claims: the deductibles just under which no claim is at risk."""
+        if not self.deductibles_differ:
+            return []
+        at_risk, found = self.risk_set(), []
+        for start in range(int(self.deductible > 0), self.deductibles.size, _CHUNK):
+            x = self.deductibles.x[start : start + _CHUNK]
+            found += x[at_risk(x, not self.paid, False) < 1e-9].tolist()
+        return found
+
+    def longest_unbroken(self) -> Observed:
+        """Ordered claims from the start of the stretch between gaps that holds the most."""
+        if not (gaps := self.gaps()):
+            return self
+        weight = self.exact.weight_above()
+        beyond = weight[[0, *self.exact.x.searchsorted(gaps, side="right"), -1]]
+        best = int(np.diff(beyond).argmin())
+        return self.above(gaps[best - 1]) if best else self
 
     def ordered(self) -> Observed:
         exact, censored, entries = (points.ordered() for points in self[:3])
@@ -129,7 +167,9 @@ class Observed(NamedTuple):
         exact, censored, later = (points.split(threshold)[1] for points in self[:3])
         n = exact.total + censored.total
         entries = _chained(_one(threshold, n - later.total), later)
-        return Observed(exact, censored, entries, n, max(threshold, self.deductible))
+        return Observed(
+            exact, censored, entries, n, max(threshold, self.deductible), paid=self.paid
+        )
 
     def below(self, threshold: float) -> Observed:
         """Ordered claims with a threshold as their limit."""
@@ -173,7 +213,7 @@ def observe(claims: Claims, ordered: bool = False) -> Observed:
             deductibles = chosen(claims.deductible, claims.deductible > 0)
         elif smallest > 0:
             deductibles = Points(np.array([smallest]), np.array([float(claims.n)]))
-    return Observed(exact, censored, deductibles, claims.n, smallest)
+    return Observed(exact, censored, deductibles, claims.n, smallest, paid=claims._paid)
 
 
 def _count_points(claims: Claims) -> Points:

@@ -81,7 +81,12 @@ def year_labels(dates: NDArray[np.datetime64]) -> Labels:
 
 def label_key(label: str) -> str:
     """What two spellings of one label have in common."""
-    return " ".join(label.casefold().split())
+    return " ".join(_plain(label).casefold().split())
+
+
+def _plain(label: str) -> str:
+    """A year that a program wrote as 2023.0 is still 2023."""
+    return re.sub(r"^(-?\d+)\.00?$", r"\1", label.strip())
 
 
 def _ranked(names: list[str], codes: NDArray[np.int32]) -> tuple[list[str], NDArray[np.int32]]:
@@ -90,7 +95,7 @@ def _ranked(names: list[str], codes: NDArray[np.int32]) -> tuple[list[str], NDAr
     in_use = sorted(np.flatnonzero(counts).tolist(), key=lambda code: (-counts[code], names[code]))
     spelling: dict[str, str] = {}
     for code in in_use:
-        spelling.setdefault(label_key(names[code]), names[code].strip() or BLANK)
+        spelling.setdefault(label_key(names[code]), _plain(names[code]) or BLANK)
     rank_of = {key: rank for rank, key in enumerate(sorted(spelling, key=_natural))}
     ranks = np.zeros(len(names), dtype=np.int32)
     ranks[in_use] = [rank_of[label_key(names[code])] for code in in_use]

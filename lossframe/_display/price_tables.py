@@ -54,7 +54,7 @@ def _layers_table(quote: Quote) -> Table:
     ties = quote["near_ties"]
     rows = [
         [label, _percent(row["probability"]), _money(row["expected_loss"])]
-        + [_range(row["range"]) if "range" in row else ""] * bool(ties)
+        + [_range(row["range"]) if row.get("range") else ""] * bool(ties)
         for label, row in _covers(quote)
     ]
     notes = ["Figures take the parameters as known; `lossframe run --risk` gives intervals."]
@@ -90,7 +90,7 @@ def _aggregate_tables(quote: Quote, figures: Sequence[Figure]) -> list[Table]:
     book = f" on {policies:,} independent policies" if policies > 1 else ""
     notes = [
         f"{frequency['text']} Expected claims{book}: {figure(frequency['mean'], digits=6)}."
-        + (f" The counts are taken to be of claims above {exact(above)}." if above else "")
+        + (f" These are claims above {exact(above)}." if above else "")
     ]
     premiums = [
         [

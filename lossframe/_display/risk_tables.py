@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from lossframe._analysis.averaging import LEAST_WEIGHT
 from lossframe._analysis.ranking import distinct_models
 from lossframe._analysis.verdict import near_ties
 from lossframe._display.table import Table, error_of, estimate, interval
@@ -70,11 +69,12 @@ def risk_notes(block: Block) -> list[str]:
             names = first_few(heavy)
             weight = figure(100 * average["infinite_mean"]["weight"], digits=2)
             notes.append(
-                f"The average has an infinite mean, from {names}, with {weight}% of the weight."
+                f"The average has an infinite mean, or one finite only in name, from {names}, "
+                f"with {weight}% of the weight."
             )
         if average["left_out"]:
             left_out = counted(average["left_out"], "model")
-            notes.append(f"The average leaves out {left_out} with a weight under {LEAST_WEIGHT:g}.")
+            notes.append(f"The average leaves out {left_out} with next to no weight.")
     return notes
 
 

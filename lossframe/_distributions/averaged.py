@@ -46,6 +46,9 @@ class Averaged(Distribution):
     def _log_anywhere(self, what: int, x: Array) -> Array:
         return self._mixed(what, lambda member: member._log_anywhere(what, x))
 
+    def _sorted_log_sf(self, x: Array) -> Array:
+        return self._mixed(core.LOGSF, lambda member: member._sorted_log_sf(x))
+
     def _log_guess(self, log_cdf: Array, log_sf: Array) -> Array:
         return core.log(self._members[int(self._weights.argmax())]._quantile(log_cdf, log_sf))
 
@@ -60,6 +63,9 @@ class Averaged(Distribution):
 
 
 class AveragedCounts(Averaged, Discrete):
+    def _log_at(self, what: int, x: Array, exposure: Array) -> Array:
+        return self._mixed(what, lambda member: member._log_at(what, x, exposure))
+
     def _pgf(self, z: Any) -> Any:
         return sum(w * m._pgf(z) for w, m in zip(self._weights, self._members, strict=True))
 

@@ -242,6 +242,11 @@ class Distribution(ABC):
         log_cdf = self._log_anywhere(LOGCDF, x)
         return np.array([core.exp(log_cdf), log_cdf, self._log_anywhere(LOGSF, x)])
 
+    def _sorted_log_sf(self, x: Array) -> Array:
+        """At many ascending amounts, where interpolation makes a slow law as quick as any."""
+        log_sf: Array = core.sorted_tails(*self._compiled, x, 0.0)[2]
+        return log_sf
+
     @lazy
     def _log_median(self) -> float:
         return float(core.log_quantile(*self._compiled, _LOG_HALF, _LOG_HALF)[0])

@@ -73,6 +73,10 @@ class Conditional(Distribution):
             tails[1, :end] = self._log(LOGCDF, x[:end])
         return tails
 
+    def _sorted_log_sf(self, x: Array) -> Array:
+        log_sf = self._whole._sorted_log_sf(np.maximum(x, self._deductible))
+        return np.minimum(log_sf - self._log_reach, 0.0)
+
     @lazy
     def _log_median(self) -> float:
         return math.log(self.ppf(0.5))

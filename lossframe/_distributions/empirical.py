@@ -129,24 +129,10 @@ def _exposures(points: Points) -> Points | None:
 
 
 def _product_limit(observed: Observed) -> tuple[Array, Array, float]:
-    """A claim is at risk from its deductible to its amount or limit, both included."""
-    exact, censored, entries = observed.exact, observed.censored, observed.deductibles
-    above = {id(points): points.weight_above() for points in (exact, censored, entries)}
-
-    def weight_from(points: Points, x: Array, included: bool) -> Array:
-        return above[id(points)][np.searchsorted(points.x, x, side="left" if included else "right")]
-
-    def at_risk(x: Array, with_entries_at_x: bool) -> Array:
-        open_claims = weight_from(exact, x, True) + weight_from(censored, x, True)
-        return open_claims - weight_from(entries, x, not with_entries_at_x)
-
-    # Where nobody is at risk just before a deductible, the data say nothing across the gap.
-    gap = math.inf
-    for start in range(int(observed.deductible > 0), entries.size, _CHUNK):
-        x = entries.x[start : start + _CHUNK]
-        if (empty := at_risk(x, False) < 1e-9).any():
-            gap = float(x[empty.argmax()])
-            break
+    """A claim is at risk from its deductible up to its amount or limit."""
+    exact, censored = observed.exact, observed.censored
+    gap = min(observed.gaps(), default=math.inf)  # the claims say nothing across it
+    at_risk = observed.risk_set()
     steps = int(np.searchsorted(exact.x, gap))
     open_below = int(np.searchsorted(censored.x, gap))
     known_until = max([observed.deductible, *exact.x[:steps][-1:], *censored.x[:open_below][-1:]])
@@ -155,7 +141,7 @@ def _product_limit(observed: Observed) -> tuple[Array, Array, float]:
     for start in range(0, steps, _CHUNK):
         rows = slice(start, min(start + _CHUNK, steps))
         events = 1.0 if exact.weight is None else exact.weight[rows]
-        survival[rows] = 1 - events / at_risk(exact.x[rows], True)
+        survival[rows] = 1 - events / at_risk(exact.x[rows], True, not observed.paid)
     survival[survival < 1e-12] = 0.0
     np.cumprod(survival, out=survival)
     if gap < math.inf and steps and survival[-1] == 0:

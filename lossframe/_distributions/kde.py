@@ -13,7 +13,7 @@ from lossframe._native import core
 from lossframe._native.core import LOGPDF, LOGSF
 from lossframe._typing import Array
 
-_BINS = 512
+_BINS = 256
 _ROWS = 1024  # points evaluated at once against every centre
 
 
@@ -34,6 +34,7 @@ class KernelDensity(Distribution):
         self._ends = empirical.deductible, empirical.known_until
         self._log_ends = core.log(np.array(self._ends))
         self._unplaced = empirical.unplaced
+        self._middle = float(np.interp(0.5, np.cumsum(mass), centres))
         images = [centres, *(2 * end - centres for end in self._log_ends if math.isfinite(end))]
         self._centres = np.concatenate(images)
         self._log_mass = np.tile(core.log(mass), len(images))
@@ -53,13 +54,22 @@ class KernelDensity(Distribution):
 
     def _log_between(self, logx: Array, side: float) -> Array:
         """The log mass from each point to the upper (1) or lower (-1) end."""
-        from scipy.special import log_ndtr
+        from scipy.special import log_ndtr, ndtr
 
-        near = log_ndtr(side * (self._centres - logx[:, None]) / self.bandwidth)
-        far = log_ndtr(side * (self._centres - self._log_ends[int(side > 0)]) / self.bandwidth)
-        with np.errstate(invalid="ignore"):
-            gap = np.fmin(far - near, 0.0)
-        return _log_sum(self._log_mass + near + core.log1mexp(gap.ravel()).reshape(gap.shape))
+        z = side * (self._centres - logx[:, None]) / self.bandwidth
+        end = side * (self._centres - self._log_ends[int(side > 0)]) / self.bandwidth
+        mass = core.exp(self._log_mass)
+        beyond = ndtr(end) @ mass
+        inside = ndtr(z) @ mass - beyond
+        logs = core.log(inside)
+        # Sums in logs are ten times as slow, and needed only where these have lost their digits.
+        if (lost := ~(inside > 1e-3 * beyond + 1e-280)).any():
+            near = log_ndtr(z[lost])
+            with np.errstate(invalid="ignore"):
+                gap = np.fmin(log_ndtr(end) - near, 0.0)
+            share = core.log1mexp(gap.ravel()).reshape(gap.shape)
+            logs[lost] = _log_sum(self._log_mass + near + share)
+        return logs
 
     def _log_block(self, what: int, logx: Array) -> Array:
         if what == LOGPDF:
@@ -69,10 +79,11 @@ class KernelDensity(Distribution):
             return np.where(logx < self._log_ends[0], -np.inf, density)
         logx = np.clip(logx, *self._log_ends)
         log_unplaced = math.log(self._unplaced) if self._unplaced else -math.inf
-        upper = np.logaddexp(self._log_between(logx, 1.0), log_unplaced)
-        lower = self._log_between(logx, -1.0)
-        own, other = (upper, lower) if what == LOGSF else (lower, upper)
-        return np.where(own < other, own, core.log1mexp(np.minimum(other, 0.0)))
+        is_upper = logx > self._middle  # each point is taken from the side of its smaller tail
+        logs = np.empty(logx.size)
+        logs[is_upper] = np.logaddexp(self._log_between(logx[is_upper], 1.0), log_unplaced)
+        logs[~is_upper] = self._log_between(logx[~is_upper], -1.0)
+        return np.where(is_upper == (what == LOGSF), logs, core.log1mexp(np.minimum(logs, 0.0)))
 
     def _log(self, what: int, x: Array, logx: Array | None = None) -> Array:
         logx = core.log(x) if logx is None else logx

@@ -35,6 +35,9 @@ class Scaled(Distribution):
     def _log_anywhere(self, what: int, x: Array) -> Array:
         return self._whole._log_anywhere(what, x / self._factor) - self._jacobian(what)
 
+    def _sorted_log_sf(self, x: Array) -> Array:
+        return self._whole._sorted_log_sf(x / self._factor)
+
     def _jacobian(self, what: int) -> float:
         return self._log_factor if what == LOGPDF else 0.0
 

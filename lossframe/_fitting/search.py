@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from lossframe._distributions.base import Distribution
 from lossframe._errors import Unsuitable
 from lossframe._fitting.axes import search_of
@@ -25,6 +27,9 @@ _MOST_RIVALS = 5
 _SAME_OPTIMUM = 2e-3
 _CHUNK = 1 << 16
 _SPIKE = 100.0  # a density of log amounts, times their standard deviation
+_NEARBY = 0.01  # of that standard deviation, over which a smooth density barely moves
+_POINTED = 0.2  # a fall in log density over that distance, twenty times a smooth one's
+_PILED = 1 / 3  # the share of the claims under a peak that one amount must hold to explain it
 
 
 class Hunt:
@@ -116,8 +121,7 @@ class Hunt:
     def objection(self, optimum: Optimum, terms: core.Terms) -> str | None:
         params = optimum.params
         hidden = terms is not self.sample._fine  # from the sketch
-        spike = self._spike(params, exactly=True) if hidden else None
-        return spike or self.family.objection(self.sample, *params)
+        return self._spike(params, exactly=hidden) or self.family.objection(self.sample, *params)
 
     def _refuses(self, objection: str | None) -> bool:
         self._objections += [objection] if objection else []
@@ -156,13 +160,16 @@ class Hunt:
         height, amount = max(
             _peak(distribution, x[i : i + _CHUNK]) for i in range(0, x.size, _CHUNK)
         )
-        if not height > math.log(_SPIKE / sample.log_sd):
+        if height > math.log(_SPIKE / sample.log_sd):
+            width = math.exp(-height)
+        elif _is_pointed(distribution, amount, _NEARBY * sample.log_sd):
+            width = _NEARBY * sample.log_sd
+        else:
             return None
-        width = math.exp(-height)
-        first, last = sample._ordered.exact.x.searchsorted(
-            [amount * (1 - width), amount * (1 + width)]
-        )
-        if last - first > 2:
+        exact = sample._ordered.exact
+        ends = exact.x.searchsorted([amount * (1 - width), amount * (1 + width)])
+        held = exact.where(slice(*ends)).weights
+        if held.size > 2 and held.max() < _PILED * held.sum():
             return None
         return f"its likelihood is greatest for a spike on the amount {amount:,.6g}, not a fit"
 
@@ -182,6 +189,13 @@ def _peak(distribution: Distribution, x: Array) -> tuple[float, float]:
     heights = distribution._log(core.LOGPDF, x, logx) + logx
     top = heights.argmax()
     return heights[top], x[top]
+
+
+def _is_pointed(distribution: Distribution, amount: float, distance: float) -> bool:
+    """Whether the density falls away on both sides, as near a point where it is infinite."""
+    x = amount * core.exp(distance * np.array([-1.0, 0.0, 1.0]))
+    below, here, above = distribution.logpdf(x)
+    return bool(here - max(below, above) > _POINTED)
 
 
 def agrees(found: Optimum, sketched: Optimum) -> bool:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_SEGMENTS = 25
+_HUGE = 1e30  # a figure beyond it is drawn as running off the plot
 _FURTHEST = 10  # times beyond the estimates that the axis follows an interval
 
 
@@ -69,6 +70,7 @@ def _draw(ax: Axes, rows: list[Row], label: str, reference: float | None, of: st
 
 def _extent(rows: list[Row], reference: Any) -> tuple[float, float, bool]:
     values = finite([row.cell["value"] for row in rows], [reference])
+    values = values[values < _HUGE]
     ends = finite(values, [row.cell.get(end) for row in rows for end in ("low", "high")])
     if not values.size:
         return 0.0, 1.0, False
@@ -103,4 +105,5 @@ def _draw_row(ax: Axes, place: int, row: Row, left: float, right: float) -> None
             if runs_on:
                 ax.plot([end], [place], marker=arrow, **mark)
     # Arrowheads are triangles, so every estimate is a dot.
-    ax.plot([value], [place], marker="o", label=row.label, **mark)
+    marker = "o" if value <= right else ">"
+    ax.plot([min(value, right)], [place], marker=marker, label=row.label, **mark)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from lossframe._analysis.averaging import averaged, members
+from lossframe._analysis.averaging import averaged, has_mean, members
 from lossframe._analysis.ranking import distinct_models
-from lossframe._analysis.verdict import near_ties
+from lossframe._analysis.verdict import near_ties, no_mean
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._errors import InputError, suggestion
 from lossframe._lazy import lazy
@@ -17,6 +17,7 @@ from lossframe._settings import REFERENCES
 from lossframe._typing import Entry
 
 AVERAGE, FINITE_AVERAGE = "average", "finite_average"
+_ROW_FILTERS = ("sheet", "where")
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ class Basis:
         elif self.is_family:
             whole = self._from_ground_up(self.name)
         else:
-            models = members(self._fits, -1.0 if self.model == AVERAGE else 1.0)
+            models = self.result._members(self.model)
             whole = averaged(models, lambda e: self._from_ground_up(e["family"]))
         return whole.inflate(self.inflation) if self.inflation else whole
 
@@ -96,21 +97,30 @@ class Basis:
         """The weight of each model that gives the average an infinite mean."""
         if self.model not in (AVERAGE, FINITE_AVERAGE):
             return {}
-        return {e["family"]: w for e, w in members(self._fits) if e["tail_index"] <= 1}
+        return {
+            entry["family"]: weight
+            for entry, weight in members(self._fits)
+            if not has_mean(self.result._reaching(entry))
+        }
 
     def warnings(self) -> list[str]:
-        found, index = [], self.distribution.tail_index
+        found = []
         if heavy := self.infinite_mean():
             weight = figure(100 * math.fsum(heavy.values()), digits=2)
             cause = f"{first_few(list(heavy))}, with {weight}% of the weight"
             found.append(
-                f"The average has an infinite mean, from {cause}. --model {FINITE_AVERAGE} leaves "
-                "such models out."
+                f"The average has an infinite mean, or one finite only in name, from {cause}. "
+                f"--model {FINITE_AVERAGE} leaves such models out."
                 if self.model == AVERAGE
-                else f"This average leaves out {cause}, for an infinite mean."
+                else f"This average leaves out {cause}, for having no usable mean."
             )
-        elif index <= 1:
-            found.append(f"The mean of {self.name} is infinite (tail index {index:.2f}).")
+        elif self.is_family and not has_mean(self.distribution):
+            fit = self.result[self.name]
+            found.append(
+                no_mean(fit._family, fit._entry)
+                or f"The mean of {self.name} is finite only in name: most of it comes from beyond "
+                "one claim in a million. Price only limited layers from it."
+            )
         if self.is_family and (fit := self.result[self.name]).status == "boundary":
             found.append(f"{self.name} is a boundary fit: {fit.note}.")
         if self.floor < self.file_deductible:
@@ -118,26 +128,32 @@ class Basis:
                 f"No claim under {exact(self.file_deductible)} reached the file, so how many lie "
                 "there rests on the model alone. Models that fit alike can differ on it manyfold."
             )
-        if self._deductibles and self.floor < max(self._deductibles["x"]):
-            found.append(self._unseen_claims())
         return found + [f"From the run: {warning}" for warning in self.result.warnings]
 
     @property
     def _deductibles(self) -> dict[str, list[float]]:
         return dict(self.result._block["data"].get("deductibles", {}))
 
-    def _unseen_claims(self) -> str:
-        """A higher deductible keeps from the file some of the claims that the figures are for."""
+    @property
+    def hides_claims(self) -> bool:
+        """Whether a higher deductible kept from the file some claims that the figures are for."""
+        return bool(self._deductibles) and self.floor < max(self._deductibles["x"])
+
+    @lazy
+    def claims_per_filed(self) -> float:
+        """How many of the claims that are priced each claim in the file stands for."""
         law = replace(self, above=None, inflation=0.0).distribution
-        pairs = list(zip(self._deductibles["x"], self._deductibles["share"], strict=False))
+        mix = self._deductibles
+        pairs = zip(mix.get("x", ()), mix.get("share", ()), strict=False)
         unseen = sum(share * math.expm1(min(-law.logsf(x), 700)) for x, share in pairs)
-        factor = (1 + unseen) * float(self._reaching_floor(law))
-        return (
-            f"The file's deductibles differ, and these figures are for every claim above "
-            f"{exact(self.floor)}, even one that a higher deductible kept from the file. Each "
-            f"claim in the file stands for {figure(factor)} of those, so multiply a count of the "
-            "file's claims by that."
-        )
+        return (1 + unseen) * self._reaching_floor(law)
+
+    def is_counted_by(self, counts: Basis) -> bool:
+        """Whether a result of counts was read from the very rows that these claims were."""
+        mine, theirs = (basis.result._whole for basis in (self, counts))
+        digest = mine["data"]["sha256"]
+        same_rows = all(mine["settings"].get(k) == theirs["settings"].get(k) for k in _ROW_FILTERS)
+        return bool(digest) and digest == theirs["data"]["sha256"] and same_rows
 
     def _reaching_floor(self, law: Distribution) -> float:
         """The claims above the floor, for each claim above the file's smallest deductible."""

@@ -9,27 +9,37 @@ from typing import Any
 import numpy as np
 
 from lossframe._distributions.base import Distribution
+from lossframe._native.core import LOGPDF
 
 
 class Frequency:
-    def __init__(self, counts: Distribution, policies: int) -> None:
-        self.counts, self.policies = counts, policies
-        self.mean = policies * counts.mean()
+    """`factor` multiplies the rate of claims: it thins them, or undoes a thinning."""
+
+    def __init__(self, counts: Distribution, policies: int, factor: float = 1.0) -> None:
+        self.counts, self.policies, self.factor = counts, policies, factor
+        self.mean = policies * factor * counts.mean()
         # That of the generating function, which magnifies its argument's by about the mean
         self.rounding = 1e-16 * max(policies, self.mean if self.mean < math.inf else 0.0, 1.0)
+        if factor > 1:  # only a mixed Poisson stays a distribution, and it takes an exposure
+            counts._log_at(LOGPDF, np.zeros(1), np.array([factor]))
 
     def pgf(self, z: Any) -> Any:
-        each = self.counts._pgf(z)
+        each = self.counts._pgf(z if self.factor == 1 else 1 + self.factor * (z - 1))
         if self.policies == 1:
             return each
         return np.abs(each) ** self.policies * np.exp(1j * self.policies * np.angle(each))
 
+    def support(self) -> tuple[float, float]:
+        low, high = self.counts.support()
+        return self.policies * low * (self.factor == 1), self.policies * high
+
     def high_count(self, chance: float) -> float:
         """Roughly the count that is exceeded with a small chance."""
         each = float(self.counts.isf(chance / self.policies))
-        if self.policies == 1:
+        if self.policies == 1 and self.factor == 1:
             return each
-        mean = self.policies * float(self.counts.lev(each))
+        mean = self.policies * self.factor * float(self.counts.lev(each))
+        each *= max(self.factor, 1.0)
         return mean + 3 * math.sqrt(mean * each) + each
 
     def total_cumulants(self, claim_moments: Sequence[float]) -> list[float]:
@@ -39,7 +49,8 @@ class Frequency:
         # Raw moments of a large count cancel, and its central ones do not.
         central = [self.counts._central_moment(k) for k in range(2, min(order, 4) + 1)]
         own[1:4] = _cumulants([0.0, *central])[1:]
-        return compose([self.policies * value for value in own], _cumulants(claim_moments))
+        claim = _cumulants([self.factor * moment for moment in claim_moments])
+        return compose([self.policies * value for value in own], claim)
 
 
 def compose(outer: Sequence[float], inner: Sequence[float]) -> list[float]:

@@ -17,7 +17,8 @@ from lossframe._typing import Array
 _SPLIT = 16  # pieces into which a cell is cut where Simpson's rule is not enough
 _MOST_DEPTH = 12
 _MOST_CUT = 4096  # cells at one depth
-_TOLERANCE = 1e-9  # of a cell's area, as a share of the whole
+_TOLERANCE = 1e-8  # of a cell's area, as a share of the whole
+_MOST_MISSED = 1e-6  # of the whole area, in any stretch of cells
 _MOST_POINTS = 2_000_000
 
 
@@ -33,6 +34,7 @@ class Payment:
         self.chance = float(severity.sf(deductible))
         self.at_limit = float(severity.sf(np.nextafter(deductible + limit, 0)))
         self.at_limit *= limit < math.inf
+        self._known_areas: dict[tuple[float, float], float] = {}
         self.mean = self.area(0.0, math.inf)
 
     def support(self) -> tuple[float, float]:
@@ -50,7 +52,10 @@ class Payment:
     def area(self, low: float, high: float) -> float:
         """The mean of the part of a payment between two amounts."""
         width = min(high, self.limit) - low
-        return float(self.severity.layer(width, self.deductible + low)) if width > 0 else 0.0
+        if (low, width) not in self._known_areas:  # each halving of a grid's step asks again
+            area = self.severity.layer(width, self.deductible + low) if width > 0 else 0.0
+            self._known_areas[low, width] = float(area)
+        return self._known_areas[low, width]
 
     def square_up_to(self, amount: float) -> float:
         """Roughly, the mean square of a payment that is capped at an amount."""
@@ -82,18 +87,32 @@ class Payment:
             return heights
         used = round(min(self.limit / step, count))
         exact = self.area(0.0, used * step)
-        heights[:used] = self._areas(np.zeros(1), step, used, exact, 0)[0] / step
-        if not abs(heights.sum() * step - exact) <= 1e-5 * exact:
-            raise InputError(
-                f"{self.severity!r} cannot be put on a grid: its mean there is "
-                f"{heights.sum() * step:.7g}, and should be {exact:.7g}. Check its logsf."
-            )
+        areas = self._areas(np.zeros(1), step, used, exact, 0)[0]
+        self._mend(areas, step, 0, exact, _MOST_MISSED * exact)
+        heights[:used] = areas / step
         return heights
+
+    def _mend(self, areas: Array, step: float, first: int, exact: float, slack: float) -> None:
+        """Finds by halving the cells in which a kink or a jump hid from Simpson's rule, and gives
+        them their exact areas."""
+        if abs(areas.sum() - exact) <= slack:
+            return
+        if not math.isfinite(exact):
+            raise InputError(f"{self.severity!r} has no finite limited mean. Check its logsf.")
+        if areas.size == 1:
+            areas[0] = exact
+            return
+        half = areas.size // 2
+        lower = self.area(first * step, (first + half) * step)
+        self._mend(areas[:half], step, first, lower, slack)
+        self._mend(areas[half:], step, first + half, max(exact - lower, 0.0), slack)
 
     def _areas(self, starts: Array, step: float, count: int, whole: float, depth: int) -> Array:
         """By Simpson's rule, a row of cells from each start. Rough cells are cut finer."""
         y = starts[:, None] + step / 2 * np.arange(2 * count + 3)
-        s = core.exp(self.log_survival(np.maximum(y.ravel(), 1e-300))).reshape(y.shape)
+        x = np.maximum(y.ravel(), 1e-300) + self.deductible
+        log_sf = self.severity._log(LOGSF, x) if depth else self.severity._sorted_log_sf(x)
+        s = core.exp(log_sf).reshape(y.shape)
         areas: Array = (s[:, :-3:2] + 4 * s[:, 1:-2:2] + s[:, 2:-1:2]) * (step / 6)
         # The fourth difference, over a cell and the next
         bend = s[:, :-4:2] + s[:, 4::2] - 4 * (s[:, 1:-3:2] + s[:, 3:-1:2]) + 6 * s[:, 2:-2:2]

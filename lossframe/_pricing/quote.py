@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,12 +11,16 @@ from typing import Any
 from lossframe._analysis.risk import Figure, known, tabled
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
-from lossframe._numbers import exact, listed
-from lossframe._pricing.aggregate import aggregate, counts_of
+from lossframe._numbers import exact, figure, listed
+from lossframe._pricing.aggregate import counts_of
 from lossframe._pricing.basis import AVERAGE, FINITE_AVERAGE, Basis
+from lossframe._pricing.frequency import Frequency
+from lossframe._pricing.payment import payment_of
 from lossframe._pricing.terms import Layer
+from lossframe._pricing.total import Total
 
-_ROUND_LIMITS = 7
+_MOST_LIMITS = 9
+_LADDERS = ((1, 1.5, 2, 2.5, 3, 4, 5, 7.5), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class Request:
     cover: Layer = Layer(math.inf, 0.0)  # noqa: RUF009 - a tuple
     frequency: Basis | float | None = None
     policies: int = 1
+    counted_in_file: bool = False
+    factor: float = 1.0  # from the count that was given to that of the claims that are priced
     figures: Sequence[Figure] = ()
 
 
@@ -38,7 +45,17 @@ def quote(basis: Basis, request: Request) -> dict[str, Any]:
     if isinstance(request.frequency, Basis) and not request.frequency.counts:
         raise InputError("--frequency takes a result of counts, from `lossframe run --counts`.")
     severity, warnings = basis.distribution, basis.warnings()
-    request = replace(request, limits=request.limits or _round_limits(severity))
+    request = replace(request, limits=request.limits or _round_limits(basis))
+    frequency = request.frequency
+    if request.counted_in_file or (isinstance(frequency, Basis) and basis.is_counted_by(frequency)):
+        request = replace(request, counted_in_file=True, factor=basis.claims_per_filed)
+    elif basis.hides_claims:
+        warnings.append(
+            f"The file's deductibles differ, and these figures are for every claim above "
+            f"{exact(basis.floor)}, even one that a higher deductible kept from the file. Each "
+            f"claim in the file stands for {figure(basis.claims_per_filed)} of those. If the count "
+            "is of claims as they reach the file, add --counted-in-file to allow for that."
+        )
     heavy = basis.infinite_mean()
     document = {
         "model": basis.name,
@@ -51,7 +68,7 @@ def quote(basis: Basis, request: Request) -> dict[str, Any]:
         "infinite_mean": {"models": list(heavy), "weight": math.fsum(heavy.values())},
         FINITE_AVERAGE: None,
     }
-    if basis.model == AVERAGE and 0 < math.fsum(heavy.values()) < 1 - 1e-9:
+    if basis.model == AVERAGE and 0 < len(heavy) < len(basis.result._members(AVERAGE)):
         document[FINITE_AVERAGE] = _prices(replace(basis, model=FINITE_AVERAGE), request, [])
     _add_ranges(document, basis)
     warnings += _cautions(basis, request, document)
@@ -93,12 +110,9 @@ def _layer(
     }
     if request.frequency is None or loss is None:
         return row
-    total = aggregate(
-        _counts(request.frequency),
-        severity,
-        deductible=layer.attachment,
-        limit=layer.limit,
-        policies=request.policies,
+    total = Total(
+        Frequency(_counts(request.frequency), request.policies, request.factor),
+        payment_of(severity, layer.attachment, layer.limit),
     )
 
     def value(figure: Figure) -> float | None:
@@ -132,11 +146,17 @@ def _frequency(request: Request, warnings: list[str]) -> dict[str, Any] | None:
         warnings += [w.replace("--model", "--frequency-model") for w in frequency.warnings()]
     else:
         model, text = counts.family, "Claims are taken to be Poisson."  # type: ignore[attr-defined]
+    if request.factor != 1:
+        text += (
+            " The count is of claims as they reach the file, so it was multiplied by "
+            f"{figure(request.factor)} to give all those that are priced."
+        )
     return {
         "model": model,
         "text": text,
         "policies": request.policies,
-        "mean": request.policies * counts.mean(),
+        "mean": request.policies * request.factor * counts.mean(),
+        "factor": request.factor,
     }
 
 
@@ -178,9 +198,15 @@ def _cautions(basis: Basis, request: Request, document: dict[str, Any]) -> list[
     return found
 
 
-def _round_limits(severity: Distribution) -> list[float]:
-    """1, 2 and 5 times the powers of ten, from about the 80% quantile."""
-    start = next((x for x in severity.ppf([0.8, 0.5, 0.01]) if 0 < x < 1e250), 1.0)
-    power = math.floor(math.log10(start))
-    steps = (float(f"{digit}e{power + k}") for k in range(4) for digit in (1, 2, 5))
-    return [limit for limit in steps if limit >= start][:_ROUND_LIMITS]
+def _round_limits(basis: Basis) -> list[float]:
+    """Round amounts, from the median claim to the first that is beyond the largest."""
+    summary, growth = basis.result._block["data"]["summary"], 1 + basis.inflation
+    low = max(summary["median"], basis.floor) * growth
+    high = max(summary["max"] * growth, 2 * low)
+    powers = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 2)
+    for ladder in _LADDERS:
+        steps = [float(f"{digit}e{power}") for power in powers for digit in ladder]
+        limits = steps[bisect_right(steps, low) : bisect_left(steps, high) + 1]
+        if len(limits) <= _MOST_LIMITS:
+            break
+    return limits[:: -math.ceil(len(limits) / _MOST_LIMITS)][::-1]

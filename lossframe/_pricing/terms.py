@@ -4,16 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from decimal import Decimal
 from typing import NamedTuple
 
+from lossframe._amounts import short, written_amount
 from lossframe._errors import InputError
-
-_AMOUNT = re.compile(
-    r"((?:[1-9]\d{0,2}(?:,\d{3})+|\d[\d_]*|(?=\.\d))(?:\.\d*)?(?:e[+-]?\d{1,3})?) ?(k|m|mn|b|bn|)"
-)
-_POWERS = {"": 0, "k": 3, "m": 6, "mn": 6, "b": 9, "bn": 9}
-_UNLIMITED = ("unlimited", "unl", "inf")
 
 
 class Layer(NamedTuple):
@@ -27,31 +21,14 @@ class Layer(NamedTuple):
         return f"{short(self.limit)} xs {short(self.attachment)}"
 
 
-def short(value: float) -> str:
-    """4m for 4,000,000, where that loses nothing."""
-    if value == math.inf:
-        return _UNLIMITED[0]
-    for suffix in ("bn", "m", "k"):
-        scaled = value / 10 ** _POWERS[suffix]
-        if 1 <= scaled < 1000 and float(f"{scaled:.3g}") == scaled and value >= 10_000:
-            return f"{scaled:g}{suffix}"
-    return f"{value:,.12g}"
-
-
 def amount(text: str, flag: str, *, is_limit: bool = False) -> float:
     """A limit must be above 0, and may be unlimited."""
     cleaned = text.strip().casefold()
-    if is_limit and cleaned in _UNLIMITED:
-        return math.inf
     if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cleaned):
         readings = f"{cleaned.replace('.', '')} or {float(cleaned):g}"
         raise InputError(f"{flag} {cleaned} may be {readings}. Leave out the point, or add a 0.")
-    match = _AMOUNT.fullmatch(cleaned)
-    # Decimal, so that 1.1m is exactly 1,100,000.
-    value = (
-        float(Decimal(re.sub("[,_]", "", match[1])).scaleb(_POWERS[match[2]])) if match else -1.0
-    )
-    if not 0 <= value < math.inf or (is_limit and not value):
+    value = written_amount(cleaned)
+    if value is None or value == (0 if is_limit else math.inf):
         rule = "above 0" if is_limit else "of 0 or more"
         raise InputError(
             f"{flag} takes an amount {rule}, such as 2500, 500k or 1.5m, not {text!r}."

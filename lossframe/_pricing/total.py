@@ -63,8 +63,8 @@ class Total(Distribution):
         return min(self._frequency.counts.tail_index, self._payment.tail_index)
 
     def support(self) -> tuple[float, float]:
-        pairs = zip(self._frequency.counts.support(), self._payment.support(), strict=True)
-        low, high = (n and x and self._frequency.policies * n * x for n, x in pairs)
+        pairs = zip(self._frequency.support(), self._payment.support(), strict=True)
+        low, high = (n and x and n * x for n, x in pairs)
         return float(low), float(high)
 
     @property

@@ -47,6 +47,8 @@ def claims_of(table: Table, options: Options) -> Claims:
         found = f"every row was dropped ({why})" if why else "it has no rows"
         raise InputError(f"There are no claims in {name!r}: {found}.")
 
+    if (negative := claims._left_out.get("negative")) is not None:
+        notes.append(f"Dropped as negative: {scan.listed(negative.tolist())}.")
     if dates is not None or plan.by:
         used = rows.kept.copy()
         for positions in claims._left_out.values():

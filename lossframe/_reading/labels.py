@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,8 +37,8 @@ class LabelColumn:
 
     def matching(self, wanted: str) -> Mask:
         """The rows that read `wanted`, whatever the case and spacing."""
-        key = _comparable(wanted)
-        matches = np.array([_comparable(name) == key for name in self.labels.names], dtype=bool)
+        key = label_key(wanted)
+        matches = np.array([label_key(name) == key for name in self.labels.names], dtype=bool)
         return matches[self.labels.codes]
 
     def names_among(self, rows: Mask) -> list[str]:
@@ -50,11 +48,6 @@ class LabelColumn:
     def _coded(self, cells: list[bytes]) -> NDArray[np.int32]:
         codes = [self._code_of.setdefault(cell, len(self._code_of)) for cell in cells]
         return np.array(codes, dtype=np.int32)
-
-
-def _comparable(label: str) -> str:
-    """A year that a program wrote as 2023.0 is still 2023."""
-    return re.sub(r"^(\d+)\.00?$", r"\1", label_key(label))
 
 
 def _without_times(text: Text) -> Text:

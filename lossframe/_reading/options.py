@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+from lossframe._amounts import written_amount
 from lossframe._data.arrays import switch
 from lossframe._errors import InputError
 from lossframe._reading import money
@@ -83,7 +84,7 @@ def figure(given: str | float, flag: str, decimal: str | None) -> float | None:
         return float(given)
     written = money.spelling(given)
     if not written.is_number:
-        return math.inf if given.strip().lower() in ("inf", "infinity") else None
+        return written_amount(given.replace(",", ".") if decimal == "," else given)
     value = money.value(given)
     if written.form.kind is Kind.DOUBTFUL and abs(value) >= 1:
         if decimal is None:
@@ -97,7 +98,7 @@ def figure(given: str | float, flag: str, decimal: str | None) -> float | None:
 
 
 def _is_figure(text: str) -> bool:
-    return money.spelling(text).is_number
+    return money.spelling(text).is_number or written_amount(text) is not None
 
 
 def _flag(name: str) -> str:

@@ -58,12 +58,7 @@ class Rows:
     def _skip(self, reason: str, rows: list[int], what: str) -> None:
         if rows:
             self._drop(reason, np.array(rows))
-            self.notes.append(f"Skipped as {what}: {self._listed(rows)}.")
-
-    def _listed(self, rows: list[int]) -> str:
-        numbers = ", ".join(str(self._scan.row_number(row)) for row in rows[:5])
-        more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-        return f"row{'s' if len(rows) > 1 else ''} {numbers}{more}"
+            self.notes.append(f"Skipped as {what}: {self._scan.listed(rows)}.")
 
     def _drop_blanks(self) -> None:
         blank = self._scan.filled == 0
@@ -116,8 +111,8 @@ class Rows:
             priced = self.kept[below] & ~np.isnan(self._amounts.values[below])
             if late := (totals[-1] + np.flatnonzero(priced)).tolist():
                 self.warnings.append(
-                    f"Kept as claims, though below the last total: {self._listed(late)}. Remove "
-                    "any that are not claims."
+                    f"Kept as claims, though below the last total: {self._scan.listed(late)}. "
+                    "Remove any that are not claims."
                 )
 
     def _refuse_overlong(self, rows: Mask, early: bool) -> None:
@@ -153,7 +148,7 @@ class Rows:
         short = scan.short[self.kept[scan.short] & ~np.isnan(self._amounts.values[scan.short])]
         if short.size:
             self.warnings.append(
-                f"Fewer cells than the header in {self._listed(short.tolist())}. The last cells "
+                f"Fewer cells than the header in {scan.listed(short.tolist())}. The last cells "
                 "were taken as blank; check that none has shifted or been cut off."
             )
         if scan.table.hides_errors and (self._amounts.rows(Kind.MISSING) & self.kept).any():

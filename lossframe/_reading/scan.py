@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from lossframe._errors import InputError
+from lossframe._numbers import named_rows
 from lossframe._reading.columns import Plan
 from lossframe._reading.labels import LabelColumn
 from lossframe._reading.numbers import NumberColumn
@@ -55,6 +56,9 @@ class Scan:
     def row_number(self, row: int) -> int:
         """The number that a spreadsheet would show beside the row."""
         return self.plan.layout.start + int(row) + 1
+
+    def listed(self, rows: Sequence[int]) -> str:
+        return named_rows([self.row_number(row) for row in rows[:5]], len(rows))
 
     def texts(self, column: int, rows: Iterable[int]) -> dict[int, str]:
         """Some cells as written. They are rarely needed, so they are read again, not kept."""

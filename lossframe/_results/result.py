@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lossframe._analysis.averaging import averaged, members
+from lossframe._analysis.averaging import Models, averaged, members, with_mean
 from lossframe._analysis.steps import empirical_from
 from lossframe._data.claims import Claims
 from lossframe._distributions.base import Distribution
@@ -96,13 +96,11 @@ class Result:
         """The distribution of a claim that reaches the file, as in the risk table.
 
         `model` is a family, `best`, `average`, `finite_average` (which leaves out the models whose
-        mean is infinite), `empirical` or `kde`.
+        mean is infinite, or finite only in name), `empirical` or `kde`.
         """
         if model in ("average", "finite_average"):
             self.best  # noqa: B018 - raises where nothing was fitted
-            if not (models := members(self._block["fits"], -1.0 if model == "average" else 1.0)):
-                raise FitError("Every model with any weight has an infinite mean. Use `average`.")
-            return averaged(models, self._reaching)
+            return averaged(self._members(model), self._reaching)
         if model in ("empirical", "kde"):
             if "steps" not in self._block:
                 raise InputError(
@@ -185,6 +183,12 @@ class Result:
         }
         write_atomically(contents)
         return list(contents)
+
+    def _members(self, average: str) -> Models:
+        models = members(self._block["fits"])
+        if average == "finite_average" and not (models := with_mean(models, self._reaching)):
+            raise FitError("Every model with any weight has an infinite mean. Use `average`.")
+        return models
 
     def _reaching(self, entry: Entry) -> Distribution:
         return self[entry["family"]].distribution.above(self._block["data"]["deductible"])

@@ -18,7 +18,8 @@ T = TypeVar("T")
 class Evidence:
     """What a criterion may judge a fit by.
 
-    `distribution` and `empirical` both describe a claim above the smallest deductible.
+    `distribution` and `empirical` both describe a claim above `empirical.deductible`. That is the
+    smallest deductible, unless a gap in cover parts the claims; `empirical.n` is then under `n`.
     """
 
     nll: float

@@ -32,6 +32,11 @@ def _cells(evidence: Evidence) -> list[tuple[float, float]]:
     return cells
 
 
+def _is_testable(evidence: Evidence) -> bool:
+    """With no degree of freedom left, a fit can match every cell whatever the truth."""
+    return len(evidence.shared(_cells)) - 1 - evidence.k >= 1
+
+
 class ChiSquare(Criterion):
     name = "chisq"
     aliases = ("chi2",)
@@ -39,19 +44,24 @@ class ChiSquare(Criterion):
     is_test = True
 
     def value(self, evidence: Evidence) -> float | None:
-        if len(cells := evidence.shared(_cells)) < 2:
+        if not _is_testable(evidence):
             return None
-        return math.fsum((seen - due) ** 2 / due for seen, due in cells)
+        return math.fsum((seen - due) ** 2 / due for seen, due in evidence.shared(_cells))
 
     def lenient_bound(self, evidence: Evidence) -> float | None:
         """Wilson and Hilferty's quantile, raised by its largest error so that it stays lenient."""
-        if (df := len(evidence.shared(_cells)) - 1) < 1:
+        if not _is_testable(evidence):
             return None
+        df = len(evidence.shared(_cells)) - 1
         return df * (1 - 2 / (9 * df) + 1.6449 * math.sqrt(2 / (9 * df))) ** 3 + 0.1
 
     def remark(self, evidence: Evidence) -> str:
-        if (count := len(evidence.shared(_cells))) < 2:
-            return f"No chi-square: there are not two cells that expect {_FEWEST_EXPECTED:g} rows."
+        count = len(evidence.shared(_cells))
+        if not _is_testable(evidence):
+            return (
+                f"No chi-square: it needs {evidence.k + 2} cells that expect "
+                f"{_FEWEST_EXPECTED:g} rows, and these counts fill {count}."
+            )
         return (
             f"Chi-square is over {count} cells, each expecting {_FEWEST_EXPECTED:g} rows or more."
         )

@@ -29,7 +29,7 @@ def _mass_at_start(evidence: Evidence) -> float:
 
 
 def _distances(evidence: Evidence) -> dict[str, float]:
-    steps, n, at_start = evidence.empirical, evidence.n, _mass_at_start(evidence)
+    steps, n, at_start = evidence.empirical, evidence.empirical.n, _mass_at_start(evidence)
     first, kept = int(at_start > 0), 1 - at_start
     if steps.x.size <= first:
         return {}
@@ -65,7 +65,8 @@ class Distance(Criterion):
     def lenient_bound(self, evidence: Evidence) -> float | None:
         if not evidence.empirical.complete:
             return None
-        return {"ks": 1.358 / math.sqrt(evidence.n), "cvm": 0.461, "ad": 2.492}.get(self.name)
+        ks = 1.358 / math.sqrt(evidence.empirical.n)
+        return {"ks": ks, "cvm": 0.461, "ad": 2.492}.get(self.name)
 
     def remark(self, evidence: Evidence) -> str | None:
         if self.name != "ad" or not _mass_at_start(evidence):

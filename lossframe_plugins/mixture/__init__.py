@@ -22,6 +22,7 @@ from lossframe_plugins.mixture._kernels import MIXTURE
 
 _CUTS = (0.03, 0.15, 0.35, 0.6, 0.85, 0.97)
 _MOST_STARTS = 30
+_FEWEST_AMOUNTS = 5  # that a narrow component must rest on, were they all equally common
 _NARROW = 0.1  # a component's interquartile range in logs, over the claims' spread in logs
 
 # The quantile levels between which a component starts; None gives it all the claims.
@@ -72,7 +73,7 @@ class Mixture(Family):
             yield tuple(layout[order.index(i)] for i in range(count))
 
     def objection(self, sample: Sample, *params: float) -> str | None:
-        """A narrow component that rests on one repeated amount, or on a few stray claims."""
+        """A narrow component that rests on a few repeated amounts, or on a few stray claims."""
         if self.counts:
             return None  # a mass is at most 1, so nothing can be gained by collapsing
         whole = self.distribution(*params)
@@ -84,7 +85,7 @@ class Mixture(Family):
             x, claims = sample.distinct()
             held = claims * weight * np.exp(np.minimum(component.logpdf(x) - whole.logpdf(x), 700))
             total = held.sum()
-            if total > 0.5 and total**2 < (held @ held) * (5 if total < 10 else 1.5):
+            if total > 0.5 and total**2 < (held @ held) * _FEWEST_AMOUNTS:
                 amount = f"{x[held.argmax()]:,.10g}"
                 return f"component {number} collapses onto the amount {amount}, which is not a fit"
         return super().objection(sample, *params)

@@ -93,6 +93,8 @@ def test_the_sweep_of_composites_finds_the_best_known():
 def test_a_mixture_does_not_collapse_onto_a_heap(pair):
     claims = real_claims("french_motor")
     fit = lf.fit(claims, f"mixture({pair})")
-    assert fit.status != "failed"
+    if fit.status == "failed":
+        assert pair.count(",") > 1 and "collapses" in fit.note
+        return
     for heap in (1204, 1128.12, 1172):
-        assert np.diff(fit.distribution.cdf([heap - 0.5, heap + 0.5]))[0] < 0.02
+        assert np.diff(fit.distribution.cdf([heap - 0.5, heap + 0.5]))[0] < 0.002

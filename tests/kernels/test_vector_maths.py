@@ -51,6 +51,7 @@ def run_with(instruction_set, *arguments):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.skipif("LOSSFRAME_SIMD" in os.environ, reason="this run is for one instruction set")
 @pytest.mark.parametrize("name", [s for s in core.INSTRUCTION_SETS if s != core.INSTRUCTION_SET])
 def test_the_harness_passes_on_every_other_instruction_set(name):

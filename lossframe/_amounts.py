@@ -1,0 +1,35 @@
+"""Amounts as underwriters write them: 2500, 500k, 1.2m."""
+
+from __future__ import annotations
+
+import math
+import re
+from decimal import Decimal
+
+_AMOUNT = re.compile(
+    r"((?:[1-9]\d{0,2}(?:,\d{3})+|\d[\d_]*|(?=\.\d))(?:\.\d*)?(?:e[+-]?\d{1,3})?) ?(k|m|mn|b|bn|)"
+)
+_POWERS = {"": 0, "k": 3, "m": 6, "mn": 6, "b": 9, "bn": 9}
+UNLIMITED = ("unlimited", "unl", "inf", "infinity")
+
+
+def written_amount(text: str) -> float | None:
+    """None where the text is no amount. The decimal mark is a point."""
+    cleaned = text.strip().casefold()
+    if cleaned in UNLIMITED:
+        return math.inf
+    if not (match := _AMOUNT.fullmatch(cleaned)):
+        return None
+    # Decimal, so that 1.1m is exactly 1,100,000.
+    return float(Decimal(re.sub("[,_]", "", match[1])).scaleb(_POWERS[match[2]]))
+
+
+def short(value: float) -> str:
+    """4m for 4,000,000, where that loses nothing."""
+    if value == math.inf:
+        return UNLIMITED[0]
+    for suffix in ("bn", "m", "k"):
+        scaled = value / 10 ** _POWERS[suffix]
+        if 1 <= scaled < 1000 and float(f"{scaled:.3g}") == scaled and value >= 10_000:
+            return f"{scaled:g}{suffix}"
+    return f"{value:,.12g}"
