@@ -9,15 +9,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from lossframe._analysis.risk import risk as risk
-    from lossframe._analysis.study import study as study
     from lossframe._api.compare import compare as compare
+    from lossframe._api.fit import Fit as Fit
     from lossframe._api.models import distribution as distribution
     from lossframe._api.models import empirical as empirical
     from lossframe._api.models import fit as fit
     from lossframe._api.models import get_include as get_include
     from lossframe._api.models import kde as kde
-    from lossframe._data.claims import Claims as Claims
+    from lossframe._api.result import Result as Result
+    from lossframe._claims.claims import Claims as Claims
     from lossframe._distributions.base import Distribution as Distribution
     from lossframe._errors import Cancelled as Cancelled
     from lossframe._errors import FitError as FitError
@@ -25,23 +25,23 @@ if TYPE_CHECKING:
     from lossframe._errors import LossframeError as LossframeError
     from lossframe._errors import PluginError as PluginError
     from lossframe._pricing.aggregate import aggregate as aggregate
+    from lossframe._ranking.risk import risk as risk
     from lossframe._reading import read as read
-    from lossframe._results.fit import Fit as Fit
+    from lossframe._resampling.study import study as study
     from lossframe._results.loading import load as load
-    from lossframe._results.result import Result as Result
 
 __version__ = "0.1.0"
 
 _HOMES = {
     "Cancelled": "_errors",
-    "Claims": "_data.claims",
+    "Claims": "_claims.claims",
     "Distribution": "_distributions.base",
-    "Fit": "_results.fit",
+    "Fit": "_api.fit",
     "FitError": "_errors",
     "InputError": "_errors",
     "LossframeError": "_errors",
     "PluginError": "_errors",
-    "Result": "_results.result",
+    "Result": "_api.result",
     "aggregate": "_pricing.aggregate",
     "compare": "_api.compare",
     "distribution": "_api.models",
@@ -51,8 +51,8 @@ _HOMES = {
     "kde": "_api.models",
     "load": "_results.loading",
     "read": "_reading",
-    "risk": "_analysis.risk",
-    "study": "_analysis.study",
+    "risk": "_ranking.risk",
+    "study": "_resampling.study",
 }
 __all__ = sorted(_HOMES)
 

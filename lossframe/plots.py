@@ -11,14 +11,14 @@ import warnings
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
-from lossframe._display.escaping import printable
+from lossframe._api.result import Result
 from lossframe._errors import InputError
 from lossframe._numbers import listed
 from lossframe._plots import counts, densities, intervals, probabilities, tails, timeline
 from lossframe._plots.axes import NothingToDraw
-from lossframe._plots.subject import Subject
+from lossframe._plots.scene import Scene
 from lossframe._registry.loading import registry
-from lossframe._results.result import Result
+from lossframe._tables.escaping import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,91 +47,91 @@ def histogram(result: Result, *, log: bool = True, ax: Axes | None = None) -> Ax
 
     For counts it shows their frequencies, and `log` is the scale of those.
     """
-    subject = _subject(result)
-    draw = counts.histogram if subject.data["counts"] else densities.histogram
-    return _drawn(draw, subject, ax, log)
+    scene = _scene(result)
+    draw = counts.histogram if scene.data["counts"] else densities.histogram
+    return _drawn(draw, scene, ax, log)
 
 
 def months(result: Result, *, ax: Axes | None = None) -> Axes:
     """Claims per month. It needs dates."""
-    return _drawn(timeline.months, _subject(result), ax)
+    return _drawn(timeline.months, _scene(result), ax)
 
 
 def years(result: Result, *, ax: Axes | None = None) -> Axes:
     """A box plot for each year, with whiskers to the extremes. It needs dates."""
-    return _drawn(timeline.years, _subject(result), ax)
+    return _drawn(timeline.years, _scene(result), ax)
 
 
 def density(
     result: Result, *, models: _Models = None, log: bool = True, ax: Axes | None = None
 ) -> Axes:
     """The models' densities over the histogram."""
-    return _drawn(densities.density, _subject(result, models), ax, log)
+    return _drawn(densities.density, _scene(result, models), ax, log)
 
 
 def cdf(result: Result, *, models: _Models = None, ax: Axes | None = None) -> Axes:
     """The models' distribution functions against the empirical one."""
-    return _drawn(probabilities.cdf, _subject(result, models), ax)
+    return _drawn(probabilities.cdf, _scene(result, models), ax)
 
 
 def survival(result: Result, *, models: _Models = None, ax: Axes | None = None) -> Axes:
     """The models' survival functions against the empirical one, on log scales."""
-    return _drawn(probabilities.survival, _subject(result, models), ax)
+    return _drawn(probabilities.survival, _scene(result, models), ax)
 
 
 def pp(
     result: Result, *, models: _Models = None, detrended: bool = False, ax: Axes | None = None
 ) -> Axes:
     """The PP plot with a pointwise band; if `detrended`, its distance from the diagonal."""
-    return _drawn(probabilities.pp, _subject(result, models), ax, detrended)
+    return _drawn(probabilities.pp, _scene(result, models), ax, detrended)
 
 
 def qq(result: Result, *, models: _Models = None, ax: Axes | None = None) -> Axes:
     """The QQ plot on log scales, with the pointwise band of the first model."""
-    return _drawn(probabilities.qq, _subject(result, models), ax)
+    return _drawn(probabilities.qq, _scene(result, models), ax)
 
 
 def mean_excess(result: Result, *, models: _Models = None, ax: Axes | None = None) -> Axes:
     """The mean excess over each threshold; capped, where limits hide the end of the tail."""
-    return _drawn(tails.mean_excess, _subject(result, models), ax)
+    return _drawn(tails.mean_excess, _scene(result, models), ax)
 
 
 def hill(result: Result, *, models: _Models = None, ax: Axes | None = None) -> Axes:
     """Hill and GPD estimates of the tail's shape, and the shape that each model tends to."""
-    return _drawn(tails.hill, _subject(result, models), ax)
+    return _drawn(tails.hill, _scene(result, models), ax)
 
 
 def rootogram(result: Result, *, model: str | None = None, ax: Axes | None = None) -> Axes:
     """Observed counts hanging from those that one model expects, by default the best."""
-    return _drawn(counts.rootogram, _subject(result, model), ax)
+    return _drawn(counts.rootogram, _scene(result, model), ax)
 
 
 def risk(
     result: Result, measure: str, argument: float, *, models: _Models = None, ax: Axes | None = None
 ) -> Axes:
     """A risk figure of the run by model, with intervals: `risk(result, "cte", 0.99)`."""
-    subject = _subject(result, models)
-    return _drawn(intervals.risk, subject, ax, _asked(subject, measure, argument))
+    scene = _scene(result, models)
+    return _drawn(intervals.risk, scene, ax, _asked(scene, measure, argument))
 
 
 def segments(result: Result, measure: str, argument: float, *, ax: Axes | None = None) -> Axes:
     """A risk figure of the run for the 25 largest segments, each by its best model."""
-    subject = _subject(result)
-    return _drawn(intervals.segments, subject, ax, _asked(subject, measure, argument))
+    scene = _scene(result)
+    return _drawn(intervals.segments, scene, ax, _asked(scene, measure, argument))
 
 
-def _subject(result: Result, models: _Models = None) -> Subject:
+def _scene(result: Result, models: _Models = None) -> Scene:
     if not isinstance(result, Result):
         raise InputError(
             f"A plot takes the Result of lossframe.compare, not a {type(result).__name__}."
         )
     asked = [models] if isinstance(models, str) else models
     names = None if asked is None else [result[name].family for name in asked]
-    return Subject(result._document, result.distribution, names)
+    return Scene(result._document, result.distribution, names)
 
 
-def _asked(subject: Subject, measure: str, argument: float) -> dict[str, str]:
-    figures: list[dict[str, str]] = subject.document["settings"]["figures"]
+def _asked(scene: Scene, measure: str, argument: float) -> dict[str, str]:
+    figures: list[dict[str, str]] = scene.document["settings"]["figures"]
     if all(asked["measure"] != measure for asked in figures):
         measure = registry().risk_measures[measure].name
     for asked in figures:
@@ -144,19 +144,19 @@ def _asked(subject: Subject, measure: str, argument: float) -> dict[str, str]:
     )
 
 
-def _drawn(draw: Callable[..., None], subject: Subject, ax: Axes | None, *options: Any) -> Axes:
+def _drawn(draw: Callable[..., None], scene: Scene, ax: Axes | None, *options: Any) -> Axes:
     opened = None
     if ax is None:
         from matplotlib import pyplot
 
         opened, ax = pyplot.subplots(layout="constrained")
     try:
-        draw(ax, subject, *options)
+        draw(ax, scene, *options)
     except NothingToDraw as reason:
         if opened is not None:
             pyplot.close(opened)
         raise InputError(str(reason)) from None
-    for name, fault in subject.faults.items():
+    for name, fault in scene.faults.items():
         warnings.warn(printable(f"{name} could not be drawn: {fault}"), stacklevel=3)
     if ax.get_legend_handles_labels()[0]:
         for text in ax.legend(edgecolor="none", fontsize="small").get_texts():

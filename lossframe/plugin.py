@@ -3,16 +3,16 @@
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical
 from lossframe._errors import InputError, Unsuitable
-from lossframe._fitting.sample import Sample
+from lossframe._families.builder import Builder
+from lossframe._families.family import Family
+from lossframe._families.measures import Criterion, Evidence, RiskMeasure
+from lossframe._families.parameter import Parameter
+from lossframe._families.sample import Sample
+from lossframe._families.scipy_family import from_scipy
 from lossframe._native.core import Kernel
 from lossframe._registry.expansion import one_family as family
 from lossframe._registry.hooks import Register, hookimpl
 from lossframe._registry.loading import register
-from lossframe._specs.builder import Builder
-from lossframe._specs.family import Family
-from lossframe._specs.measures import Criterion, Evidence, RiskMeasure
-from lossframe._specs.parameter import Parameter
-from lossframe._specs.scipy_family import from_scipy
 
 __all__ = [
     "Builder",

@@ -38,7 +38,7 @@ def members(label, thing):
 def python_lines():
     claims = lf.Claims(range(1, 30))
     result = lf.compare(claims, "gamma")
-    sample = lf.plugin.Sample(lf._data.observed.observe(claims))
+    sample = lf.plugin.Sample(lf._claims.observed.observe(claims))
     instances = {"Claims": claims, "Result": result, "Fit": result.best, "Sample": sample}
     instances |= {"Empirical": lf.empirical(claims), "Case": lf.testing.cases("gamma")[0]}
     for module in (lf, lf.plots, lf.plugin, lf.testing):

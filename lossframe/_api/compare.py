@@ -11,20 +11,20 @@ from typing import Any
 
 from lossframe import __version__
 from lossframe import _settings as defaults
-from lossframe._analysis.block import analyse_file, analyse_segment
-from lossframe._analysis.plan import Plan, criteria_for, profile_targets, ranking_name
-from lossframe._analysis.risk import figures_of
-from lossframe._analysis.work import Event, Progress, Runner
-from lossframe._data.claims import Claims
-from lossframe._data.timeline import timeline
+from lossframe._api.result import Result
+from lossframe._claims.claims import Claims
+from lossframe._claims.timeline import timeline
+from lossframe._comparison.stages import analyse_file, analyse_segment
+from lossframe._document.codec import FORMAT
 from lossframe._errors import InputError
+from lossframe._families.family import Family
+from lossframe._ranking.plan import Plan, criteria_for, profile_targets, ranking_name
+from lossframe._ranking.risk import figures_of
 from lossframe._registry.expansion import Choice, choose_families
 from lossframe._registry.loading import registry
-from lossframe._results.document import FORMAT
 from lossframe._results.environment import environment
 from lossframe._results.files import check_folder
-from lossframe._results.result import Result
-from lossframe._specs.family import Family
+from lossframe._tasks.runner import Event, Progress, Runner
 from lossframe._typing import Block
 
 _OF_ARRAYS = {"deductible", "limit", "weight", "paid", "counts", "exposure"}
@@ -84,7 +84,7 @@ def compare(
     elif executor is not None:
         raise InputError("Give an executor or a scheduler, not both.")
     else:
-        from lossframe._analysis.cluster import connect
+        from lossframe._tasks.cluster import connect
 
         with connect(scheduler) as cluster:
             result = _result(claims, plan, families, replace(runner, executor=cluster))

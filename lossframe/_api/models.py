@@ -7,19 +7,19 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from lossframe._analysis.book import as_claims, check_enough
-from lossframe._analysis.entries import estimate_entry, failed_entry
-from lossframe._data.claims import Claims
-from lossframe._data.observed import observe
+from lossframe._api.fit import Fit
+from lossframe._claims.claims import Claims
+from lossframe._claims.observed import observe
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical, empirical_of
 from lossframe._distributions.kde import KernelDensity
 from lossframe._errors import InputError
+from lossframe._families.family import Family
+from lossframe._families.sample import Sample
 from lossframe._fitting.estimate import estimate
-from lossframe._fitting.sample import Sample
+from lossframe._fitting.experience import as_claims, check_enough
+from lossframe._ranking.assessment import estimate_entry, failed_entry
 from lossframe._registry.expansion import one_family
-from lossframe._results.fit import Fit
-from lossframe._specs.family import Family
 
 
 def fit(

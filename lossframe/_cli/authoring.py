@@ -9,7 +9,7 @@ import click
 
 from lossframe._cli import options
 from lossframe._cli.output import print_json
-from lossframe._display.escaping import printable
+from lossframe._tables.escaping import printable
 
 CHECK_FAILED = 1
 

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from lossframe._display.escaping import printable
+from lossframe._tables.escaping import printable
 
 if TYPE_CHECKING:
-    from lossframe._display.text import Section
+    from lossframe._tables.text import Section
 
 _WIDTH = 80
 _QUIET_SECONDS = 0.5  # work shorter than this shows no bar
@@ -33,7 +33,7 @@ def complain(kind: str, message: str, keep_lines: bool = False) -> None:
 def print_sections(sections: Iterable[Section]) -> None:
     from rich.console import Console
 
-    from lossframe._display.text import show
+    from lossframe._tables.text import show
 
     console = Console(highlight=False)
     console.width = min(max(console.width, _WIDTH), 120) if console.is_terminal else _WIDTH
@@ -43,7 +43,7 @@ def print_sections(sections: Iterable[Section]) -> None:
 
 
 def print_json(document: dict[str, Any]) -> None:
-    from lossframe._results.document import dumps
+    from lossframe._document.codec import dumps
 
     click.echo(dumps(document), nl=False)
 

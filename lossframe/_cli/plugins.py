@@ -9,8 +9,8 @@ import click
 from lossframe._cli import options
 from lossframe._cli.authoring import check_plugin, new_plugin
 from lossframe._cli.output import complain, print_json, print_sections
-from lossframe._display.table import Table
 from lossframe._errors import PluginError
+from lossframe._tables.table import Table
 
 
 @click.command()

@@ -15,8 +15,8 @@ from lossframe._cli.output import complain, print_json, print_sections
 from lossframe._errors import InputError
 
 if TYPE_CHECKING:
+    from lossframe._api.result import Result
     from lossframe._pricing.basis import Basis
-    from lossframe._results.result import Result
 
 basis_options = options.together(
     click.argument("result", metavar="RESULT.json"),
@@ -84,10 +84,10 @@ def price(
 
     For example: lossframe price out/result.json --layer '4m xs 1m' --claims 120
     """
-    from lossframe._analysis.risk import figures_of
     from lossframe._pricing import terms
     from lossframe._pricing.basis import Basis, segment_of
     from lossframe._pricing.quote import Request, quote
+    from lossframe._ranking.risk import figures_of
 
     if claims is not None and frequency is not None:
         raise InputError("Give --claims or --frequency, not both.")
@@ -124,7 +124,7 @@ def price(
     if as_json:
         print_json(document)
     else:
-        from lossframe._display.price_tables import price_sections
+        from lossframe._tables.price_tables import price_sections
 
         print_sections(price_sections(document, request.figures))
     for warning in document["warnings"]:

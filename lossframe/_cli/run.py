@@ -65,7 +65,7 @@ def run(file: str, out: Path | None, as_json: bool, where: Any, by: Any, **flags
         if as_json:
             print_json(document)
         else:
-            from lossframe._display.text import run_sections
+            from lossframe._tables.text import run_sections
 
             print_sections(run_sections(document))
     finally:

@@ -38,6 +38,6 @@ def study(family: str, params: tuple[str, ...], as_json: bool, **flags: Any) -> 
     if as_json:
         print_json(findings)
     else:
-        from lossframe._display.study_tables import study_sections
+        from lossframe._tables.study_tables import study_sections
 
         print_sections(study_sections(findings))

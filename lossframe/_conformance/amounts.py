@@ -9,8 +9,8 @@ import numpy as np
 from lossframe._conformance.failure import worst_mismatch
 from lossframe._conformance.specimens import Specimen
 from lossframe._distributions.tail_index import estimate_tail_index
+from lossframe._families.far_tails import LAST_LOG
 from lossframe._native.core import LOGCDF, LOGPDF, LOGSF
-from lossframe._specs.far_tails import LAST_LOG
 from lossframe._typing import Array
 
 _ORDERS = (0.5, 1.0, 2.0, 3.0)

@@ -6,15 +6,15 @@ import pickle
 
 import numpy as np
 
+from lossframe._claims.claims import Claims
+from lossframe._claims.observed import observe
 from lossframe._conformance.failure import worst_mismatch
 from lossframe._conformance.specimens import Specimen
-from lossframe._data.claims import Claims
-from lossframe._data.observed import observe
 from lossframe._errors import described
+from lossframe._families.numpy_kernel import natural_size
+from lossframe._families.sample import Sample
 from lossframe._fitting.estimate import FAILED, estimate
-from lossframe._fitting.sample import Sample
 from lossframe._native import core
-from lossframe._specs.numpy_kernel import natural_size
 from lossframe._typing import Array
 
 _NAMES = {core.LOGPDF: "logpdf", core.LOGSF: "logsf", core.LOGCDF: "logcdf"}

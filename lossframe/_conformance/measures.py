@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from lossframe._analysis.book import Book
-from lossframe._analysis.risk import Figure
+from lossframe._claims.claims import Claims
+from lossframe._claims.observed import observe
 from lossframe._conformance.failure import ConformanceError
-from lossframe._data.claims import Claims
-from lossframe._data.observed import observe
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError, described
-from lossframe._specs.family import Family
-from lossframe._specs.measures import Criterion, Evidence, RiskMeasure
-from lossframe._specs.parameter import Parameter
+from lossframe._families.family import Family
+from lossframe._families.measures import Criterion, Evidence, RiskMeasure
+from lossframe._families.parameter import Parameter
+from lossframe._fitting.experience import Book
+from lossframe._ranking.risk import Figure
 from lossframe._typing import Array
 
 

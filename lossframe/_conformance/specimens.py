@@ -13,16 +13,16 @@ from typing import NoReturn
 
 import numpy as np
 
+from lossframe._claims.claims import Claims
+from lossframe._claims.observed import observe
 from lossframe._conformance.failure import ConformanceError
 from lossframe._conformance.quadrature import log_integrals
-from lossframe._data.claims import Claims
-from lossframe._data.observed import observe
 from lossframe._errors import Unsuitable
-from lossframe._fitting.sample import Sample
+from lossframe._families.family import Family
+from lossframe._families.far_tails import LAST_LOG
+from lossframe._families.sample import Sample
 from lossframe._lazy import lazy
 from lossframe._native import core
-from lossframe._specs.family import Family
-from lossframe._specs.far_tails import LAST_LOG
 from lossframe._typing import Array
 
 TOLERANCE = 1e-6

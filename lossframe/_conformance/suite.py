@@ -12,12 +12,12 @@ from lossframe._conformance import amounts, counts, fitting, measures
 from lossframe._conformance.failure import ConformanceError
 from lossframe._conformance.specimens import Specimen, specimens_of
 from lossframe._errors import InputError, PluginError, described, suggestion
+from lossframe._families.builder import Builder
+from lossframe._families.family import Family
+from lossframe._families.measures import Criterion, RiskMeasure
 from lossframe._registry.expansion import choose_families
 from lossframe._registry.loading import registry
 from lossframe._registry.vetting import vet
-from lossframe._specs.builder import Builder
-from lossframe._specs.family import Family
-from lossframe._specs.measures import Criterion, RiskMeasure
 
 
 class Case:

@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.parametric import Parametric
 from lossframe._errors import InputError
+from lossframe._families.parametric import Parametric
 from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._native.core import LOGCDF, LOGPDF, LOGSF

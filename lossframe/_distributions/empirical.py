@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lossframe._data.observed import Observed, Points
+from lossframe._claims.observed import Observed, Points
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.stepped import Stepped
 from lossframe._native import core

@@ -9,11 +9,11 @@ import math
 from collections.abc import Container, Sequence
 from typing import TYPE_CHECKING
 
+from lossframe._families.parameter import Parameter
 from lossframe._native.core import Kernel, Search
-from lossframe._specs.parameter import Parameter
 
 if TYPE_CHECKING:
-    from lossframe._specs.family import Family
+    from lossframe._families.family import Family
 
 # floor, ceiling, low, high, centre, reach, stretch: see lf_axis in csrc/core/search.h
 Axis = tuple[float, float, float, float, float, float, float]

@@ -10,13 +10,13 @@ import numpy as np
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import Unsuitable, described
+from lossframe._families.family import Family
+from lossframe._families.sample import Sample
 from lossframe._fitting.integers import settle
 from lossframe._fitting.ridges import Terrain
-from lossframe._fitting.sample import Sample
 from lossframe._fitting.search import Hunt
 from lossframe._lazy import lazy
 from lossframe._numbers import listed
-from lossframe._specs.family import Family
 from lossframe._typing import Array
 
 OK, BOUNDARY, FAILED = "ok", "boundary", "failed"

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from lossframe._families.family import Family
+from lossframe._families.sample import Sample
 from lossframe._fitting.axes import search_of
 from lossframe._fitting.estimate import OK, Estimate, estimate
 from lossframe._fitting.ridges import least_firm_curvature
-from lossframe._fitting.sample import Sample
 from lossframe._fitting.search import TOLERANCE, agrees
 from lossframe._lazy import lazy
 from lossframe._native.core import Search
-from lossframe._specs.family import Family
 
 _STEPS = 25
 

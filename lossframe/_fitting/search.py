@@ -9,12 +9,12 @@ import numpy as np
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import Unsuitable
+from lossframe._families.family import Family
+from lossframe._families.sample import Sample, with_values
+from lossframe._families.starts import automatic_starts
 from lossframe._fitting.axes import search_of
-from lossframe._fitting.sample import Sample, with_values
 from lossframe._native import core
 from lossframe._native.core import Optimum
-from lossframe._specs.family import Family
-from lossframe._specs.starts import automatic_starts
 from lossframe._typing import Array
 
 # Tolerances are in NLL. One of 1e-9 leaves a parameter within 5e-5 of its standard error.

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from matplotlib import ticker
 
-from lossframe._display.escaping import printable
 from lossframe._plots.palette import GRID, MUTED, Look
+from lossframe._tables.escaping import printable
 from lossframe._typing import Array
 
 if TYPE_CHECKING:

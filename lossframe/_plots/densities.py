@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from lossframe._plots.axes import curve, finite, frame, scale
 from lossframe._plots.palette import BARS, INK, Look
-from lossframe._plots.subject import Subject, Trace
+from lossframe._plots.scene import Scene, Trace
 from lossframe._typing import Array
 
 if TYPE_CHECKING:
@@ -20,21 +20,21 @@ _BODY = 0.95  # on the money scale, the rest would leave the body a single bar
 _POINTS = 300
 
 
-def histogram(ax: Axes, subject: Subject, log: bool = True) -> None:
-    edges = bin_edges(subject, log)
+def histogram(ax: Axes, scene: Scene, log: bool = True) -> None:
+    edges = bin_edges(scene, log)
     x = _grid(edges, log)
-    estimate = Trace("kernel density estimate", Look(INK), subject.law("kde").pdf(x))
-    _draw(ax, subject, edges, [estimate], log)
+    estimate = Trace("kernel density estimate", Look(INK), scene.law("kde").pdf(x))
+    _draw(ax, scene, edges, [estimate], log)
 
 
-def density(ax: Axes, subject: Subject, log: bool = True) -> None:
-    edges = bin_edges(subject, log)
+def density(ax: Axes, scene: Scene, log: bool = True) -> None:
+    edges = bin_edges(scene, log)
     x = _grid(edges, log)
-    _draw(ax, subject, edges, list(subject.traces(lambda law: law.pdf(x))), log)
+    _draw(ax, scene, edges, list(scene.traces(lambda law: law.pdf(x))), log)
 
 
-def bin_edges(subject: Subject, log: bool) -> Array:
-    steps, data = subject.staircase, subject.data
+def bin_edges(scene: Scene, log: bool) -> Array:
+    steps, data = scene.staircase, scene.data
     bins = int(np.clip(2.5 * data["n"] ** (1 / 3), 6, 60))
     if log:
         return np.geomspace(steps.low, steps.high, bins + 1)
@@ -51,10 +51,10 @@ def _grid(edges: Array, log: bool) -> Array:
     return (np.geomspace if log else np.linspace)(edges[0], edges[-1], _POINTS + 2)[1:-1]
 
 
-def _draw(ax: Axes, subject: Subject, edges: Array, traces: list[Trace], log: bool) -> None:
+def _draw(ax: Axes, scene: Scene, edges: Array, traces: list[Trace], log: bool) -> None:
     """Heights are shares of claims in a bin's width, so that bars and curves are alike."""
     widths = np.diff(np.log(edges) if log else edges)
-    heights = subject.staircase.shares(edges) * widths[0] / widths
+    heights = scene.staircase.shares(edges) * widths[0] / widths
     ax.stairs(heights, edges, fill=True, color=BARS, linewidth=0, label="claims")
     gaps = np.column_stack([0 * heights, heights, math.nan * heights]).ravel()
     ax.plot(np.repeat(edges[1:], 3), gaps, color="white", linewidth=0.6, linestyle="-", zorder=1.2)
@@ -65,4 +65,4 @@ def _draw(ax: Axes, subject: Subject, edges: Array, traces: list[Trace], log: bo
         top = max(top, min(finite(shares).max(initial=0), 1.4 * heights.max()))
     scale(ax, "x", edges[0], edges[-1], log=log)
     scale(ax, "y", 0, 1.05 * top, shares=True)
-    frame(ax, subject.amount + (", log scale" if log else ""), "share of claims per bin", "y")
+    frame(ax, scene.amount + (", log scale" if log else ""), "share of claims per bin", "y")

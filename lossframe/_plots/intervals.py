@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from lossframe._display.risk_tables import at, leaders, priced, segment_label
 from lossframe._plots.axes import NothingToDraw, finite, frame, name_ticks, scale
 from lossframe._plots.palette import INK, MUTED, NEUTRAL, Look
-from lossframe._plots.subject import Subject
+from lossframe._plots.scene import Scene
+from lossframe._tables.risk_tables import at, leaders, priced, segment_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,19 +25,19 @@ class Row(NamedTuple):
     label: str = ""
 
 
-def risk(ax: Axes, subject: Subject, asked: dict[str, str]) -> None:
-    if not subject.entries:
+def risk(ax: Axes, scene: Scene, asked: dict[str, str]) -> None:
+    if not scene.entries:
         raise NothingToDraw("No model was fitted.")
     rows = [
-        Row(name.strip(), cell, subject.looks.get(name, NEUTRAL))
-        for name, cell in priced(subject.document, subject.entries, asked)
+        Row(name.strip(), cell, scene.looks.get(name, NEUTRAL))
+        for name, cell in priced(scene.document, scene.entries, asked)
     ]
-    _draw(ax, rows, asked["label"], at(subject.document["empirical"], asked), "empirical")
+    _draw(ax, rows, asked["label"], at(scene.document["empirical"], asked), "empirical")
 
 
-def segments(ax: Axes, subject: Subject, asked: dict[str, str]) -> None:
+def segments(ax: Axes, scene: Scene, asked: dict[str, str]) -> None:
     """The largest segments, each by its own best model."""
-    document = subject.document
+    document = scene.document
     fitted = [block for block in document["segments"] if block["fits"] and block["fits"][0]["rank"]]
     if not fitted:
         raise NothingToDraw("No segment was fitted. Segments come from by= or --by.")
@@ -48,7 +48,7 @@ def segments(ax: Axes, subject: Subject, asked: dict[str, str]) -> None:
         best = block["fits"][0]
         name = best["family"] if best["family"] in coloured else "another model"
         label = "" if any(row.label == name for row in rows) else name
-        look = subject.looks.get(name, NEUTRAL)
+        look = scene.looks.get(name, NEUTRAL)
         rows.append(Row(segment_label(block), at(best["risk"], asked), look, label))
     whole = at(document["fits"][0]["risk"], asked) if document["fits"] else None
     _draw(ax, rows, asked["label"], whole and whole["value"], "whole file")

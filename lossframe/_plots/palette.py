@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from lossframe._display.risk_tables import leaders
+from lossframe._tables.risk_tables import leaders
 from lossframe._typing import Block
 
 INK = "#1f2933"

@@ -8,7 +8,7 @@ import numpy as np
 
 from lossframe._plots.axes import curve, finite, frame, guide, scale
 from lossframe._plots.palette import BAND, INK, Look
-from lossframe._plots.subject import Subject
+from lossframe._plots.scene import Scene
 from lossframe._typing import Array
 
 if TYPE_CHECKING:
@@ -19,37 +19,37 @@ _DOTS = 70
 _FURTHEST = 100  # times beyond the claims that an axis follows a model's quantiles
 
 
-def cdf(ax: Axes, subject: Subject) -> None:
-    steps = subject.staircase
+def cdf(ax: Axes, scene: Scene) -> None:
+    steps = scene.staircase
     x = np.geomspace(steps.low, steps.high, _POINTS)
-    _claims(ax, subject, 1 - steps.survival)
-    for name, look, values in subject.traces(lambda law: law.cdf(x)):
+    _claims(ax, scene, 1 - steps.survival)
+    for name, look, values in scene.traces(lambda law: law.cdf(x)):
         curve(ax, x, values, look, name)
     scale(ax, "x", steps.low, steps.high, log=True)
     scale(ax, "y", -0.01, 1.02, shares=True)
-    frame(ax, f"{subject.amount}, log scale", "share of claims at or under it")
+    frame(ax, f"{scene.amount}, log scale", "share of claims at or under it")
 
 
-def survival(ax: Axes, subject: Subject) -> None:
-    steps = subject.staircase
+def survival(ax: Axes, scene: Scene) -> None:
+    steps = scene.staircase
     x = np.geomspace(steps.low, steps.high * (steps.high / steps.low) ** 0.04, _POINTS)
-    _claims(ax, subject, np.where(steps.survival > 0, steps.survival, np.nan))
-    for name, look, values in subject.traces(lambda law: law.sf(x)):
+    _claims(ax, scene, np.where(steps.survival > 0, steps.survival, np.nan))
+    for name, look, values in scene.traces(lambda law: law.sf(x)):
         curve(ax, x, np.where(values > 0, values, np.nan), look, name)
     least = steps.survival[steps.survival > 0].min()
     scale(ax, "x", x[0], x[-1], log=True)
     scale(ax, "y", least**1.25, least**-0.03, log=True, shares=True)
-    frame(ax, f"{subject.amount}, log scale", "share of claims above it, log scale")
+    frame(ax, f"{scene.amount}, log scale", "share of claims above it, log scale")
 
 
-def pp(ax: Axes, subject: Subject, detrended: bool = False) -> None:
-    steps, tilt = subject.staircase, float(detrended)
-    levels, low, high = steps.band(subject.confidence)
+def pp(ax: Axes, scene: Scene, detrended: bool = False) -> None:
+    steps, tilt = scene.staircase, float(detrended)
+    levels, low, high = steps.band(scene.confidence)
     x, y = 1 - np.append(low, high[::-1]), 1 - np.append(levels, levels[::-1])
-    _band(ax, x, y - tilt * x, f"{100 * subject.confidence:g}% pointwise band")
+    _band(ax, x, y - tilt * x, f"{100 * scene.confidence:g}% pointwise band")
     guide(ax, [0, 1], [0, 1 - tilt])
     reach = np.abs(y - x).max()
-    for name, look, values in subject.traces(lambda law: law.cdf(steps.x)):
+    for name, look, values in scene.traces(lambda law: law.cdf(steps.x)):
         curve(ax, values, 1 - steps.survival - tilt * values, look, name, linewidth=1.1)
         reach = np.abs(finite(1 - steps.survival - values)).max(initial=reach)
     bottom, top = (-1.1 * reach, 1.1 * reach) if detrended else (0, 1)
@@ -59,16 +59,16 @@ def pp(ax: Axes, subject: Subject, detrended: bool = False) -> None:
     frame(ax, "model's probability", ylabel)
 
 
-def qq(ax: Axes, subject: Subject) -> None:
-    steps = subject.staircase
+def qq(ax: Axes, scene: Scene) -> None:
+    steps = scene.staircase
     amounts, levels = steps.positions(_DOTS)
-    banded = np.array(steps.band(subject.confidence))
-    for name, _, (middle, high, low) in subject.traces(lambda law: law.isf(banded)):
+    banded = np.array(steps.band(scene.confidence))
+    for name, _, (middle, high, low) in scene.traces(lambda law: law.isf(banded)):
         x, y = np.append(middle, middle[::-1]), np.append(low, high[::-1])
         x, y = (np.clip(side, steps.low * 1e-9, steps.high * 1e9) for side in (x, y))
-        _band(ax, x, y, f"{100 * subject.confidence:g}% pointwise band of {name}")
+        _band(ax, x, y, f"{100 * scene.confidence:g}% pointwise band of {name}")
         break
-    traces = list(subject.traces(lambda law: law.isf(levels)))
+    traces = list(scene.traces(lambda law: law.isf(levels)))
     for place, (name, look, values) in enumerate(traces):
         ax.plot(
             np.where(np.isfinite(values) & (values > 0), values, np.nan),
@@ -89,11 +89,11 @@ def qq(ax: Axes, subject: Subject) -> None:
     guide(ax, ends, ends)
     scale(ax, "x", *ends, log=True)
     scale(ax, "y", *ends, log=True)
-    frame(ax, "model's quantile, log scale", f"{subject.amount}, log scale")
+    frame(ax, "model's quantile, log scale", f"{scene.amount}, log scale")
 
 
-def _claims(ax: Axes, subject: Subject, y: Array) -> None:
-    steps = subject.staircase
+def _claims(ax: Axes, scene: Scene, y: Array) -> None:
+    steps = scene.staircase
     label = "claims" if steps.complete else "claims (product-limit)"
     curve(ax, steps.x, y, Look(INK), label, linewidth=1.1, zorder=3)
 

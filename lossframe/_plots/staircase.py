@@ -15,7 +15,7 @@ class Staircase:
     def __init__(self, block: Block) -> None:
         if "steps" not in block:
             raise NothingToDraw("A segment does not keep its claims. Run it alone, with --where.")
-        steps, self._data = block["steps"], block["data"]
+        steps, self._claims = block["steps"], block["data"]
         self._steps = steps
         ends, after = np.array(steps["x"], dtype=float), np.array(steps["survival"], dtype=float)
         if ends.size < 2:
@@ -30,7 +30,7 @@ class Staircase:
         self.x = np.append(np.repeat(ends, 2)[corners], self.high)
         self.survival = np.append(np.column_stack([before, after]).ravel()[corners], self.unplaced)
         # A step stands at its middle, and a group at the middle of its last claim.
-        half = np.minimum((before - after) / 2, np.where(single, 1.0, 0.5 / self._data["n"]))
+        half = np.minimum((before - after) / 2, np.where(single, 1.0, 0.5 / self._claims["n"]))
         self._ends, self._levels = ends[before > after], (after + half)[before > after]
 
     def sf(self, x: Array) -> Array:
@@ -70,7 +70,7 @@ class Staircase:
     def effective_claims(self, levels: Array) -> Array:
         """How many complete claims would fix each survival as closely, by Greenwood's variance."""
         if self.complete:
-            return np.full(levels.size, float(self._data["n"]))
+            return np.full(levels.size, float(self._claims["n"]))
         after, variance = (
             np.array(self._steps[key], dtype=float) for key in ("survival", "greenwood")
         )

@@ -11,7 +11,7 @@ import numpy as np
 from lossframe._distributions.base import Distribution
 from lossframe._plots.axes import NothingToDraw, curve, finite, frame, guide, scale
 from lossframe._plots.palette import BAND, INK, MUTED, Look
-from lossframe._plots.subject import Subject
+from lossframe._plots.scene import Scene
 from lossframe._typing import Array
 
 if TYPE_CHECKING:
@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 _POINTS = 30
 
 
-def mean_excess(ax: Axes, subject: Subject) -> None:
+def mean_excess(ax: Axes, scene: Scene) -> None:
     """Where limits hide the end of the tail, claims and models alike are capped there."""
-    steps = subject.staircase
-    rows = [row for row in _rows(subject, "mean_excess") if row["threshold"] < steps.high]
+    steps = scene.staircase
+    rows = [row for row in _rows(scene, "mean_excess") if row["threshold"] < steps.high]
     if len(rows) < 2:
         raise NothingToDraw("There are too few different claims to study their tail.")
     thresholds, seen = _column(rows, "threshold"), _column(rows, "value")
@@ -38,7 +38,7 @@ def mean_excess(ax: Axes, subject: Subject) -> None:
         return law.layer(cap - x, x) / law.sf(x)
 
     top = highest = finite(seen).max(initial=0)
-    for name, look, values in subject.traces(excess):
+    for name, look, values in scene.traces(excess):
         label = f"{name} (infinite, so not drawn)" if np.isinf(values).all() else name
         curve(ax, x, values, look, label)
         top = max(top, min(finite(values).max(initial=0), 2.5 * highest))
@@ -47,18 +47,18 @@ def mean_excess(ax: Axes, subject: Subject) -> None:
     frame(ax, "threshold", "mean excess" + (", capped" if steps.unplaced else ""))
 
 
-def hill(ax: Axes, subject: Subject) -> None:
-    rows = _rows(subject, "hill")
-    z = NormalDist().inv_cdf((1 + subject.confidence) / 2)
+def hill(ax: Axes, scene: Scene) -> None:
+    rows = _rows(scene, "hill")
+    z = NormalDist().inv_cdf((1 + scene.confidence) / 2)
     claims, shapes, errors = (_column(rows, key) for key in ("claims", "shape", "se"))
     # In logs, the interval stays positive and is nearer the estimate's gamma law.
     factor = np.exp(z * errors / shapes)
-    band = f"{100 * subject.confidence:g}% pointwise band"
+    band = f"{100 * scene.confidence:g}% pointwise band"
     ax.fill_between(claims, shapes / factor, shapes * factor, color=BAND, linewidth=0, label=band)
     curve(ax, claims, shapes, Look(INK), "Hill estimate", linewidth=1.2, zorder=3)
     ends = claims.min(), claims.max()
     guide(ax, ends, [1, 1])
-    gpd = [row for row in subject.document["tail"]["gpd"] if row["shape"] is not None]
+    gpd = [row for row in scene.document["tail"]["gpd"] if row["shape"] is not None]
     at, shape, error = (_column(gpd, key) for key in ("claims", "shape", "se"))
     if gpd:
         bars = np.column_stack([shape - z * error, shape + z * error, math.nan * at]).ravel()
@@ -66,10 +66,10 @@ def hill(ax: Axes, subject: Subject) -> None:
         dots: dict[str, Any] = {"linestyle": "none", "marker": "s", "markersize": 3}
         curve(ax, at, shape, Look(MUTED), "GPD shape, with its interval", **dots)
     limits = []
-    for entry in subject.entries:
+    for entry in scene.entries:
         if entry["tail_index"] and entry["tail_index"] < math.inf:
             limits.append(1 / entry["tail_index"])
-            curve(ax, ends, limits[-1:] * 2, subject.looks[entry["family"]], entry["family"])
+            curve(ax, ends, limits[-1:] * 2, scene.looks[entry["family"]], entry["family"])
     # One wild estimate, as at a heap, must not flatten the rest.
     highest = finite(shapes, [1.0]).max()
     top = 1.1 * min(finite([highest], shape, limits).max(), 1.5 * highest)
@@ -78,9 +78,9 @@ def hill(ax: Axes, subject: Subject) -> None:
     frame(ax, "claims above the threshold, log scale", "tail shape")
 
 
-def _rows(subject: Subject, name: str) -> list[dict[str, Any]]:
-    subject.staircase  # noqa: B018 - raises for counts and segments, which have no tail
-    rows: list[dict[str, Any]] = subject.document["tail"][name]
+def _rows(scene: Scene, name: str) -> list[dict[str, Any]]:
+    scene.staircase  # noqa: B018 - raises for counts and segments, which have no tail
+    rows: list[dict[str, Any]] = scene.document["tail"][name]
     if len(rows) < 2:
         raise NothingToDraw("There are too few different claims to study their tail.")
     return rows

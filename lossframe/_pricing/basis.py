@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from lossframe._analysis.averaging import averaged, has_mean, members
-from lossframe._analysis.ranking import distinct_models
-from lossframe._analysis.verdict import near_ties, no_mean
+from lossframe._api.result import Result
+from lossframe._comparison.verdict import near_ties, no_mean
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._errors import InputError, suggestion
 from lossframe._lazy import lazy
 from lossframe._numbers import exact, figure, first_few
-from lossframe._results.result import Result
+from lossframe._ranking.averaging import averaged, has_mean, members
+from lossframe._ranking.order import distinct_models
 from lossframe._settings import REFERENCES
 from lossframe._typing import Entry
 

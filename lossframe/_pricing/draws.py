@@ -8,9 +8,9 @@ from itertools import chain
 
 import numpy as np
 
-from lossframe._analysis.plan import check_whole
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
+from lossframe._ranking.plan import check_whole
 
 _PIECE = 1 << 17
 

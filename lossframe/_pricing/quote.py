@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from lossframe._analysis.risk import Figure, known, tabled
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
 from lossframe._numbers import exact, figure, listed
@@ -18,6 +17,7 @@ from lossframe._pricing.frequency import Frequency
 from lossframe._pricing.payment import payment_of
 from lossframe._pricing.terms import Layer
 from lossframe._pricing.total import Total
+from lossframe._ranking.risk import Figure, known, tabled
 
 _MOST_LIMITS = 9
 _LADDERS = ((1, 1.5, 2, 2.5, 3, 4, 5, 7.5), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from lossframe._data.arrays import Owned, RowError
-from lossframe._data.claims import Claims, Origin
-from lossframe._data.segments import Labels, segments_of, year_labels
+from lossframe._claims.arrays import Owned, RowError
+from lossframe._claims.claims import Claims, Origin
+from lossframe._claims.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
 from lossframe._reading.columns import plan_for
 from lossframe._reading.dates import Dates, read_dates

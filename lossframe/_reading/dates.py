@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lossframe._data.segments import Labels
+from lossframe._claims.segments import Labels
 from lossframe._errors import InputError
 from lossframe._reading.money import Kind, normalised, spelling
 from lossframe._reading.words import words

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from lossframe._data.segments import Labels, label_key
+from lossframe._claims.segments import Labels, label_key
 from lossframe._reading.table import Cells, Text, decoded, factorise, shown
 from lossframe._typing import Mask
 

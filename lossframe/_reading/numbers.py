@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from lossframe._data.segments import label_key
+from lossframe._claims.segments import label_key
 from lossframe._reading import money
 from lossframe._reading.money import Form, Kind, Spelling
 from lossframe._reading.table import Cells, Text, decoded, factorise

@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from lossframe._amounts import written_amount
-from lossframe._data.arrays import switch
+from lossframe._claims.arrays import switch
 from lossframe._errors import InputError
 from lossframe._reading import money
 from lossframe._reading.dates import EPOCHS, ORDERS

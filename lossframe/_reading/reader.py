@@ -13,8 +13,8 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
-from lossframe._data.claims import Claims
-from lossframe._data.segments import Labels, segments_of, year_labels
+from lossframe._claims.claims import Claims
+from lossframe._claims.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
 from lossframe._reading.assembly import claims_of
 from lossframe._reading.opening import opened

@@ -24,7 +24,7 @@ class Totals:
     """`rows` are the totals and statistics among the `data` rows."""
 
     def __init__(self, scan: Scan, data: Mask, counts: bool) -> None:
-        self._scan, self._data, self._counts = scan, data, counts
+        self._scan, self._claims, self._counts = scan, data, counts
         self._amounts = scan.numbers["amount"].values
         self._priced = data & np.isfinite(self._amounts)
         self.rows: list[int] = []
@@ -155,7 +155,7 @@ class Totals:
             if is_certain_label(label):
                 return mark.leads or adds_up
             # "Average" below a total, but not a claimant called Max.
-            is_set_off = self.rows[-1:] == [row - 1] or (is_last and not self._data[row - 1])
+            is_set_off = self.rows[-1:] == [row - 1] or (is_last and not self._claims[row - 1])
             is_plain = is_bare and is_last and label.casefold() not in ("max", "min")
             is_alone = is_sparse and (is_bare or is_last)
             if mark.leads and (is_plain or is_alone) and not is_set_off:
@@ -205,7 +205,7 @@ class Totals:
         first, size = int(self._ordinary.argmax()), self._ordinary.size
         for row, start, end in ((self._last, 0, self._last), (first, first + 1, size)):
             if self._is_sum(row, start, end, 3):
-                is_apart = row > 0 and not self._data[row - 1]
+                is_apart = row > 0 and not self._claims[row - 1]
                 if is_apart or np.count_nonzero(self._ordinary) > _TOO_FEW_FOR_PROOF:
                     self.rows.append(row)
                     self._warn(row, "is the sum of all the other rows, and was skipped as a total.")

@@ -7,7 +7,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from lossframe._data.claims import Claims
+from lossframe._claims.claims import Claims
 from lossframe._errors import InputError
 
 _DAYS_PER_YEAR = 365.25

@@ -7,12 +7,12 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from lossframe._errors import InputError, suggestion
+from lossframe._families.builder import Builder
+from lossframe._families.family import Family
 from lossframe._native.core import MAX_PARAMS
 from lossframe._registry.loading import registry
 from lossframe._registry.parsing import Term, number_text, parse
 from lossframe._settings import AMBIGUOUS_NAMES, REFERENCES, SLOW_TAG
-from lossframe._specs.builder import Builder
-from lossframe._specs.family import Family
 
 MOST_MODELS = 2000
 

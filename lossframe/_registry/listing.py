@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
+from lossframe._families.builder import Builder
+from lossframe._families.family import Family
+from lossframe._families.measures import RiskMeasure
 from lossframe._native import core
 from lossframe._registry.loading import outside_plugins_allowed, registry
-from lossframe._specs.builder import Builder
-from lossframe._specs.family import Family
-from lossframe._specs.measures import RiskMeasure
 
 
 def listing() -> dict[str, Any]:

@@ -12,12 +12,12 @@ from typing import Any, TypeVar
 import pluggy
 
 from lossframe._errors import PluginError, described
+from lossframe._families.builder import Builder
+from lossframe._families.family import Family
+from lossframe._families.measures import Criterion, RiskMeasure
 from lossframe._registry import hooks
 from lossframe._registry.catalogue import Catalogue
 from lossframe._registry.vetting import vet
-from lossframe._specs.builder import Builder
-from lossframe._specs.family import Family
-from lossframe._specs.measures import Criterion, RiskMeasure
 
 T = TypeVar("T")
 

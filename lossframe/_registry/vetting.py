@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from lossframe._errors import PluginError
+from lossframe._families.builder import Builder
+from lossframe._families.family import Family
+from lossframe._families.measures import Criterion, RiskMeasure
+from lossframe._families.parameter import Parameter
 from lossframe._native.core import Kernel
 from lossframe._settings import REFERENCES
-from lossframe._specs.builder import Builder
-from lossframe._specs.family import Family
-from lossframe._specs.measures import Criterion, RiskMeasure
-from lossframe._specs.parameter import Parameter
 
 
 def vet(item: Any) -> None:

@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from lossframe._errors import LossframeError
 from lossframe._plots.axes import NothingToDraw
 from lossframe._plots.palette import INK, MUTED
-from lossframe._plots.subject import Subject
+from lossframe._plots.scene import Scene
 from lossframe._report.svg import DPI, svg_of, text_width
 
 _WIDTH, _HEIGHT = 400, 250
@@ -44,8 +44,8 @@ class Chart(NamedTuple):
 class Charts:
     """Draws the plots of one page."""
 
-    def __init__(self, subject: Subject) -> None:
-        self._subject = subject
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
         self._drawn = 0
 
     def draw(
@@ -55,7 +55,7 @@ class Charts:
         figure = Figure(dpi=DPI, frameon=False)
         ax = figure.add_axes((0, 0, 1, 1), facecolor="none")
         try:
-            plot(ax, self._subject, *options)
+            plot(ax, self._scene, *options)
         except (NothingToDraw, LossframeError) as reason:
             return Chart(title, excuse=str(reason))
         _restyle(ax)
@@ -71,7 +71,7 @@ class Charts:
         colour = to_hex(artist.get_color())
         if artist.get_linestyle() == "None":
             return Key(label, colour, glyph=_GLYPHS[str(artist.get_marker())])
-        look = self._subject.looks.get(label.partition(" ")[0])
+        look = self._scene.looks.get(label.partition(" ")[0])
         dashes = look.dashes if look else (2, 1.3) if artist.is_dashed() else ()
         return Key(label, colour, " ".join(f"{2 * length:g}" for length in dashes))
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import described
-from lossframe._specs.family import Family
+from lossframe._families.family import Family
 from lossframe._typing import Entry
 
 _WORD = re.compile(r"(?<![\w.])[A-Za-z_][\w.]*")

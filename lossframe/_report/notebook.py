@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from lossframe._display import fit_tables, risk_tables
 from lossframe._numbers import counted
 from lossframe._report import tables
 from lossframe._report.templating import rendered
+from lossframe._tables import fit_tables, risk_tables
 from lossframe._typing import Block, Entry
 
 _MOST_RANKED = 10

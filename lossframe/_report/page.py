@@ -9,19 +9,19 @@ from dataclasses import replace
 from pathlib import PureWindowsPath
 from typing import Any
 
-from lossframe._analysis.verdict import criterion_label
-from lossframe._display import count_tables, data_tables, fit_tables, risk_tables
-from lossframe._display.table import Table
+from lossframe._comparison.verdict import criterion_label
 from lossframe._distributions.base import Distribution
+from lossframe._families.family import Family
 from lossframe._numbers import share
 from lossframe._plots import counts, densities, intervals, probabilities, tails, timeline
 from lossframe._plots.axes import NothingToDraw
-from lossframe._plots.subject import Subject
+from lossframe._plots.scene import Scene
 from lossframe._report import command, tables
 from lossframe._report.charts import Chart, Charts
 from lossframe._report.formulas import recipe
 from lossframe._report.templating import asset, rendered
-from lossframe._specs.family import Family
+from lossframe._tables import count_tables, data_tables, fit_tables, risk_tables
+from lossframe._tables.table import Table
 from lossframe._typing import Block, Entry
 
 # These keep a sweep of hundreds of models or segments small. The tables still list every one.
@@ -33,8 +33,8 @@ def report_html(
     document: Block, law: Callable[[str], Distribution], family_of: Callable[[str], Family]
 ) -> str:
     """`law` and `family_of` take the name of a model."""
-    subject = Subject(document, law)
-    charts, leaders = Charts(subject), subject.entries
+    scene = Scene(document, law)
+    charts, leaders = Charts(scene), scene.entries
     data, settings = document["data"], document["settings"]
     script = asset("report.js")
     return rendered(
@@ -44,18 +44,18 @@ def report_html(
         settings=settings,
         name=_name(data),
         leaders=leaders,
-        colours={e["family"]: subject.looks[e["family"]].colour for e in leaders},
+        colours={e["family"]: scene.looks[e["family"]].colour for e in leaders},
         label=criterion_label,
         at=risk_tables.at,
-        about_data=_about_data(subject, charts),
+        about_data=_about_data(scene, charts),
         ranking=tables.ranking(document, settings["rank_by"]),
         failures=tables.failures(document),
         nesting=_nesting(document, leaders) if leaders else (None, None),
-        diagnostics=_diagnostics(subject, charts) if leaders else None,
-        faults=subject.faults,
-        risk=_risk(subject, charts) if leaders and settings["figures"] else None,
-        models=[_model(entry, subject, family_of) for entry in _described(document, leaders)],
-        profiles=fit_tables.profile_table(leaders, subject.confidence),
+        diagnostics=_diagnostics(scene, charts) if leaders else None,
+        faults=scene.faults,
+        risk=_risk(scene, charts) if leaders and settings["figures"] else None,
+        models=[_model(entry, scene, family_of) for entry in _described(document, leaders)],
+        profiles=fit_tables.profile_table(leaders, scene.confidence),
         holdout=fit_tables.holdout_tables(document, leaders),
         bootstrap=tables.bootstrap(document),
         segments=_segments(document, charts) if document["segments"] else None,
@@ -73,20 +73,20 @@ def _name(data: dict[str, Any]) -> str:
     return PureWindowsPath(data["source"]).name  # which knows both kinds of slash
 
 
-def _about_data(subject: Subject, charts: Charts) -> dict[str, Any]:
-    data, beyond = subject.data, None
+def _about_data(scene: Scene, charts: Charts) -> dict[str, Any]:
+    data, beyond = scene.data, None
     drawn: dict[str, Any] = {}
-    if subject.document.get("frequencies"):
+    if scene.document.get("frequencies"):
         drawn["frequencies"] = [
             charts.draw("Frequencies", counts.histogram, False),
             charts.draw("Frequencies, on a log scale", counts.histogram, True),
         ]
-    elif "steps" in subject.document:
+    elif "steps" in scene.document:
         drawn["money"] = charts.draw("Amounts, on the money scale", densities.histogram, False)
         drawn["log"] = charts.draw("Amounts, on a log scale", densities.histogram, True)
         if drawn["money"].svg:
-            end = densities.bin_edges(subject, False)[-1:]
-            beyond = float(subject.staircase.sf(end)[0])
+            end = densities.bin_edges(scene, False)[-1:]
+            beyond = float(scene.staircase.sf(end)[0])
     if data.get("timeline"):
         if data["timeline"]["months"]:
             drawn["months"] = charts.draw("Claims per month", timeline.months)
@@ -107,14 +107,14 @@ def _nesting(document: Block, leaders: list[Entry]) -> tuple[Table | None, Table
     return leading, replace(every, title="") if every and every != leading else None
 
 
-def _diagnostics(subject: Subject, charts: Charts) -> dict[str, Any]:
-    if subject.data["counts"]:
-        names = [entry["family"] for entry in subject.entries]
+def _diagnostics(scene: Scene, charts: Charts) -> dict[str, Any]:
+    if scene.data["counts"]:
+        names = [entry["family"] for entry in scene.entries]
         drawn = [charts.draw(f"Rootogram of {name}", counts.rootogram, name) for name in names]
-        frequencies = count_tables.frequency_table(subject.document, subject.entries)
+        frequencies = count_tables.frequency_table(scene.document, scene.entries)
         return {"rootograms": drawn, "frequencies": frequencies}
     try:
-        steps = subject.staircase
+        steps = scene.staircase
     except NothingToDraw as reason:
         return {"excuse": str(reason)}
     return {
@@ -128,12 +128,12 @@ def _diagnostics(subject: Subject, charts: Charts) -> dict[str, Any]:
         "gap": charts.draw("PP plot, less its diagonal", probabilities.pp, True),
         "mean_excess": charts.draw("Mean excess", tails.mean_excess),
         "hill": charts.draw("Hill plot", tails.hill),
-        "tail": fit_tables.tail_table(subject.document),
+        "tail": fit_tables.tail_table(scene.document),
     }
 
 
-def _risk(subject: Subject, charts: Charts) -> dict[str, Any]:
-    document = subject.document
+def _risk(scene: Scene, charts: Charts) -> dict[str, Any]:
+    document = scene.document
     figures = document["settings"]["figures"]
     drawn: list[Chart | None] = [
         charts.draw(f"{asked['label']} by model", intervals.risk, asked, by_row=True)
@@ -142,7 +142,7 @@ def _risk(subject: Subject, charts: Charts) -> dict[str, Any]:
         for place, asked in enumerate(figures)
     ]
     return {
-        "figures": list(zip(tables.risk_by_figure(document, subject.entries), drawn, strict=True)),
+        "figures": list(zip(tables.risk_by_figure(document, scene.entries), drawn, strict=True)),
         "notes": risk_tables.risk_notes(document),
         "every": tables.risk_of_every_model(document),
     }
@@ -153,14 +153,14 @@ def _described(document: Block, leaders: list[Entry]) -> list[Entry]:
     return [*leaders, *rest][:_MOST_DESCRIBED]
 
 
-def _model(entry: Entry, subject: Subject, family_of: Callable[[str], Family]) -> dict[str, Any]:
-    parameters = fit_tables.parameter_table(entry, subject.confidence)
+def _model(entry: Entry, scene: Scene, family_of: Callable[[str], Family]) -> dict[str, Any]:
+    parameters = fit_tables.parameter_table(entry, scene.confidence)
     return {
         "entry": entry,
         "status": tables.status_note(entry),
         "parameters": replace(parameters, title=""),
         "correlations": tables.correlations(entry),
-        "recipe": recipe(entry, family_of, subject.law),
+        "recipe": recipe(entry, family_of, scene.law),
     }
 
 

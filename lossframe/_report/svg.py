@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from lossframe._display.escaping import printable
+from lossframe._tables.escaping import printable
 
 DPI = 72  # so that a point is a unit of the drawing
 _COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}

@@ -8,12 +8,12 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple
 
-from lossframe._analysis.ranking import distinct_models
-from lossframe._analysis.verdict import criterion_label
-from lossframe._display import data_tables, risk_tables
-from lossframe._display.fit_tables import criterion_text, score_text
-from lossframe._display.table import Table, error_of, estimate, interval
+from lossframe._comparison.verdict import criterion_label
 from lossframe._numbers import UNKNOWN, chance, figure, percent, share
+from lossframe._ranking.order import distinct_models
+from lossframe._tables import data_tables, risk_tables
+from lossframe._tables.fit_tables import criterion_text, score_text
+from lossframe._tables.table import Table, error_of, estimate, interval
 from lossframe._typing import Block, Entry
 
 

@@ -11,8 +11,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from lossframe import _numbers
-from lossframe._display import table
-from lossframe._display.escaping import printable
+from lossframe._tables import table
+from lossframe._tables.escaping import printable
 
 _BLANK_LINES = re.compile(r"\n\n+")  # which template tags leave behind
 _SEAM = re.compile(r"(?<=\S[(,])(?=[a-z])")

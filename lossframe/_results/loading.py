@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from lossframe import __version__
+from lossframe._api.result import Result
+from lossframe._document.codec import FORMAT, loads
+from lossframe._document.consistency import blocks_of, validate
 from lossframe._errors import InputError, PluginError
+from lossframe._families.family import Family
 from lossframe._numbers import listed
 from lossframe._registry.catalogue import NAME
 from lossframe._registry.expansion import one_family
 from lossframe._registry.loading import registry
-from lossframe._results.document import FORMAT, loads
-from lossframe._results.result import Result
 from lossframe._results.shapes import Damage
-from lossframe._results.validation import blocks_of, validate
-from lossframe._specs.family import Family
 from lossframe._typing import Block, Entry
 
 _SAVED_NAME = "result.json"

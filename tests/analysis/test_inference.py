@@ -8,7 +8,7 @@ from real_files import real_result
 from scipy import optimize, stats
 
 import lossframe as lf
-from lossframe._analysis.nesting import chi_square_sf
+from lossframe._ranking.nesting import chi_square_sf
 
 X = np.random.default_rng(0).lognormal(7, 1.2, 600)
 Z = stats.norm.ppf(0.975)

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import lossframe as lf
-from lossframe._analysis.resampling import Resampler, Simulator
-from lossframe._data.observed import observe
+from lossframe._claims.observed import observe
+from lossframe._resampling.drawing import Resampler, Simulator
 from lossframe.plugin import Family, Parameter
 
 rng = np.random.default_rng(0)

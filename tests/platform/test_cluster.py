@@ -14,8 +14,8 @@ import pytest
 from click.testing import CliRunner
 
 import lossframe as lf
-from lossframe._analysis import cluster
 from lossframe._cli import commands
+from lossframe._tasks import cluster
 from lossframe.plugin import Family, Parameter
 
 distributed = pytest.importorskip("distributed")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import lossframe as lf
-from lossframe._data.timeline import timeline
+from lossframe._claims.timeline import timeline
 from lossframe._reading import segmented
 
 REGISTER = """Register

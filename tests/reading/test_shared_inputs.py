@@ -8,7 +8,7 @@ import pytest
 from real_files import rows, shared
 
 import lossframe as lf
-from lossframe._data.timeline import timeline
+from lossframe._claims.timeline import timeline
 
 EXPECTED = rows("inputs/expected.csv")
 REFUSALS = {

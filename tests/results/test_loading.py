@@ -12,9 +12,9 @@ from click.testing import CliRunner
 
 import lossframe as lf
 from lossframe._cli import commands
-from lossframe._display.text import run_sections
 from lossframe._results.loading import from_json
-from lossframe._results.table import fits_csv
+from lossframe._results.spreadsheet import fits_csv
+from lossframe._tables.text import run_sections
 
 AMOUNTS, COUNTS = (Path(__file__).with_name(n) for n in ("format1.json", "format1_counts.json"))
 

@@ -1,1 +1,0 @@
-"""From claims to a result document: fits, criteria, risk figures, and how sure they are."""

@@ -1,0 +1,70 @@
+"""Claims per month, and amounts per year."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from lossframe._claims.claims import Claims, distinct
+from lossframe._claims.summary import weighted_quantile
+from lossframe._typing import Array
+
+
+def timeline(claims: Claims) -> dict[str, Any] | None:
+    """Claims in each month from the first to the last, and a summary of each year with claims.
+
+    None without dates. Rows without a date are left out, and "months" is empty where only the
+    year of each date is known.
+    """
+    if claims._dates is None:
+        return None
+    dates, amounts, weight = claims._dates, claims.amounts, claims.weight
+    if not (dated := ~np.isnat(dates)).all():
+        dates, amounts = dates[dated], amounts[dated]
+        weight = None if weight is None else weight[dated]
+    if not dates.size:
+        return None
+    # The calendar is worked out once for each day in the span, not once for each claim.
+    days = dates.view(np.int64)
+    first, last = days.min(), days.max()
+    month_of_day = np.arange(first, last + 1).view("datetime64[D]").astype("datetime64[M]")
+    day = days - first
+
+    months = {}
+    if claims._months_known:
+        # A row of counts stands for as many claims as it counts.
+        per_row = weight
+        if claims.counts:
+            per_row = amounts if weight is None else amounts * weight
+        month = (month_of_day - month_of_day[0]).astype(np.intp)
+        totals = np.bincount(month, np.bincount(day, per_row))
+        months = {str(month_of_day[0] + i): _plain(total) for i, total in enumerate(totals)}
+
+    year = (month_of_day.astype("datetime64[Y]").astype(np.int16) + 1970)[day]
+    del day
+    years = {}
+    for number in np.flatnonzero(np.bincount(year)):
+        rows = np.flatnonzero(year == number)
+        years[str(number)] = _year(amounts[rows], None if weight is None else weight[rows])
+    return {"months": months, "years": years}
+
+
+def _year(amounts: Array, weight: Array | None) -> dict[str, float]:
+    values, weights = distinct(amounts, weight)
+    n, total = float(weights.sum()), float((values * weights).sum())
+    q1, median, q3 = weighted_quantile(values, weights, (0.25, 0.5, 0.75)).tolist()
+    return {
+        "n": _plain(n),
+        "sum": total,
+        "mean": total / n,
+        "min": float(values[0]),
+        "q1": q1,
+        "median": median,
+        "q3": q3,
+        "max": float(values[-1]),
+    }
+
+
+def _plain(count: float) -> float:
+    return int(count) if float(count).is_integer() else float(count)

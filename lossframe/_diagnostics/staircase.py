@@ -1,0 +1,77 @@
+"""The empirical distribution in a form whose size does not grow with the file.
+
+Neighbouring steps are grouped. Each group keeps its last amount and the exact survival there, for
+plots, and its mean amount, so that layers and means are priced as on the claims themselves.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lossframe._claims.observed import Points
+from lossframe._distributions.empirical import Empirical
+
+_KEPT_WHOLE = 2000
+_GROUPS = 500  # by probability, and as many again by amount and by rank from the top
+
+
+def steps_section(empirical: Empirical, exact: Points) -> dict[str, Any]:
+    x, survival, mean = empirical.x, empirical.survival, None
+    ends = np.arange(x.size if x.size <= _KEPT_WHOLE or empirical.counts else 0)
+    if x.size > _KEPT_WHOLE and not empirical.counts:
+        by_chance = x.size - 1 - np.searchsorted(survival[::-1], np.linspace(0, 1, _GROUPS))
+        heaps = by_chance[1:][by_chance[1:] == by_chance[:-1]]
+        marks = [
+            by_chance,
+            heaps + 1,
+            np.searchsorted(x, np.geomspace(x[0], x[-1], _GROUPS)),
+            x.size - np.geomspace(1, x.size, _GROUPS).astype(np.intp),
+            np.geomspace(1, x.size, _GROUPS // 5).astype(np.intp) - 1,
+        ]
+        ends = np.unique(np.clip(np.concatenate(marks), 0, x.size - 1))
+        starts, mass = np.append(0, ends[:-1] + 1), empirical.mass
+        totals = np.add.reduceat(mass, starts)
+        mass *= x
+        with np.errstate(invalid="ignore"):
+            means = np.add.reduceat(mass, starts) / totals
+        mean = np.fmax(np.fmin(means, x[ends]), x[starts]).tolist()
+        x, survival = x[ends], survival[ends]
+    return {
+        "x": x.tolist(),
+        "survival": survival.tolist(),
+        "mean": mean,
+        "greenwood": None if empirical.complete else _greenwood(empirical, exact, ends),
+        "known_until": empirical.known_until,
+        "complete": empirical.complete,
+    }
+
+
+def _greenwood(empirical: Empirical, exact: Points, ends: NDArray[np.intp]) -> list[float]:
+    """The variance of log survival at each end: the sum of d / (r (r - d)) up to it."""
+    total, sums = 0.0, []
+    for start, end in pairwise([0, *(ends + 1)]):
+        after = empirical.survival[start:end]
+        before = np.append(empirical.survival[start - 1] if start else 1.0, after[:-1])
+        events = exact.where(slice(start, end)).weights
+        with np.errstate(divide="ignore", invalid="ignore"):
+            total += float(np.nansum((1 - after / before) * (before / after - 1) / events))
+        sums.append(total)
+    return sums
+
+
+def empirical_from(steps: dict[str, Any], data: dict[str, Any]) -> Empirical:
+    return Empirical(
+        np.array(steps["mean"] or steps["x"], dtype=float),
+        np.array(steps["survival"], dtype=float),
+        steps["known_until"] if steps["known_until"] is not None else math.inf,
+        n=data["n"],
+        complete=steps["complete"],
+        censored=data["censored"] > 0,
+        deductible=data["deductible"],
+        counts=data["counts"],
+    )

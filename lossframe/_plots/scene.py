@@ -1,0 +1,71 @@
+"""What the plots of one result share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lossframe._distributions.base import Distribution
+from lossframe._errors import described
+from lossframe._lazy import lazy
+from lossframe._plots.axes import NothingToDraw
+from lossframe._plots.palette import Look, looks
+from lossframe._plots.staircase import Staircase
+from lossframe._tables.risk_tables import leaders
+from lossframe._typing import Array, Block, Entry
+
+
+class Trace(NamedTuple):
+    name: str
+    look: Look
+    values: Array
+
+
+class Scene:
+    """A result document, and the models of it to draw: by default its leaders.
+
+    `law` gives the distribution of a claim that reaches the file, by the name of a model.
+    """
+
+    def __init__(
+        self,
+        document: Block,
+        law: Callable[[str], Distribution],
+        names: Sequence[str] | None = None,
+    ) -> None:
+        self.document = document
+        self.data: dict[str, Any] = document["data"]
+        self.confidence: float = document["settings"]["confidence"]
+        self.looks = looks(document)
+        fitted = {entry["family"]: entry for entry in document["fits"] if entry["rank"]}
+        self.entries: list[Entry] = (
+            leaders(document) if names is None else [fitted[n] for n in names if n in fitted]
+        )
+        self.faults: dict[str, str] = {}
+        """The error of each model that is missing from a plot."""
+        self.law = law
+
+    @lazy
+    def staircase(self) -> Staircase:
+        if self.data["counts"]:
+            raise NothingToDraw("This plot is for amounts. For counts, use the rootogram.")
+        return Staircase(self.document)
+
+    @property
+    def amount(self) -> str:
+        """The label of an axis of money."""
+        if self.document["settings"].get("paid"):
+            return "ground-up amount"
+        return str(self.data["column"] or "amount")
+
+    def traces(self, evaluate: Callable[[Distribution], Any]) -> Iterator[Trace]:
+        for name in (entry["family"] for entry in self.entries):
+            try:
+                with np.errstate(all="ignore"):
+                    values = np.asarray(evaluate(self.law(name)), dtype=float)
+            except Exception as error:  # a plugin's fault costs only its own curve
+                self.faults.setdefault(name, described(error))
+            else:
+                yield Trace(name, self.looks[name], values)

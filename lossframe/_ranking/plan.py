@@ -1,0 +1,127 @@
+"""What a run is asked to do, checked before any of it is done."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from statistics import NormalDist
+from typing import Any
+
+from lossframe._errors import InputError, suggestion
+from lossframe._families.family import Family
+from lossframe._families.measures import Criterion, RiskMeasure
+from lossframe._ranking.risk import Figure
+from lossframe._registry.loading import registry
+from lossframe._registry.parsing import number_text
+from lossframe._settings import WEIGHT_BY
+
+HOLDOUT_NLL = "holdout_nll"
+
+
+@dataclass(frozen=True)
+class Plan:
+    families: Sequence[Family]
+    references: Sequence[str]
+    criteria: Sequence[Criterion]
+    figures: Sequence[Figure]
+    rank_by: str
+    confidence: float
+    seed: int
+    bootstrap: int = 0
+    holdout: float = 0.0
+    holdout_latest: bool = False
+    profile: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        check_confidence(self.confidence)
+        check_whole("--seed", self.seed, 0)
+        if self.bootstrap:
+            check_whole("--bootstrap", self.bootstrap, 1)
+            if self.bootstrap < self.fewest_replicates:
+                raise InputError(
+                    f"A {100 * self.confidence:g}% interval needs at least "
+                    f"{self.fewest_replicates} replicates, not {self.bootstrap}. Try 999."
+                )
+        if not (isinstance(self.holdout, Real) and 0 <= self.holdout < 1):
+            raise InputError(f"--holdout is a share between 0 and 1, not {self.holdout!r}.")
+        if not self.holdout and (self.holdout_latest or self.rank_by == HOLDOUT_NLL):
+            raise InputError("No claims are held out. Add a share, such as --holdout 0.15.")
+
+    @property
+    def z(self) -> float:
+        return z_score(self.confidence)
+
+    @property
+    def fewest_replicates(self) -> int:
+        """So that each end of a percentile interval falls on a replicate, not beyond them all."""
+        return math.ceil(2 / (1 - self.confidence) - 1e-9) - 1
+
+    @property
+    def weight_by(self) -> str:
+        own = any(c.name == self.rank_by and c.gives_weights for c in self.criteria)
+        return self.rank_by if own else WEIGHT_BY
+
+    def criterion(self, name: str) -> Criterion:
+        return next(criterion for criterion in self.criteria if criterion.name == name)
+
+
+def criteria_for(counts: bool) -> list[Criterion]:
+    return [c for c in registry().criteria if (c.for_counts if counts else c.for_amounts)]
+
+
+def ranking_name(rank_by: str, criteria: Sequence[Criterion]) -> str:
+    if str(rank_by).casefold() in (HOLDOUT_NLL, "holdout"):
+        return HOLDOUT_NLL
+    chosen = registry().criteria[str(rank_by)]
+    if chosen not in criteria:
+        raise InputError(
+            f"{chosen.name} does not apply to these claims. "
+            f"Rank by one of {', '.join(criterion.name for criterion in criteria)}."
+        )
+    return chosen.name
+
+
+def profile_targets(targets: Any, families: Sequence[Family]) -> list[str]:
+    """Names of parameters, and levels of quantiles, as text."""
+    if targets is None:
+        return []
+    if isinstance(targets, str):
+        targets = targets.split(",")
+    names = {name for family in families for name in family._names}
+    found = []
+    for target in map(str, targets if isinstance(targets, Iterable) else [targets]):
+        if (name := target.strip()) in names:
+            found.append(name)
+            continue
+        try:
+            level = float(name)
+        except ValueError:
+            raise InputError(
+                f"No family here has a parameter {name!r} to profile.{suggestion(name, names)} "
+                "Give a parameter's name, or a quantile's level such as 0.99."
+            ) from None
+        RiskMeasure().check(level)
+        if all(family.counts for family in families):
+            raise InputError(
+                "A quantile of counts moves in jumps, and has no profile. Use --bootstrap."
+            )
+        found.append(number_text(level))
+    return found
+
+
+def z_score(confidence: float) -> float:
+    return NormalDist().inv_cdf((1 + confidence) / 2)
+
+
+def check_confidence(confidence: Any) -> None:
+    if not (isinstance(confidence, Real) and 0 < float(confidence) < 1):
+        raise InputError(
+            f"--confidence must lie between 0 and 1, such as 0.95, not {confidence!r}."
+        )
+
+
+def check_whole(flag: str, value: Any, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{flag} must be a whole number, {least} or more, not {value!r}.")

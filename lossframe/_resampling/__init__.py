@@ -1,0 +1,1 @@
+"""Refits to other claims: the bootstrap, the holdout and simulation studies."""

@@ -1,0 +1,113 @@
+"""New books of claims: drawn from the rows of a file, or from a model under the file's terms."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lossframe._claims.claims import Claims
+from lossframe._claims.observed import Observed, Points, observe, pairs_in_order
+from lossframe._distributions.base import Distribution
+from lossframe._errors import InputError
+from lossframe._lazy import lazy
+from lossframe._typing import Array
+
+MOST_SIMULATED = 50_000_000
+_SMALLEST, _LARGEST = 1e-300, 1e300
+
+
+def generator(seed: int, *stream: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=stream))
+
+
+class Resampler:
+    """Draws claims with replacement. A resample is the same points with other weights."""
+
+    def __init__(self, claims: Claims, observed: Observed) -> None:
+        self._claims, self._observed = claims, observed
+
+    def __reduce__(self) -> Any:
+        return Resampler, (self._claims, self._observed)
+
+    def draw(self, rng: np.random.Generator) -> Observed:
+        claims, whole = self._claims, self._observed
+        if claims.weight is None:
+            times = np.bincount(rng.integers(len(claims), size=len(claims)), minlength=len(claims))
+            weight = times.astype(float)
+        else:
+            size = max(round(whole.n), 1)
+            weight = rng.multinomial(size, claims.weight / claims.weight.sum()) * (whole.n / size)
+        sets = []
+        for points, places in zip(whole[:3], self._places, strict=True):
+            if places is not None:
+                totals = np.bincount(places, weight, points.size + 1)[:-1].astype(float, copy=False)
+                kept = totals.nonzero()[0]
+                exposure = None if points.exposure is None else points.exposure[kept]
+                points = Points(points.x[kept], totals[kept], True, exposure)
+            sets.append(points)
+        return Observed(sets[0], sets[1], sets[2], *whole[3:])
+
+    @lazy
+    def _places(self) -> list[NDArray[np.intp] | None]:
+        """For each set of points, where each row falls in it; one past the end if nowhere."""
+        claims, (exact, censored, entries) = self._claims, self._observed[:3]
+        if claims.exposure is not None and exact.exposure is not None:
+            order, is_new = pairs_in_order(claims.amounts, claims.exposure)
+            pairs = np.empty_like(order)
+            pairs[order] = np.cumsum(is_new) - 1
+            return [pairs, None, None]
+        places: list[NDArray[np.intp] | None] = [exact.x.searchsorted(claims.amounts), None, None]
+        if claims.limit is not None and censored.size:
+            at_limit = claims.amounts >= claims.limit
+            places[0] = exact.x.searchsorted(np.where(at_limit, np.inf, claims.amounts))
+            places[1] = censored.x.searchsorted(np.where(at_limit, claims.limit, np.inf))
+        if claims.deductible is not None and self._observed.deductibles_differ:
+            places[2] = entries.x.searchsorted(
+                np.where(claims.deductible, claims.deductible, np.inf)
+            )
+        return places
+
+
+class Simulator:
+    """Draws claims from a model, one for each claim of a file, under its deductible and limit."""
+
+    def __init__(self, claims: Claims) -> None:
+        if claims.n > MOST_SIMULATED:
+            raise InputError(
+                f"The weights add up to {claims.n:,.0f} claims, and at most {MOST_SIMULATED:,} can "
+                "be simulated. Leave out --bootstrap."
+            )
+        rows: slice | NDArray[np.intp] = slice(None)
+        if claims.weight is not None:
+            # Fractions of a claim are carried from row to row.
+            whole = np.diff(np.round(np.cumsum(claims.weight)), prepend=0.0).astype(np.intp)
+            rows = np.repeat(np.arange(len(claims)), whole)
+        self.size = len(claims) if isinstance(rows, slice) else rows.size
+        self._counts = claims.counts
+        self._deductible, self._limit, self._exposure = (
+            None if values is None else _collapsed(values[rows])
+            for values in (claims.deductible, claims.limit, claims.exposure)
+        )
+
+    def chances(self, rng: np.random.Generator) -> Array:
+        """The log survival of each claim. One set serves every model."""
+        return -rng.standard_exponential(self.size)
+
+    def draw(self, distribution: Distribution, chances: Array) -> Observed:
+        if self._counts:
+            x = distribution._draws_at(chances, self._exposure)  # type: ignore[attr-defined]
+            x = np.minimum(x, _LARGEST)
+            return observe(Claims(x, counts=True, exposure=self._exposure), ordered=True)
+        floor: Array | float = _SMALLEST
+        if self._deductible is not None:
+            chances = chances + distribution.logsf(self._deductible)
+            floor = np.maximum(self._deductible, _SMALLEST)
+        x = np.clip(distribution._draws(chances), floor, _LARGEST)
+        return observe(Claims(x, deductible=self._deductible, limit=self._limit), ordered=True)
+
+
+def _collapsed(values: Array) -> Array:
+    """One number where all rows share it."""
+    return np.array(values[0]) if values.size and values.min() == values.max() else values

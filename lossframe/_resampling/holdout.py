@@ -1,0 +1,126 @@
+"""Fits on part of the claims, and judges on the rest."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lossframe._claims.claims import Claims
+from lossframe._claims.observed import observe
+from lossframe._errors import InputError, described
+from lossframe._families.family import Family
+from lossframe._families.measures import Criterion
+from lossframe._fitting.axes import search_of
+from lossframe._fitting.estimate import FAILED, Estimate, estimate
+from lossframe._fitting.experience import Book
+from lossframe._ranking.plan import Plan
+from lossframe._ranking.risk import known
+from lossframe._registry.parsing import number_text
+from lossframe._resampling.drawing import generator
+from lossframe._settings import HOLDOUT_TESTS
+from lossframe._typing import Array, Entry
+
+FEWEST_ON_A_SIDE = 10
+LEVELS = (0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
+_STREAM = 0
+
+
+class Split(NamedTuple):
+    kept: Claims
+    held: Claims
+
+
+def split_claims(claims: Claims, plan: Plan) -> Split:
+    needed = math.ceil(FEWEST_ON_A_SIDE / min(plan.holdout, 1 - plan.holdout) - 1e-9)
+    if claims.n < needed:
+        raise InputError(
+            f"--holdout {plan.holdout:g} needs at least {needed:,} claims, to leave "
+            f"{FEWEST_ON_A_SIDE} on each side, and there are {claims.n:,.10g}. Change the share, "
+            "or leave it out."
+        )
+    weight = np.ones(len(claims)) if claims.weight is None else claims.weight
+    held = _latest(claims, weight, plan) if plan.holdout_latest else _random(weight, plan)
+    if min(held.sum(), (weight - held).sum()) < FEWEST_ON_A_SIDE:
+        raise InputError(
+            f"--holdout {plan.holdout:g} holds out {held.sum():,.10g} of {claims.n:,.10g} claims, "
+            f"since those of one date or row stay together. Each side needs {FEWEST_ON_A_SIDE}."
+        )
+    return Split(_reweighted(claims, weight - held), _reweighted(claims, held))
+
+
+def holdout_test(plan: Plan) -> Criterion | None:
+    return next((c for name in HOLDOUT_TESTS for c in plan.criteria if c.name == name), None)
+
+
+def holdout_section(split: Split, held: Book, plan: Plan) -> dict[str, Any]:
+    test, dates = holdout_test(plan), split.held._dates
+    return {
+        "fitted": split.kept.n,
+        "held_out": split.held.n,
+        "from": str(dates.min()) if plan.holdout_latest and dates is not None else None,
+        "test": test and test.name,
+        "quantiles": {number_text(p): known(held.empirical.sample_quantile(p)) for p in LEVELS},
+    }
+
+
+def books_of(split: Split) -> tuple[Book, Book]:
+    return Book(observe(split.kept, ordered=True)), Book(observe(split.held, ordered=True))
+
+
+def judge_held_out(kept: Book, held: Book, plan: Plan, family: Family) -> Entry:
+    found = estimate(family, kept.sample)
+    entry: Entry = {"status": found.status, "note": found.note}
+    entry |= {"nll": None, "statistic": None, "p": None, "quantiles": {}}
+    if found.status == FAILED:
+        return entry
+    try:
+        starts = [found.params]
+        entry["nll"] = float(search_of(family, starts, ()).nll(held.sample._full, starts)[0])
+        entry["statistic"] = known(held_out_statistic(found, held, plan))
+        quantiles = held.reaching(found).ppf(LEVELS)
+        entry["quantiles"] = {
+            number_text(p): known(q) for p, q in zip(LEVELS, quantiles, strict=True)
+        }
+    except Exception as error:
+        entry["note"] = described(error)
+    return entry
+
+
+def held_out_statistic(found: Estimate, held: Book, plan: Plan) -> float:
+    test = holdout_test(plan)
+    value = None if test is None else test.value(held.evidence(found, math.nan))
+    return math.nan if value is None else value
+
+
+def _random(weight: Array, plan: Plan) -> Array:
+    """How much of each row is held out. Whole weights are split claim by claim."""
+    rng, total = generator(plan.seed, _STREAM), weight.sum()
+    if weight.max() > 1 and total < 1e9 and np.all(weight == np.round(weight)):
+        drawn = rng.multivariate_hypergeometric(
+            weight.astype(np.int64), round(plan.holdout * total)
+        )
+        return drawn.astype(float)
+    order = rng.permutation(weight.size)
+    chosen = order[np.cumsum(weight[order]) <= plan.holdout * total + 0.5]
+    held = np.zeros(weight.size)
+    held[chosen] = weight[chosen]
+    return held
+
+
+def _latest(claims: Claims, weight: Array, plan: Plan) -> Array:
+    if claims._dates is None:
+        raise InputError("--holdout-latest needs the dates of the claims. Add --date.")
+    if not claims._months_known:
+        raise InputError("--holdout-latest needs to tell days from months. Add --date-format.")
+    order = np.argsort(claims._dates)[::-1]
+    last = np.searchsorted(np.cumsum(weight[order]), plan.holdout * weight.sum() - 1e-9)
+    return np.where(claims._dates >= claims._dates[order[last]], weight, 0.0)
+
+
+def _reweighted(claims: Claims, weight: Array) -> Claims:
+    part = claims._subset(weight > 0)
+    if claims.weight is not None:
+        part.weight = weight[weight > 0]
+    return part

@@ -1,0 +1,100 @@
+"""Tables and sentences as plain text. Nothing that a user or a plugin wrote can act as markup."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterable
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from lossframe._numbers import exact
+from lossframe._tables import count_tables, data_tables, fit_tables, risk_tables
+from lossframe._tables.escaping import printable
+from lossframe._tables.table import Table
+from lossframe._typing import Block, Entry
+
+WIDTH = 80
+_MOST_RANKED = 40
+_MOST_AT_PROMPT = 10
+_RULED_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+
+Section = Table | str | None
+
+
+def show(console: Console, sections: Iterable[Section]) -> None:
+    for number, section in enumerate(filter(None, sections)):
+        if number:
+            console.print()
+        if isinstance(section, str):
+            console.print(Text(printable(section)))
+            continue
+        console.print(Text(printable(section.title), style="bold"))
+        if section.rows:
+            console.print(_rich(section))
+        for note in section.notes:
+            console.print(Text(printable(note)))
+
+
+def run_sections(document: Block) -> list[Section]:
+    settings, leaders = document["settings"], risk_tables.leaders(document)
+    sections: list[Section] = [
+        " ".join(document["verdict"]) or "No family could be fitted.",
+        data_tables.summary_table(document["data"]),
+        data_tables.years_table(document["data"]),
+        fit_tables.ranking_table(document, settings, _MOST_RANKED),
+    ]
+    if leaders:
+        sections += [
+            fit_tables.parameter_table(leaders[0], settings["confidence"]),
+            count_tables.frequency_table(document, leaders),
+            fit_tables.nesting_table(document, {leaders[0]["family"]}),
+            risk_tables.risk_table(document, settings, leaders),
+            fit_tables.profile_table(leaders, settings["confidence"]),
+            *fit_tables.holdout_tables(document, leaders),
+            fit_tables.tail_table(document),
+        ]
+    return [*sections, risk_tables.segments_table(document, most_figures=2)]
+
+
+def fit_text(entry: Entry, n: float) -> str:
+    heading = f"{entry['family']}, fitted to {exact(n)} claims: {entry['status']}"
+    note = f" ({entry['note']})" if entry["note"] else ""
+    if entry["nll"] is None:
+        return _as_text([heading + note])
+    table = fit_tables.parameter_table({**entry, "wald": None})
+    title = f"{heading}{note}, NLL {entry['nll']:,.3f}"
+    return _as_text([Table(title, table.columns, table.rows, table.notes)])
+
+
+def result_text(document: Block) -> str:
+    return _as_text(
+        [
+            " ".join(document["verdict"] or document["warnings"]),
+            fit_tables.ranking_table(document, document["settings"], _MOST_AT_PROMPT),
+            risk_tables.segments_table(document, most_figures=2),
+        ]
+    )
+
+
+def _as_text(sections: Iterable[Section]) -> str:
+    out = io.StringIO()
+    show(Console(file=out, width=WIDTH, color_system=None, force_jupyter=False), sections)
+    return "\n".join(line.rstrip() for line in out.getvalue().splitlines())
+
+
+def _rich(table: Table) -> RichTable:
+    out = RichTable(box=_RULED_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    for place, heading in enumerate(table.columns):
+        is_text = place in table.text_columns
+        out.add_column(
+            Text(printable(heading)),
+            justify="left" if is_text else "right",
+            overflow="fold",
+            no_wrap=not is_text,
+        )
+    for row in table.rows:
+        out.add_row(*(Text(printable(cell)) for cell in row))
+    return out

@@ -1,0 +1,1 @@
+"""Runs independent tasks on threads, an executor or a cluster."""
