@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lossframe._api.models import get_include as get_include
     from lossframe._api.models import kde as kde
     from lossframe._api.result import Result as Result
+    from lossframe._api.result import load as load
     from lossframe._claims.claims import Claims as Claims
     from lossframe._distributions.base import Distribution as Distribution
     from lossframe._errors import Cancelled as Cancelled
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
     from lossframe._ranking.risk import risk as risk
     from lossframe._reading import read as read
     from lossframe._resampling.study import study as study
-    from lossframe._results.loading import load as load
 
 __version__ = "0.1.0"
 
@@ -49,7 +49,7 @@ _HOMES = {
     "fit": "_api.models",
     "get_include": "_api.models",
     "kde": "_api.models",
-    "load": "_results.loading",
+    "load": "_api.result",
     "read": "_reading",
     "risk": "_ranking.risk",
     "study": "_resampling.study",

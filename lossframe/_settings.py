@@ -12,6 +12,7 @@ TAIL_CRITERION = "ad_tail"  # names the model to turn to when the best is poor i
 HOLDOUT_TESTS = ("ks", "chisq")  # the first that suits the claims
 SHOWN_TESTS = ("ks", "ad", "chisq")  # where there is no room for every criterion
 LABELS = {"aicc": "AICc", "cvm": "CvM", "ad_tail": "AD tail", "chisq": "chi-sq"}  # else capitals
+HOLDOUT_NLL = "holdout_nll"
 SEED = 0
 REFERENCES = ("empirical", "kde")
 AMBIGUOUS_NAMES = {"genpareto": "it is 'beta_prime' in actuar, and 'gpd' in SciPy"}

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from lossframe._api.result import Result
+from lossframe._document.risk import Asked
 from lossframe._errors import InputError
 from lossframe._numbers import listed
 from lossframe._plots import counts, densities, intervals, probabilities, tails, timeline
@@ -48,7 +49,7 @@ def histogram(result: Result, *, log: bool = True, ax: Axes | None = None) -> Ax
     For counts it shows their frequencies, and `log` is the scale of those.
     """
     scene = _scene(result)
-    draw = counts.histogram if scene.data["counts"] else densities.histogram
+    draw = counts.histogram if scene.data.counts else densities.histogram
     return _drawn(draw, scene, ax, log)
 
 
@@ -127,17 +128,17 @@ def _scene(result: Result, models: _Models = None) -> Scene:
         )
     asked = [models] if isinstance(models, str) else models
     names = None if asked is None else [result[name].family for name in asked]
-    return Scene(result._document, result.distribution, names)
+    return Scene(result._models, names)
 
 
-def _asked(scene: Scene, measure: str, argument: float) -> dict[str, str]:
-    figures: list[dict[str, str]] = scene.document["settings"]["figures"]
-    if all(asked["measure"] != measure for asked in figures):
+def _asked(scene: Scene, measure: str, argument: float) -> Asked:
+    figures = scene.document.settings.figures
+    if all(asked.measure != measure for asked in figures):
         measure = registry().risk_measures[measure].name
     for asked in figures:
-        if asked["measure"] == measure and float(asked["argument"]) == argument:
+        if asked.measure == measure and float(asked.argument) == argument:
             return asked
-    held = listed([f"{asked['measure']} at {asked['argument']}" for asked in figures])
+    held = listed([f"{asked.measure} at {asked.argument}" for asked in figures])
     raise InputError(
         f"The result has no {measure} at {argument!r}, only {held}. Give risk= and levels= to "
         "lossframe.compare."

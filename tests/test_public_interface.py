@@ -11,7 +11,9 @@ from pathlib import Path
 import click
 
 import lossframe as lf
+from lossframe._claims.observed import observe
 from lossframe._cli import commands
+from lossframe._fitting.experience import Experience
 from lossframe._registry import hooks
 from lossframe._registry.listing import listing
 
@@ -38,7 +40,7 @@ def members(label, thing):
 def python_lines():
     claims = lf.Claims(range(1, 30))
     result = lf.compare(claims, "gamma")
-    sample = lf.plugin.Sample(lf._claims.observed.observe(claims))
+    sample = Experience(observe(claims)).sample
     instances = {"Claims": claims, "Result": result, "Fit": result.best, "Sample": sample}
     instances |= {"Empirical": lf.empirical(claims), "Case": lf.testing.cases("gamma")[0]}
     for module in (lf, lf.plots, lf.plugin, lf.testing):

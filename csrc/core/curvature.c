@@ -1,4 +1,4 @@
-/* The Hessian, by differences of the analytic gradient.
+/* The Hessian: the objective's own, or else by differences of its gradient.
  *
  * On a ridge its eigenvalues differ by a factor of 1e10 or more, and differences along the axes
  * would lose the small ones. So they are taken along the previous eigenvectors, each with a step
@@ -13,7 +13,7 @@
 static void lagrangian_gradient(const lf_problem *problem, const lf_point *point,
                                 const double *multipliers, const double *step, double *out)
 {
-    for (int j = 0; j < problem->kernel->n_params; j++) {
+    for (int j = 0; j < problem->objective.n_params; j++) {
         out[j] = point->gradient[j];
         for (int c = 0; c < problem->n_constraints; c++) out[j] -= multipliers[c] * point->normals[c][j];
         out[j] *= step[j];
@@ -24,7 +24,7 @@ static void lagrangian_gradient(const lf_problem *problem, const lf_point *point
 static void carry_directions(const lf_problem *problem, const lf_point *point, lf_curvature *c)
 {
     lf_vector basis[LF_MAX_PARAMS], step, vector, stiffness;
-    int m = problem->kernel->n_params, size = 0;
+    int m = problem->objective.n_params, size = 0;
     for (int j = 0; j < m; j++) step[j] = lf_step_length(problem->axes + j, point->u[j]);
     for (int j = 0; j < m; j++) {
         if (problem->axes[j].low != problem->axes[j].high) continue;
@@ -39,7 +39,7 @@ static void carry_directions(const lf_problem *problem, const lf_point *point, l
     for (int k = 0; k < c->size + m && size < m; k++) {
         for (int i = 0; i < m; i++)
             vector[i] = k < c->size ? c->direction[k][i] * c->step[i] / step[i] : i == k - c->size;
-        stiffness[size - barred] = k < c->size ? c->curvature[k] : 1e2 * problem->n_claims;
+        stiffness[size - barred] = k < c->size ? c->curvature[k] : 1e2 * problem->objective.size;
         size = lf_append_orthonormal(basis, size, vector, m);
     }
     c->size = size - barred;
@@ -50,17 +50,39 @@ static void carry_directions(const lf_problem *problem, const lf_point *point, l
     }
 }
 
-int lf_find_curvature(const lf_problem *problem, const lf_point *point, lf_curvature *c)
+/* The objective's Hessian on the axes of the search, along the directions of `c`. */
+static void given_curvature(const lf_problem *problem, const lf_point *point, const lf_curvature *c,
+                            lf_vector *matrix)
 {
-    lf_vector matrix[LF_MAX_PARAMS], here, there;
+    lf_vector hessian[LF_MAX_PARAMS], params, slopes, turned;
+    int m = problem->objective.n_params;
+    lf_to_params(problem, point->u, params, slopes);
+    problem->objective.hessian(problem->objective.data, params, hessian);
+    for (int i = 0; i < m; i++) {
+        const lf_axis *axis = problem->axes + i;
+        /* The second derivative of a parameter along its axis, over the first */
+        double bend = axis->floor == -INFINITY ? 0 : axis->ceiling == INFINITY ? 1 : -tanh(point->u[i] / 2);
+        for (int j = 0; j < m; j++)
+            hessian[i][j] = (hessian[i][j] * slopes[i] * slopes[j] + (i == j) * bend * point->gradient[i]) *
+                            c->step[i] * c->step[j];
+    }
+    for (int k = 0; k < c->size; k++) {
+        for (int i = 0; i < m; i++) turned[i] = lf_inner(hessian[i], c->direction[k], m);
+        for (int l = 0; l < c->size; l++) matrix[k][l] = lf_inner(turned, c->direction[l], m);
+    }
+}
+
+static int differenced_curvature(const lf_problem *problem, const lf_point *point,
+                                 const lf_curvature *c, lf_vector *matrix)
+{
+    lf_vector here, there;
     double multipliers[LF_MAX_CONSTRAINTS];
-    int m = problem->kernel->n_params;
+    int m = problem->objective.n_params;
     lf_point probe;
-    carry_directions(problem, point, c);
     lf_multipliers(problem, point, multipliers);
     lagrangian_gradient(problem, point, multipliers, c->step, here);
     for (int k = 0; k < c->size; k++) {
-        double h = DIFFERENCE / sqrt(1 + fabs(c->curvature[k]) / problem->n_claims);
+        double h = DIFFERENCE / sqrt(1 + fabs(c->curvature[k]) / problem->objective.size);
         for (int side = 0;; side++, h = -h) {
             if (side == 2) return 0;
             for (int j = 0; j < m; j++) probe.u[j] = point->u[j] + h * c->direction[k][j] * c->step[j];
@@ -71,7 +93,16 @@ int lf_find_curvature(const lf_problem *problem, const lf_point *point, lf_curva
         /* A shared entry comes from the stiffer direction, whose difference is the cleaner. */
         for (int l = 0; l <= k; l++) matrix[k][l] = matrix[l][k] = lf_inner(there, c->direction[l], m);
     }
-    lf_eigen(matrix, c->size, c->curvature, c->direction, m);
+    return 1;
+}
+
+int lf_find_curvature(const lf_problem *problem, const lf_point *point, lf_curvature *c)
+{
+    lf_vector matrix[LF_MAX_PARAMS];
+    carry_directions(problem, point, c);
+    if (problem->objective.hessian && !problem->n_constraints) given_curvature(problem, point, c, matrix);
+    else if (!differenced_curvature(problem, point, c, matrix)) return 0;
+    lf_eigen(matrix, c->size, c->curvature, c->direction, problem->objective.n_params);
     return 1;
 }
 

@@ -7,12 +7,37 @@
 
 #include "search.h"
 
+/* Radii are in steps. One step changes a log parameter by 1, which no sound start is far beyond. */
 #define FIRST_RADIUS 1.0
-#define LARGEST_RADIUS 4.0
-#define SMALLEST_RADIUS 1e-11
+#define LARGEST_RADIUS 4.0    /* a longer step can leap a whole basin */
+#define SMALLEST_RADIUS 1e-11 /* under it, rounding decides which way is down */
+#define ON_BOUND 1e-9         /* the room under which an axis counts as at its bound */
+#define RADIUS_SLACK 1.05     /* a step need only be about as long as the radius */
+
+/* Shares of its promise that a step achieved. The usual trust-region values, but with a faster
+ * growth, since ridges are many steps long. */
+#define ON_RIDGE 0.7 /* under it, the step is pulled back; it is over GOOD so that this can pay */
+#define GOOD 0.65
+#define POOR 0.1
+#define GROWTH 2.5
+#define SHRINKAGE 3
+
+/* Corrections cost an evaluation each, so one is tried only if it promises this much. */
 #define MOST_CORRECTIONS 4
-#define NARROW 1e4 /* a ratio of curvatures */
-#define MOST_POLISHES 6
+#define OF_SHORTFALL 0.1         /* on a broad ridge */
+#define OF_SHORTFALL_NARROW 0.02 /* on a narrow one, where shrinking the radius costs far more */
+#define OF_PROMISE_ACROSS 1e-4   /* across a narrow one, to end on its very crest */
+#define NARROW 1e4               /* the ratio of curvatures at which a step turns the Hessian */
+
+/* A saddle is probed at 0.3, -0.12, 0.05, ... steps: both sides, ever nearer. */
+#define SADDLE_CURVATURE -1e-2 /* anything flatter is within the error of the differences */
+#define FIRST_PROBE 0.3
+#define NEXT_PROBE -0.4
+#define LAST_PROBE 0.005
+#define SADDLE_GAIN 1e-7
+
+#define LONGEST_BLIND_STEP 1e-2 /* the quadratic model is exact to rounding over this */
+#define MOST_POLISHES 6         /* each at least halves the gain, or the Hessian is wrong */
 
 typedef struct {
     const lf_curvature *model;
@@ -25,7 +50,7 @@ typedef struct {
 } plan;
 
 /* Rounding error counts against a point, so that it can never pose as likelihood. */
-static double score(const lf_point *point) { return point->nll + point->rounding; }
+static double score(const lf_point *point) { return point->value + point->rounding; }
 
 static void slopes_along(const lf_curvature *c, const lf_point *point, int m, double *slopes)
 {
@@ -61,7 +86,7 @@ static void damped_step(const lf_point *point, int m, double radius, plan *p)
             rate += amounts[k] * amounts[k] / stiffness;
         }
         p->length = sqrt(squares);
-        if (p->length <= 1.05 * radius) break;
+        if (p->length <= RADIUS_SLACK * radius) break;
         p->damping += (p->length / radius - 1) * squares / rate;
     }
     p->promise = 0;
@@ -74,7 +99,7 @@ static void damped_step(const lf_point *point, int m, double radius, plan *p)
 static void make_plan(const lf_problem *problem, const lf_point *point,
                       const lf_curvature *curvature, double radius, plan *p)
 {
-    int m = problem->kernel->n_params, *held = memset(p->held, 0, sizeof p->held);
+    int m = problem->objective.n_params, *held = memset(p->held, 0, sizeof p->held);
     p->model = curvature;
     for (;;) {
         int blocked = -1;
@@ -82,7 +107,7 @@ static void make_plan(const lf_problem *problem, const lf_point *point,
         for (int j = 0; j < m; j++) {
             const lf_axis *axis = problem->axes + j;
             double room = p->move[j] < 0 ? point->u[j] - axis->low : axis->high - point->u[j];
-            if (!held[j] && axis->low != axis->high && room < 1e-9 &&
+            if (!held[j] && axis->low != axis->high && room < ON_BOUND &&
                 (blocked < 0 || fabs(p->move[j]) > fabs(p->move[blocked])))
                 blocked = j;
         }
@@ -97,12 +122,12 @@ static void make_plan(const lf_problem *problem, const lf_point *point,
 static double advance(const lf_problem *problem, const lf_point *from, const double *move,
                       lf_point *to)
 {
-    int m = problem->kernel->n_params;
+    int m = problem->objective.n_params;
     double share = 1;
     for (int j = 0; j < m; j++) {
         const lf_axis *axis = problem->axes + j;
         double room = move[j] < 0 ? from->u[j] - axis->low : axis->high - from->u[j];
-        if (room >= 1e-9 && share * fabs(move[j]) > room) share = (1 + 1e-12) * room / fabs(move[j]);
+        if (room >= ON_BOUND && share * fabs(move[j]) > room) share = (1 + 1e-12) * room / fabs(move[j]);
     }
     for (int j = 0; j < m; j++) to->u[j] = from->u[j] + share * move[j];
     lf_settle(problem, to);
@@ -113,7 +138,7 @@ static double advance(const lf_problem *problem, const lf_point *from, const dou
 static int correct(const lf_problem *problem, const lf_curvature *c, const plan *p, int first,
                    double worthwhile, lf_point *trial)
 {
-    int m = problem->kernel->n_params;
+    int m = problem->objective.n_params;
     lf_vector amounts, move;
     lf_point next;
     double promise = 0;
@@ -137,20 +162,20 @@ static void return_to_ridge(const lf_problem *problem, const plan *p, double goa
     int stiffest = c->size - 1, round = 0;
     if (fabs(c->curvature[stiffest]) < NARROW * (fabs(c->curvature[0]) + p->damping)) {
         while (round++ < MOST_CORRECTIONS && score(trial) > goal &&
-               correct(problem, c, p, 1, 0.1 * (score(trial) - goal), trial)) {}
+               correct(problem, c, p, 1, OF_SHORTFALL * (score(trial) - goal), trial)) {}
         return;
     }
     /* On a narrow ridge the old Hessian has turned too far to serve, except across the ridge. And
      * the trial must end on the very crest, or the next Hessian shows a slope's curvature. */
     lf_curvature fresh = *c, restricted;
-    double worthwhile = 1e-4 * p->promise + trial->rounding;
+    double worthwhile = OF_PROMISE_ACROSS * p->promise + trial->rounding;
     do {
         for (int across = 0; across < MOST_CORRECTIONS; across++)
             if (!correct(problem, c, p, c->size - 1, worthwhile, trial)) break;
         if (stiffest < 2 || round++ == MOST_CORRECTIONS || !lf_find_curvature(problem, trial, &fresh)) return;
         c = &fresh;
-        if (p->model == &p->restricted) lf_restrict(&fresh, p->held, problem->kernel->n_params, &restricted), c = &restricted;
-    } while (correct(problem, c, p, 1, fmax(worthwhile, 0.02 * (score(trial) - goal)), trial));
+        if (p->model == &p->restricted) lf_restrict(&fresh, p->held, problem->objective.n_params, &restricted), c = &restricted;
+    } while (correct(problem, c, p, 1, fmax(worthwhile, OF_SHORTFALL_NARROW * (score(trial) - goal)), trial));
 }
 
 /* Shrinks the radius until a step goes downhill, and takes it. */
@@ -161,14 +186,14 @@ static int take_step(const lf_problem *problem, lf_point *point, const lf_curvat
     plan p;
     while (*radius > SMALLEST_RADIUS) {
         make_plan(problem, point, curvature, *radius, &p);
-        if (!(p.promise > 0.1 * point->rounding)) return 0;
+        if (!(p.promise > 0.1 * point->rounding)) return 0; /* too little ever to be seen */
         double share = advance(problem, point, p.move, &trial), promise = share * p.promise;
-        double goal = score(point) - 0.7 * promise;
-        if (isfinite(trial.nll) && score(&trial) > goal && p.model->size > 1)
+        double goal = score(point) - ON_RIDGE * promise;
+        if (isfinite(trial.value) && score(&trial) > goal && p.model->size > 1)
             return_to_ridge(problem, &p, goal, &trial);
         double achieved = (score(point) - score(&trial)) / promise;
-        if (achieved > 0.65) *radius = fmin(fmax(*radius, 2.5 * p.length), LARGEST_RADIUS);
-        else if (!(achieved > 0.1)) *radius = share * p.length / 3;
+        if (achieved > GOOD) *radius = fmin(fmax(*radius, GROWTH * p.length), LARGEST_RADIUS);
+        else if (!(achieved > POOR)) *radius = share * p.length / SHRINKAGE;
         if (achieved > 0) return *point = trial, 1;
     }
     return 0;
@@ -180,12 +205,12 @@ static int leave_saddle(const lf_problem *problem, lf_point *point, const lf_cur
     lf_vector amounts = {0}, move;
     lf_point trial;
     int k = c->size - 1;
-    while (k >= 0 && c->curvature[k] > -1e-2) k--;
-    for (double size = 0.3; k >= 0 && fabs(size) > 0.005; size *= -0.4) {
+    while (k >= 0 && c->curvature[k] > SADDLE_CURVATURE) k--;
+    for (double size = FIRST_PROBE; k >= 0 && fabs(size) > LAST_PROBE; size *= NEXT_PROBE) {
         amounts[k] = size;
-        to_axes(c, amounts, problem->kernel->n_params, move);
+        to_axes(c, amounts, problem->objective.n_params, move);
         advance(problem, point, move, &trial);
-        if (score(&trial) < score(point) - 1e-7) return *point = trial, 1;
+        if (score(&trial) < score(point) - SADDLE_GAIN) return *point = trial, 1;
     }
     return 0;
 }
@@ -204,11 +229,11 @@ int lf_minimise(const lf_problem *problem, lf_point *point, lf_curvature *curvat
         if (step == most_steps) return LF_OUT_OF_STEPS;
         if (*gain < tolerance + point->rounding) {
             if (leave_saddle(problem, point, p.model)) continue;
-            /* The NLL can no longer judge the last step, but the gradient can be trusted. */
+            /* The value can no longer judge the last step, but the gradient can be trusted. */
             lf_point last;
-            if (p.length < 1e-2 && p.length > 1e-10) {
+            if (p.length < LONGEST_BLIND_STEP && p.length > 10 * SMALLEST_RADIUS) {
                 advance(problem, point, p.move, &last);
-                if (last.nll <= score(point)) *point = last;
+                if (last.value <= score(point)) *point = last;
             }
             return LF_CONVERGED;
         }

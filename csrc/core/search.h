@@ -1,4 +1,4 @@
-/* The likelihood, and the search for its maximum. */
+/* The optimiser. It knows an objective only by its value, gradient and, if offered, Hessian. */
 #ifndef LF_SEARCH_H
 #define LF_SEARCH_H
 
@@ -6,14 +6,18 @@
 
 #define LF_MAX_CONSTRAINTS 8
 
-/* The negative log-likelihood is the sum over terms of sign * sum(weight * kernel value). */
+typedef double lf_vector[LF_MAX_PARAMS];
+
 typedef struct {
-    int what;
-    int sorted;
-    double sign;
-    ptrdiff_t n;
-    const double *x, *logx, *weight, *exposure; /* all but x may be NULL */
-} lf_term;
+    const void *data;
+    int n_params;
+    double size; /* a usual curvature over one step; for a likelihood, the number of claims */
+    /* Returns the value, or INFINITY where there is none. Writes a bound on its rounding error,
+     * and the gradient unless that is NULL. */
+    double (*value)(const void *data, const double *params, double *gradient, double *rounding);
+    /* Optional. Without it, and under constraints, the gradient is differenced. */
+    void (*hessian)(const void *data, const double *params, lf_vector *hessian);
+} lf_objective;
 
 /* A parameter in (floor, ceiling) is searched as u in [low, high]: its log above a finite floor,
  * its logit between two finite ends, or itself. low == high pins it. One step of the search is
@@ -24,25 +28,19 @@ typedef struct { double floor, ceiling, low, high, centre, reach, stretch; } lf_
 typedef struct { const lf_kernel *kernel; int offset; } lf_constraint;
 
 typedef struct {
-    const lf_kernel *kernel;
-    const lf_term *terms;
-    int n_terms;
-    double n_claims;
+    lf_objective objective;
     const lf_axis *axes;
     const lf_constraint *constraints;
     int n_constraints;
-    double *scratch; /* (n_params + 1) * LF_BATCH */
 } lf_problem;
 
 typedef struct {
     double u[LF_MAX_PARAMS];
-    double nll;
-    double rounding; /* a bound on the rounding error in nll */
+    double value;
+    double rounding; /* a bound on the rounding error in it */
     double gradient[LF_MAX_PARAMS];
     double normals[LF_MAX_CONSTRAINTS][LF_MAX_PARAMS]; /* gradients of the constraints */
 } lf_point;
-
-typedef double lf_vector[LF_MAX_PARAMS];
 
 /* The Hessian's eigenvectors along the constraints, in steps, from the softest to the stiffest */
 typedef struct {
@@ -54,11 +52,11 @@ typedef struct {
 
 enum { LF_CONVERGED, LF_STALLED, LF_OUT_OF_STEPS, LF_INFEASIBLE };
 
-/* likelihood.c */
+/* feasible.c */
 double lf_from_axis(const lf_axis *axis, double u, double *slope);
 double lf_to_axis(const lf_axis *axis, double parameter);
 double lf_step_length(const lf_axis *axis, double u);
-double lf_nll(const lf_problem *problem, const double *params, double *gradient, double *rounding);
+void lf_to_params(const lf_problem *problem, const double *u, double *params, double *slopes);
 int lf_measure(const lf_problem *problem, lf_point *point);
 int lf_settle(const lf_problem *problem, lf_point *point);
 void lf_multipliers(const lf_problem *problem, const lf_point *point, double *multipliers);

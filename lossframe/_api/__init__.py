@@ -1,1 +1,1 @@
-"""The functions of the public interface that fit models."""
+"""The functions and classes of the public interface that fit models and hold them."""

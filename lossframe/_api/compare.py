@@ -9,13 +9,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from msgspec.structs import asdict
+
 from lossframe import __version__
 from lossframe import _settings as defaults
 from lossframe._api.result import Result
 from lossframe._claims.claims import Claims
-from lossframe._claims.timeline import timeline
 from lossframe._comparison.stages import analyse_file, analyse_segment
-from lossframe._document.codec import FORMAT
+from lossframe._document.run import FORMAT, Document, Settings
 from lossframe._errors import InputError
 from lossframe._families.family import Family
 from lossframe._ranking.plan import Plan, criteria_for, profile_targets, ranking_name
@@ -24,8 +25,8 @@ from lossframe._registry.expansion import Choice, choose_families
 from lossframe._registry.loading import registry
 from lossframe._results.environment import environment
 from lossframe._results.files import check_folder
+from lossframe._results.models import Models
 from lossframe._tasks.runner import Event, Progress, Runner
-from lossframe._typing import Block
 
 _OF_ARRAYS = {"deductible", "limit", "weight", "paid", "counts", "exposure"}
 
@@ -94,30 +95,19 @@ def compare(
 
 
 def _result(claims: Claims, plan: Plan, families: Choice, runner: Runner) -> Result:
-    block = analyse_file(claims, plan, runner)
-    origin = claims._origin
-    block["data"]["notes"][:0] = origin.notes
-    block["data"]["timeline"] = timeline(claims)
-    warnings = [*registry().warnings(), *origin.warnings, *block.pop("warnings")]
-    segments = claims._segments()
-    document: Block = {
-        "format": FORMAT,
-        "version": __version__,
-        "settings": {**origin.options, **_settings(plan, families)},
-        "environment": environment(
-            [
-                *(f.name for f in plan.families),
-                *(f.measure.name for f in plan.figures),
-                plan.rank_by,
-            ]
-        ),
-        **block,
-        "segments": runner.map("segments", partial(analyse_segment, plan), segments)
+    findings, segments = analyse_file(claims, plan, runner), claims._segments()
+    used = [*(f.name for f in plan.families), *(f.measure.name for f in plan.figures), plan.rank_by]
+    document = Document(
+        **{**asdict(findings), "warnings": [*registry().warnings(), *findings.warnings]},
+        format=FORMAT,
+        version=__version__,
+        settings=_settings(plan, families, claims),
+        environment=environment(used),
+        segments=runner.map("segments", partial(analyse_segment, plan), segments)
         if segments
         else [],
-        "warnings": warnings,
-    }
-    return Result(document, None, {family.name: family for family in plan.families}, claims)
+    )
+    return Result(Models(document, {family.name: family for family in plan.families}), claims)
 
 
 def _is_source(claims: Any) -> bool:
@@ -159,20 +149,19 @@ def _claims(claims: Any, counts: bool, reading: dict[str, Any]) -> Claims:
     return segmented(claims, by, date)
 
 
-def _settings(plan: Plan, families: Choice) -> dict[str, Any]:
-    """With the options that the claims were read with, all that is needed to run it again."""
+def _settings(plan: Plan, families: Choice, claims: Claims) -> Settings:
+    """All that is needed to run it again."""
     asked = [families] if isinstance(families, str | Family) else families
-    return {
-        "families": asked and ",".join(f if isinstance(f, str) else f.name for f in asked),
-        "rank_by": plan.rank_by,
-        "weight_by": plan.weight_by,
-        "figures": [
-            {"measure": f.measure.name, "argument": f.key, "label": f.label} for f in plan.figures
-        ],
-        "confidence": float(plan.confidence),
-        "profile": list(plan.profile),
-        "holdout": float(plan.holdout) or None,
-        "holdout_latest": bool(plan.holdout_latest),
-        "bootstrap": int(plan.bootstrap) or None,
-        "seed": int(plan.seed),
-    }
+    return Settings(
+        **claims._origin.options,
+        families=",".join(f if isinstance(f, str) else f.name for f in asked) if asked else None,
+        rank_by=plan.rank_by,
+        weight_by=plan.weight_by,
+        figures=[figure.asked for figure in plan.figures],
+        confidence=float(plan.confidence),
+        profile=list(plan.profile),
+        holdout=float(plan.holdout) or None,
+        holdout_latest=bool(plan.holdout_latest),
+        bootstrap=int(plan.bootstrap) or None,
+        seed=int(plan.seed),
+    )

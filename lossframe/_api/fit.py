@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from typing import Any
 
 import numpy as np
@@ -10,52 +9,59 @@ import numpy as np
 from lossframe._claims.claims import Claims
 from lossframe._claims.observed import observe
 from lossframe._distributions.base import Distribution
+from lossframe._document.codec import plain
+from lossframe._document.fits import FAILED, FitRecord
 from lossframe._errors import FitError, InputError
 from lossframe._families.family import Family
-from lossframe._families.sample import Sample
-from lossframe._fitting.estimate import FAILED, estimate
+from lossframe._fitting.estimate import estimate
+from lossframe._fitting.experience import Experience
+from lossframe._fitting.intervals import profile_interval, wald
 from lossframe._lazy import lazy
-from lossframe._ranking.assessment import profile_interval, wald
 from lossframe._ranking.plan import check_confidence, profile_targets, z_score
 from lossframe._registry.expansion import one_family
+from lossframe._results.models import fitted_distribution
 from lossframe._settings import CONFIDENCE
-from lossframe._typing import Array, Entry
+from lossframe._typing import Array
 
 
 class Fit:
     """A fitted family. `rank`, `weight`, `criteria`, `pvalues` and `risk` come from `compare`."""
 
     def __init__(
-        self, entry: Entry, n: float, family: Family | None = None, claims: Claims | None = None
+        self,
+        record: FitRecord,
+        n: float,
+        family: Family | None = None,
+        claims: Claims | None = None,
     ) -> None:
-        self._entry = entry
+        self._record = record
         self._known_family = family
         self._claims = claims
         self.n = n
-        self.family: str = entry["family"]
-        self.status: str = entry["status"]
+        self.family: str = record.family
+        self.status: str = record.status
         """`ok`, `boundary` or `failed`; `note` explains the last two."""
-        self.note: str = entry["note"]
-        self.k: int = entry["k"]
-        self.nll: float = float("nan") if entry["nll"] is None else entry["nll"]
-        self.params: dict[str, float] = dict(entry["params"])
-        self.se: dict[str, float | None] = dict(entry["se"])
+        self.note: str = record.note
+        self.k: int = record.k
+        self.nll: float = float("nan") if record.nll is None else record.nll
+        self.params: dict[str, float] = dict(record.params)
+        self.se: dict[str, float | None] = dict(record.se)
         """None for a parameter that is fixed, or that has no finite best value."""
-        self.derived: dict[str, float] = dict(entry["derived"])
-        self.rank: int | None = entry["rank"]
-        self.weight: float | None = entry["weight"]
-        self.criteria: dict[str, float | None] = dict(entry["criteria"])
-        self.pvalues: dict[str, float | None] = dict(entry["pvalues"])
+        self.derived: dict[str, float | None] = dict(record.derived)
+        self.rank: int | None = record.rank
+        self.weight: float | None = record.weight
+        self.criteria: dict[str, float | None] = dict(record.criteria)
+        self.pvalues: dict[str, float | None] = dict(record.pvalues)
 
     @property
     def risk(self) -> dict[str, dict[str, dict[str, Any]]]:
         """As in the result document: `fit.risk["var"]["0.99"]["value"]`."""
-        return copy.deepcopy(dict(self._entry["risk"]))
+        return dict(plain(self._record.risk))
 
     @property
     def cov(self) -> Array:
         """The covariance matrix, in the order of `params`."""
-        return np.array(self._entry["cov"], dtype=float).reshape((len(self.params),) * 2)
+        return np.array(self._record.cov, dtype=float).reshape((len(self.params),) * 2)
 
     @property
     def corr(self) -> Array:
@@ -67,13 +73,13 @@ class Fit:
     def distribution(self) -> Distribution:
         """The ground-up distribution. Under a deductible, see its `above`."""
         self._require_success()
-        return self._family.distribution(*(self._entry["params"][n] for n in self._family._names))
+        return fitted_distribution(self._family, self._record)
 
     def wald(self, confidence: float = CONFIDENCE) -> dict[str, dict[str, float | None]]:
         """For each parameter with a standard error: `low`, `high` and p-values."""
         self._require_success()
         check_confidence(confidence)
-        return wald(self._family, self._entry, z_score(confidence))
+        return dict(plain(wald(self._family, self._record, z_score(confidence))))
 
     def profile(self, target: str | float, confidence: float = CONFIDENCE) -> tuple[float, float]:
         """The profile-likelihood interval of a parameter, or of the quantile at a level."""
@@ -85,8 +91,8 @@ class Fit:
                 "them, or give profile= to lossframe.compare."
             )
         [name] = profile_targets([target], [self._family])
-        fixed = {key: self._entry["params"][key] for key in self._entry["fixed"]}
-        found = estimate(self._family, Sample(observe(self._claims)), fixed)
+        fixed = {key: self._record.params[key] for key in self._record.fixed}
+        found = estimate(self._family, Experience(observe(self._claims)), fixed)
         if (interval := profile_interval(found, name, z_score(confidence))) is None:
             raise InputError(f"{name} is not searched for in this fit, so it has no profile.")
         return interval
@@ -94,12 +100,12 @@ class Fit:
     def __repr__(self) -> str:
         from lossframe._tables.text import fit_text
 
-        return fit_text(self._entry, self.n)
+        return fit_text(self._record, self.n)
 
     def _repr_html_(self) -> str:
         from lossframe._report.notebook import fit_html
 
-        return fit_html(self._entry, self.n)
+        return fit_html(self._record, self.n)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_claims": None}

@@ -15,10 +15,9 @@ from lossframe._distributions.empirical import Empirical, empirical_of
 from lossframe._distributions.kde import KernelDensity
 from lossframe._errors import InputError
 from lossframe._families.family import Family
-from lossframe._families.sample import Sample
 from lossframe._fitting.estimate import estimate
-from lossframe._fitting.experience import as_claims, check_enough
-from lossframe._ranking.assessment import estimate_entry, failed_entry
+from lossframe._fitting.experience import Experience, as_claims, check_enough
+from lossframe._fitting.intervals import record_of
 from lossframe._registry.expansion import one_family
 
 
@@ -35,12 +34,9 @@ def fit(
     observed = observe(claims)
     free = sum(not p.held and p.name not in pinned for p in chosen.parameters)
     check_enough(claims, observed, max(free - len(chosen._constraints) + 1, 2))
-    found = estimate(chosen, Sample(observed), pinned)
-    try:
-        entry = estimate_entry(found)
-    except Exception as error:
-        entry = failed_entry(chosen, found.k, error)
-    return Fit(entry, observed.n, chosen, claims)
+    return Fit(
+        record_of(estimate(chosen, Experience(observed), pinned)), observed.n, chosen, claims
+    )
 
 
 def distribution(family: str | Family, /, **params: float) -> Distribution:

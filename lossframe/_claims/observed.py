@@ -1,121 +1,55 @@
-"""Claims as the likelihood sees them: exact amounts, amounts at a limit, and deductibles."""
+"""Claims as the likelihood sees them: a set of points for each kind of observation."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from enum import Enum
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lossframe._claims.claims import Claims, distinct
+from lossframe._claims.claims import Claims
+from lossframe._claims.points import NO_POINTS, Points, joined, merged
+from lossframe._native import core
 from lossframe._typing import Array, Mask
 
 # Up to this size, sorting costs less than it saves by merging ties.
 _WORTH_SORTING = 50_000
-_FEW_EXPOSURES = 16
 _CHUNK = 1 << 18  # bounds the temporary arrays
 
 
-class Points(NamedTuple):
-    """Weighted points; no `weight` means 1 each. If `ascending`, they are also distinct."""
+class Kind(Enum):
+    """What is known of a claim, and the term that it adds to the negative log-likelihood."""
 
-    x: Array
-    weight: Array | None = None
-    ascending: bool = True
-    exposure: Array | None = None
+    EXACT = "exact", core.LOGPDF, -1.0
+    AT_LEAST = "censored", core.LOGSF, -1.0
+    SEEN_ABOVE = "deductibles", core.LOGSF, 1.0
 
-    @property
-    def size(self) -> int:
-        return self.x.size
-
-    @property
-    def total(self) -> float:
-        return float(self.size if self.weight is None else self.weight.sum())
-
-    @property
-    def weights(self) -> Array:
-        return np.ones(self.size) if self.weight is None else self.weight
-
-    def where(self, rows: Mask | slice) -> Points:
-        weight = None if self.weight is None else self.weight[rows]
-        exposure = None if self.exposure is None else self.exposure[rows]
-        return Points(self.x[rows], weight, self.ascending, exposure)
-
-    def split(self, threshold: float) -> tuple[Points, Points]:
-        """Ascending points at or under a threshold, and those over it."""
-        cut = int(self.x.searchsorted(threshold, side="right"))
-        return self.where(slice(cut)), self.where(slice(cut, None))
-
-    def ordered(self) -> Points:
-        return self if self.ascending else merged(*distinct(self.x, self.weight))
-
-    def without_exposure(self) -> Points:
-        if self.exposure is None:
-            return self
-        starts = self._count_starts()
-        return merged(self.x[starts], np.add.reduceat(self.weights, starts))
-
-    def with_exposures(self, reduce: Callable[[Points], Points]) -> Points:
-        """Counts with fewer exposures standing for those of each; `self` if none are saved."""
-        if self.exposure is None:
-            return self
-        starts = self._count_starts()
-        ends, exposures = np.append(starts[1:], self.size), Points(self.exposure, self.weight)
-        pieces, done = [], 0
-        for start, end in zip(
-            *(a[ends - starts > _FEW_EXPOSURES] for a in (starts, ends)), strict=True
-        ):
-            few = reduce(exposures.where(slice(start, end)))
-            pieces.append(self.where(slice(done, start)))
-            pieces.append(Points(np.full(few.size, self.x[start]), few.weight, True, few.x))
-            done = end
-        pieces.append(self.where(slice(done, None)))
-        if sum(piece.size for piece in pieces) == self.size:
-            return self
-        columns = zip(*((p.x, p.weights, p.exposure) for p in pieces), strict=True)
-        x, weight, exposure = map(np.concatenate, columns)
-        return Points(x, weight, True, exposure)
-
-    def _count_starts(self) -> NDArray[np.intp]:
-        """Points with exposure are in order of count, and then of exposure."""
-        return np.flatnonzero(np.diff(self.x, prepend=-1.0))
-
-    def weight_above(self) -> Array:
-        """The weight of ascending points from each one on, and a closing 0."""
-        if self.weight is None:
-            return np.arange(self.size, -1, -1, dtype=float)
-        above = np.zeros(self.size + 1)
-        np.cumsum(self.weight[::-1], out=above[-2::-1])
-        return above
-
-
-NO_POINTS = Points(np.empty(0))
-
-
-def merged(x: Array, weight: Array) -> Points:
-    """Ascending, distinct points, without their weights where those are all 1."""
-    unweighted = not weight.size or weight.min() == weight.max() == 1
-    return Points(x, None if unweighted else np.ascontiguousarray(weight))
-
-
-def joined(*sets: Points) -> Points:
-    """Several sets of amounts as one, in order."""
-    filled = [points for points in sets if points.size] or [NO_POINTS]
-    if len(filled) == 1:
-        return filled[0].ordered()
-    x, weight = (np.concatenate(c) for c in zip(*((p.x, p.weights) for p in filled), strict=True))
-    return Points(*distinct(x, weight))
+    def __init__(self, field: str, function: int, sign: float) -> None:
+        self.field, self.function, self.sign = field, function, sign
 
 
 class Observed(NamedTuple):
-    exact: Points
-    censored: Points
-    deductibles: Points  # those above 0
     n: float
-    deductible: float  # the smallest
+    exact: Points = NO_POINTS
+    censored: Points = NO_POINTS
+    deductibles: Points = NO_POINTS  # those above 0
+    deductible: float = 0.0  # the smallest
     counts: bool = False
     paid: bool = False  # a loss equal to its deductible pays nothing, and so is never seen
+
+    def of(self, kind: Kind) -> Points:
+        points: Points = getattr(self, kind.field)
+        return points
+
+    def mapped(self, change: Callable[[Points], Points]) -> Observed:
+        """With each set of points changed; `self` if none was."""
+        return self.with_sets({kind: change(self.of(kind)) for kind in Kind if self.of(kind).size})
+
+    def with_sets(self, sets: Mapping[Kind, Points]) -> Observed:
+        new: dict[str, Any] = {k.field: p for k, p in sets.items() if p is not self.of(k)}
+        return self._replace(**new) if new else self
 
     @property
     def deductibles_differ(self) -> bool:
@@ -125,17 +59,10 @@ class Observed(NamedTuple):
     def risk_set(self) -> Callable[[Array, bool, bool], Array]:
         """Of ordered claims: the weight at risk at amounts, with or without the claims that end
         at each, and with or without those whose deductible it is."""
-        above = [points.weight_above() for points in self[:3]]
+        exact, censored, later = map(_weight_from, (self.exact, self.censored, self.deductibles))
 
         def at_risk(x: Array, ending: bool, entering: bool) -> Array:
-            exact, censored, later = (
-                weight[np.searchsorted(points.x, x, side="left" if included else "right")]
-                for points, weight, included in zip(
-                    self[:3], above, (ending, ending, not entering), strict=True
-                )
-            )
-            total: Array = exact + censored - later
-            return total
+            return exact(x, ending) + censored(x, ending) - later(x, not entering)
 
         return at_risk
 
@@ -159,24 +86,26 @@ class Observed(NamedTuple):
         return self.above(gaps[best - 1]) if best else self
 
     def ordered(self) -> Observed:
-        exact, censored, entries = (points.ordered() for points in self[:3])
-        return Observed(exact, censored, entries, *self[3:])
+        return self.mapped(Points.ordered)
 
     def above(self, threshold: float) -> Observed:
         """Of ordered claims, those over a threshold, which becomes their deductible."""
-        exact, censored, later = (points.split(threshold)[1] for points in self[:3])
-        n = exact.total + censored.total
-        entries = _chained(_one(threshold, n - later.total), later)
-        return Observed(
-            exact, censored, entries, n, max(threshold, self.deductible), paid=self.paid
-        )
+        over = self.mapped(lambda points: points.split(threshold)[1])
+        n = over.exact.total + over.censored.total
+        entries = _chained(_one(threshold, n - over.deductibles.total), over.deductibles)
+        return over._replace(n=n, deductibles=entries, deductible=max(threshold, self.deductible))
 
     def below(self, threshold: float) -> Observed:
         """Ordered claims with a threshold as their limit."""
-        exact, censored, entries = (points.split(threshold)[0] for points in self[:3])
-        n = self.n - (self.deductibles.total - entries.total)
-        capped = joined(censored, _one(threshold, n - exact.total - censored.total))
-        return Observed(exact, capped, entries, n, self.deductible)
+        under = self.mapped(lambda points: points.split(threshold)[0])
+        n = self.n - (self.deductibles.total - under.deductibles.total)
+        capped = _one(threshold, n - under.exact.total - under.censored.total)
+        return under._replace(n=n, censored=joined(under.censored, capped))
+
+
+def _weight_from(points: Points) -> Callable[[Array, bool], Array]:
+    above = points.weight_above()
+    return lambda x, included: above[points.x.searchsorted(x, "left" if included else "right")]
 
 
 def _one(x: float, weight: float) -> Points:
@@ -190,9 +119,9 @@ def _chained(lower: Points, upper: Points) -> Points:
 
 
 def observe(claims: Claims, ordered: bool = False) -> Observed:
-    """Splits claims into their three sets of points. Large sets are sorted only if `ordered`."""
+    """Splits claims by kind of observation. Large sets are sorted only if `ordered`."""
     if claims.counts:
-        return Observed(_count_points(claims), NO_POINTS, NO_POINTS, claims.n, 0.0, counts=True)
+        return Observed(claims.n, _count_points(claims), counts=True)
     ordered = ordered or len(claims) <= _WORTH_SORTING
     weight = None if claims.weight is None else np.ascontiguousarray(claims.weight)
 
@@ -213,7 +142,7 @@ def observe(claims: Claims, ordered: bool = False) -> Observed:
             deductibles = chosen(claims.deductible, claims.deductible > 0)
         elif smallest > 0:
             deductibles = Points(np.array([smallest]), np.array([float(claims.n)]))
-    return Observed(exact, censored, deductibles, claims.n, smallest, paid=claims._paid)
+    return Observed(claims.n, exact, censored, deductibles, smallest, paid=claims._paid)
 
 
 def _count_points(claims: Claims) -> Points:

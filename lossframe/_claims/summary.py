@@ -9,25 +9,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lossframe._claims.claims import Claims
+from lossframe._document.claims import Statistics, Summary
+from lossframe._document.record import tally
 from lossframe._typing import Array
 
 _KEYS = ("mean", "se", "sd", "min", "q1", "median", "q3", "max", "skewness", "kurtosis")
 _BLOCK = 1 << 15  # keeps the temporaries of the moments in cache
 
 
-def summarise(claims: Claims) -> dict[str, Any]:
-    """Count, sum, moments and quartiles; for amounts, the same of their logs under "log".
+def summarise(claims: Claims) -> Summary:
+    """Count, sum, moments and quartiles; for amounts, the same of their logs under `log`.
 
     The standard deviation, skewness and excess kurtosis are the sample forms that Excel's
     STDEV.S, SKEW and KURT give. A figure that the data cannot support is None.
     """
     values, weights = claims._distinct
     below, above, share = _neighbours(values, weights, (0.25, 0.5, 0.75))
-    summary: dict[str, Any] = _describe(values, weights, below + share * (above - below))
-    if not claims.counts:
-        below, above = np.log(below), np.log(above)
-        summary["log"] = _describe(np.log(values), weights, below + share * (above - below))
-    return summary
+    figures = _describe(values, weights, below + share * (above - below))
+    if claims.counts:
+        return Summary(**figures)
+    below, above = np.log(below), np.log(above)
+    logs = _describe(np.log(values), weights, below + share * (above - below))
+    return Summary(**figures, log=Statistics(**logs))
 
 
 def weighted_quantile(sorted_values: Array, weights: Array, levels: ArrayLike) -> Array:
@@ -51,11 +54,11 @@ def _neighbours(values: Array, weights: Array, levels: ArrayLike) -> tuple[Array
     return values[index], values[np.minimum(index + 1, values.size - 1)], share
 
 
-def _describe(values: Array, weights: Array, quartiles: Array) -> dict[str, float | None]:
+def _describe(values: Array, weights: Array, quartiles: Array) -> dict[str, Any]:
     n = float(weights.sum())
     blocks = [slice(start, start + _BLOCK) for start in range(0, values.size, _BLOCK)]
     total = math.fsum((values[block] * weights[block]).sum() for block in blocks)
-    figures = {"count": int(n) if n.is_integer() else n, "sum": total}
+    figures = {"count": tally(n), "sum": total}
     figures |= dict.fromkeys(_KEYS, math.nan)
     if values.size:
         figures |= zip(("q1", "median", "q3"), quartiles.tolist(), strict=True)

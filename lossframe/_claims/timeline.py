@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from lossframe._claims.claims import Claims, distinct
 from lossframe._claims.summary import weighted_quantile
+from lossframe._document.claims import Timeline, Year
+from lossframe._document.record import tally
 from lossframe._typing import Array
 
 
-def timeline(claims: Claims) -> dict[str, Any] | None:
+def timeline(claims: Claims) -> Timeline | None:
     """Claims in each month from the first to the last, and a summary of each year with claims.
 
     None without dates. Rows without a date are left out, and "months" is empty where only the
@@ -39,7 +39,7 @@ def timeline(claims: Claims) -> dict[str, Any] | None:
             per_row = amounts if weight is None else amounts * weight
         month = (month_of_day - month_of_day[0]).astype(np.intp)
         totals = np.bincount(month, np.bincount(day, per_row))
-        months = {str(month_of_day[0] + i): _plain(total) for i, total in enumerate(totals)}
+        months = {str(month_of_day[0] + i): tally(total) for i, total in enumerate(totals)}
 
     year = (month_of_day.astype("datetime64[Y]").astype(np.int16) + 1970)[day]
     del day
@@ -47,24 +47,11 @@ def timeline(claims: Claims) -> dict[str, Any] | None:
     for number in np.flatnonzero(np.bincount(year)):
         rows = np.flatnonzero(year == number)
         years[str(number)] = _year(amounts[rows], None if weight is None else weight[rows])
-    return {"months": months, "years": years}
+    return Timeline(months, years)
 
 
-def _year(amounts: Array, weight: Array | None) -> dict[str, float]:
+def _year(amounts: Array, weight: Array | None) -> Year:
     values, weights = distinct(amounts, weight)
     n, total = float(weights.sum()), float((values * weights).sum())
     q1, median, q3 = weighted_quantile(values, weights, (0.25, 0.5, 0.75)).tolist()
-    return {
-        "n": _plain(n),
-        "sum": total,
-        "mean": total / n,
-        "min": float(values[0]),
-        "q1": q1,
-        "median": median,
-        "q3": q3,
-        "max": float(values[-1]),
-    }
-
-
-def _plain(count: float) -> float:
-    return int(count) if float(count).is_integer() else float(count)
+    return Year(tally(n), total, total / n, float(values[0]), q1, median, q3, float(values[-1]))

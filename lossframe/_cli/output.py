@@ -42,7 +42,7 @@ def print_sections(sections: Iterable[Section]) -> None:
     click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def print_json(document: dict[str, Any]) -> None:
+def print_json(document: Any) -> None:
     from lossframe._document.codec import dumps
 
     click.echo(dumps(document), nl=False)

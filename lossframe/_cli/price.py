@@ -15,8 +15,8 @@ from lossframe._cli.output import complain, print_json, print_sections
 from lossframe._errors import InputError
 
 if TYPE_CHECKING:
-    from lossframe._api.result import Result
     from lossframe._pricing.basis import Basis
+    from lossframe._results.models import Models
 
 basis_options = options.together(
     click.argument("result", metavar="RESULT.json"),
@@ -43,10 +43,14 @@ def basis_of(
     return Basis(segment_of(_loaded(result), segment), model, floor, rate)
 
 
-def _loaded(path: str) -> Result:
-    from lossframe._results.loading import from_json, load
+def _loaded(path: str) -> Models:
+    from lossframe._results.loading import from_json, read_result
 
-    return from_json(sys.stdin.buffer.read(), "on standard input") if path == "-" else load(path)
+    return (
+        from_json(sys.stdin.buffer.read(), "on standard input")
+        if path == "-"
+        else read_result(path)
+    )
 
 
 @click.command()

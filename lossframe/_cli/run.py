@@ -60,7 +60,7 @@ def run(file: str, out: Path | None, as_json: bool, where: Any, by: Any, **flags
         result = lf.compare(file, where=list(where) or None, by=by, progress=progress, **flags)
     # Written first, since a reader such as `head` may close the pipe before all is printed.
     written = result._write_folder(out) if out is not None and result.fits[0].rank else []
-    document = result._document
+    document = result._models.document
     try:
         if as_json:
             print_json(document)

@@ -38,6 +38,8 @@ def study(family: str, params: tuple[str, ...], as_json: bool, **flags: Any) -> 
     if as_json:
         print_json(findings)
     else:
+        from lossframe._document.codec import typed
+        from lossframe._document.study import Study
         from lossframe._tables.study_tables import study_sections
 
-        print_sections(study_sections(findings))
+        print_sections(study_sections(typed(findings, Study)))

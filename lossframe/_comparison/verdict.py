@@ -9,15 +9,16 @@ import numpy as np
 from lossframe._claims.cautions import tied_at_deductible
 from lossframe._claims.claims import Claims
 from lossframe._distributions.base import Distribution
-from lossframe._families.family import Family
+from lossframe._document.fits import OK, FitRecord
 from lossframe._numbers import chance, exact, figure, first_few, listed, share
-from lossframe._ranking.order import distinct_models
-from lossframe._ranking.plan import HOLDOUT_NLL, Plan
-from lossframe._ranking.risk import Figure, cell_of
-from lossframe._settings import LABELS, TAIL_CRITERION
-from lossframe._typing import Entry
+from lossframe._ranking.averaging import no_mean
+from lossframe._ranking.order import NEAR_TIE, Model, criterion_label, distinct_models, near_ties
+from lossframe._ranking.plan import Plan
+from lossframe._ranking.risk import Figure
+from lossframe._settings import TAIL_CRITERION
 
-NEAR_TIE = 6.0  # in BIC or AIC: odds of 20 to 1
+Bounds = dict[str, float | None]
+
 _MOST_NAMED = 4
 _CHUNK = 1 << 16
 _FAR = 0.5  # a share of an empirical figure
@@ -26,85 +27,56 @@ _TAIL_LEVELS = (0.95, 0.99, 0.999)
 _TAIL_DEVIANCE = 5.73  # chi-square's 5% point, shared among the three levels
 
 
-def verdict(entries: list[Entry], plan: Plan, family: Family, claims: Claims) -> list[str]:
-    """`family` is that of the best entry."""
-    models = distinct_models(entries)
-    best = models[0][0]
+def verdict(fits: list[FitRecord], plan: Plan, bounds: Bounds, claims: Claims) -> list[str]:
+    """`bounds` are the best fit's lenient critical values."""
+    models = distinct_models(fits)
+    best = models[0].fit
+    family = plan.family(best.family)
     sentences = [
         _choice(models, plan),
         _disagreement(models, plan),
         _boundary(best),
         no_mean(family, best),
         _near_ties(models, plan),
-        _with_cause(_rejection(best, plan, alone=len(models) == 1), claims),
+        _with_cause(_rejection(best, plan, bounds, alone=len(models) == 1), claims),
         None
         if claims.counts
-        else _tail(models, plan, family.distribution(*best["params"].values()), claims),
+        else _tail(models, plan, family.distribution(*best.params.values()), claims),
     ]
     return [sentence for sentence in sentences if sentence]
 
 
-def near_ties(models: list[tuple[Entry, float]]) -> list[Entry]:
-    """The models, other than the first, that the weights cannot set aside."""
-    floor = models[0][1] * math.exp(-NEAR_TIE / 2)
-    return [entry for entry, weight in models[1:] if weight > floor]
-
-
-def criterion_label(name: str) -> str:
-    return "held-out NLL" if name == HOLDOUT_NLL else LABELS.get(name, name.upper())
-
-
-def _choice(models: list[tuple[Entry, float]], plan: Plan) -> str:
+def _choice(models: list[Model], plan: Plan) -> str:
     (best, weight), label = models[0], criterion_label(plan.rank_by)
     if len(models) == 1:
-        return f"{best['family']} is the only model that was fitted."
-    second = models[1][0]
-    scores = best["criteria"].get(plan.rank_by), second["criteria"].get(plan.rank_by)
+        return f"{best.family} is the only model that was fitted."
+    second = models[1].fit
+    scores = best.criteria.get(plan.rank_by), second.criteria.get(plan.rank_by)
     if scores[0] is None or scores[0] == math.inf:
         return (
             f"No model has a finite {label}, so the order means nothing. Rank by another criterion."
         )
     lead = (
-        f", {figure(scores[1] - scores[0], digits=2)} ahead of {second['family']}"
-        if scores[1]
-        else ""
+        f", {figure(scores[1] - scores[0], digits=2)} ahead of {second.family}" if scores[1] else ""
     )
-    wins = (
-        f" and wins {share(best['bootstrap']['wins'])} of the resamples" if plan.bootstrap else ""
-    )
+    wins = f" and wins {share(best.bootstrap.wins)} of the resamples" if best.bootstrap else ""
     return (
-        f"{best['family']} is the best of {len(models)} different models by {label}{lead}. "
+        f"{best.family} is the best of {len(models)} different models by {label}{lead}. "
         f"It holds {share(weight)} of the model weight{wins}."
     )
 
 
-def _disagreement(models: list[tuple[Entry, float]], plan: Plan) -> str | None:
+def _disagreement(models: list[Model], plan: Plan) -> str | None:
     heaviest, weight = max(models, key=lambda model: model[1])
-    if heaviest is models[0][0]:
+    if heaviest is models[0].fit:
         return None
-    return f"{criterion_label(plan.weight_by)} prefers {heaviest['family']}, with {share(weight)}."
+    return f"{criterion_label(plan.weight_by)} prefers {heaviest.family}, with {share(weight)}."
 
 
-def _boundary(best: Entry) -> str | None:
-    if best["status"] == "ok":
+def _boundary(best: FitRecord) -> str | None:
+    if best.status == OK:
         return None
-    return f"It is a boundary fit, so its parameters are not estimates: {best['note']}."
-
-
-def no_mean(family: Family, entry: Entry) -> str | None:
-    if (index := entry["tail_index"]) > 1:
-        return None
-    advice = "" if family.counts else " Price only limited layers from it."
-    nudged = [
-        value if parameter.held else 0.9 * value
-        for parameter, value in zip(family.parameters, entry["params"].values(), strict=True)
-    ]
-    if family.distribution(*nudged).tail_index == index:
-        return (
-            f"Its mean is infinite, and so is every CTE, by assumption and not as a finding: the "
-            f"tail index of {family.name} is {index:g} whatever the claims.{advice}"
-        )
-    return f"Its mean is infinite (tail index {index:.2f}), and so is every CTE.{advice}"
+    return f"It is a boundary fit, so its parameters are not estimates: {best.note}."
 
 
 def _with_cause(rejection: str, claims: Claims) -> str:
@@ -116,15 +88,15 @@ def _with_cause(rejection: str, claims: Claims) -> str:
     return rejection
 
 
-def _near_ties(models: list[tuple[Entry, float]], plan: Plan) -> str | None:
-    ceiling = models[0][1] * math.exp(NEAR_TIE / 2)
-    if not (ties := [entry for entry in near_ties(models) if entry["weight"] < ceiling]):
+def _near_ties(models: list[Model], plan: Plan) -> str | None:
+    ceiling = models[0].weight * math.exp(NEAR_TIE / 2)
+    if not (ties := [fit for fit in near_ties(models) if (fit.weight or 0) < ceiling]):
         return None
-    names = first_few([entry["family"] for entry in ties], _MOST_NAMED)
+    names = first_few([fit.family for fit in ties], _MOST_NAMED)
     sentence = f"The claims cannot tell it apart from {names}"
     if not plan.figures:
         return sentence + "."
-    leaders = [models[0][0], *ties]
+    leaders = [models[0].fit, *ties]
     highest = {f.measure.name: f for f in sorted(plan.figures, key=lambda f: f.argument)}
     spreads = [_spread(leaders, chosen) for chosen in list(highest.values())[:2]]
     return (
@@ -134,9 +106,9 @@ def _near_ties(models: list[tuple[Entry, float]], plan: Plan) -> str | None:
     )
 
 
-def _spread(leaders: list[Entry], chosen: Figure) -> str | None:
-    cells = [(cell_of(entry["risk"], chosen)["value"], entry["family"]) for entry in leaders]
-    if not (values := [cell for cell in cells if cell[0] is not None]):
+def _spread(leaders: list[FitRecord], chosen: Figure) -> str | None:
+    cells = [(chosen.cell(fit.risk).value, fit.family) for fit in leaders]
+    if not (values := [(value, name) for value, name in cells if value is not None]):
         return None
     (low, lowest), (high, highest) = min(values), max(values)
     ends = ["infinite" if value == math.inf else figure(value, digits=3) for value in (low, high)]
@@ -145,9 +117,9 @@ def _spread(leaders: list[Entry], chosen: Figure) -> str | None:
     return f"{chosen.label} runs from {ends[0]} ({lowest}) to {ends[1]} ({highest})"
 
 
-def _rejection(best: Entry, plan: Plan, alone: bool) -> str:
+def _rejection(best: FitRecord, plan: Plan, bounds: Bounds, alone: bool) -> str:
     subject = "It" if alone else "Even the best model"
-    pvalues = {name: p for name, p in best["pvalues"].items() if p is not None}
+    pvalues = {name: p for name, p in best.pvalues.items() if p is not None}
     if failing := [
         f"{criterion_label(n)} p {_is(p)}" for n, p in pvalues.items() if p <= _SIGNIFICANCE
     ]:
@@ -156,15 +128,15 @@ def _rejection(best: Entry, plan: Plan, alone: bool) -> str:
         return f"No fit test rejects it (the smallest p {_is(min(pvalues.values()))})."
     beyond = [
         criterion_label(name)
-        for name, bound in best["_bounds"].items()
-        if bound is not None and (best["criteria"][name] or 0) > bound
+        for name, bound in bounds.items()
+        if bound is not None and (best.criteria[name] or 0) > bound
     ]
     if beyond:
         return (
             f"{subject} is rejected at the 5% level: by {listed(beyond)} it misses the claims by "
             "more than chance allows even a model that was not fitted to them."
         )
-    if all(best["criteria"][name] is None for name in best["pvalues"]):
+    if all(best.criteria[name] is None for name in best.pvalues):
         return "There are too few different values for its fit to be tested."
     if plan.bootstrap:
         return "Too many refits failed for its fit to be tested."
@@ -175,9 +147,7 @@ def _is(p: float) -> str:
     return "< 0.001" if p < 0.001 else f"= {chance(p)}"
 
 
-def _tail(
-    models: list[tuple[Entry, float]], plan: Plan, fitted: Distribution, claims: Claims
-) -> str | None:
+def _tail(models: list[Model], plan: Plan, fitted: Distribution, claims: Claims) -> str | None:
     """Counts the claims above its high quantiles, by Poisson's deviance."""
     misses = []
     for level in _TAIL_LEVELS:
@@ -189,20 +159,20 @@ def _tail(
         return "There are too few large claims to check its tail."
     deviance, level, seen, expected = max(misses)
     if deviance < _TAIL_DEVIANCE:
-        return f"The number of large claims agrees with its tail{_far_figure(models[0][0], plan)}."
-    scored = [e for e, _ in models if e["criteria"].get(TAIL_CRITERION) is not None]
-    better = min(scored, key=lambda e: e["criteria"][TAIL_CRITERION], default=models[0][0])
+        return f"The number of large claims agrees with its tail{_far_figure(models[0].fit, plan)}."
+    scored = [e for e, _ in models if e.criteria.get(TAIL_CRITERION) is not None]
+    better = min(scored, key=lambda e: e.criteria[TAIL_CRITERION] or 0, default=models[0].fit)
     return (
         f"It is a poor fit in the tail, which it {'under' if seen > expected else 'over'}states: "
         f"{seen:,.0f} claims exceed its "
         f"{100 * level:g}% quantile, where {figure(expected, digits=2)} should."
-        + ("" if better is models[0][0] else f" {better['family']} follows the tail best.")
+        + ("" if better is models[0].fit else f" {better.family} follows the tail best.")
     )
 
 
-def _far_figure(best: Entry, plan: Plan) -> str:
+def _far_figure(best: FitRecord, plan: Plan) -> str:
     """The right number of large claims can still be of the wrong size."""
-    errors = [(cell_of(best["risk"], chosen)["arp"] or 0, chosen.label) for chosen in plan.figures]
+    errors = [(chosen.cell(best.risk).arp or 0, chosen.label) for chosen in plan.figures]
     error, label = max((pair for pair in errors if pair[0] < math.inf), default=(0, ""))
     return f", but its {label} is {share(error)} off the empirical one" if error > _FAR else ""
 

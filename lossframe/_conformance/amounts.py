@@ -100,14 +100,11 @@ def far_tails(s: Specimen) -> None:
 def units(s: Specimen) -> None:
     """The kinds of the parameters say how they change with the currency."""
     factor = 1000.0
-    kinds = [p.kind for p in s.family.parameters]
-    if not s.family.plain or not {"scale", "rate", "log_scale"}.intersection(kinds):
+    if not s.family.plain or not any(p._in_money for p in s.family.parameters):
         return
-    by_kind = {"scale": factor, "threshold": factor, "rate": 1 / factor}
-    params = [
-        value + math.log(factor) if kind == "log_scale" else value * by_kind.get(kind, 1)
-        for kind, value in zip(kinds, s.params, strict=True)
-    ]
+    kinds = [p.kind for p in s.family.parameters]
+    pairs = zip(s.family.parameters, s.params, strict=True)
+    params = [p._kind.rescaled(value, math.log(factor)) for p, value in pairs]
     before, after = s.log(LOGSF, s.body), Specimen(s.family, params).log(LOGSF, s.body * factor)
     if (i := worst_mismatch(after, before, s.tolerance * np.maximum(-before, 1))) is not None:
         s.fail(

@@ -10,10 +10,11 @@ from lossframe._claims.claims import Claims
 from lossframe._claims.observed import observe
 from lossframe._conformance.failure import worst_mismatch
 from lossframe._conformance.specimens import Specimen
+from lossframe._document.fits import FAILED
 from lossframe._errors import described
-from lossframe._families.numpy_kernel import natural_size
-from lossframe._families.sample import Sample
-from lossframe._fitting.estimate import FAILED, estimate
+from lossframe._families.kinds import INTEGER
+from lossframe._fitting.estimate import estimate
+from lossframe._fitting.experience import Experience
 from lossframe._native import core
 from lossframe._typing import Array
 
@@ -33,7 +34,7 @@ def gradients(s: Specimen) -> None:
         for j, parameter in enumerate(s.family.parameters):
             if parameter.held:
                 continue
-            size = natural_size(parameter, s.params[j])
+            size = parameter._kind.natural_size(s.params[j])
             found = rows[j + 1, usable]
             # Whichever step suits each point: short ones round, and long ones bend.
             trials = np.array([_difference(s, what, x[usable], j, size * h) for h in (1e-4, 1e-6)])
@@ -98,8 +99,8 @@ def recovery(s: Specimen) -> None:
 def _recover(s: Specimen, claims: Claims, truth: float, how: str) -> None:
     # A threshold that is chosen from a grid cannot be expected to land on the true one.
     pairs = zip(s.family.parameters, s.params, strict=True)
-    held = {p.name: v for p, v in pairs if p.held and not (p.kind == "integer" and p.bounds)}
-    found = estimate(s.family, Sample(observe(claims)), held)
+    held = {p.name: v for p, v in pairs if p.held and not (p._kind is INTEGER and p.bounds)}
+    found = estimate(s.family, Experience(observe(claims)), held)
     subject = f"the fit to {len(claims)} of its own draws{how}"
     if found.status == FAILED:
         s.fail(f"{subject} failed: {found.note}.")

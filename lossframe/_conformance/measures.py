@@ -18,7 +18,7 @@ from lossframe._errors import InputError, described
 from lossframe._families.family import Family
 from lossframe._families.measures import Criterion, Evidence, RiskMeasure
 from lossframe._families.parameter import Parameter
-from lossframe._fitting.experience import Book
+from lossframe._fitting.experience import Experience
 from lossframe._ranking.risk import Figure
 from lossframe._typing import Array
 
@@ -61,7 +61,7 @@ def _light() -> Distribution:
 
 
 def _evidence(claims: Claims, distribution: Distribution) -> Evidence:
-    book = Book(observe(claims, ordered=True))
+    book = Experience(observe(claims, ordered=True))
     fitted = distribution.above(book.observed.deductible)
     exact, censored = book.observed.exact, book.observed.censored
     nll = -exact.weights @ fitted.logpdf(exact.x) - censored.weights @ fitted.logsf(censored.x)
@@ -131,7 +131,7 @@ def _figures(measure: RiskMeasure) -> list[Figure]:
 
 
 def _of_claims(figure: Figure, distribution: Distribution, size: int) -> float:
-    return figure.of(Book(observe(Claims(_even(distribution, size)), ordered=True)).empirical)
+    return figure.of(Experience(observe(Claims(_even(distribution, size)), ordered=True)).empirical)
 
 
 def values(measure: RiskMeasure) -> None:

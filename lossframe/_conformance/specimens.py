@@ -20,7 +20,7 @@ from lossframe._conformance.quadrature import log_integrals
 from lossframe._errors import Unsuitable
 from lossframe._families.family import Family
 from lossframe._families.far_tails import LAST_LOG
-from lossframe._families.sample import Sample
+from lossframe._fitting.experience import Experience
 from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._typing import Array
@@ -116,7 +116,7 @@ def specimens_of(family: Family) -> list[Specimen]:
     reason = "logpdf is NaN or -inf for some of the claims, from every start"
     for claims in typical_claims(family.counts):
         try:
-            params = Sample(observe(claims)).fit(family)
+            params = Experience(observe(claims)).sample.fit(family)
         except Unsuitable as error:
             params, reason = None, str(error)
         if params is not None:

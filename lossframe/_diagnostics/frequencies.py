@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import itertools
 import math
-from typing import Any
 
 import numpy as np
 
 from lossframe._distributions.empirical import Empirical
+from lossframe._document.claims import Frequencies
 from lossframe._typing import Array
 
 MOST_CELLS = 30
@@ -26,14 +26,11 @@ def cell_starts(empirical: Empirical) -> Array:
     return np.array(starts, dtype=float)
 
 
-def frequencies_section(empirical: Empirical) -> dict[str, Any]:
-    """`counts` is where each cell starts. It runs up to the next, and the last has no end."""
+def frequencies_of(empirical: Empirical) -> Frequencies:
     starts = cell_starts(empirical)
     counts = [int(start) for start in starts]
     labels = [f"{a:,}" if b == a + 1 else f"{a:,}-{b - 1:,}" for a, b in itertools.pairwise(counts)]
-    return {
-        "counts": counts,
-        "labels": [*labels, f"{counts[-1]:,}+"],
-        "observed": empirical.frequencies(starts).tolist(),
-        "exposure": empirical._total_exposure,
-    }
+    observed = empirical.frequencies(starts).tolist()
+    return Frequencies(
+        [*counts], [*labels, f"{counts[-1]:,}+"], observed, empirical._total_exposure
+    )

@@ -8,19 +8,19 @@ from __future__ import annotations
 
 import math
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lossframe._claims.observed import Points
+from lossframe._claims.points import Points
 from lossframe._distributions.empirical import Empirical
+from lossframe._document.claims import Data, Steps
 
 _KEPT_WHOLE = 2000
 _GROUPS = 500  # by probability, and as many again by amount and by rank from the top
 
 
-def steps_section(empirical: Empirical, exact: Points) -> dict[str, Any]:
+def steps_of(empirical: Empirical, exact: Points) -> Steps:
     x, survival, mean = empirical.x, empirical.survival, None
     ends = np.arange(x.size if x.size <= _KEPT_WHOLE or empirical.counts else 0)
     if x.size > _KEPT_WHOLE and not empirical.counts:
@@ -41,19 +41,16 @@ def steps_section(empirical: Empirical, exact: Points) -> dict[str, Any]:
             means = np.add.reduceat(mass, starts) / totals
         mean = np.fmax(np.fmin(means, x[ends]), x[starts]).tolist()
         x, survival = x[ends], survival[ends]
-    return {
-        "x": x.tolist(),
-        "survival": survival.tolist(),
-        "mean": mean,
-        "greenwood": None if empirical.complete else _greenwood(empirical, exact, ends),
-        "known_until": empirical.known_until,
-        "complete": empirical.complete,
-    }
+    greenwood = None if empirical.complete else _greenwood(empirical, exact, ends)
+    return Steps(
+        x.tolist(), survival.tolist(), mean, greenwood, empirical.known_until, empirical.complete
+    )
 
 
-def _greenwood(empirical: Empirical, exact: Points, ends: NDArray[np.intp]) -> list[float]:
+def _greenwood(empirical: Empirical, exact: Points, ends: NDArray[np.intp]) -> list[float | None]:
     """The variance of log survival at each end: the sum of d / (r (r - d)) up to it."""
-    total, sums = 0.0, []
+    total = 0.0
+    sums: list[float | None] = []
     for start, end in pairwise([0, *(ends + 1)]):
         after = empirical.survival[start:end]
         before = np.append(empirical.survival[start - 1] if start else 1.0, after[:-1])
@@ -64,14 +61,14 @@ def _greenwood(empirical: Empirical, exact: Points, ends: NDArray[np.intp]) -> l
     return sums
 
 
-def empirical_from(steps: dict[str, Any], data: dict[str, Any]) -> Empirical:
+def empirical_from(steps: Steps, data: Data) -> Empirical:
     return Empirical(
-        np.array(steps["mean"] or steps["x"], dtype=float),
-        np.array(steps["survival"], dtype=float),
-        steps["known_until"] if steps["known_until"] is not None else math.inf,
-        n=data["n"],
-        complete=steps["complete"],
-        censored=data["censored"] > 0,
-        deductible=data["deductible"],
-        counts=data["counts"],
+        np.array(steps.mean or steps.x, dtype=float),
+        np.array(steps.survival, dtype=float),
+        steps.known_until if steps.known_until is not None else math.inf,
+        n=data.n,
+        complete=steps.complete,
+        censored=data.censored > 0,
+        deductible=data.deductible,
+        counts=data.counts,
     )

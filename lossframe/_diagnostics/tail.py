@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
-from lossframe._claims.observed import Points
-from lossframe._families.sample import Sample
-from lossframe._fitting.estimate import OK, estimate
-from lossframe._fitting.experience import Book
+from lossframe._claims.points import Points
+from lossframe._document.claims import MeanExcess, Tail, TailShape
+from lossframe._document.fits import OK
+from lossframe._document.record import known
+from lossframe._fitting.estimate import estimate
+from lossframe._fitting.experience import Experience
 from lossframe._native import core
-from lossframe._ranking.risk import known
 from lossframe._registry.loading import registry
 from lossframe._settings import TAIL_FAMILY
 from lossframe._typing import Array
@@ -22,24 +22,21 @@ _THRESHOLDS, _FEWEST_ABOVE = 60, 5
 _GPD_THRESHOLDS, _GPD_FEWEST_ABOVE = 10, 25
 
 
-def tail_section(book: Book) -> dict[str, list[dict[str, Any]]]:
-    thresholds, above = _thresholds(book)
-    rows = [{"threshold": u, "claims": k} for u, k in zip(thresholds.tolist(), above, strict=True)]
-    excesses = _mean_excesses(book, thresholds)
-    shapes = _hill_shapes(book, thresholds)
-    return {
-        "mean_excess": [{**row, "value": known(v)} for row, v in zip(rows, excesses, strict=True)],
-        "hill": [
-            {**row, "shape": shape, "se": shape / math.sqrt(row["claims"])}
-            for row, shape in zip(rows, shapes.tolist(), strict=True)
-        ],
-        "gpd": _gpd_shapes(book, rows),
-    }
+def tail_of(claims: Experience) -> Tail:
+    thresholds, above = _thresholds(claims)
+    rows = list(zip(thresholds.tolist(), above, strict=True))
+    excesses = zip(rows, _mean_excesses(claims, thresholds), strict=True)
+    shapes = zip(rows, _hill_shapes(claims, thresholds).tolist(), strict=True)
+    return Tail(
+        [MeanExcess(u, k, known(value)) for (u, k), value in excesses],
+        [TailShape(u, k, shape, shape / math.sqrt(k)) for (u, k), shape in shapes],
+        _gpd_shapes(claims, rows),
+    )
 
 
-def _thresholds(book: Book) -> tuple[Array, list[float]]:
+def _thresholds(claims: Experience) -> tuple[Array, list[float]]:
     """Claims with ever fewer exact claims above them, and how many that is."""
-    exact = book.observed.exact
+    exact = claims.observed.exact
     if 0.9 * exact.total < _FEWEST_ABOVE:
         return np.empty(0), []
     wanted = np.geomspace(0.9 * exact.total, _FEWEST_ABOVE, _THRESHOLDS).round()
@@ -53,8 +50,8 @@ def _thresholds(book: Book) -> tuple[Array, list[float]]:
     return exact.x[kept], above[kept].tolist()
 
 
-def _mean_excesses(book: Book, thresholds: Array) -> Array:
-    steps = book.empirical
+def _mean_excesses(claims: Experience, thresholds: Array) -> Array:
+    steps = claims.empirical
     ends = [*thresholds.tolist(), math.inf]
     slices = [steps.layer(high - low, low) for low, high in pairwise(ends)]
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -62,9 +59,13 @@ def _mean_excesses(book: Book, thresholds: Array) -> Array:
     return excesses
 
 
-def _hill_shapes(book: Book, thresholds: Array) -> Array:
+def _hill_shapes(claims: Experience, thresholds: Array) -> Array:
     """Hill's estimate is the Pareto's maximum likelihood, which allows deductibles and limits."""
-    exact, censored, entries = (_log_excesses(points, thresholds) for points in book.observed[:3])
+    seen = claims.observed
+    exact, censored, entries = (
+        _log_excesses(points, thresholds)
+        for points in (seen.exact, seen.censored, seen.deductibles)
+    )
     shapes: Array = (exact[0] + censored[0] - entries[0]) / exact[1]
     return shapes
 
@@ -78,14 +79,13 @@ def _log_excesses(points: Points, thresholds: Array) -> tuple[Array, Array]:
     return sums - weights * np.log(thresholds), weights
 
 
-def _gpd_shapes(book: Book, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    usable = [row for row in rows if _GPD_FEWEST_ABOVE <= row["claims"] <= book.observed.n / 2]
+def _gpd_shapes(claims: Experience, rows: list[tuple[float, float]]) -> list[TailShape]:
+    usable = [(u, k) for u, k in rows if _GPD_FEWEST_ABOVE <= k <= claims.observed.n / 2]
     shapes = []
-    for row in usable[:: max(math.ceil(len(usable) / _GPD_THRESHOLDS), 1)]:
-        above = Sample(book.observed.above(row["threshold"]))
-        found = estimate(registry().families[TAIL_FAMILY], above)
+    for u, k in usable[:: max(math.ceil(len(usable) / _GPD_THRESHOLDS), 1)]:
+        found = estimate(registry().families[TAIL_FAMILY], Experience(claims.observed.above(u)))
         shape, se = None, None
         if found.status == OK:
             shape, se = found.params[0], math.sqrt(found.covariance()[0, 0])
-        shapes.append({**row, "shape": shape, "se": se})
+        shapes.append(TailShape(u, k, shape, se))
     return shapes

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lossframe._distributions.generating import summed_pgf
 from lossframe._distributions.quantile_table import QuantileTable
 from lossframe._distributions.tail_index import estimate_tail_index
 from lossframe._errors import InputError
@@ -33,6 +34,7 @@ class Distribution(ABC):
     """
 
     counts = False
+    _is_smooth_kernel = False  # whether `_compiled` is a family's own, which can be interpolated
 
     @abstractmethod
     def _log(self, what: int, x: Array, logx: Array | None = None) -> Array:
@@ -186,9 +188,7 @@ class Distribution(ABC):
 
     def _pgf(self, z: Any) -> Any:
         """For counts: the mean of z^X, at complex z."""
-        from lossframe._distributions.generating import summed_pgf
-
-        return summed_pgf(self, z)
+        return summed_pgf(self.pdf, self.sf, repr(self), z)
 
     def _log_at(self, what: int, x: Array, exposure: Array) -> Array:
         """For counts: `_log`, with each count on its own exposure."""
@@ -235,7 +235,7 @@ class Distribution(ABC):
 
     @lazy
     def _quantile_table(self) -> QuantileTable:
-        return QuantileTable(self)
+        return QuantileTable(self._quantile, self.logpdf)
 
     def _sorted_tails(self, x: Array) -> Array:
         """Rows of CDF, log CDF and log survival at ascending x."""

@@ -8,7 +8,6 @@ import numpy as np
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
-from lossframe._families.parametric import Parametric
 from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._native.core import LOGCDF, LOGPDF, LOGSF
@@ -66,7 +65,7 @@ class Conditional(Distribution):
         return np.maximum(self._whole._draws(log_sf + self._log_reach), self._deductible)
 
     def _sorted_tails(self, x: Array) -> Array:
-        if not isinstance(self._whole, Parametric) or x[0] < self._deductible:
+        if not self._whole._is_smooth_kernel or x[0] < self._deductible:
             return super()._sorted_tails(x)
         tails = core.sorted_tails(*self._whole._compiled, x, self._log_reach)
         if end := int(np.searchsorted(tails[0], 1e-6 * max(-self._log_reach, 1e-3))):

@@ -7,7 +7,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lossframe._claims.observed import Observed, Points
+from lossframe._claims.observed import Observed
+from lossframe._claims.points import Points
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.stepped import Stepped
 from lossframe._native import core

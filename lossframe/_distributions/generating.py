@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from lossframe._errors import InputError
-
-if TYPE_CHECKING:
-    from lossframe._distributions.base import Distribution
 
 _NEGLIGIBLE = 1e-17
 _WIDTH = 64
@@ -18,7 +16,7 @@ _MOST_COUNTS = 2**24
 _MOST_AT_ONCE = 2**21  # complex numbers
 
 
-def summed_pgf(counts: Distribution, z: Any) -> Any:
+def summed_pgf(pdf: Callable[[Any], Any], sf: Callable[[Any], Any], name: str, z: Any) -> Any:
     """Each z needs terms only until its powers or the masses die out, and most need few."""
     total = np.zeros(z.size, dtype=complex)
     rows, start = np.flatnonzero(z != 1), 0
@@ -26,7 +24,7 @@ def summed_pgf(counts: Distribution, z: Any) -> Any:
     lead = np.ones(rows.size, dtype=complex)  # z to the power of `start`
     while rows.size:
         size = max(start, _WIDTH)
-        mass = counts.pdf(np.arange(start, start + size)).reshape(-1, max(_WIDTH, _side(size)))
+        mass = pdf(np.arange(start, start + size)).reshape(-1, max(_WIDTH, _side(size)))
         step = max(_MOST_AT_ONCE // max(mass.shape), 1)
         for first in range(0, rows.size, step):
             some = slice(first, first + step)
@@ -35,11 +33,11 @@ def summed_pgf(counts: Distribution, z: Any) -> Any:
             total[rows[some]] += lead[some] * (inner[:, :-1] @ mass.T * outer[:, :-1]).sum(axis=1)
             lead[some] *= outer[:, -1]
         start += size
-        is_open = np.abs(lead) * float(counts.sf(start - 1)) > _NEGLIGIBLE
+        is_open = np.abs(lead) * float(sf(start - 1)) > _NEGLIGIBLE
         rows, lead = rows[is_open], lead[is_open]
         if rows.size and start >= _MOST_COUNTS:
             raise InputError(
-                f"The tail of {counts!r} is too heavy to resolve: more than {start:,} claims "
+                f"The tail of {name} is too heavy to resolve: more than {start:,} claims "
                 "matter. Use a frequency with a lighter tail, such as the negative binomial."
             )
     return total

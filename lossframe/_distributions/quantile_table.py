@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import numpy as np
 
 from lossframe._native import core
 from lossframe._typing import Array
-
-if TYPE_CHECKING:
-    from lossframe._distributions.base import Distribution
 
 _FIRST, _LAST, _STEP = -10.0, 7.0, 1 / 24  # in the log of the cumulative hazard
 _TOLERANCE = 1e-7  # in log x
@@ -19,14 +16,16 @@ _TOLERANCE = 1e-7  # in log x
 class QuantileTable:
     """Cubic pieces of log x. A piece that misses at its middle, as at a kink, is not used."""
 
-    def __init__(self, distribution: Distribution) -> None:
-        self._distribution = distribution
+    def __init__(
+        self, quantile: Callable[[Array, Array], Array], logpdf: Callable[[Array], Array]
+    ) -> None:
+        self._quantile = quantile
         hazard = np.exp(np.arange(_FIRST, _LAST, _STEP / 2))
         with np.errstate(all="ignore"):
             x = self._exact(-hazard)
             logx = np.log(x)
             ends, hazard, x = logx[::2], hazard[::2], np.ascontiguousarray(x[::2])
-            slopes = _STEP * hazard * np.exp(-hazard - ends - distribution.logpdf(x))
+            slopes = _STEP * hazard * np.exp(-hazard - ends - logpdf(x))
             rise, left, right = np.diff(ends), slopes[:-1], slopes[1:]
             pieces = np.array(
                 [ends[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise]
@@ -45,4 +44,4 @@ class QuantileTable:
         return x
 
     def _exact(self, log_sf: Array) -> Array:
-        return self._distribution._quantile(core.log1mexp(log_sf), log_sf)
+        return self._quantile(core.log1mexp(log_sf), log_sf)

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from lossframe._native import core
-
-if TYPE_CHECKING:
-    from lossframe._distributions.base import Distribution
+from lossframe._typing import Array
 
 _LAST_LOG_FLOAT = 690.0
 _ROUNDING = 1e-4  # a change of slope that a formula's own error could give
 
 
+class Density(Protocol):
+    @property
+    def _log_median(self) -> float: ...
+    def _log(self, what: int, x: Array, logx: Array | None = None) -> Array: ...
+
+
 def estimate_tail_index(
-    distribution: Distribution, upper: bool = True, overflows: bool = False
+    distribution: Density, upper: bool = True, overflows: bool = False
 ) -> float:
     """The limit of the slope of the density of log X, far out on one side.
 

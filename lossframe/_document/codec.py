@@ -1,26 +1,37 @@
-"""The result document as strict JSON, in which an infinite figure is "inf" and NaN is null."""
+"""Records as plain Python and as strict JSON, in which an infinite figure is "inf"."""
 
 from __future__ import annotations
 
 import json
 import math
-from typing import Any
+import re
+from typing import Any, TypeVar
 
-FORMAT = 1
-HEADER = ("format", "version", "settings", "environment")
+import msgspec
 
-# Under these keys a string is text, even a segment or a column that is called "inf".
-_TEXT = frozenset(
-    {"settings", "environment", "key", "source", "column", "family", "same_as", "note", "notes"}
-    | {"warnings", "remarks", "verdict", "fixed", "models", "smaller", "larger"}
-)
-_INFINITIES = {"inf": math.inf, "-inf": -math.inf}
+T = TypeVar("T")
+
+_FIRST = ("format", "version", "settings", "environment")
+_LAST = ("segments", "warnings")
 
 
-def dumps(document: dict[str, Any]) -> str:
+class Damage(Exception):
+    """What is wrong with a saved result, and where."""
+
+
+def plain(record: Any) -> Any:
+    """As dictionaries and lists, with infinite figures as floats."""
+    found = msgspec.to_builtins(record, enc_hook=lambda number: number.item())
+    if isinstance(found, dict) and "format" in found:
+        keys = sorted(found, key=lambda key: (key in _LAST) - (key in _FIRST))
+        return {key: found[key] for key in (*keys[:-2], *_LAST)}
+    return found
+
+
+def dumps(record: Any) -> str:
     """One line for each section, fit and segment, which keeps it both quick and searchable."""
     lines = []
-    for key, value in _strict(document).items():
+    for key, value in _strict(plain(record)).items():
         if isinstance(value, list) and value:
             text = "[\n" + ",\n".join(f"    {json.dumps(item)}" for item in value) + "\n  ]"
         else:
@@ -29,8 +40,15 @@ def dumps(document: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def loads(text: str | bytes) -> Any:
-    return _with_infinities(json.loads(text))
+def typed(parsed: Any, kind: type[T]) -> T:
+    try:
+        # Not strict, so that "inf" is a number where one belongs, and text everywhere else.
+        return msgspec.convert(parsed, kind, strict=False)
+    except msgspec.ValidationError as error:
+        fault, _, place = str(error).replace("`", "").partition(" - at $")
+        if missing := re.fullmatch(r"Object missing required field (\w+)", fault):
+            raise Damage(f"{place}.{missing[1]} is missing".lstrip(".")) from None
+        raise Damage(f"{place.lstrip('.')}: {fault[0].lower()}{fault[1:]}") from None
 
 
 def _strict(value: Any) -> Any:
@@ -40,14 +58,4 @@ def _strict(value: Any) -> Any:
         return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
-    return value
-
-
-def _with_infinities(value: Any) -> Any:
-    if isinstance(value, str):
-        return _INFINITIES.get(value, value)
-    if isinstance(value, dict):
-        return {k: item if k in _TEXT else _with_infinities(item) for k, item in value.items()}
-    if isinstance(value, list):
-        return [_with_infinities(item) for item in value]
     return value

@@ -2,42 +2,33 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError, suggestion
+from lossframe._families.definition import Definition
 from lossframe._families.numpy_kernel import NumpyKernel
-from lossframe._families.parameter import Parameter
+from lossframe._families.parameter import PINNED, Parameter
 from lossframe._families.parametric import Parametric
 from lossframe._families.parametric_counts import ParametricCounts
+from lossframe._families.sample import Sample
 from lossframe._families.starts import automatic_starts
 from lossframe._lazy import lazy
-from lossframe._native.core import Kernel, has_constraint
-
-if TYPE_CHECKING:
-    from lossframe._families.sample import Sample
-    from lossframe._typing import Array
+from lossframe._native.core import Kernel, Search, has_constraint
 
 
-class Family:
+class Family(Definition):
     """A family of distributions.
 
     Give it a `name` and `parameters`, and either `logpdf` and `logsf` in NumPy or a compiled
     `make_kernel`. All else is optional. Methods get the parameters as numbers, in their order.
     """
 
-    name: str
-    parameters: Sequence[Parameter]
     aliases: Sequence[str] = ()
     tags: Sequence[str] = ()
     """Names for groups of families. One tagged `slow` is left out of the default run."""
-    counts = False
-    """Whether it describes claim counts; then define `logpmf`, and `logsf` as log P(X > x)."""
-    takes_exposure = False
-    """For counts: whether its compiled kernel multiplies the mean by each row's exposure."""
     plain = True
     """Whether `any` stands for it."""
     formula = ""
@@ -57,21 +48,6 @@ class Family:
 
     # How to find the same family in another process, where it came from the registry
     _recipe: tuple[Callable[..., Family], tuple[Any, ...]] | None = None
-
-    def logpdf(self, x: Array, *params: Any, **_: Any) -> Array:
-        if self.counts:
-            return self.logpmf(x, *params)
-        raise NotImplementedError(f"{self.name} defines neither logpdf nor make_kernel")
-
-    def logpmf(self, x: Array, *params: Any, **_: Any) -> Array:
-        raise NotImplementedError(f"{self.name} defines neither logpmf nor make_kernel")
-
-    def logsf(self, x: Array, *params: Any, **_: Any) -> Array:
-        raise NotImplementedError(f"{self.name} defines neither logsf nor make_kernel")
-
-    def logcdf(self, x: Array, *params: Any, **_: Any) -> Array | None:
-        """Optional; it is otherwise the complement of `logsf`."""
-        return None
 
     def make_kernel(self) -> Kernel:
         """The compiled form. By default, one that calls the NumPy methods."""
@@ -99,21 +75,6 @@ class Family:
         found = (part.objection(sample, *own) for part, own in self._with_parts(params))
         return next(filter(None, found), None)
 
-    def tail_index(self, *params: Any, **_: Any) -> float | None:
-        """The order from which moments are infinite. None has it estimated from the density."""
-        return None
-
-    def moment(self, order: float, *params: Any, **_: Any) -> float | None:
-        """A moment of an order under the tail index. None has it integrated."""
-        return None
-
-    def pgf(self, z: Any, *params: Any, **_: Any) -> Any:
-        """For counts: the mean of z^X at complex z in the unit disc. None has it summed."""
-        return None
-
-    def support(self, *params: Any, **_: Any) -> tuple[float, float]:
-        return 0.0, math.inf
-
     def derived(self, sample: Sample, nll: float, *params: Any, **_: Any) -> Mapping[str, float]:
         """Further figures to report with a fit."""
         return {}
@@ -139,10 +100,6 @@ class Family:
         self.parts, self.plain = parts, False
         self.discontinuous = any(part.discontinuous for _, part in parts)
         return [replace(p, name=prefix + p.name) for prefix, part in parts for p in part.parameters]
-
-    @lazy
-    def kernel(self) -> Kernel:
-        return self.make_kernel()
 
     @property
     def _is_compiled(self) -> bool:
@@ -176,6 +133,19 @@ class Family:
         for (_, part), start in zip(self.parts, self._part_offsets, strict=False):
             found += [(kernel, start + offset) for kernel, offset in part._constraints]
         return found
+
+    def _search(
+        self,
+        starts: Sequence[Sequence[float]],
+        fixed: Container[str] = (),
+        moderate: bool = False,
+        constraints: Sequence[tuple[Kernel, int]] = (),
+    ) -> Search:
+        axes = [
+            PINNED if p.held or p.name in fixed else p._axis(column, moderate)
+            for p, column in zip(self.parameters, zip(*starts, strict=True), strict=True)
+        ]
+        return Search(axes, [*self._constraints, *constraints])
 
     def _with_parts(self, params: Sequence[float]) -> Iterator[tuple[Family, Sequence[float]]]:
         for (_, part), start in zip(self.parts, self._part_offsets, strict=False):

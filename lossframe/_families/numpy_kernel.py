@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from lossframe._errors import PluginError, Unsuitable
+from lossframe._families.definition import Definition
 from lossframe._families.far_tails import (
     LAST_LOG,
     PowerTails,
@@ -18,10 +19,6 @@ from lossframe._families.far_tails import (
 from lossframe._lazy import lazy
 from lossframe._native.core import LOGCDF, LOGPDF, LOGSF, log1mexp
 from lossframe._typing import Array, Mask
-
-if TYPE_CHECKING:
-    from lossframe._families.family import Family
-    from lossframe._families.parameter import Parameter
 
 _STEP = 1e-5  # of central differences: about the cube root of the rounding error
 _SMALL_TAIL = -13.0  # in logs; above it even 1 - CDF keeps ten digits
@@ -34,7 +31,7 @@ class Formulas:
     reach = LAST_LOG
     """The largest log amount at which the formulas can be asked."""
 
-    def __init__(self, family: Family, params: Sequence[float]) -> None:
+    def __init__(self, family: Definition, params: Sequence[float]) -> None:
         self.family = family
         # NumPy floats overflow to inf, where Python's would raise.
         self.params = tuple(np.array(params))
@@ -125,7 +122,7 @@ class Formulas:
 
 class NumpyKernel:
     def __init__(
-        self, family: Family, formulas: Callable[[Any, Sequence[float]], Formulas] = Formulas
+        self, family: Definition, formulas: Callable[[Any, Sequence[float]], Formulas] = Formulas
     ) -> None:
         self._family = family
         self._formulas = formulas
@@ -160,7 +157,7 @@ class NumpyKernel:
     def _slope(
         self, what: int, params: list[float], j: int, x: Array, logx: Array, here: Array
     ) -> Array:
-        value, step = params[j], _STEP * natural_size(self._family.parameters[j], params[j])
+        value, step = params[j], _STEP * self._family.parameters[j]._kind.natural_size(params[j])
         below, above = (
             self._formulas(self._family, [*params[:j], moved, *params[j + 1 :]]).values(
                 what, x, logx
@@ -173,10 +170,3 @@ class NumpyKernel:
             one_sided = np.where(np.isfinite(above), above - here, here - below) / step
             slope = np.where(np.isfinite(slope), slope, np.where(here == -np.inf, 0.0, one_sided))
         return slope
-
-
-def natural_size(parameter: Parameter, value: float) -> float:
-    """The change in a parameter that alters a distribution by about its own size."""
-    if parameter.kind == "probability":
-        return min(value, 1 - value) or 1.0
-    return {"real": max(abs(value), 1.0), "log_scale": 1.0}.get(parameter.kind, value)

@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from operator import lt
 from typing import Any, Literal
 
 from lossframe._errors import InputError, PluginError
+from lossframe._families.kinds import KINDS, Extent, Kind
 
-Kind = Literal["shape", "scale", "rate", "log_scale", "real", "probability", "threshold", "integer"]
+KindName = Literal[
+    "shape", "scale", "rate", "log_scale", "real", "probability", "threshold", "integer"
+]
+# floor, ceiling, low, high, centre, reach, stretch: see lf_axis in csrc/core/search.h
+Axis = tuple[float, float, float, float, float, float, float]
+PINNED: Axis = (-math.inf, math.inf, 0.0, 0.0, 0.0, 1.0, 0.0)
 
-_RULES: dict[str, str] = {
-    "shape": "above 0",
-    "scale": "above 0",
-    "rate": "above 0",
-    "log_scale": "finite",
-    "real": "finite",
-    "probability": "between 0 and 1",
-    "threshold": "0 or more",
-    "integer": "a whole number, 0 or more",
-}
+_MODERATE_SPAN = 3.5
+_BEYOND_STARTS = 4.0
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Parameter:
     """
 
     name: str
-    kind: Kind = "shape"
+    kind: KindName = "shape"
     bounds: tuple[float, float] | None = field(default=None, kw_only=True)
     default: float | None = field(default=None, kw_only=True)
 
@@ -54,14 +53,23 @@ class Parameter:
             raise PluginError(
                 f"Parameter {self.name!r} has the bounds {self.bounds}. Give (low, high)."
             )
-        if self.kind not in _RULES:
+        if self.kind not in KINDS:
             raise PluginError(
-                f"Parameter {self.name!r} has the kind {self.kind!r}. Use {', '.join(_RULES)}."
+                f"Parameter {self.name!r} has the kind {self.kind!r}. Use {', '.join(KINDS)}."
             )
 
     @property
     def held(self) -> bool:
-        return self.kind in ("threshold", "integer")
+        return self._kind.held
+
+    @property
+    def _kind(self) -> Kind:
+        return KINDS[self.kind]
+
+    @property
+    def _in_money(self) -> bool:
+        """Whether it is searched, and in a unit that follows the currency."""
+        return bool(self._kind.money) and not self.held
 
     def checked(self, value: Any, family: str) -> float:
         """The value as a float, or an InputError that gives the rule."""
@@ -69,13 +77,34 @@ class Parameter:
             number = float(value)
         except (TypeError, ValueError):
             number = math.nan
-        allowed = {
-            "log_scale": True,
-            "real": True,
-            "probability": 0 <= number <= 1,
-            "threshold": number >= 0,
-            "integer": number >= 0 and number.is_integer(),
-        }.get(self.kind, number > 0)
-        if not (allowed and math.isfinite(number)):
-            raise InputError(f"{family}: {self.name} must be {_RULES[self.kind]}, not {value!r}.")
+        if not self._kind.allows(number):
+            raise InputError(f"{family}: {self.name} must be {self._kind.rule}, not {value!r}.")
         return number
+
+    def _axis(self, starts: Sequence[float], moderate: bool) -> Axis:
+        """Bounds on money follow the starts, which follow the claims, so no currency is special."""
+        kind = self._kind
+        centre = kind.to_axis(starts[0]) if kind.money else 0.0
+        near = centre - _MODERATE_SPAN, centre + _MODERATE_SPAN
+        (low, high), margin = (near, 1.0) if moderate else (kind.reach(centre), _BEYOND_STARTS)
+        low = min(low, kind.to_axis(min(starts)) - margin)
+        high = max(high, kind.to_axis(max(starts)) + margin)
+        if self.bounds is not None:
+            low = max(low, kind.to_axis(self.bounds[0]))
+            high = min(high, kind.to_axis(self.bounds[1]))
+        stretch = 0.5 if kind.money or kind.stretches else 0.0
+        return kind.floor, kind.ceiling, low, high, centre, 1.0, stretch
+
+    def _starts(self, extent: Extent) -> list[float]:
+        values = list(self._kind.starts(extent))
+        if self.bounds is None:
+            return values
+        low, high = self.bounds
+        if self.held:
+            return [min(max(values[0], low), high)]
+        if math.isfinite(high - low):
+            within = [low + (high - low) * share for share in (0.15, 0.5, 0.85)]
+        else:
+            within = [low + 0.5, low + 3] if math.isfinite(low) else [high - 3, high - 0.5]
+        inside = [value for value in values if low < value < high]
+        return inside if len(inside) > 1 else inside + within

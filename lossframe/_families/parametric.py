@@ -4,24 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.tail_index import estimate_tail_index
+from lossframe._families.definition import Definition
 from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._typing import Array
-
-if TYPE_CHECKING:
-    from lossframe._families.family import Family
 
 _TINY_CDF = 1e-280  # below it, the CDF cannot be had from the survival function
 
 
 class Parametric(Distribution):
-    def __init__(self, family: Family, values: Sequence[float]) -> None:
+    _is_smooth_kernel = True
+
+    def __init__(self, family: Definition, values: Sequence[float]) -> None:
         self._family = family
         self._values = tuple(values)
 

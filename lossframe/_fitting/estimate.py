@@ -9,50 +9,59 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lossframe._distributions.base import Distribution
+from lossframe._document.fits import BOUNDARY, FAILED, OK, SKIPPED, Status
 from lossframe._errors import Unsuitable, described
 from lossframe._families.family import Family
-from lossframe._families.sample import Sample
+from lossframe._families.kinds import KINDS
+from lossframe._families.measures import Evidence
+from lossframe._fitting.experience import Experience
 from lossframe._fitting.integers import settle
-from lossframe._fitting.ridges import Terrain
-from lossframe._fitting.search import Hunt
+from lossframe._fitting.peak import Peak
+from lossframe._fitting.search import FamilySearch
 from lossframe._lazy import lazy
 from lossframe._numbers import listed
 from lossframe._typing import Array
 
-OK, BOUNDARY, FAILED = "ok", "boundary", "failed"
-SKIPPED = "skipped: "  # starts the note of a family that was not tried
 _CUSP = 0.02  # of the standard error that a scale usually has
 
 
 @dataclass
 class Estimate:
     family: Family
-    status: str
+    status: Status
     note: str
     k: int
     nll: float = math.nan
     params: Sequence[float] = ()
     fixed: Mapping[str, float] = field(default_factory=dict)
-    hunt: Hunt | None = None
-    terrain: Terrain | None = None
+    search: FamilySearch | None = None
+    peak: Peak | None = None
 
     @lazy
     def distribution(self) -> Distribution:
         return self.family.distribution(*self.params)
 
+    def reaching(self, claims: Experience) -> Distribution:
+        """The distribution of a claim that reaches the file."""
+        return self.distribution.above(claims.observed.deductible)
+
+    def evidence(self, claims: Experience) -> Evidence:
+        tested = self.distribution.above(claims.tested.deductible)
+        return Evidence(self.nll, self.k, claims.observed.n, tested, claims.tested)
+
     def covariance(self) -> Array:
         """From the observed information. NaN marks a parameter that has no standard error."""
-        assert self.terrain is not None
-        moves = self.terrain.spread * self.terrain.optimum.slopes
+        assert self.peak is not None
+        moves = self.peak.spread * self.peak.optimum.slopes
         with np.errstate(over="ignore", invalid="ignore"):
             covariance: Array = moves.T @ moves
         unknown = [
             j
             for j, p in enumerate(self.family.parameters)
             if p.name not in self.fixed
-            and (p.held or j in self.terrain.runaway or not self.terrain.settled)
+            and (p.held or j in self.peak.runaway or not self.peak.settled)
         ]
-        if self.terrain.runaway:
+        if self.peak.runaway:
             unknown += self._at_cusps(covariance)
         if unknown:
             covariance[unknown, :] = covariance[:, unknown] = np.nan
@@ -60,39 +69,42 @@ class Estimate:
 
     def _at_cusps(self, covariance: Array) -> list[int]:
         """A scale that a limit pins to an edge or a cusp has a curvature that means nothing."""
-        assert self.hunt is not None
-        least = _CUSP * self.hunt.sample.log_sd / math.sqrt(self.hunt.sample.n)
+        assert self.search is not None
+        least = _CUSP * self.search.claims.sample.log_sd / math.sqrt(self.search.claims.sample.n)
         return [
             j
             for j, p in enumerate(self.family.parameters)
-            if p.kind == "scale" and 0 < math.sqrt(covariance[j, j]) < least * self.params[j]
+            if p._kind is KINDS["scale"]
+            and 0 < math.sqrt(covariance[j, j]) < least * self.params[j]
         ]
 
 
 def estimate(
     family: Family,
-    sample: Sample,
+    claims: Experience,
     fixed: Mapping[str, float] | None = None,
     starts: Sequence[Sequence[float]] | None = None,
 ) -> Estimate:
     """Never raises for a fault of the family: that is a failed estimate, with the cause."""
-    k = len(family.parameters)
+    k, sample = len(family.parameters), claims.sample
     try:
         if family.counts != sample.counts:
             raise Unsuitable(_WRONG_KIND[family.counts])
-        if sample._has_exposure and not family.takes_exposure:
+        if claims.observed.exact.exposure is not None and not family.takes_exposure:
             raise Unsuitable(SKIPPED + "it has no form in which exposure multiplies the mean")
         pinned = {**family.given(sample), **(fixed or {})}
         k -= len(pinned) + len(family._constraints)
         if sample.n <= k:
             raise Unsuitable(f"its {k} parameters need more than {sample.n:g} claims")
-        hunt, terrain = settle(Hunt(family, sample, fixed or {}, starts))
+        search, peak = settle(FamilySearch(family, claims, fixed or {}, starts))
     except Exception as error:
         return Estimate(family, FAILED, described(error), k)
-    note = _note(family, terrain)
-    found = terrain.optimum
-    status = BOUNDARY if note else OK
-    return Estimate(family, status, note, max(k, 0), found.nll, found.params, pinned, hunt, terrain)
+    note = _note(family, peak)
+    found = peak.optimum
+    status: Status = BOUNDARY if note else OK
+    return Estimate(
+        family, status, note, max(k, 0), found.value, found.params, pinned, search, peak
+    )
 
 
 _WRONG_KIND = {
@@ -101,11 +113,11 @@ _WRONG_KIND = {
 }
 
 
-def _note(family: Family, terrain: Terrain) -> str:
-    if not terrain.runaway:
-        return "" if terrain.settled else "the likelihood still rises where the search had to stop"
+def _note(family: Family, peak: Peak) -> str:
+    if not peak.runaway:
+        return "" if peak.settled else "the likelihood still rises where the search had to stop"
     signs, words = set(), []
-    for j, side in sorted(terrain.runaway.items()):
+    for j, side in sorted(peak.runaway.items()):
         name = family.parameters[j].name
         signs.add(name + ("+" if side > 0 else "-"))
         words.append(f"{name} {'rises' if side > 0 else 'falls'}")

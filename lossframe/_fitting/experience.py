@@ -1,50 +1,46 @@
-"""A book of claims, with what every family's fit to it shares."""
+"""A body of claims, with what every family's fit to it shares."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from lossframe._claims.claims import Claims
 from lossframe._claims.observed import Observed
-from lossframe._distributions.base import Distribution
+from lossframe._claims.sketches import Sketches
 from lossframe._distributions.empirical import Empirical, empirical_of
 from lossframe._errors import InputError
-from lossframe._families.measures import Evidence
 from lossframe._families.sample import Sample
-from lossframe._fitting.estimate import Estimate
 from lossframe._lazy import lazy
 
 
-class Book:
-    """`observed` must be ordered."""
-
-    def __init__(self, observed: Observed) -> None:
+class Experience:
+    def __init__(self, observed: Observed, cuts: Sequence[float] = ()) -> None:
         self.observed = observed
-        self.sample = Sample(observed)
+        self.sketches = Sketches(observed, cuts)
+        self.sample = Sample(self.sketches)
+        self._cut: dict[tuple[float, ...], Experience] = {}
 
     @lazy
     def empirical(self) -> Empirical:
-        return empirical_of(self.observed)
+        return empirical_of(self.sketches.ordered)
 
     @lazy
     def tested(self) -> Empirical:
         """What fits are tested against: all the claims, unless a gap in cover parts them."""
-        unbroken = self.observed.longest_unbroken()
-        return self.empirical if unbroken is self.observed else empirical_of(unbroken)
+        unbroken = self.sketches.ordered.longest_unbroken()
+        return self.empirical if unbroken is self.sketches.ordered else empirical_of(unbroken)
 
-    def reaching(self, estimate: Estimate) -> Distribution:
-        return estimate.distribution.above(self.observed.deductible)
-
-    def evidence(self, estimate: Estimate, nll: float | None = None) -> Evidence:
-        """`nll` is for an estimate that was made from other claims."""
-        fitted = estimate.distribution.above(self.tested.deductible)
-        nll = estimate.nll if nll is None else nll
-        return Evidence(nll, estimate.k, self.observed.n, fitted, self.tested)
+    def cut_at(self, *cuts: float) -> Experience:
+        """The same claims in order, in sketches whose bins straddle none of the cuts."""
+        if cuts not in self._cut:
+            self._cut.setdefault(cuts, Experience(self.sketches.ordered, cuts))
+        return self._cut[cuts]
 
     def __reduce__(self) -> Any:
-        return Book, (self.observed,)
+        return Experience, (self.observed,)
 
 
 def as_claims(claims: Any, counts: bool = False) -> Claims:

@@ -3,54 +3,62 @@
 from __future__ import annotations
 
 from lossframe._errors import Unsuitable
-from lossframe._fitting.ridges import Terrain, survey
-from lossframe._fitting.search import Hunt
+from lossframe._families.kinds import INTEGER
+from lossframe._fitting.peak import Peak, survey
+from lossframe._fitting.search import FamilySearch
 from lossframe._native.core import Optimum
 
 _BETTER = 1e-9
 
 
-def settle(hunt: Hunt) -> tuple[Hunt, Terrain]:
-    """The optimum and the terrain around it. An integer at its upper bound has run away."""
-    best, runaway = hunt.best(), []
-    for j, parameter in enumerate(hunt.family.parameters):
-        if parameter.kind == "integer" and parameter.bounds and parameter.name not in hunt.fixed:
-            hunt, best = _climb(hunt, best, j, *parameter.bounds)
+def settle(search: FamilySearch) -> tuple[FamilySearch, Peak]:
+    """The optimum and the peak around it. An integer at its upper bound has run away."""
+    best, runaway = search.best(), []
+    for j, parameter in enumerate(search.family.parameters):
+        if parameter._kind is INTEGER and parameter.bounds and parameter.name not in search.fixed:
+            search, best = _climb(search, best, j, *parameter.bounds)
             runaway += [parameter.name] if best.params[j] >= parameter.bounds[1] else []
-    terrain = survey(hunt, best)
+    peak = survey(search, best)
     for name in runaway:
         # The family's limit says which other parameters go with it.
-        limits = [*hunt.family.limits, *(k for _, part in hunt.family.parts for k in part.limits)]
+        limits = [
+            *search.family.limits,
+            *(k for _, part in search.family.parts for k in part.limits),
+        ]
         signs = next((key for key in limits if f"{name}+" in key.split()), f"{name}+")
         for sign in signs.split():
-            terrain.runaway[hunt.family._names.index(sign[:-1])] = 1 if sign[-1] == "+" else -1
-    return hunt, terrain
+            peak.runaway[search.family._names.index(sign[:-1])] = 1 if sign[-1] == "+" else -1
+    return search, peak
 
 
-def _climb(hunt: Hunt, best: Optimum, j: int, low: float, high: float) -> tuple[Hunt, Optimum]:
+def _climb(
+    search: FamilySearch, best: Optimum, j: int, low: float, high: float
+) -> tuple[FamilySearch, Optimum]:
     """Steps that double while they gain and halve when they do not; the profile has one peak."""
     at_top = best.params[j] >= high
     step = float(max(best.params[j] // 2, 1))
     while step >= 1:
         here = best.params[j]
         for value in (min(here + step, high), max(here - step, low)):
-            if value != here and (found := _at(hunt, best, j, value)) is not None:
+            if value != here and (found := _at(search, best, j, value)) is not None:
                 # Where the rise to a limit is lost in the search's tolerance, go on towards it.
                 slack = _BETTER if value > here > 1e4 and step >= here // 2 else -_BETTER
-                if found[1].nll < best.nll + slack + best.rounding * (1 if slack > 0 else -1):
-                    hunt, best = found
+                if found[1].value < best.value + slack + best.rounding * (1 if slack > 0 else -1):
+                    search, best = found
                     break
         if best.params[j] >= high and (at_top or step >= here // 2):
             break
         at_top = False
         step = min(2 * step, max(best.params[j] // 2, 1)) if best.params[j] != here else step // 2
-    return hunt, best
+    return search, best
 
 
-def _at(hunt: Hunt, near: Optimum, j: int, value: float) -> tuple[Hunt, Optimum] | None:
+def _at(
+    search: FamilySearch, near: Optimum, j: int, value: float
+) -> tuple[FamilySearch, Optimum] | None:
     start = [*near.params[:j], value, *near.params[j + 1 :]]
     try:
-        moved = Hunt(hunt.family, hunt.sample, hunt.fixed, [start])
+        moved = FamilySearch(search.family, search.claims, search.fixed, [start])
         return moved, moved.best()
     except Unsuitable:
         return None

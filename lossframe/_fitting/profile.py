@@ -7,45 +7,45 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lossframe._fitting.axes import search_of
 from lossframe._fitting.estimate import Estimate
-from lossframe._fitting.search import STEPS
+from lossframe._fitting.search import THOROUGH
 from lossframe._native import core
 from lossframe._native.core import Optimum
 
 _TOLERANCE = 1e-7
-_FARTHEST = {"shape": 16.0, "probability": 20.0}  # along an axis; beyond it an end is open
-_FARTHEST_IN_MONEY = 200.0
+_FARTHEST = 200.0  # along an axis; beyond it, or beyond the span of its kind, an end is open
 
 # The best fit with something held at a value, searched for from an earlier one
 Pinned = Callable[[float, Optimum], Optimum]
 
 
 def parameter_interval(estimate: Estimate, name: str, z: float) -> tuple[float, float]:
-    hunt, terrain = estimate.hunt, estimate.terrain
-    assert hunt is not None and terrain is not None
-    j, best = estimate.family._names.index(name), terrain.optimum
+    search, peak = estimate.search, estimate.peak
+    assert search is not None and peak is not None
+    j, best = estimate.family._names.index(name), peak.optimum
     parameter, centre = estimate.family.parameters[j], best.position[j]
-    variance = float(terrain.spread[:, j] @ terrain.spread[:, j])
-    ridge = (
-        terrain.spread[:, j] @ terrain.spread / variance
-        if variance
-        else np.zeros(len(best.position))
-    )
+    variance = float(peak.spread[:, j] @ peak.spread[:, j])
+    ridge = peak.spread[:, j] @ peak.spread / variance if variance else np.zeros(len(best.position))
 
     def pinned(u: float, last: Optimum) -> Optimum:
         tried = []
         for position in (last.position + ridge * (u - last.position[j]), last.position):
             start = np.array(position)
             start[j] = u
-            tried.append(hunt.search.pinned_at(hunt.terms, last, start, j, _TOLERANCE, STEPS))
-        return min(tried, key=lambda found: found.nll)
+            tried.append(
+                search.optimiser.pinned_at(
+                    search.likelihood(), last, start, j, _TOLERANCE, THOROUGH.steps
+                )
+            )
+        return min(tried, key=lambda found: found.value)
 
-    farthest = _FARTHEST.get(parameter.kind)
-    stops = (-farthest, farthest) if farthest else centre + np.array([-1, 1]) * _FARTHEST_IN_MONEY
-    if parameter.kind == "real" and parameter.bounds:
-        stops = max(stops[0], parameter.bounds[0]), min(stops[1], parameter.bounds[1])
-    stride = 1.0 if j in terrain.runaway else min(math.sqrt(variance), 1.0)
+    kind = parameter._kind
+    middle, farthest = centre if kind.span >= _FARTHEST else 0.0, min(kind.span, _FARTHEST)
+    stops = middle - farthest, middle + farthest
+    if parameter.bounds:
+        first, last = map(kind.to_axis, parameter.bounds)
+        stops = max(stops[0], first), min(stops[1], last)
+    stride = 1.0 if j in peak.runaway else min(math.sqrt(variance), 1.0)
     ends = [
         _crossing(estimate, pinned, centre, side * stride, stop, z)
         for side, stop in zip((-1, 1), stops, strict=True)
@@ -57,23 +57,28 @@ def parameter_interval(estimate: Estimate, name: str, z: float) -> tuple[float, 
 
 def quantile_interval(estimate: Estimate, level: float, z: float) -> tuple[float, float]:
     """For a claim above the smallest deductible, as in the risk table."""
-    family, hunt = estimate.family, estimate.hunt
-    assert hunt is not None
-    deductible = hunt.sample.deductible
+    family, search = estimate.family, estimate.search
+    assert search is not None
+    deductible = search.claims.sample.deductible
 
     def pinned(log_amount: float, last: Optimum) -> Optimum:
         options = [deductible + math.exp(log_amount), deductible, math.log1p(-level)]
         rule = core.Kernel(
             core.PINNED_QUANTILE, len(family.parameters), parts=[family.kernel], options=options
         )
-        search = search_of(family, hunt.starts, hunt.fixed, constraints=[(rule, 0)])
-        found = search.minimise(hunt.terms, [last, estimate.params], _TOLERANCE, STEPS)
-        return min(found, key=lambda optimum: optimum.nll)
+        held = family._search(search.starts, search.fixed, constraints=[(rule, 0)])
+        found = held.minimise(
+            search.likelihood(), [last, estimate.params], _TOLERANCE, THOROUGH.steps
+        )
+        return min(found, key=lambda optimum: optimum.value)
 
     excess = float(estimate.distribution.above(deductible).ppf(level)) - deductible
     if not 0 < excess < 1e200:
         return math.nan, math.nan
-    centre, stride = math.log(excess), min(hunt.sample.log_sd / math.sqrt(hunt.sample.n), 0.3)
+    centre, stride = (
+        math.log(excess),
+        min(search.claims.sample.log_sd / math.sqrt(search.claims.sample.n), 0.3),
+    )
     low, high = (
         _crossing(estimate, pinned, centre, side * stride, centre + side * 100, z)
         for side in (-1, 1)
@@ -87,15 +92,15 @@ def _crossing(
     """Where the profile first reaches z standard errors on the way to `stop`, if it does."""
     from scipy.optimize import brentq
 
-    hunt, terrain = estimate.hunt, estimate.terrain
-    assert hunt is not None and terrain is not None
-    floor = float(hunt.search.nll(hunt.terms, [estimate.params])[0])
-    inside, under, last = centre, -z, terrain.optimum
+    search, peak = estimate.search, estimate.peak
+    assert search is not None and peak is not None
+    floor = float(search.likelihood()([estimate.params])[0])
+    inside, under, last = centre, -z, peak.optimum
 
     def excess(value: float) -> tuple[float, Optimum]:
         """The signed root of the deviance is nearly straight, so the root is soon found."""
         found = pinned(value, last)
-        return min(math.sqrt(2 * max(found.nll - floor, 0.0)), 1e3) - z, found
+        return min(math.sqrt(2 * max(found.value - floor, 0.0)), 1e3) - z, found
 
     side, stride = math.copysign(1, stride), abs(stride)
     while side * (stop - inside) > 1e-6:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from lossframe._document.fits import OK
 from lossframe._families.family import Family
-from lossframe._families.sample import Sample
-from lossframe._fitting.axes import search_of
-from lossframe._fitting.estimate import OK, Estimate, estimate
-from lossframe._fitting.ridges import least_firm_curvature
-from lossframe._fitting.search import TOLERANCE, agrees
+from lossframe._fitting.estimate import Estimate, estimate
+from lossframe._fitting.experience import Experience
+from lossframe._fitting.peak import least_firm_curvature
+from lossframe._fitting.search import THOROUGH, agrees
 from lossframe._lazy import lazy
-from lossframe._native.core import Search
+from lossframe._native.core import Likelihood, Search
 
 _STEPS = 25
 
@@ -33,24 +33,27 @@ class Refitter:
     def __reduce__(self) -> Any:
         return Refitter, (self._family, self._status, self._k, self._params)
 
-    def __call__(self, sample: Sample) -> Estimate:
-        return (self._is_simple and self._nearby(sample)) or estimate(self._family, sample)
+    def __call__(self, claims: Experience) -> Estimate:
+        return (self._is_simple and self._nearby(claims)) or estimate(self._family, claims)
 
     @lazy
     def _search(self) -> Search:
-        return search_of(self._family, [self._params], ())
+        return self._family._search([self._params])
 
-    def _nearby(self, sample: Sample) -> Estimate | None:
+    def _nearby(self, claims: Experience) -> Estimate | None:
         """None unless the search ends at once in a firm maximum."""
+        sample, sketches, kernel = claims.sample, claims.sketches, self._family.kernel
         [found] = [sketched] = self._search.minimise(
-            sample._fine, [self._params], TOLERANCE, _STEPS
+            Likelihood(kernel, sketches.fine), [self._params], THOROUGH.tolerance, _STEPS
         )
         if not sketched.converged or any(sketched.bounds_reached):
             return None
-        if sample._fine is not sample._full:
-            found = self._search.polish(sample._full, sketched, TOLERANCE)
+        if sketches.fine is not sketches.full:
+            found = self._search.polish(
+                Likelihood(kernel, sketches.full), sketched, THOROUGH.tolerance
+            )
         curvatures, params = sketched.eigen()[0], found.params
         is_firm = min(curvatures, default=0.0) > least_firm_curvature(curvatures, sample.n)
         if not (is_firm and agrees(found, sketched)) or self._family.objection(sample, *params):
             return None
-        return Estimate(self._family, OK, "", self._k, found.nll, params)
+        return Estimate(self._family, OK, "", self._k, found.value, params)

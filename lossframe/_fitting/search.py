@@ -1,48 +1,65 @@
-"""Finds the maximum of the likelihood: many starts on a coarse sketch, then the best in detail."""
+"""Finds the maximum of the likelihood, in stages of rising detail.
+
+1. `_rough_optima`: every start, on the coarse sketch.
+2. `_on_sketch`: each rough optimum that might still win, on the fine sketch.
+3. `on_claims`: that optimum on the claims themselves.
+
+Tolerances and margins are in NLL.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-import numpy as np
-
-from lossframe._distributions.base import Distribution
 from lossframe._errors import Unsuitable
 from lossframe._families.family import Family
-from lossframe._families.sample import Sample, with_values
+from lossframe._families.kinds import THRESHOLD
+from lossframe._families.sample import with_values
 from lossframe._families.starts import automatic_starts
-from lossframe._fitting.axes import search_of
-from lossframe._native import core
-from lossframe._native.core import Optimum
-from lossframe._typing import Array
+from lossframe._fitting.experience import Experience
+from lossframe._fitting.spikes import spike
+from lossframe._native.core import Likelihood, Optimum, Terms
 
-# Tolerances are in NLL. One of 1e-9 leaves a parameter within 5e-5 of its standard error.
-_ROUGH, TOLERANCE = 1e-4, 1e-9
-_ROUGH_STEPS, STEPS, _EXACT_STEPS = 100, 300, 60
-_TRIAL_STEPS = 4  # in which a rival must show that it can win
-_MEETINGS, _LEG_STEPS, _MET = 2, 9, 0.1  # when, and within what NLL, two starts count as one
-_SLOW_EFFORT, _HEAT_STEPS, _FROM_HEAT = (1e-4, 20), 2, 2  # for a built family with a part in Python
+Start = Sequence[float] | Optimum
+
+
+class Effort(NamedTuple):
+    tolerance: float
+    steps: int
+
+
+THOROUGH = Effort(1e-9, 300)  # leaves a parameter within 5e-5 of its standard error
+_ROUGH = Effort(1e-4, 100)  # enough to tell optima apart
+_ALONG_RIDGE = Effort(1e-8, 100)  # a long ridge is cheapest to follow on the coarse sketch
+_TRIAL = Effort(1e-4, 4)  # in which a rival must show that it can win
+_LEG, _MEETINGS, _MET = Effort(1e-4, 9), 2, 0.1  # when, and how near, two starts go on as one
+_MOST_EXACT_STEPS = 60  # each reads every claim
+# A step of a built family with a part in Python makes hundreds of calls, and its gradient, from
+# differences, is too rough to follow a long ridge. So only the best of a short heat go on.
+_SLOW, _HEAT, _FROM_HEAT = Effort(1e-4, 20), Effort(1e-4, 2), 2
+
 _MOST_RIVALS = 5
-_SAME_OPTIMUM = 2e-3
-_CHUNK = 1 << 16
-_SPIKE = 100.0  # a density of log amounts, times their standard deviation
-_NEARBY = 0.01  # of that standard deviation, over which a smooth density barely moves
-_POINTED = 0.2  # a fall in log density over that distance, twenty times a smooth one's
-_PILED = 1 / 3  # the share of the claims under a peak that one amount must hold to explain it
+_SAME_OPTIMUM = 2e-3  # twenty times the rough tolerance
+_NO_BETTER = 1e-6
+_SAFETY = 3  # times the known error of a sketch, by which an optimum could still gain
+# The most by which the coarse sketch has misjudged an optimum, and a corner: fixed and per claim
+_COARSE_ERROR, _CORNER_ERROR = (2.0, 1e-3), (3.0, 1e-2)
+_NO_START = "it gives some of these claims no probability, from every start that was tried"
 
 
-class Hunt:
-    """One family's search on one sample."""
+class FamilySearch:
+    """One family's search on one body of claims."""
 
     def __init__(
         self,
         family: Family,
-        sample: Sample,
+        claims: Experience,
         fixed: Mapping[str, float],
         starts: Sequence[Sequence[float]] | None = None,
     ) -> None:
-        self.family = family
+        self.family, sample = family, claims.sample
         self.fixed = {**family.given(sample), **fixed}
         proposed = list(family.starts(sample) if starts is None else starts)
         if not proposed or (fixed and starts is None and not family.parts):
@@ -50,154 +67,130 @@ class Hunt:
         self.starts = with_values(family, proposed, self.fixed)
         if not self.starts:
             raise Unsuitable(_NO_START)
-        own_starts = starts is None
-        self._corners = (
-            with_values(family, family.corners(sample), self.fixed) if own_starts else []
-        )
-        self.sample = sample._cut_at(self._thresholds()) if family.discontinuous else sample
-        if not (family._is_compiled or family.discontinuous):
-            self.sample = sample._cut_at(())  # in order, so that a slow family is interpolated
-        self.search = search_of(family, self.starts + self._corners, self.fixed)
-        # A step of a built family with a part in Python makes hundreds of calls, and its gradient,
-        # from differences, is too rough to follow a long ridge.
+        corners = family.corners(sample) if starts is None else ()
+        self._corners = with_values(family, corners, self.fixed)
+        # A family in Python gets ordered claims too, so that it can be interpolated.
+        is_cut = family.discontinuous or not family._is_compiled
+        self.claims = claims.cut_at(*self._thresholds()) if is_cut else claims
+        self.sketches = self.claims.sketches
+        self.optimiser = family._search(self.starts + self._corners, self.fixed)
         self._is_slow = bool(family.parts) and not family._is_compiled
-        self.effort = _SLOW_EFFORT if self._is_slow else (TOLERANCE, STEPS)
-        self.terms = self.sample._fine
+        self.effort = _SLOW if self._is_slow else THOROUGH
+        self.terms = self.sketches.fine
         """The least detailed points that agree with the claims at the optimum."""
         self._objections: list[str] = []
 
+    def likelihood(self, terms: Terms | None = None) -> Likelihood:
+        return Likelihood(self.family.kernel, terms or self.terms)
+
+    def minimise(self, terms: Terms, starts: Sequence[Start], effort: Effort) -> list[Optimum]:
+        return self.optimiser.minimise(self.likelihood(terms), starts, *effort)
+
     def best(self) -> Optimum:
         """Follows up the rough optima, best first, for as long as one might still win."""
-        sample = self.sample
         best: Optimum | None = None
-        margin = 1e-3 if sample._coarse is sample._full else 2 + 1e-3 * sample.n
-        doubt, followed, most_rivals = 0.0, 0, 1 if self._is_slow else _MOST_RIVALS
+        to_beat, sketch_error = math.inf, 0.0
+        is_exact = self.sketches.coarse is self.sketches.full
+        margin = _SAME_OPTIMUM / 2 if is_exact else self._allowing(_COARSE_ERROR)
+        rivals_left = 1 if self._is_slow else _MOST_RIVALS
         for rough in self._rough_optima():
-            if best is not None and (rough.nll - margin > best.nll or followed >= most_rivals):
+            if best is not None and (rough.value - margin > to_beat or rivals_left <= 0):
                 break
-            # Following a spike into more detail would be slow, and in vain.
-            if not rough.converged and self._refuses(self._spike(rough.params)):
+            bar = to_beat - _NO_BETTER + _SAFETY * sketch_error
+            if (sketched := self._on_sketch(rough, bar)) is None:
                 continue
-            to_beat = math.inf if best is None else best.nll
-            if best is not None:
-                [rough] = self.search.minimise(sample._fine, [rough], _ROUGH, _TRIAL_STEPS)
-                if rough.nll - 3 * (doubt + rough.gain) > to_beat - 1e-6:
-                    followed += 1
-                    continue
-            elif self.family.parts and not self._is_slow:  # a long ridge is cheapest to follow here
-                [rough] = self.search.minimise(sample._coarse, [rough], 1e-8, _ROUGH_STEPS)
-            [sketched] = self.search.minimise(sample._fine, [rough], *self.effort)
-            if not math.isfinite(sketched.nll) or self._refuses(self._spike(sketched.params)):
-                continue
-            followed += 1
-            if sketched.nll - 3 * doubt > to_beat - 1e-6:
+            rivals_left -= 1
+            if sketched.value > bar:
                 continue
             found, terms = self.on_claims(sketched)
-            if math.isfinite(found.nll) and not self._refuses(self.objection(found, terms)):
-                doubt = max(doubt, abs(found.nll - sketched.nll))
-                if found.nll < to_beat:
-                    best, self.terms = found, terms
+            if math.isfinite(found.value) and not self._refuses(self.objection(found, terms)):
+                sketch_error = max(sketch_error, abs(found.value - sketched.value))
+                if found.value < to_beat:
+                    best, to_beat, self.terms = found, found.value, terms
         if best is None:
             raise Unsuitable(self._objections[0] if self._objections else _NO_START)
         return best
 
-    def on_claims(self, sketched: Optimum) -> tuple[Optimum, core.Terms]:
-        """Carries an optimum of the sketch over to the claims themselves."""
-        sample, terms = self.sample, self.sample._fine
-        if terms is sample._full:
-            return sketched, terms
-        tolerance, steps = self.effort
-        found = self.search.polish(sample._full, sketched, tolerance)
-        # A kink, a cusp or a heap has made the sketch wrong, and its Hessian with it.
-        while terms is not sample._full and not agrees(found, sketched):
-            terms = sample._finer if terms is sample._fine else sample._full
-            start = found if math.isfinite(found.nll) else sketched
-            steps = steps if terms is sample._finer else min(steps, _EXACT_STEPS)
-            [sketched] = self.search.minimise(terms, [start], tolerance, steps)
-            last = terms is sample._full
-            found = sketched if last else self.search.polish(sample._full, sketched, tolerance)
-        return found, terms
+    def _rough_optima(self) -> list[Optimum]:
+        """The different optima of the coarse sketch, best first."""
+        terms = self.sketches.coarse
+        starts: Sequence[Start] = self.starts
+        effort = _SLOW if self._is_slow else _ROUGH
+        if self._is_slow:
+            starts = sorted(self.minimise(terms, starts, _HEAT), key=lambda o: o.value)[:_FROM_HEAT]
+        elif self.family.parts:
+            for _ in range(_MEETINGS):
+                starts = _different(self.minimise(terms, starts, _LEG), _MET)
+        optima = self.minimise(terms, starts, effort)
+        if self._corners:
+            bar = min((o.value for o in optima), default=math.inf) + self._allowing(_CORNER_ERROR)
+            nlls = self.likelihood(terms)(self._corners).tolist()
+            if rivals := [c for c, nll in zip(self._corners, nlls, strict=True) if nll < bar]:
+                optima += self.minimise(terms, rivals, effort)
+        return _different(optima, _SAME_OPTIMUM)
 
-    def objection(self, optimum: Optimum, terms: core.Terms) -> str | None:
-        params = optimum.params
-        hidden = terms is not self.sample._fine  # from the sketch
-        return self._spike(params, exactly=hidden) or self.family.objection(self.sample, *params)
+    def _on_sketch(self, rough: Optimum, bar: float) -> Optimum | None:
+        """None where it is no fit. One that cannot get under `bar` is left half way."""
+        # Following a spike into more detail would be slow, and in vain.
+        if not rough.converged and self._refuses(self._spike(rough)):
+            return None
+        if bar < math.inf:
+            [rough] = self.minimise(self.sketches.fine, [rough], _TRIAL)
+            if rough.value - _SAFETY * rough.gain > bar:
+                return rough
+        elif self.family.parts and not self._is_slow:
+            [rough] = self.minimise(self.sketches.coarse, [rough], _ALONG_RIDGE)
+        [sketched] = self.minimise(self.sketches.fine, [rough], self.effort)
+        is_fit = math.isfinite(sketched.value) and not self._refuses(self._spike(sketched))
+        return sketched if is_fit else None
+
+    def on_claims(self, sketched: Optimum) -> tuple[Optimum, Terms]:
+        """Carries an optimum of the sketch over to the claims themselves."""
+        full, terms, effort = self.sketches.full, self.sketches.fine, self.effort
+        while terms is not full:
+            found = self.optimiser.polish(self.likelihood(full), sketched, effort.tolerance)
+            if agrees(found, sketched):
+                return found, terms
+            # A kink, a cusp or a heap has made the sketch wrong, and its Hessian with it.
+            terms = self.sketches.finer if terms is self.sketches.fine else full
+            if terms is not self.sketches.finer:
+                effort = effort._replace(steps=min(effort.steps, _MOST_EXACT_STEPS))
+            start = found if math.isfinite(found.value) else sketched
+            [sketched] = self.minimise(terms, [start], effort)
+        return sketched, terms
+
+    def objection(self, optimum: Optimum, terms: Terms) -> str | None:
+        found = self._spike(optimum, exactly=terms is not self.sketches.fine)
+        return found or self.family.objection(self.claims.sample, *optimum.params)
 
     def _refuses(self, objection: str | None) -> bool:
         self._objections += [objection] if objection else []
         return bool(objection)
 
-    def _rough_optima(self) -> list[Optimum]:
-        """The different optima of the coarse sketch, best first."""
-        terms = self.sample._coarse
-        starts: Sequence[Sequence[float] | Optimum] = self.starts
-        steps = min(_ROUGH_STEPS, self.effort[1])
-        if self._is_slow:  # only the best of a short heat go on
-            heat = self.search.minimise(terms, starts, _ROUGH, _HEAT_STEPS)
-            starts = sorted(heat, key=lambda o: o.nll)[:_FROM_HEAT]
-        elif self.family.parts:  # starts that have met go on as one
-            for _ in range(_MEETINGS):
-                starts = _different(self.search.minimise(terms, starts, _ROUGH, _LEG_STEPS), _MET)
-        optima = self.search.minimise(terms, starts, _ROUGH, steps)
-        if self._corners:
-            bar = min((o.nll for o in optima), default=math.inf) + 3 + 0.01 * self.sample.n
-            nlls = self.search.nll(terms, self._corners).tolist()
-            if rivals := [c for c, nll in zip(self._corners, nlls, strict=True) if nll < bar]:
-                optima += self.search.minimise(terms, rivals, _ROUGH, steps)
-        return _different(optima, _SAME_OPTIMUM)
+    def _spike(self, optimum: Optimum, exactly: bool = False) -> str | None:
+        params, observed = optimum.params, self.claims.observed
+        if observed.counts or len(params) < 3:  # a location and a spread cannot make one
+            return None
+        reaching = self.family.distribution(*params).above(observed.deductible)
+        return spike(reaching, self.claims, exactly)
+
+    def _allowing(self, error: tuple[float, float]) -> float:
+        return error[0] + error[1] * self.claims.observed.n
 
     def _thresholds(self) -> list[float]:
-        places = [j for j, p in enumerate(self.family.parameters) if p.kind == "threshold"]
-        return sorted({start[j] for start in self.starts for j in places})
-
-    def _spike(self, params: Sequence[float], exactly: bool = False) -> str | None:
-        """Any likelihood can be made infinite by piling density on one amount."""
-        sample = self.sample
-        if sample.counts or len(params) < 3:
-            return None
-        x = (sample._ordered if exactly else sample._sketch).exact.x
-        distribution = self.family.distribution(*params).above(sample.deductible)
-        height, amount = max(
-            _peak(distribution, x[i : i + _CHUNK]) for i in range(0, x.size, _CHUNK)
-        )
-        if height > math.log(_SPIKE / sample.log_sd):
-            width = math.exp(-height)
-        elif _is_pointed(distribution, amount, _NEARBY * sample.log_sd):
-            width = _NEARBY * sample.log_sd
-        else:
-            return None
-        exact = sample._ordered.exact
-        ends = exact.x.searchsorted([amount * (1 - width), amount * (1 + width)])
-        held = exact.where(slice(*ends)).weights
-        if held.size > 2 and held.max() < _PILED * held.sum():
-            return None
-        return f"its likelihood is greatest for a spike on the amount {amount:,.6g}, not a fit"
-
-
-_NO_START = "it gives some of these claims no probability, from every start that was tried"
+        """Where the density may jump."""
+        places = [j for j, p in enumerate(self.family.parameters) if p._kind is THRESHOLD]
+        jumps = {start[j] for start in self.starts for j in places}
+        return sorted(jumps) if self.family.discontinuous else []
 
 
 def _different(optima: list[Optimum], within: float) -> list[Optimum]:
     """The best first, without those that are as good as the one before."""
-    optima = sorted((o for o in optima if math.isfinite(o.nll)), key=lambda o: o.nll)
-    return [o for i, o in enumerate(optima) if not i or o.nll - optima[i - 1].nll > within]
-
-
-def _peak(distribution: Distribution, x: Array) -> tuple[float, float]:
-    """The greatest log density of log amounts at any of x, and where it is."""
-    logx = core.log(x)
-    heights = distribution._log(core.LOGPDF, x, logx) + logx
-    top = heights.argmax()
-    return heights[top], x[top]
-
-
-def _is_pointed(distribution: Distribution, amount: float, distance: float) -> bool:
-    """Whether the density falls away on both sides, as near a point where it is infinite."""
-    x = amount * core.exp(distance * np.array([-1.0, 0.0, 1.0]))
-    below, here, above = distribution.logpdf(x)
-    return bool(here - max(below, above) > _POINTED)
+    optima = sorted((o for o in optima if math.isfinite(o.value)), key=lambda o: o.value)
+    return [o for i, o in enumerate(optima) if not i or o.value - optima[i - 1].value > within]
 
 
 def agrees(found: Optimum, sketched: Optimum) -> bool:
-    """Whether an optimum of the sketch proved to be one of the claims."""
-    return found.gain < max(1e-5, 2 * sketched.gain) and abs(found.nll - sketched.nll) < 0.5
+    """Whether an optimum of the sketch proved to be one of the claims: nothing more is promised
+    there, and the NLL moved by less than a standard error's worth."""
+    return found.gain < max(1e-5, 2 * sketched.gain) and abs(found.value - sketched.value) < 0.5

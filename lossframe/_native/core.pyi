@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Final, final
 
 from lossframe._typing import Array
@@ -91,9 +91,32 @@ class Terms:
         ascending: bool = False,
     ) -> None: ...
 
+class Objective:
+    def __call__(self, points: Sequence[Sequence[float]]) -> Array:
+        """Its value at each of several sets of parameters."""
+
+@final
+class Likelihood(Objective):
+    """The negative log-likelihood."""
+
+    def __init__(self, kernel: Kernel, terms: Terms) -> None: ...
+
+@final
+class Function(Objective):
+    """`function` gives the value and the gradient. `size` is a usual curvature over one step."""
+
+    def __init__(
+        self,
+        function: Callable[[Array], tuple[float, Array]],
+        n_params: int,
+        *,
+        size: float = 1,
+        hessian: Callable[[Array], Array] | None = None,
+    ) -> None: ...
+
 @final
 class Optimum:
-    nll: Final[float]
+    value: Final[float]
     rounding: Final[float]
     gain: Final[float]
     converged: Final[bool]
@@ -110,23 +133,22 @@ class Optimum:
 class Search:
     def __init__(
         self,
-        kernel: Kernel,
         axes: Sequence[tuple[float, float, float, float, float, float, float]],
-        constraints: Sequence[tuple[Kernel, int]],
+        constraints: Sequence[tuple[Kernel, int]] = (),
     ) -> None: ...
     def minimise(
         self,
-        terms: Terms,
+        objective: Objective,
         starts: Sequence[Sequence[float] | Optimum],
         tolerance: float,
         most_steps: int,
     ) -> list[Optimum]: ...
-    def polish(self, terms: Terms, last: Optimum, tolerance: float) -> Optimum:
+    def polish(self, objective: Objective, last: Optimum, tolerance: float) -> Optimum:
         """Newton's steps that keep the Hessian of `last`."""
 
     def pinned_at(
         self,
-        terms: Terms,
+        objective: Objective,
         last: Optimum,
         position: Sequence[float] | Array,
         axis: int,
@@ -134,5 +156,3 @@ class Search:
         most_steps: int,
     ) -> Optimum:
         """The optimum from `position` with one axis held there: a point of its profile."""
-
-    def nll(self, terms: Terms, starts: Sequence[Sequence[float]]) -> Array: ...

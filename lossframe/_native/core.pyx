@@ -6,9 +6,9 @@ from cpython.buffer cimport (
 )
 from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_IsValid
 from cpython.pystate cimport PyThreadState
-from libc.math cimport INFINITY, NAN
+from libc.math cimport INFINITY, NAN, fabs, isfinite
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy, strcmp
+from libc.string cimport memcpy, memset, strcmp
 
 from lossframe.kernel cimport *
 
@@ -22,4 +22,5 @@ from lossframe._errors import InputError, PluginError
 include "declarations.pxi"
 include "maths.pxi"
 include "kernel.pxi"
+include "objectives.pxi"
 include "search.pxi"

@@ -18,6 +18,8 @@ cdef extern from "search.h" nogil:
         LF_MOST_OCTAVES
         LF_CONVERGED
 
+    ctypedef double lf_vector[LF_MAX_PARAMS]
+
     lf_math lf_maths
     const lf_definition lf_pinned_quantile
     int lf_has_instruction_set(const char *name)
@@ -33,15 +35,12 @@ cdef extern from "search.h" nogil:
     ptrdiff_t lf_coarsen(const double *, const double *, ptrdiff_t, double, double, double *,
                          double *)
 
-    ctypedef struct lf_term:
-        int what
-        int sorted
-        double sign
-        ptrdiff_t n
-        const double *x
-        const double *logx
-        const double *weight
-        const double *exposure
+    ctypedef struct lf_objective:
+        const void *data
+        int n_params
+        double size
+        double (*value)(const void *, const double *, double *, double *) noexcept nogil
+        void (*hessian)(const void *, const double *, lf_vector *) noexcept nogil
 
     ctypedef struct lf_axis:
         double floor, ceiling, low, high, centre, reach, stretch
@@ -51,18 +50,14 @@ cdef extern from "search.h" nogil:
         int offset
 
     ctypedef struct lf_problem:
-        const lf_kernel *kernel
-        const lf_term *terms
-        int n_terms
-        double n_claims
+        lf_objective objective
         const lf_axis *axes
         const lf_constraint *constraints
         int n_constraints
-        double *scratch
 
     ctypedef struct lf_point:
         double u[LF_MAX_PARAMS]
-        double nll
+        double value
         double rounding
 
     ctypedef struct lf_curvature:
@@ -73,7 +68,26 @@ cdef extern from "search.h" nogil:
 
     double lf_from_axis(const lf_axis *, double, double *)
     double lf_to_axis(const lf_axis *, double)
-    double lf_nll(const lf_problem *, const double *, double *, double *)
     void lf_restrict(const lf_curvature *, const int *, int, lf_curvature *)
     int lf_minimise(const lf_problem *, lf_point *, lf_curvature *, double, int, double *)
     int lf_polish(const lf_problem *, lf_point *, const lf_curvature *, double, double *)
+
+cdef extern from "likelihood.h" nogil:
+    ctypedef struct lf_term:
+        int what
+        int sorted
+        double sign
+        ptrdiff_t n
+        const double *x
+        const double *logx
+        const double *weight
+        const double *exposure
+
+    ctypedef struct lf_likelihood:
+        const lf_kernel *kernel
+        const lf_term *terms
+        int n_terms
+        double n_claims
+        double *scratch
+
+    double lf_nll(const void *, const double *, double *, double *)

@@ -98,17 +98,18 @@ cdef class Kernel:
         """The function that fits hold at zero; 0 for a kernel without one."""
         cdef double p[LF_MAX_PARAMS]
         cdef double gradient[LF_MAX_PARAMS]
-        self.unpack(params, p)
+        unpack(self.c.n_params, params, p)
         miss = self.c.definition.constraint(&self.c, p, gradient) if has_constraint(self) else 0
         raise_waiting()
         return miss
 
-    cdef int unpack(self, params, double *out) except -1:
-        if len(params) != self.c.n_params:
-            raise ValueError(f"expected {self.c.n_params} parameters, not {len(params)}")
-        for i in range(self.c.n_params):
-            out[i] = params[i]
-        return 0
+
+cdef int unpack(int n_params, params, double *out) except -1:
+    if len(params) != n_params:
+        raise ValueError(f"expected {n_params} parameters, not {len(params)}")
+    for i in range(n_params):
+        out[i] = params[i]
+    return 0
 
 
 # Handing the GIL to another thread and getting it back takes longer than most small calls. Kernels
@@ -144,7 +145,7 @@ def evaluate(Kernel kernel not None, params, int what, x, *, logx=None, exposure
              bint gradient=False):
     cdef double p[LF_MAX_PARAMS]
     cdef Py_ssize_t n = len(x), rows = kernel.c.n_params + 1 if gradient else 1
-    kernel.unpack(params, p)
+    unpack(kernel.c.n_params, params, p)
     out = empty((rows, n)) if gradient else empty(n)
     cdef double *target = numbers(out, rows * n)
     cdef lf_request request = lf_request(
@@ -162,7 +163,7 @@ def evaluate(Kernel kernel not None, params, int what, x, *, logx=None, exposure
 def sorted_tails(Kernel kernel not None, params, x, double log_reach):
     cdef double p[LF_MAX_PARAMS]
     cdef Py_ssize_t i, n = len(x)
-    kernel.unpack(params, p)
+    unpack(kernel.c.n_params, params, p)
     out = empty((3, n))
     cdef double *cdf = numbers(out, 3 * n)
     cdef double *log_sf = cdf + 2 * n
@@ -182,7 +183,7 @@ def sorted_tails(Kernel kernel not None, params, x, double log_reach):
 def log_quantile(Kernel kernel not None, params, log_cdf, log_sf, log_guess=None):
     cdef double p[LF_MAX_PARAMS]
     cdef Py_ssize_t n = len(log_cdf)
-    kernel.unpack(params, p)
+    unpack(kernel.c.n_params, params, p)
     out = zeros(n) if log_guess is None else log_guess.copy()
     cdef double *lower = numbers(log_cdf, n)
     cdef double *upper = numbers(log_sf, n)
@@ -197,7 +198,7 @@ def log_quantile(Kernel kernel not None, params, log_cdf, log_sf, log_guess=None
 def has_closed_quantile(Kernel kernel not None, params):
     cdef double p[LF_MAX_PARAMS]
     cdef double log_half = -0.6931471805599453, out = 0
-    kernel.unpack(params, p)
+    unpack(kernel.c.n_params, params, p)
     closed = kernel.c.definition.quantile != NULL and kernel.c.definition.quantile(
         &kernel.c, p, &log_half, &log_half, &out, 1
     )
@@ -208,7 +209,7 @@ def has_closed_quantile(Kernel kernel not None, params):
 def log_integral(Kernel kernel not None, params, int what, double order, double log_from,
                  double log_to, double log_anchor):
     cdef double p[LF_MAX_PARAMS]
-    kernel.unpack(params, p)
+    unpack(kernel.c.n_params, params, p)
     cdef Work work = begin_work(kernel, INTEGRATING, 1)
     cdef double result = lf_log_integral(&kernel.c, p, what, order, log_from, log_to, log_anchor)
     end_work(work)

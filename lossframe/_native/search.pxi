@@ -1,33 +1,4 @@
-# The likelihood and the optimiser.
-
-cdef enum:
-    MOST_TERMS = 3
-
-
-@cython.final
-cdef class Terms:
-    """Weighted points, each set with what it contributes to the negative log-likelihood."""
-
-    cdef lf_term c[MOST_TERMS]
-    cdef int count
-    cdef double n_claims
-    cdef list arrays
-    cdef readonly Py_ssize_t size
-
-    def __cinit__(self, double n_claims):
-        self.n_claims, self.arrays = n_claims, []
-
-    def add(self, int what, double sign, x, weight, *, logx=None, exposure=None,
-            bint ascending=False):
-        cdef Py_ssize_t n = len(x)
-        if self.count == MOST_TERMS:
-            raise ValueError("too many terms")
-        self.c[self.count] = lf_term(what, ascending, sign, n, numbers(x, n), numbers(logx, n),
-                                     numbers(weight, n), numbers(exposure, n))
-        self.arrays.append((x, weight, logx, exposure))
-        self.count += 1
-        self.size += n
-
+# The optimiser.
 
 @cython.final
 cdef class Optimum:
@@ -40,8 +11,8 @@ cdef class Optimum:
     cdef readonly double gain
 
     @property
-    def nll(self):
-        return self.point.nll
+    def value(self):
+        return self.point.value
 
     @property
     def rounding(self):
@@ -105,41 +76,34 @@ cdef class Optimum:
 
 @cython.final
 cdef class Search:
-    """A kernel with the axes and constraints of its parameters, to be fitted to any Terms."""
+    """The axes and constraints of some parameters, over which any objective is minimised."""
 
-    cdef Kernel kernel
+    cdef int n_params
     cdef tuple constrained
     cdef lf_axis axes[LF_MAX_PARAMS]
     cdef lf_constraint constraints[LF_MAX_CONSTRAINTS]
 
-    def __cinit__(self, Kernel kernel not None, axes, constraints):
+    def __cinit__(self, axes, constraints=()):
         cdef Kernel part
-        self.kernel, self.constrained = kernel, tuple(constraints)
-        if len(axes) != kernel.c.n_params:
-            raise PluginError(f"The kernel takes {kernel.c.n_params} parameters, not {len(axes)}.")
-        if len(self.constrained) > LF_MAX_CONSTRAINTS:
-            raise PluginError(f"A family can have at most {LF_MAX_CONSTRAINTS} constraints.")
+        self.n_params, self.constrained = len(axes), tuple(constraints)
+        if self.n_params > LF_MAX_PARAMS or len(self.constrained) > LF_MAX_CONSTRAINTS:
+            raise PluginError(
+                f"A family can have at most {LF_MAX_PARAMS} parameters and {LF_MAX_CONSTRAINTS} "
+                "constraints."
+            )
         for j, (floor, ceiling, low, high, centre, reach, stretch) in enumerate(axes):
             self.axes[j] = lf_axis(floor, ceiling, low, high, centre, reach, stretch)
         for j, (part, offset) in enumerate(self.constrained):
-            if not has_constraint(part) or not 0 <= offset <= kernel.c.n_params - part.c.n_params:
+            if not has_constraint(part) or not 0 <= offset <= self.n_params - part.c.n_params:
                 raise PluginError("A constraint does not fit the parameters of its family.")
             self.constraints[j] = lf_constraint(&part.c, offset)
-
-    cdef int pose(self, Terms terms, lf_problem *problem) except -1:
-        cdef double *scratch = <double *>malloc((self.kernel.c.n_params + 1) * LF_BATCH * sizeof(double))
-        if scratch == NULL:
-            raise MemoryError
-        problem[0] = lf_problem(&self.kernel.c, &terms.c[0], terms.count, terms.n_claims,
-                                &self.axes[0], &self.constraints[0], len(self.constrained), scratch)
-        return 0
 
     cdef Optimum start_at(self, params):
         cdef Optimum start = Optimum.__new__(Optimum)
         cdef double p[LF_MAX_PARAMS]
         cdef int j
-        self.kernel.unpack(params, p)
-        start.n_params = self.kernel.c.n_params
+        unpack(self.n_params, params, p)
+        start.n_params = self.n_params
         for j in range(start.n_params):
             start.axes[j] = self.axes[j]
             start.point.u[j] = lf_to_axis(self.axes + j, p[j])
@@ -149,22 +113,22 @@ cdef class Search:
 
     cdef Optimum resume(self, Optimum last):
         cdef Optimum start = Optimum.__new__(Optimum)
-        if last.n_params != self.kernel.c.n_params:
+        if last.n_params != self.n_params:
             raise ValueError("the optimum belongs to another search")
         start.point, start.curvature, start.n_params = last.point, last.curvature, last.n_params
         memcpy(start.axes, last.axes, last.n_params * sizeof(lf_axis))
         return start
 
-    cdef int run(self, Terms terms, list optima, double tolerance, int most_steps) except -1:
+    cdef int run(self, Objective objective, list optima, double tolerance, int most_steps) except -1:
         """Searches from every one of `optima` in place, releasing the GIL just once."""
-        cdef lf_problem problem
+        if objective.c.n_params != self.n_params:
+            raise PluginError(f"The kernel takes {objective.c.n_params} parameters, not {self.n_params}.")
+        cdef lf_problem problem = lf_problem(objective.c, NULL, &self.constraints[0], len(self.constrained))
         cdef Py_ssize_t i, count = len(optima)
         cdef void **each = <void **>malloc((count + 1) * sizeof(void *))
         if each == NULL:
             raise MemoryError
-        problem.scratch = NULL
         try:
-            self.pose(terms, &problem)
             for i in range(count):
                 each[i] = <void *>optima[i]
             with nogil:
@@ -180,41 +144,25 @@ cdef class Search:
                             tolerance, most_steps, &(<Optimum>each[i]).gain)
         finally:
             free(each)
-            free(problem.scratch)
         return raise_waiting()
 
-    def minimise(self, Terms terms not None, starts, double tolerance, unsigned int most_steps):
+    def minimise(self, Objective objective not None, starts, double tolerance, unsigned int most_steps):
         optima = [self.resume(s) if isinstance(s, Optimum) else self.start_at(s) for s in starts]
-        self.run(terms, optima, tolerance, most_steps)
+        self.run(objective, optima, tolerance, most_steps)
         return optima
 
-    def polish(self, Terms terms not None, Optimum last not None, double tolerance):
+    def polish(self, Objective objective not None, Optimum last not None, double tolerance):
         optimum = self.resume(last)
-        self.run(terms, [optimum], tolerance, -1)
+        self.run(objective, [optimum], tolerance, -1)
         return optimum
 
-    def pinned_at(self, Terms terms not None, Optimum last not None, position, int axis,
+    def pinned_at(self, Objective objective not None, Optimum last not None, position, int axis,
                   double tolerance, unsigned int most_steps):
         cdef Optimum optimum = self.resume(last)
         if not 0 <= axis < last.n_params:
             raise IndexError(axis)
-        self.kernel.unpack(position, optimum.point.u)
+        unpack(self.n_params, position, optimum.point.u)
         optimum.axes[axis].low = optimum.axes[axis].high = optimum.point.u[axis]
-        self.run(terms, [optimum], tolerance, most_steps)
+        self.run(objective, [optimum], tolerance, most_steps)
         optimum.axes[axis] = last.axes[axis]
         return optimum
-
-    def nll(self, Terms terms not None, starts):
-        cdef lf_problem problem
-        cdef double rounding
-        cdef Py_ssize_t i, count = len(starts), m = self.kernel.c.n_params
-        table, out = asarray(starts, dtype=float, order="C"), empty(count)
-        cdef double *params = numbers(table, count * m)
-        cdef double *target = numbers(out, count)
-        self.pose(terms, &problem)
-        with nogil:
-            for i in range(count):
-                target[i] = lf_nll(&problem, params + i * m, NULL, &rounding)
-        free(problem.scratch)
-        raise_waiting()
-        return out

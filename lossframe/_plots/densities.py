@@ -35,11 +35,11 @@ def density(ax: Axes, scene: Scene, log: bool = True) -> None:
 
 def bin_edges(scene: Scene, log: bool) -> Array:
     steps, data = scene.staircase, scene.data
-    bins = int(np.clip(2.5 * data["n"] ** (1 / 3), 6, 60))
+    bins = int(np.clip(2.5 * data.n ** (1 / 3), 6, 60))
     if log:
         return np.geomspace(steps.low, steps.high, bins + 1)
     top = body if (body := steps.quantile(_BODY)) > steps.low else steps.high
-    start = data["deductible"] if steps.low - data["deductible"] < top - steps.low else steps.low
+    start = data.deductible if steps.low - data.deductible < top - steps.low else steps.low
     # A round width gives each bin the same number of round amounts, on which claims heap.
     widths = np.asarray(MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]).tick_values(0, top - start))
     edges = start + widths[: np.searchsorted(widths, top - start) + 1]

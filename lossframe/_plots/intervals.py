@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from lossframe._document.risk import Asked, Estimated
 from lossframe._plots.axes import NothingToDraw, finite, frame, name_ticks, scale
 from lossframe._plots.palette import INK, MUTED, NEUTRAL, Look
 from lossframe._plots.scene import Scene
-from lossframe._tables.risk_tables import at, leaders, priced, segment_label
+from lossframe._tables.risk_tables import leaders, priced, segment_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,38 +21,38 @@ _FURTHEST = 10  # times beyond the estimates that the axis follows an interval
 
 class Row(NamedTuple):
     name: str
-    cell: dict[str, Any]
+    cell: Estimated
     look: Look
     label: str = ""
 
 
-def risk(ax: Axes, scene: Scene, asked: dict[str, str]) -> None:
-    if not scene.entries:
+def risk(ax: Axes, scene: Scene, asked: Asked) -> None:
+    if not scene.fits:
         raise NothingToDraw("No model was fitted.")
     rows = [
         Row(name.strip(), cell, scene.looks.get(name, NEUTRAL))
-        for name, cell in priced(scene.document, scene.entries, asked)
+        for name, cell in priced(scene.document, scene.fits, asked)
     ]
-    _draw(ax, rows, asked["label"], at(scene.document["empirical"], asked), "empirical")
+    _draw(ax, rows, asked.label, asked.of(scene.document.empirical), "empirical")
 
 
-def segments(ax: Axes, scene: Scene, asked: dict[str, str]) -> None:
+def segments(ax: Axes, scene: Scene, asked: Asked) -> None:
     """The largest segments, each by its own best model."""
     document = scene.document
-    fitted = [block for block in document["segments"] if block["fits"] and block["fits"][0]["rank"]]
+    fitted = [findings for findings in document.segments if findings.fits and findings.fits[0].rank]
     if not fitted:
         raise NothingToDraw("No segment was fitted. Segments come from by= or --by.")
-    largest = sorted(range(len(fitted)), key=lambda i: -fitted[i]["data"]["n"])[:MOST_SEGMENTS]
-    coloured = {entry["family"] for entry in leaders(document)}
+    largest = sorted(range(len(fitted)), key=lambda i: -fitted[i].data.n)[:MOST_SEGMENTS]
+    coloured = {fit.family for fit in leaders(document)}
     rows: list[Row] = []
-    for block in (fitted[i] for i in sorted(largest)):
-        best = block["fits"][0]
-        name = best["family"] if best["family"] in coloured else "another model"
+    for findings in (fitted[i] for i in sorted(largest)):
+        best = findings.fits[0]
+        name = best.family if best.family in coloured else "another model"
         label = "" if any(row.label == name for row in rows) else name
         look = scene.looks.get(name, NEUTRAL)
-        rows.append(Row(segment_label(block), at(best["risk"], asked), look, label))
-    whole = at(document["fits"][0]["risk"], asked) if document["fits"] else None
-    _draw(ax, rows, asked["label"], whole and whole["value"], "whole file")
+        rows.append(Row(segment_label(findings), asked.of(best.risk), look, label))
+    whole = asked.of(document.fits[0].risk).value if document.ranked else None
+    _draw(ax, rows, asked.label, whole, "whole file")
 
 
 def _draw(ax: Axes, rows: list[Row], label: str, reference: float | None, of: str) -> None:
@@ -64,19 +65,19 @@ def _draw(ax: Axes, rows: list[Row], label: str, reference: float | None, of: st
     name_ticks(ax, "y", range(len(rows)), [row.name for row in rows])
     ax.set_ylim(len(rows) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
-    ax.spines["left"].set_visible(False)
+    ax.spines.left.set_visible(False)
     frame(ax, label + (", log scale" if log else ""), "", "x")
 
 
 def _extent(rows: list[Row], reference: Any) -> tuple[float, float, bool]:
-    values = finite([row.cell["value"] for row in rows], [reference])
+    values = finite([row.cell.value for row in rows], [reference])
     values = values[values < _HUGE]
-    ends = finite(values, [row.cell.get(end) for row in rows for end in ("low", "high")])
+    ends = finite(values, [(row.cell.low, row.cell.high) for row in rows])
     if not values.size:
         return 0.0, 1.0, False
     low, high = float(ends.min()), float(ends.max())
     # A row without a dot has a word at the right, which the reference line must not cross.
-    spare = 1 if finite([row.cell["value"] for row in rows]).size == len(rows) else 5
+    spare = 1 if finite([row.cell.value for row in rows]).size == len(rows) else 5
     if values.min() > 0:
         low, high = max(low, values.min() / _FURTHEST), min(high, values.max() * _FURTHEST)
         if high > 8 * low:
@@ -87,7 +88,7 @@ def _extent(rows: list[Row], reference: Any) -> tuple[float, float, bool]:
 
 
 def _draw_row(ax: Axes, place: int, row: Row, left: float, right: float) -> None:
-    value, low, high = (row.cell.get(key) for key in ("value", "low", "high"))
+    value, low, high = row.cell.value, row.cell.low, row.cell.high
     colour = row.look.colour
     mark: dict[str, Any] = {"color": colour, "linestyle": "none", "markersize": 5, "clip_on": False}
     if value is None or math.isinf(value):

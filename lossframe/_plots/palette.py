@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from lossframe._document.run import Findings
 from lossframe._tables.risk_tables import leaders
-from lossframe._typing import Block
 
 INK = "#1f2933"
 MUTED = "#66727f"
@@ -28,9 +28,9 @@ class Look(NamedTuple):
 NEUTRAL = Look(MUTED)
 
 
-def looks(block: Block) -> dict[str, Look]:
+def looks(findings: Findings) -> dict[str, Look]:
     """The leaders first, so that no two of them share a colour; then the rest, in rank order."""
-    names = dict.fromkeys(e["family"] for e in [*leaders(block), *block["fits"]] if e["rank"])
+    names = dict.fromkeys(e.family for e in [*leaders(findings), *findings.fits] if e.rank)
     count, found = len(_COLOURS), {}
     for place, name in enumerate(names):
         pattern = (place + place // count) % count

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lossframe._distributions.base import Distribution
+from lossframe._document.fits import FitRecord
 from lossframe._errors import described
 from lossframe._lazy import lazy
 from lossframe._plots.axes import NothingToDraw
 from lossframe._plots.palette import Look, looks
 from lossframe._plots.staircase import Staircase
+from lossframe._results.models import Models
 from lossframe._tables.risk_tables import leaders
-from lossframe._typing import Array, Block, Entry
+from lossframe._typing import Array
 
 
 class Trace(NamedTuple):
@@ -24,44 +26,36 @@ class Trace(NamedTuple):
 
 
 class Scene:
-    """A result document, and the models of it to draw: by default its leaders.
+    """A result, and the models of it to draw: by default its leaders."""
 
-    `law` gives the distribution of a claim that reaches the file, by the name of a model.
-    """
-
-    def __init__(
-        self,
-        document: Block,
-        law: Callable[[str], Distribution],
-        names: Sequence[str] | None = None,
-    ) -> None:
-        self.document = document
-        self.data: dict[str, Any] = document["data"]
-        self.confidence: float = document["settings"]["confidence"]
+    def __init__(self, models: Models, names: Sequence[str] | None = None) -> None:
+        document = models.document
+        self.models, self.document, self.data = models, document, document.data
+        self.confidence: float = document.settings.confidence
         self.looks = looks(document)
-        fitted = {entry["family"]: entry for entry in document["fits"] if entry["rank"]}
-        self.entries: list[Entry] = (
+        fitted = {fit.family: fit for fit in document.fits if fit.rank}
+        self.fits: list[FitRecord] = (
             leaders(document) if names is None else [fitted[n] for n in names if n in fitted]
         )
         self.faults: dict[str, str] = {}
         """The error of each model that is missing from a plot."""
-        self.law = law
+        self.law = models.distribution
 
     @lazy
     def staircase(self) -> Staircase:
-        if self.data["counts"]:
+        if self.data.counts:
             raise NothingToDraw("This plot is for amounts. For counts, use the rootogram.")
         return Staircase(self.document)
 
     @property
     def amount(self) -> str:
         """The label of an axis of money."""
-        if self.document["settings"].get("paid"):
+        if self.document.settings.paid:
             return "ground-up amount"
-        return str(self.data["column"] or "amount")
+        return str(self.data.column or "amount")
 
     def traces(self, evaluate: Callable[[Distribution], Any]) -> Iterator[Trace]:
-        for name in (entry["family"] for entry in self.entries):
+        for name in (fit.family for fit in self.fits):
             try:
                 with np.errstate(all="ignore"):
                     values = np.asarray(evaluate(self.law(name)), dtype=float)

@@ -4,33 +4,34 @@ from __future__ import annotations
 
 import numpy as np
 
+from lossframe._document.run import Findings
 from lossframe._plots.axes import NothingToDraw
-from lossframe._typing import Array, Block
+from lossframe._typing import Array
 
 
 class Staircase:
     """`x` and `survival` trace the product-limit estimate: exactly where the document keeps every
     step, and through exact points where it keeps groups of them."""
 
-    def __init__(self, block: Block) -> None:
-        if "steps" not in block:
+    def __init__(self, findings: Findings) -> None:
+        if findings.steps is None:
             raise NothingToDraw("A segment does not keep its claims. Run it alone, with --where.")
-        steps, self._claims = block["steps"], block["data"]
+        steps, self._claims = findings.steps, findings.data
         self._steps = steps
-        ends, after = np.array(steps["x"], dtype=float), np.array(steps["survival"], dtype=float)
+        ends, after = np.array(steps.x, dtype=float), np.array(steps.survival, dtype=float)
         if ends.size < 2:
             raise NothingToDraw("The claims fix fewer than two points of their distribution.")
         before = np.append(1.0, after[:-1])
-        single = np.array(steps["mean"] or ends) == ends
-        self.complete: bool = steps["complete"]
+        single = np.array(steps.mean or ends) == ends
+        self.complete: bool = steps.complete
         self.unplaced = float(after[-1])
         self.low = float(ends[0])
-        self.high = float(max(steps["known_until"] or 0, ends[-1]) if self.unplaced else ends[-1])
+        self.high = float(max(steps.known_until or 0, ends[-1]) if self.unplaced else ends[-1])
         corners = np.column_stack([single, np.ones_like(single)]).ravel()
         self.x = np.append(np.repeat(ends, 2)[corners], self.high)
         self.survival = np.append(np.column_stack([before, after]).ravel()[corners], self.unplaced)
         # A step stands at its middle, and a group at the middle of its last claim.
-        half = np.minimum((before - after) / 2, np.where(single, 1.0, 0.5 / self._claims["n"]))
+        half = np.minimum((before - after) / 2, np.where(single, 1.0, 0.5 / self._claims.n))
         self._ends, self._levels = ends[before > after], (after + half)[before > after]
 
     def sf(self, x: Array) -> Array:
@@ -70,9 +71,9 @@ class Staircase:
     def effective_claims(self, levels: Array) -> Array:
         """How many complete claims would fix each survival as closely, by Greenwood's variance."""
         if self.complete:
-            return np.full(levels.size, float(self._claims["n"]))
+            return np.full(levels.size, float(self._claims.n))
         after, variance = (
-            np.array(self._steps[key], dtype=float) for key in ("survival", "greenwood")
+            np.array(one, dtype=float) for one in (self._steps.survival, self._steps.greenwood)
         )
         known = (after > 0) & (variance > 0)
         claims = (1 - after[known]) / (after[known] * variance[known])

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lossframe._distributions.base import Distribution
+from lossframe._document.claims import Tail, TailShape
 from lossframe._plots.axes import NothingToDraw, curve, finite, frame, guide, scale
 from lossframe._plots.palette import BAND, INK, MUTED, Look
 from lossframe._plots.scene import Scene
@@ -23,10 +25,10 @@ _POINTS = 30
 def mean_excess(ax: Axes, scene: Scene) -> None:
     """Where limits hide the end of the tail, claims and models alike are capped there."""
     steps = scene.staircase
-    rows = [row for row in _rows(scene, "mean_excess") if row["threshold"] < steps.high]
+    rows = [row for row in _tail(scene).mean_excess if row.threshold < steps.high]
     if len(rows) < 2:
         raise NothingToDraw("There are too few different claims to study their tail.")
-    thresholds, seen = _column(rows, "threshold"), _column(rows, "value")
+    thresholds, seen = np.array([(row.threshold, row.value) for row in rows], dtype=float).T
     cap = steps.high if steps.unplaced else math.inf
     if steps.unplaced:
         seen = np.array([steps.area_above(u) for u in thresholds]) / steps.sf(thresholds)
@@ -48,9 +50,8 @@ def mean_excess(ax: Axes, scene: Scene) -> None:
 
 
 def hill(ax: Axes, scene: Scene) -> None:
-    rows = _rows(scene, "hill")
     z = NormalDist().inv_cdf((1 + scene.confidence) / 2)
-    claims, shapes, errors = (_column(rows, key) for key in ("claims", "shape", "se"))
+    claims, shapes, errors = _columns(_tail(scene).hill)
     # In logs, the interval stays positive and is nearer the estimate's gamma law.
     factor = np.exp(z * errors / shapes)
     band = f"{100 * scene.confidence:g}% pointwise band"
@@ -58,18 +59,18 @@ def hill(ax: Axes, scene: Scene) -> None:
     curve(ax, claims, shapes, Look(INK), "Hill estimate", linewidth=1.2, zorder=3)
     ends = claims.min(), claims.max()
     guide(ax, ends, [1, 1])
-    gpd = [row for row in scene.document["tail"]["gpd"] if row["shape"] is not None]
-    at, shape, error = (_column(gpd, key) for key in ("claims", "shape", "se"))
+    gpd = [row for row in _tail(scene).gpd if row.shape is not None]
+    at, shape, error = _columns(gpd)
     if gpd:
         bars = np.column_stack([shape - z * error, shape + z * error, math.nan * at]).ravel()
         curve(ax, np.repeat(at, 3), bars, Look(MUTED), "", linewidth=0.7)
         dots: dict[str, Any] = {"linestyle": "none", "marker": "s", "markersize": 3}
         curve(ax, at, shape, Look(MUTED), "GPD shape, with its interval", **dots)
     limits = []
-    for entry in scene.entries:
-        if entry["tail_index"] and entry["tail_index"] < math.inf:
-            limits.append(1 / entry["tail_index"])
-            curve(ax, ends, limits[-1:] * 2, scene.looks[entry["family"]], entry["family"])
+    for fit in scene.fits:
+        if 0 < fit.moments_end < math.inf:
+            limits.append(1 / fit.moments_end)
+            curve(ax, ends, limits[-1:] * 2, scene.looks[fit.family], fit.family)
     # One wild estimate, as at a heap, must not flatten the rest.
     highest = finite(shapes, [1.0]).max()
     top = 1.1 * min(finite([highest], shape, limits).max(), 1.5 * highest)
@@ -78,13 +79,12 @@ def hill(ax: Axes, scene: Scene) -> None:
     frame(ax, "claims above the threshold, log scale", "tail shape")
 
 
-def _rows(scene: Scene, name: str) -> list[dict[str, Any]]:
+def _tail(scene: Scene) -> Tail:
     scene.staircase  # noqa: B018 - raises for counts and segments, which have no tail
-    rows: list[dict[str, Any]] = scene.document["tail"][name]
-    if len(rows) < 2:
+    if not (tail := scene.document.tail) or len(tail.hill) < 2:
         raise NothingToDraw("There are too few different claims to study their tail.")
-    return rows
+    return tail
 
 
-def _column(rows: list[dict[str, Any]], key: str) -> Array:
-    return np.array([row[key] for row in rows], dtype=float)
+def _columns(rows: Sequence[TailShape]) -> Array:
+    return np.array([(row.claims, row.shape, row.se) for row in rows], dtype=float).reshape(-1, 3).T

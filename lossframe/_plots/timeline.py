@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import calendar
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lossframe._document.claims import Timeline
 from lossframe._plots.axes import NothingToDraw, frame, name_ticks, scale
 from lossframe._plots.palette import BARS, INK, MUTED
 from lossframe._plots.scene import Scene
@@ -19,7 +20,7 @@ _MOST_TICKS = 7
 
 
 def months(ax: Axes, scene: Scene) -> None:
-    counts = _timeline(scene)["months"]
+    counts = _timeline(scene).months
     if not counts:
         raise NothingToDraw("Only the year of each claim is known.")
     names, heights = list(counts), np.array(list(counts.values()), dtype=float)
@@ -41,10 +42,10 @@ def months(ax: Axes, scene: Scene) -> None:
 
 def years(ax: Axes, scene: Scene) -> None:
     """Boxes span the quartiles, and whiskers the smallest and largest claims."""
-    rows = _timeline(scene)["years"]
+    rows = _timeline(scene).years
     at = np.array([int(year) for year in rows], dtype=float)
     low, q1, median, q3, high = (
-        np.array([row[key] for row in rows.values()], dtype=float)
+        np.array([getattr(row, key) for row in rows.values()], dtype=float)
         for key in ("min", "q1", "median", "q3", "max")
     )
     ax.vlines(at, low, high, color=MUTED, linewidth=0.8, zorder=1)
@@ -52,18 +53,18 @@ def years(ax: Axes, scene: Scene) -> None:
     ax.hlines(median, at - 0.3, at + 0.3, color=INK, linewidth=1.5, zorder=3)
     _ticks(ax, [(year, f"{year:.0f}") for year in np.arange(at[0], at[-1] + 1).tolist()])
     ax.set_xlim(at[0] - 0.7, at[-1] + 0.7)
-    if scene.data["counts"]:
+    if scene.data.counts:
         scale(ax, "y", 0, 1.05 * high.max())
-        frame(ax, "year", scene.data["column"] or "count", "y")
+        frame(ax, "year", scene.data.column or "count", "y")
     else:
         scale(ax, "y", low.min() / 1.3, high.max() * 1.3, log=True)
         frame(ax, "year", f"{scene.amount}, log scale", "y")
 
 
-def _timeline(scene: Scene) -> dict[str, Any]:
-    if not scene.data.get("timeline"):
+def _timeline(scene: Scene) -> Timeline:
+    if not scene.data.timeline:
         raise NothingToDraw("This plot needs the dates of the claims. Give date= or --date.")
-    return dict(scene.data["timeline"])
+    return scene.data.timeline
 
 
 def _ticks(ax: Axes, ticks: list[tuple[float, str]]) -> None:

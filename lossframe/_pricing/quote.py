@@ -9,15 +9,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from lossframe._distributions.base import Distribution
+from lossframe._document.record import known
 from lossframe._errors import InputError
 from lossframe._numbers import exact, figure, listed
 from lossframe._pricing.aggregate import counts_of
-from lossframe._pricing.basis import AVERAGE, FINITE_AVERAGE, Basis
+from lossframe._pricing.basis import Basis
 from lossframe._pricing.frequency import Frequency
 from lossframe._pricing.payment import payment_of
 from lossframe._pricing.terms import Layer
 from lossframe._pricing.total import Total
-from lossframe._ranking.risk import Figure, known, tabled
+from lossframe._ranking.risk import Figure, tabled
+from lossframe._results.models import AVERAGE, FINITE_AVERAGE
 
 _MOST_LIMITS = 9
 _LADDERS = ((1, 1.5, 2, 2.5, 3, 4, 5, 7.5), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
@@ -59,7 +61,7 @@ def quote(basis: Basis, request: Request) -> dict[str, Any]:
     heavy = basis.infinite_mean()
     document = {
         "model": basis.name,
-        "segment": basis.result.key,
+        "segment": basis.result.findings.key,
         "basis": {"above": basis.floor, "inflation": basis.inflation, "text": basis.sentence},
         "mean": known(severity.mean()),
         "tail_index": severity.tail_index,
@@ -68,7 +70,7 @@ def quote(basis: Basis, request: Request) -> dict[str, Any]:
         "infinite_mean": {"models": list(heavy), "weight": math.fsum(heavy.values())},
         FINITE_AVERAGE: None,
     }
-    if basis.model == AVERAGE and 0 < len(heavy) < len(basis.result._members(AVERAGE)):
+    if basis.model == AVERAGE and 0 < len(heavy) < len(basis.result.members(AVERAGE)):
         document[FINITE_AVERAGE] = _prices(replace(basis, model=FINITE_AVERAGE), request, [])
     _add_ranges(document, basis)
     warnings += _cautions(basis, request, document)
@@ -125,7 +127,7 @@ def _layer(
     row["pure_premium"] = total.mean()
     row["aggregate"] = {
         "std": known(total.std()),
-        "risk": tabled(request.figures, map(value, request.figures)),
+        "risk": tabled(request.figures, value),
         "lost_mass": total.lost_mass,
         "lost_mean": total.lost_mean,
     }
@@ -171,7 +173,7 @@ def _add_ranges(document: dict[str, Any], basis: Basis) -> None:
 
 def _cautions(basis: Basis, request: Request, document: dict[str, Any]) -> list[str]:
     found, growth = [], 1 + basis.inflation
-    largest = (basis.result._block["data"]["summary"].get("max") or math.inf) * growth
+    largest = (basis.result.data.summary.max or math.inf) * growth
     if beyond := [x.label for x in request.layers if largest < x.attachment + x.limit < math.inf]:
         rests = "has no loss there" if basis.model == "empirical" else "rests on the model alone"
         found.append(
@@ -186,7 +188,11 @@ def _cautions(basis: Basis, request: Request, document: dict[str, Any]) -> list[
             "--above 0 takes them from the model; the counts must then include them too."
         )
     frequency = request.frequency
-    if isinstance(frequency, Basis) and basis.result.key and not frequency.result.key:
+    if (
+        isinstance(frequency, Basis)
+        and basis.result.findings.key
+        and not frequency.result.findings.key
+    ):
         found.append("The amounts are one segment's, but the counts are those of their whole file.")
     if frequency is not None and basis.model in (AVERAGE, FINITE_AVERAGE):
         found.append(
@@ -200,9 +206,9 @@ def _cautions(basis: Basis, request: Request, document: dict[str, Any]) -> list[
 
 def _round_limits(basis: Basis) -> list[float]:
     """Round amounts, from the median claim to the first that is beyond the largest."""
-    summary, growth = basis.result._block["data"]["summary"], 1 + basis.inflation
-    low = max(summary["median"], basis.floor) * growth
-    high = max(summary["max"] * growth, 2 * low)
+    summary, growth = basis.result.data.summary, 1 + basis.inflation
+    low = max((summary.median or 1.0), basis.floor) * growth
+    high = max((summary.max or 1.0) * growth, 2 * low)
     powers = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 2)
     for ladder in _LADDERS:
         steps = [float(f"{digit}e{power}") for power in powers for digit in ladder]

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 from lossframe._distributions.averaged import average_of
 from lossframe._distributions.base import Distribution, exp_or_inf
-from lossframe._ranking.order import distinct_models
+from lossframe._document.fits import Average, FitRecord, WithoutMean
+from lossframe._document.record import known
+from lossframe._document.risk import AverageFigure, FiniteFigure, Ranged, RiskTable
+from lossframe._families.family import Family
+from lossframe._ranking.order import Model, distinct_models
 from lossframe._ranking.plan import Plan
-from lossframe._ranking.risk import Figure, cell_of, known, tabled
-from lossframe._typing import Entry
+from lossframe._ranking.risk import Figure, relative_error, tabled
 
 LEAST_WEIGHT = 1e-12
 # Some family with a very heavy tail is fitted in every default run. With a low floor, it would
@@ -20,16 +22,15 @@ LEAST_HEAVY_WEIGHT, _HEAVY = 1e-4, 4.0
 _NOTABLE = 0.05  # the weight of models with no upper bound at which the average has none
 _REMOTE = 1e-6  # the chance of a claim that no file could vouch for
 
-Models = list[tuple[Entry, float]]
-Fitted = Callable[[Entry], Distribution]
+Fitted = Callable[[FitRecord], Distribution]
 
 
-def members(entries: list[Entry]) -> Models:
+def members(fits: list[FitRecord]) -> list[Model]:
     """The models of the average."""
     return [
-        (entry, weight)
-        for entry, weight in distinct_models(entries)
-        if weight >= (LEAST_HEAVY_WEIGHT if entry["tail_index"] <= _HEAVY else LEAST_WEIGHT)
+        Model(fit, weight)
+        for fit, weight in distinct_models(fits)
+        if weight >= (LEAST_HEAVY_WEIGHT if fit.moments_end <= _HEAVY else LEAST_WEIGHT)
     ]
 
 
@@ -41,70 +42,76 @@ def has_mean(distribution: Distribution) -> bool:
     return not far or float(distribution.layer(math.inf, far)) < distribution.mean() / 2
 
 
-def with_mean(models: Models, fitted: Fitted) -> Models:
-    return [(entry, weight) for entry, weight in models if has_mean(fitted(entry))]
+def no_mean(family: Family, fit: FitRecord) -> str | None:
+    if (index := fit.moments_end) > 1:
+        return None
+    advice = "" if family.counts else " Price only limited layers from it."
+    nudged = [
+        value if parameter.held else 0.9 * value
+        for parameter, value in zip(family.parameters, fit.params.values(), strict=True)
+    ]
+    if family.distribution(*nudged).tail_index == index:
+        return (
+            f"Its mean is infinite, and so is every CTE, by assumption and not as a finding: the "
+            f"tail index of {family.name} is {index:g} whatever the claims.{advice}"
+        )
+    return f"Its mean is infinite (tail index {index:.2f}), and so is every CTE.{advice}"
 
 
-def averaged(models: Models, fitted: Fitted) -> Distribution:
+def with_mean(models: list[Model], fitted: Fitted) -> list[Model]:
+    return [model for model in models if has_mean(fitted(model.fit))]
+
+
+def averaged(models: list[Model], fitted: Fitted) -> Distribution:
     if len(models) == 1:
         return fitted(models[0][0])
-    return average_of([fitted(entry) for entry, _ in models], [weight for _, weight in models])
+    return average_of([fitted(fit) for fit, _ in models], [weight for _, weight in models])
 
 
-def average_section(entries: list[Entry], plan: Plan, fitted: Fitted) -> dict[str, Any] | None:
-    if not (models := members(entries)):
+def average_record(
+    fits: list[FitRecord], plan: Plan, fitted: Fitted, empirical: RiskTable[float | None] | None
+) -> Average | None:
+    if not (models := members(fits)):
         return None
-    whole = averaged(models, fitted)
-    tame = with_mean(models, fitted)
+    whole, tame = averaged(models, fitted), with_mean(models, fitted)
     heavy = [model for model in models if model not in tame]
-    cells = (_cell(figure, whole, models, tame, plan, fitted) for figure in plan.figures)
-    return {
-        "models": {entry["family"]: weight for entry, weight in models},
-        "left_out": len(distinct_models(entries)) - len(models),
-        "infinite_mean": {
-            "models": [entry["family"] for entry, _ in heavy],
-            "weight": math.fsum(weight for _, weight in heavy),
-        },
-        "risk": tabled(plan.figures, cells),
-    }
+
+    def cell(figure: Figure) -> AverageFigure:
+        """A figure that needs a mean also has, under `finite`, that of the models with one."""
+        if any(figure.cell(fit.risk).value is None for fit, _ in models):
+            return AverageFigure(None, None, None, None)
+        found = _with_interval(figure, figure.of(whole), models, plan.z)
+        figures = found.value, found.low, found.high, relative_error(figure, found.value, empirical)
+        usable = tame if figure.measure.infinite_up_to(figure.argument) >= 1 else models
+        finite = [model for model in usable if figure.cell(model.fit.risk).value != math.inf]
+        if len(finite) == len(models) or not finite:
+            return AverageFigure(*figures) if finite else AverageFigure(*figures, None)
+        rest = _with_interval(figure, figure.of(averaged(finite, fitted)), finite, plan.z)
+        return AverageFigure(*figures, FiniteFigure(rest.value, rest.low, rest.high, _sum(finite)))
+
+    return Average(
+        {fit.family: weight for fit, weight in models},
+        len(distinct_models(fits)) - len(models),
+        WithoutMean([fit.family for fit, _ in heavy], _sum(heavy)),
+        tabled(plan.figures, cell),
+    )
 
 
-def _cell(
-    figure: Figure, whole: Distribution, models: Models, tame: Models, plan: Plan, fitted: Fitted
-) -> Entry:
-    """A figure that needs a mean also has, under `finite`, that of the models with one."""
-    if any(cell_of(entry["risk"], figure)["value"] is None for entry, _ in models):
-        return dict.fromkeys(("value", "low", "high", "arp"))
-    cell: Entry = {**_with_interval(figure, figure.of(whole), models, plan.z), "arp": None}
-    needs_mean = figure.measure.infinite_up_to(figure.argument) >= 1
-    finite = [
-        (entry, weight)
-        for entry, weight in (tame if needs_mean else models)
-        if cell_of(entry["risk"], figure)["value"] < math.inf
-    ]
-    if len(finite) == len(models):
-        return cell
-    cell["finite"] = None
-    if finite:
-        value = figure.of(averaged(finite, fitted))
-        weight = math.fsum(weight for _, weight in finite)
-        cell["finite"] = {**_with_interval(figure, value, finite, plan.z), "weight": weight}
-    return cell
+def _sum(models: list[Model]) -> float:
+    return math.fsum(model.weight for model in models)
 
 
-def _with_interval(figure: Figure, value: float, models: Models, z: float) -> Entry:
+def _with_interval(figure: Figure, value: float, models: list[Model], z: float) -> Ranged:
     """Each model's own error and its distance from the average, combined in logs by weight."""
     spread = covered = unbounded = 0.0
-    for entry, weight in models:
-        cell = cell_of(entry["risk"], figure)
-        if cell["se"] is not None and cell["value"] > 0 and 0 < value < math.inf:
-            spread += weight * math.hypot(
-                cell["se"] / cell["value"], math.log(cell["value"] / value)
-            )
+    for fit, weight in models:
+        cell = figure.cell(fit.risk)
+        if cell.se is not None and cell.value and 0 < value < math.inf:
+            spread += weight * math.hypot(cell.se / cell.value, math.log(cell.value / value))
             covered += weight
-            unbounded += weight * (cell["high"] == math.inf)
-    if covered < 0.95 * sum(weight for _, weight in models):
-        return {"value": known(value), "low": None, "high": None}
+            unbounded += weight * (cell.high == math.inf)
+    if covered < 0.95 * _sum(models):
+        return Ranged(known(value), None, None)
     factor = exp_or_inf(z * spread / covered)
     high = math.inf if unbounded > _NOTABLE * covered else value * factor
-    return {"value": value, "low": known(value / factor), "high": known(high)}
+    return Ranged(value, known(value / factor), known(high))

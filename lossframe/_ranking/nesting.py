@@ -3,35 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterator, Sequence
-from typing import Any
+from collections.abc import Container, Iterator
 
+from lossframe._document.fits import FitRecord, NestedTest
 from lossframe._errors import LossframeError
 from lossframe._families.family import Family
-from lossframe._fitting.estimate import FAILED
+from lossframe._ranking.plan import Plan
 from lossframe._registry.expansion import one_family
-from lossframe._typing import Entry
 
 _MOST_DEPTH = 6  # stops a plugin's circular declarations
 
 
-def likelihood_ratio_tests(
-    entries: list[Entry], families: Sequence[Family]
-) -> list[dict[str, Any]]:
-    fitted = {entry["family"]: entry for entry in entries if entry["status"] != FAILED}
-    by_name = {family.name: family for family in families}
+def likelihood_ratio_tests(fits: list[FitRecord], plan: Plan) -> list[NestedTest]:
+    fitted = {fit.family: (fit.k, fit.nll) for fit in fits if fit.nll is not None}
     tests = []
-    for larger in fitted.values():
-        for name, edges in dict(_smaller(by_name[larger["family"]], fitted)).items():
-            df = larger["k"] - fitted[name]["k"]
+    for larger, (k, nll) in fitted.items():
+        for name, edges in dict(_smaller(plan.family(larger), fitted)).items():
+            df, statistic = k - fitted[name][0], max(2 * (fitted[name][1] - nll), 0.0)
             if df < 1 or edges > 1:
                 continue
-            statistic = max(2 * (fitted[name]["nll"] - larger["nll"]), 0.0)
             p = chi_square_sf(statistic, df)
             if edges:
                 p = (p + chi_square_sf(statistic, df - 1)) / 2
-            pair = {"smaller": name, "larger": larger["family"]}
-            tests.append({**pair, "statistic": statistic, "df": df, "p": p, "edge": edges > 0})
+            tests.append(NestedTest(name, larger, statistic, df, p, edges > 0))
     return tests
 
 
@@ -48,12 +42,9 @@ def chi_square_sf(statistic: float, df: int) -> float:
 
 def _smaller(family: Family, fitted: Container[str], depth: int = 0) -> Iterator[tuple[str, int]]:
     """The nearest fitted families inside this one, with how many edges lie on the way to each."""
-    kinds = {parameter.name: parameter.kind for parameter in family.parameters}
+    floors = {parameter.name: parameter._kind.floor for parameter in family.parameters}
     for name, values in family.nests.items():
-        edges = sum(
-            math.isinf(value) or (value == 0 and kinds.get(key) not in ("real", "log_scale"))
-            for key, value in values.items()
-        )
+        edges = sum(math.isinf(v) or v == floors.get(key, 0) for key, v in values.items())
         if name in fitted:
             yield name, edges
         elif depth < _MOST_DEPTH:

@@ -3,89 +3,104 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from typing import NamedTuple
 
-from lossframe._families.family import Family
-from lossframe._fitting.estimate import FAILED
+from msgspec.structs import replace
+
+from lossframe._document.fits import FAILED, OK, FitRecord
+from lossframe._ranking.assessment import Assessment
 from lossframe._ranking.plan import Plan
-from lossframe._typing import Entry
+from lossframe._settings import HOLDOUT_NLL, LABELS
 
+NEAR_TIE = 6.0  # in BIC or AIC: odds of 20 to 1
 _SAME_NLL = 1e-3
+_SAME_RIDGE = 0.1  # two searches of one family may stop at different places on a ridge
 _SAME_QUANTILE = 2e-3
 
 
-def ranked(entries: list[Entry], plan: Plan) -> list[Entry]:
-    """Sets `rank`, `weight` and `same_as`, and returns the entries in order, failures last."""
-    families = {family.name: family for family in plan.families}
-    groups = _equivalents([e for e in entries if e["status"] != FAILED], families)
+class Model(NamedTuple):
+    """One distribution under its plainest name, with the weight of all its names."""
+
+    fit: FitRecord
+    weight: float
+
+
+def ranked(assessments: list[Assessment], plan: Plan) -> list[FitRecord]:
+    """With `rank`, `weight` and `same_as`, in order, and failures last."""
+    groups = _equivalents([a for a in assessments if a.fit.status != FAILED], plan)
     groups.sort(key=lambda group: _sort_key(group[0], plan.rank_by))
     scores = [_sort_key(group[0], plan.weight_by)[1] for group in groups]
     least = min(scores, default=0.0)
     shares = [math.exp((least - score) / 2) if least < math.inf else 1.0 for score in scores]
-    total, order = math.fsum(shares), []
-    for group, share in zip(groups, shares, strict=True):
-        for entry in group:
-            order.append(entry)
-            entry["rank"], entry["weight"] = len(order), share / total / len(group)
-        for entry in group[1:]:
-            entry["same_as"] = group[0]["family"]
-            same = f"the same distribution as {group[0]['family']}"
-            entry["note"] = f"{same}; {entry['note']}" if entry["note"] else same
-    return order + [entry for entry in entries if entry["status"] == FAILED]
+    total = math.fsum(shares)
+    order: list[FitRecord] = []
+    for (first, *others), share in zip(groups, shares, strict=True):
+        weight, same = share / total / (1 + len(others)), f"the same distribution as {first.family}"
+        order.append(replace(first, rank=len(order) + 1, weight=weight))
+        for fit in others:
+            placed = replace(fit, rank=len(order) + 1, weight=weight, same_as=first.family)
+            order.append(replace(placed, note=f"{same}; {fit.note}" if fit.note else same))
+    return order + [a.fit for a in assessments if a.fit.status == FAILED]
 
 
-def distinct_models(entries: list[Entry]) -> list[tuple[Entry, float]]:
-    """Of ranked entries, the first of each distribution with the weight of all its names."""
-    models: list[tuple[Entry, float]] = []
-    for entry in entries:
-        if "same_as" in entry:
-            models[-1] = models[-1][0], models[-1][1] + entry["weight"]
-        elif entry["status"] != FAILED:
-            models.append((entry, entry["weight"]))
+def distinct_models(fits: list[FitRecord]) -> list[Model]:
+    models: list[Model] = []
+    for fit in fits:
+        if fit.weight is not None and fit.rank:
+            first, weight = models.pop() if fit.same_as else (fit, 0.0)
+            models.append(Model(first, weight + fit.weight))
     return models
 
 
-def _sort_key(entry: Entry, criterion: str) -> tuple[bool, float]:
-    value = entry["criteria"].get(criterion)
+def near_ties(models: list[Model]) -> list[FitRecord]:
+    """The models, other than the first, that the weights cannot set aside."""
+    floor = models[0].weight * math.exp(-NEAR_TIE / 2)
+    return [fit for fit, weight in models[1:] if weight > floor]
+
+
+def criterion_label(name: str) -> str:
+    return "held-out NLL" if name == HOLDOUT_NLL else LABELS.get(name, name.upper())
+
+
+def _sort_key(fit: FitRecord, criterion: str) -> tuple[bool, float]:
+    value = fit.criteria.get(criterion)
     return value is None, math.inf if value is None else value
 
 
-def _equivalents(entries: list[Entry], families: Mapping[str, Family]) -> list[list[Entry]]:
+def _nll(one: Assessment) -> float:
+    return math.inf if one.fit.nll is None else one.fit.nll
+
+
+def _equivalents(assessments: list[Assessment], plan: Plan) -> list[list[FitRecord]]:
     """Groups in which the plainest name comes first."""
-    groups: list[list[Entry]] = []
-    by_root: dict[str, list[Entry]] = {}
-    for entry in sorted(entries, key=lambda e: e["nll"]):
-        root = families[entry["family"]].same_as or entry["family"]
+    groups: list[list[Assessment]] = []
+    by_root: dict[str, list[Assessment]] = {}
+    for one in sorted(assessments, key=_nll):
+        root = plan.family(one.fit.family).same_as or one.fit.family
         group = by_root.get(root)
-        # Two searches of one family may stop at different places on a ridge.
-        if group is None or entry["nll"] - group[0]["nll"] > 0.1:
-            group = _numerically_same(entry, groups)
+        if group is None or _nll(one) - _nll(group[0]) > _SAME_RIDGE:
+            group = _numerically_same(one, groups)
         if group is None:
             groups.append(group := [])
-        group.append(entry)
+        group.append(one)
         by_root.setdefault(root, group)
-    places = {name: place for place, name in enumerate(families)}
+    places = {family.name: place for place, family in enumerate(plan.families)}
 
-    def plainness(entry: Entry) -> tuple[bool, bool, int, int]:
-        family = families[entry["family"]]
-        return (
-            entry["status"] != "ok",
-            not family.plain,
-            len(family.parameters),
-            places[family.name],
-        )
+    def plainness(fit: FitRecord) -> tuple[bool, bool, int, int]:
+        family = plan.family(fit.family)
+        return fit.status != OK, not family.plain, len(family.parameters), places[family.name]
 
-    return [sorted(group, key=plainness) for group in groups]
+    return [sorted((one.fit for one in group), key=plainness) for group in groups]
 
 
-def _numerically_same(entry: Entry, groups: list[list[Entry]]) -> list[Entry] | None:
+def _numerically_same(one: Assessment, groups: list[list[Assessment]]) -> list[Assessment] | None:
     for group in reversed(groups):
         other = group[0]
-        if entry["nll"] - other["nll"] > _SAME_NLL:
+        if _nll(one) - _nll(other) > _SAME_NLL:
             return None
-        pairs = zip(entry["_signature"], other["_signature"], strict=True)
-        if entry["k"] == other["k"] and all(
-            math.isclose(*p, rel_tol=_SAME_QUANTILE) for p in pairs
+        pairs = zip(one.signature, other.signature, strict=True)
+        if one.fit.k == other.fit.k and all(
+            math.isclose(*pair, rel_tol=_SAME_QUANTILE) for pair in pairs
         ):
             return group
     return None

@@ -12,12 +12,11 @@ from typing import Any
 from lossframe._errors import InputError, suggestion
 from lossframe._families.family import Family
 from lossframe._families.measures import Criterion, RiskMeasure
+from lossframe._lazy import lazy
 from lossframe._ranking.risk import Figure
 from lossframe._registry.loading import registry
 from lossframe._registry.parsing import number_text
-from lossframe._settings import WEIGHT_BY
-
-HOLDOUT_NLL = "holdout_nll"
+from lossframe._settings import HOLDOUT_NLL, WEIGHT_BY
 
 
 @dataclass(frozen=True)
@@ -62,6 +61,13 @@ class Plan:
     def weight_by(self) -> str:
         own = any(c.name == self.rank_by and c.gives_weights for c in self.criteria)
         return self.rank_by if own else WEIGHT_BY
+
+    def family(self, name: str) -> Family:
+        return self._by_name[name]
+
+    @lazy
+    def _by_name(self) -> dict[str, Family]:
+        return {family.name: family for family in self.families}
 
     def criterion(self, name: str) -> Criterion:
         return next(criterion for criterion in self.criteria if criterion.name == name)

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._distributions.empirical import Empirical
+from lossframe._document.record import known
+from lossframe._document.risk import NO_SPREAD, Asked, RiskTable, Spread
 from lossframe._errors import InputError
 from lossframe._families.measures import RiskMeasure
 from lossframe._fitting.estimate import Estimate
 from lossframe._registry.loading import registry
 from lossframe._registry.parsing import number_text, parse
 from lossframe._typing import Array
+
+T = TypeVar("T")
 
 _JUMP = 1e-2
 _RIDGE_STEP = 1e-5
@@ -36,6 +40,13 @@ class Figure(NamedTuple):
         if self.measure.takes_level:
             return f"{name} {100 * self.argument:.10g}%"
         return f"{name}({self.argument:,.10g})"
+
+    def cell(self, table: RiskTable[T]) -> T:
+        return table[self.measure.name][self.key]
+
+    @property
+    def asked(self) -> Asked:
+        return Asked(self.measure.name, self.key, self.label)
 
     def of(self, distribution: Distribution) -> float:
         if isinstance(distribution, Empirical):
@@ -78,24 +89,18 @@ def figures_of(measures: str | Iterable[str], levels: Any) -> list[Figure]:
     return list(dict.fromkeys(found))
 
 
-def tabled(figures: Sequence[Figure], cells: Iterable[Any]) -> dict[str, dict[str, Any]]:
-    """Cells keyed as the result document keys them: by measure, then by argument."""
-    table: dict[str, dict[str, Any]] = {}
-    for figure, cell in zip(figures, cells, strict=True):
-        table.setdefault(figure.measure.name, {})[figure.key] = cell
+def tabled(figures: Sequence[Figure], cell: Callable[[Figure], T]) -> RiskTable[T]:
+    table: RiskTable[T] = {}
+    for figure in figures:
+        table.setdefault(figure.measure.name, {})[figure.key] = cell(figure)
     return table
 
 
-def cell_of(table: dict[str, dict[str, Any]], figure: Figure) -> Any:
-    return table.get(figure.measure.name, {}).get(figure.key)
-
-
-def known(value: float | None) -> float | None:
-    return None if value is None or math.isnan(value) else float(value)
-
-
-def relative_error(value: float | None, empirical: float | None) -> float | None:
-    return abs(value - empirical) / empirical if value is not None and empirical else None
+def relative_error(
+    figure: Figure, value: float | None, empirical: RiskTable[float | None] | None
+) -> float | None:
+    seen = figure.cell(empirical) if empirical else None
+    return known(abs(value - seen) / seen) if value is not None and seen else None
 
 
 class Delta:
@@ -103,33 +108,33 @@ class Delta:
     independent directions of the estimate."""
 
     def __init__(self, estimate: Estimate, fitted: Distribution, z: float) -> None:
-        terrain, hunt = estimate.terrain, estimate.hunt
-        assert terrain is not None and hunt is not None
+        peak, search = estimate.peak, estimate.search
+        assert peak is not None and search is not None
         self._z = z
-        self._step = 1e-6 * math.sqrt(hunt.sample.n)  # standard errors
+        self._step = 1e-6 * math.sqrt(search.claims.observed.n)  # standard errors
         self._index = fitted.tail_index
-        optimum = terrain.optimum
+        optimum = peak.optimum
 
         def moved(move: Array) -> Distribution:
             params = optimum.params_at(optimum.position + move)
-            return estimate.family.distribution(*params).above(hunt.sample.deductible)
+            return estimate.family.distribution(*params).above(search.claims.observed.deductible)
 
-        self._moved = [moved(move) for move in self._step * terrain.spread]
-        self._along_ridges = [moved(-_RIDGE_STEP * ridge) for ridge in terrain.ridges]
-        self._usable = terrain.settled
+        self._moved = [moved(move) for move in self._step * peak.spread]
+        self._along_ridges = [moved(-_RIDGE_STEP * ridge) for ridge in peak.ridges]
+        self._usable = peak.settled
         self._counts = fitted.counts
 
-    def interval(self, figure: Figure, value: float) -> dict[str, float | None]:
+    def interval(self, figure: Figure, value: float) -> Spread:
         if not self._usable or not 0 < value < math.inf or self._drifts(figure, value):
-            return {"se": None, "low": None, "high": None}
+            return NO_SPREAD
         spread = self._log_spread(value, [figure.of(moved) for moved in self._moved])
         if self._along_ridges and spread < _RIDGE_STEP:  # a limit with nothing left to estimate
-            return {"se": None, "low": None, "high": None}
+            return NO_SPREAD
         if self._counts and not 0 < spread * self._step < _JUMP:
-            return {"se": None, "low": None, "high": None}  # a quantile, which moves only in jumps
+            return NO_SPREAD  # a quantile, which moves only in jumps
         factor = exp_or_inf(self._z * spread)
         high = math.inf if self._may_be_infinite(figure) else value * factor
-        return {"se": known(value * spread), "low": known(value / factor), "high": known(high)}
+        return Spread(known(value * spread), known(value / factor), known(high))
 
     def _drifts(self, figure: Figure, value: float) -> bool:
         """Whether the figure depends on where along a level ridge the search stopped."""

@@ -6,7 +6,9 @@ import shlex
 from typing import Any
 
 from lossframe import _settings as defaults
-from lossframe._typing import Block
+from lossframe._document.codec import plain
+from lossframe._document.risk import Asked
+from lossframe._document.run import Document
 
 _NOT_KEYWORDS = ("weight_by", "figures")
 _DEFAULTS = {
@@ -17,16 +19,16 @@ _DEFAULTS = {
 }
 
 
-def keywords(document: Block) -> dict[str, Any]:
+def keywords(document: Document) -> dict[str, Any]:
     """Every keyword of `compare` that had a value, default or not."""
-    settings, data = document["settings"], document["data"]
-    found = {"column": data["column"]} if data["source"] else {}
-    found |= {name: value for name, value in settings.items() if name not in _NOT_KEYWORDS}
-    found |= _risk_keywords(settings["figures"])
+    settings, data = document.settings, document.data
+    found: dict[str, Any] = {"column": data.column} if data.source else {}
+    found |= {name: value for name, value in plain(settings).items() if name not in _NOT_KEYWORDS}
+    found |= _risk_keywords(settings.figures)
     return {k: v for k, v in found.items() if v is not False and v not in (None, "", [])}
 
 
-def shell_command(document: Block) -> str | None:
+def shell_command(document: Document) -> str | None:
     """None for claims that did not come from a file."""
     if (source := _file(document)) is None:
         return None
@@ -37,26 +39,26 @@ def shell_command(document: Block) -> str | None:
     return shlex.join([*words, "--out", "out"])
 
 
-def python_call(document: Block) -> str:
+def python_call(document: Document) -> str:
     source = _file(document)
     claims = "claims" if source in (None, "-") else repr(source)
     given = [f"{name}={value!r}" for name, value in _chosen(document).items()]
     return f"lossframe.compare({', '.join([claims, *given])})"
 
 
-def settings_rows(document: Block) -> list[tuple[str, str]]:
+def settings_rows(document: Document) -> list[tuple[str, str]]:
     return [
         (name.replace("_", "-"), "yes" if value is True else "; ".join(_values(name, value)))
         for name, value in keywords(document).items()
     ]
 
 
-def _file(document: Block) -> str | None:
-    source: str | None = document["data"]["source"]
-    return source if source and document["data"]["sha256"] and source[0] != "<" else None
+def _file(document: Document) -> str | None:
+    source: str | None = document.data.source
+    return source if source and document.data.sha256 and source[0] != "<" else None
 
 
-def _chosen(document: Block) -> dict[str, Any]:
+def _chosen(document: Document) -> dict[str, Any]:
     return {k: v for k, v in keywords(document).items() if v != _DEFAULTS.get(k)}
 
 
@@ -74,12 +76,12 @@ def _values(name: str, value: Any) -> list[str]:
     return [str(value)]
 
 
-def _risk_keywords(figures: list[dict[str, str]]) -> dict[str, str]:
+def _risk_keywords(figures: list[Asked]) -> dict[str, str]:
     """Measures share `levels` where they can; any other figure carries its own argument."""
     arguments: dict[str, list[str]] = {}
     for asked in figures:
-        arguments.setdefault(asked["measure"], []).append(asked["argument"])
-    levelled = [asked["measure"] for asked in figures if asked["label"].endswith("%")]
+        arguments.setdefault(asked.measure, []).append(asked.argument)
+    levelled = [asked.measure for asked in figures if asked.label.endswith("%")]
     levels = arguments[levelled[0]] if levelled else []
     terms = [
         name if name in levelled and own == levels else f"{name}({','.join(own)})"

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from lossframe._distributions.base import Distribution
+from lossframe._document.fits import FitRecord
 from lossframe._errors import described
 from lossframe._families.family import Family
-from lossframe._typing import Entry
+from lossframe._results.models import Models
 
 _WORD = re.compile(r"(?<![\w.])[A-Za-z_][\w.]*")
 _FUNCTIONS = ("F", "S", "f", "P")
@@ -24,19 +25,17 @@ class Recipe(NamedTuple):
     excuse: str = ""
 
 
-def recipe(
-    entry: Entry, family_of: Callable[[str], Family], law: Callable[[str], Distribution]
-) -> Recipe:
-    values = dict(entry["params"])
+def recipe(fit: FitRecord, models: Models) -> Recipe:
+    values = dict(fit.params)
     try:
-        family = family_of(entry["family"])
-        formulas = list(_formulas(family, "", "", values, {}))
-        whole = family.distribution(*entry["params"].values())
-        check, excuse = _check(whole, law(entry["family"])), ""
+        formulas = list(_formulas(models.family(fit), "", "", values, {}))
+        check, excuse = _check(models.ground_up(fit), models.distribution(fit.family)), ""
     except Exception as error:  # a plugin's fault costs only its own formula
         formulas, check, excuse = [], "", described(error)
     words = {word for _, formula in formulas for word in _WORD.findall(formula)}
-    values |= {name: value for name, value in entry["derived"].items() if name in words}
+    values |= {
+        name: value for name, value in fit.derived.items() if name in words and value is not None
+    }
     return Recipe(formulas, {name: repr(value) for name, value in values.items()}, check, excuse)
 
 

@@ -4,28 +4,29 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from lossframe._document.fits import FitRecord
+from lossframe._document.run import Document
 from lossframe._numbers import counted
 from lossframe._report import tables
 from lossframe._report.templating import rendered
 from lossframe._tables import fit_tables, risk_tables
-from lossframe._typing import Block, Entry
 
 _MOST_RANKED = 10
 _MOST_SEGMENTS = 30
 
 
-def fit_html(entry: Entry, n: float) -> str:
+def fit_html(fit: FitRecord, n: float) -> str:
     shown = []
-    if entry["nll"] is not None:
-        parameters = fit_tables.parameter_table({**entry, "wald": None})
-        shown = [replace(parameters, title=""), tables.correlations(entry)]
-    return rendered("notebook.html", fit=entry, n=n, sentences=[], warnings=[], tables=shown)
+    if fit.nll is not None:
+        parameters = fit_tables.parameter_table(fit)
+        shown = [replace(parameters, title=""), tables.correlations(fit)]
+    return rendered("notebook.html", fit=fit, n=n, sentences=[], warnings=[], tables=shown)
 
 
-def result_html(document: Block) -> str:
-    settings, leaders = document["settings"], risk_tables.leaders(document)
-    ranking = tables.ranking(document, settings["rank_by"], _MOST_RANKED)
-    if ranking and (more := len(document["fits"]) - len(ranking.rows)):
+def result_html(document: Document) -> str:
+    settings, leaders = document.settings, risk_tables.leaders(document)
+    ranking = tables.ranking(document, settings.rank_by, _MOST_RANKED)
+    if ranking and (more := len(document.fits) - len(ranking.rows)):
         ranking = replace(ranking, notes=[f".table holds {counted(more, 'more fit')}."])
     segments = risk_tables.segments_table(document)
     if segments and (more := len(segments.rows) - 1 - _MOST_SEGMENTS) > 0:
@@ -33,13 +34,15 @@ def result_html(document: Block) -> str:
         segments = replace(segments, rows=segments.rows[:_MOST_SEGMENTS], notes=[note])
     shown = [
         ranking or tables.failures(document),
-        risk_tables.risk_table(document, settings, leaders[:3]) if leaders else None,
+        risk_tables.risk_table(document, settings.figures, settings.confidence, leaders[:3])
+        if leaders
+        else None,
         segments,
     ]
     return rendered(
         "notebook.html",
         fit=None,
-        sentences=document["verdict"] or ["No family could be fitted."],
-        warnings=document["warnings"],
+        sentences=document.verdict or ["No family could be fitted."],
+        warnings=document.warnings,
         tables=[replace(table, sort_keys=()) for table in shown if table],
     )

@@ -4,38 +4,35 @@ from __future__ import annotations
 
 import base64
 import hashlib
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PureWindowsPath
 from typing import Any
 
-from lossframe._comparison.verdict import criterion_label
-from lossframe._distributions.base import Distribution
-from lossframe._families.family import Family
+from lossframe._document.claims import Data
+from lossframe._document.fits import FitRecord
+from lossframe._document.run import Document
 from lossframe._numbers import share
 from lossframe._plots import counts, densities, intervals, probabilities, tails, timeline
 from lossframe._plots.axes import NothingToDraw
 from lossframe._plots.scene import Scene
+from lossframe._ranking.order import criterion_label
 from lossframe._report import command, tables
 from lossframe._report.charts import Chart, Charts
 from lossframe._report.formulas import recipe
 from lossframe._report.templating import asset, rendered
+from lossframe._results.models import Models
 from lossframe._tables import count_tables, data_tables, fit_tables, risk_tables
 from lossframe._tables.table import Table
-from lossframe._typing import Block, Entry
 
 # These keep a sweep of hundreds of models or segments small. The tables still list every one.
 _MOST_DESCRIBED = 40
 _MOST_RISK_PLOTS = 8
 
 
-def report_html(
-    document: Block, law: Callable[[str], Distribution], family_of: Callable[[str], Family]
-) -> str:
-    """`law` and `family_of` take the name of a model."""
-    scene = Scene(document, law)
-    charts, leaders = Charts(scene), scene.entries
-    data, settings = document["data"], document["settings"]
+def report_html(models: Models) -> str:
+    scene, document = Scene(models), models.document
+    charts, leaders = Charts(scene), scene.fits
+    data, settings = document.data, document.settings
     script = asset("report.js")
     return rendered(
         "report.html",
@@ -44,21 +41,20 @@ def report_html(
         settings=settings,
         name=_name(data),
         leaders=leaders,
-        colours={e["family"]: scene.looks[e["family"]].colour for e in leaders},
+        colours={e.family: scene.looks[e.family].colour for e in leaders},
         label=criterion_label,
-        at=risk_tables.at,
         about_data=_about_data(scene, charts),
-        ranking=tables.ranking(document, settings["rank_by"]),
+        ranking=tables.ranking(document, settings.rank_by),
         failures=tables.failures(document),
         nesting=_nesting(document, leaders) if leaders else (None, None),
         diagnostics=_diagnostics(scene, charts) if leaders else None,
         faults=scene.faults,
-        risk=_risk(scene, charts) if leaders and settings["figures"] else None,
-        models=[_model(entry, scene, family_of) for entry in _described(document, leaders)],
+        risk=_risk(scene, charts) if leaders and settings.figures else None,
+        models=[_model(fit, scene) for fit in _described(document, leaders)],
         profiles=fit_tables.profile_table(leaders, scene.confidence),
         holdout=fit_tables.holdout_tables(document, leaders),
         bootstrap=tables.bootstrap(document),
-        segments=_segments(document, charts) if document["segments"] else None,
+        segments=_segments(document, charts) if document.segments else None,
         shell_command=command.shell_command(document),
         python_call=command.python_call(document),
         settings_rows=command.settings_rows(document),
@@ -67,30 +63,30 @@ def report_html(
     )
 
 
-def _name(data: dict[str, Any]) -> str:
-    if data["source"] in (None, "-") or data["source"].startswith("<"):
-        return "Claim counts" if data["counts"] else "Claims"
-    return PureWindowsPath(data["source"]).name  # which knows both kinds of slash
+def _name(data: Data) -> str:
+    if data.source in (None, "-") or data.source.startswith("<"):
+        return "Claim counts" if data.counts else "Claims"
+    return PureWindowsPath(data.source).name  # which knows both kinds of slash
 
 
 def _about_data(scene: Scene, charts: Charts) -> dict[str, Any]:
     data, beyond = scene.data, None
     drawn: dict[str, Any] = {}
-    if scene.document.get("frequencies"):
+    if scene.document.frequencies:
         drawn["frequencies"] = [
             charts.draw("Frequencies", counts.histogram, False),
             charts.draw("Frequencies, on a log scale", counts.histogram, True),
         ]
-    elif "steps" in scene.document:
+    elif scene.document.steps is not None:
         drawn["money"] = charts.draw("Amounts, on the money scale", densities.histogram, False)
         drawn["log"] = charts.draw("Amounts, on a log scale", densities.histogram, True)
         if drawn["money"].svg:
             end = densities.bin_edges(scene, False)[-1:]
             beyond = float(scene.staircase.sf(end)[0])
-    if data.get("timeline"):
-        if data["timeline"]["months"]:
+    if data.timeline:
+        if data.timeline.months:
             drawn["months"] = charts.draw("Claims per month", timeline.months)
-        what = "Counts" if data["counts"] else "Amounts"
+        what = "Counts" if data.counts else "Amounts"
         drawn["years"] = charts.draw(f"{what} by year", timeline.years)
     return {
         "summary": tables.summary(data),
@@ -100,18 +96,18 @@ def _about_data(scene: Scene, charts: Charts) -> dict[str, Any]:
     }
 
 
-def _nesting(document: Block, leaders: list[Entry]) -> tuple[Table | None, Table | None]:
+def _nesting(document: Document, leaders: list[FitRecord]) -> tuple[Table | None, Table | None]:
     """The tests that involve a leading model, and then every test if there are more."""
-    leading = fit_tables.nesting_table(document, {entry["family"] for entry in leaders})
+    leading = fit_tables.nesting_table(document, {fit.family for fit in leaders})
     every = fit_tables.nesting_table(document)
     return leading, replace(every, title="") if every and every != leading else None
 
 
 def _diagnostics(scene: Scene, charts: Charts) -> dict[str, Any]:
-    if scene.data["counts"]:
-        names = [entry["family"] for entry in scene.entries]
+    if scene.data.counts:
+        names = [fit.family for fit in scene.fits]
         drawn = [charts.draw(f"Rootogram of {name}", counts.rootogram, name) for name in names]
-        frequencies = count_tables.frequency_table(scene.document, scene.entries)
+        frequencies = count_tables.frequency_table(scene.document, scene.fits)
         return {"rootograms": drawn, "frequencies": frequencies}
     try:
         steps = scene.staircase
@@ -134,47 +130,47 @@ def _diagnostics(scene: Scene, charts: Charts) -> dict[str, Any]:
 
 def _risk(scene: Scene, charts: Charts) -> dict[str, Any]:
     document = scene.document
-    figures = document["settings"]["figures"]
+    figures = document.settings.figures
     drawn: list[Chart | None] = [
-        charts.draw(f"{asked['label']} by model", intervals.risk, asked, by_row=True)
+        charts.draw(f"{asked.label} by model", intervals.risk, asked, by_row=True)
         if place < _MOST_RISK_PLOTS
         else None
         for place, asked in enumerate(figures)
     ]
     return {
-        "figures": list(zip(tables.risk_by_figure(document, scene.entries), drawn, strict=True)),
+        "figures": list(zip(tables.risk_by_figure(document, scene.fits), drawn, strict=True)),
         "notes": risk_tables.risk_notes(document),
         "every": tables.risk_of_every_model(document),
     }
 
 
-def _described(document: Block, leaders: list[Entry]) -> list[Entry]:
-    rest = [entry for entry in document["fits"] if entry["rank"] and entry not in leaders]
+def _described(document: Document, leaders: list[FitRecord]) -> list[FitRecord]:
+    rest = [fit for fit in document.fits if fit.rank and fit not in leaders]
     return [*leaders, *rest][:_MOST_DESCRIBED]
 
 
-def _model(entry: Entry, scene: Scene, family_of: Callable[[str], Family]) -> dict[str, Any]:
-    parameters = fit_tables.parameter_table(entry, scene.confidence)
+def _model(fit: FitRecord, scene: Scene) -> dict[str, Any]:
+    parameters = fit_tables.parameter_table(fit, scene.confidence)
     return {
-        "entry": entry,
-        "status": tables.status_note(entry),
+        "fit": fit,
+        "status": tables.status_note(fit),
         "parameters": replace(parameters, title=""),
-        "correlations": tables.correlations(entry),
-        "recipe": recipe(entry, family_of, scene.law),
+        "correlations": tables.correlations(fit),
+        "recipe": recipe(fit, scene.models),
     }
 
 
-def _segments(document: Block, charts: Charts) -> dict[str, Any]:
-    settings, segments = document["settings"], document["segments"]
+def _segments(document: Document, charts: Charts) -> dict[str, Any]:
+    settings, segments = document.settings, document.segments
     by_measure = {
-        asked["measure"]: asked
-        for asked in sorted(settings["figures"], key=lambda asked: float(asked["argument"]))
+        asked.measure: asked
+        for asked in sorted(settings.figures, key=lambda asked: float(asked.argument))
     }
-    largest = sorted(range(len(segments)), key=lambda i: -segments[i]["data"]["n"])
+    largest = sorted(range(len(segments)), key=lambda i: -segments[i].data.n)
     return {
         "table": tables.segments(document),
         "charts": [
-            charts.draw(f"{asked['label']} by segment", intervals.segments, asked, by_row=True)
+            charts.draw(f"{asked.label} by segment", intervals.segments, asked, by_row=True)
             for asked in list(by_measure.values())[:2]
         ],
         "most_drawn": intervals.MOST_SEGMENTS,

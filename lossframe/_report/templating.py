@@ -44,7 +44,7 @@ def _environment() -> Environment:
         "breakable": _breakable,
         "sort_key": _sort_key,
         "estimate": table.estimate,
-        "interval": lambda cell: table.interval(cell, table.error_of(cell)),
+        "interval": table.its_range,
         "figure": _numbers.figure,
         "exact": _numbers.exact,
         "percent": _numbers.percent,

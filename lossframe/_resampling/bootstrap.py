@@ -6,32 +6,45 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from msgspec.structs import replace
 
 from lossframe._claims.claims import Claims
-from lossframe._fitting.estimate import BOUNDARY, FAILED
-from lossframe._fitting.experience import Book
+from lossframe._document.fits import BOUNDARY, FAILED, Bootstrap, FitRecord, ResampledFit
+from lossframe._document.record import known
+from lossframe._document.risk import NO_SPREAD, FitFigure, Spread
+from lossframe._fitting.experience import Experience
 from lossframe._fitting.refit import Refitter
-from lossframe._ranking.plan import HOLDOUT_NLL, Plan
-from lossframe._ranking.risk import cell_of, known
+from lossframe._ranking.plan import Plan
+from lossframe._ranking.risk import Figure, tabled
 from lossframe._resampling.drawing import Resampler, Simulator, generator
 from lossframe._resampling.holdout import Split, held_out_statistic
+from lossframe._settings import HOLDOUT_NLL
 from lossframe._tasks.runner import Runner, check_cancelled
-from lossframe._typing import Array, Entry
+from lossframe._typing import Array
+
+T = TypeVar("T")
 
 _STREAM = 1
 _FITS_PER_TASK = 32
 _TIE = 1e-3  # a lead in a criterion that rounding could give
 
 
+class Resampled(NamedTuple):
+    at_boundary: bool
+    score: float
+    params: Sequence[float]
+    figures: list[float]
+
+
 class Replicate(NamedTuple):
     """One model's figures in one replicate. Each is None where its refit failed."""
 
-    resampled: list[float] | None  # at a boundary or not, the score, parameters, risk figures
+    resampled: Resampled | None
     simulated: list[float] | None  # test statistics
-    held_out: list[float] | None
+    held_out: float | None
 
 
 @dataclass
@@ -48,7 +61,7 @@ class Replicator:
 
     def __call__(self, number: int) -> list[Replicate]:
         rng = generator(self.plan.seed, _STREAM, number)
-        resample = Book(self.resampler.draw(rng))
+        resample = Experience(self.resampler.draw(rng))
         chances = [simulator.chances(rng) for simulator in (self.simulator, *self.sides)]
         return [
             Replicate(
@@ -59,112 +72,112 @@ class Replicator:
             for model in self.models
         ]
 
-    def _resampled(self, refit: Refitter, book: Book) -> list[float] | None:
-        if (found := refit(book.sample)).status == FAILED:
+    def _resampled(self, refit: Refitter, claims: Experience) -> Resampled | None:
+        if (found := refit(claims)).status == FAILED:
             return None
-        evidence = book.evidence(found)
+        evidence = found.evidence(claims)
         score = self.plan.criterion(self.wins_by).value(evidence)
-        fitted = book.reaching(found)
+        fitted = found.reaching(claims)
         figures = [_or_nan(figure.of, fitted) for figure in self.plan.figures]
-        return [
-            found.status == BOUNDARY,
-            math.inf if score is None else score,
-            *found.params,
-            *figures,
-        ]
+        score = math.inf if score is None else score
+        return Resampled(found.status == BOUNDARY, score, found.params, figures)
 
     def _simulated(self, refit: Refitter, chances: Array) -> list[float] | None:
-        book = Book(self.simulator.draw(refit.distribution, chances))
-        if (found := refit(book.sample)).status == FAILED:
+        claims = Experience(self.simulator.draw(refit.distribution, chances))
+        if (found := refit(claims)).status == FAILED:
             return None
-        evidence = book.evidence(found)
+        evidence = found.evidence(claims)
         return [_or_nan(c.value, evidence) for c in self.plan.criteria if c.is_test]
 
-    def _held_out(self, refit: Refitter, chances: Sequence[Array]) -> list[float] | None:
+    def _held_out(self, refit: Refitter, chances: Sequence[Array]) -> float | None:
         sides = zip(self.sides, chances, strict=True)
-        kept, held = (Book(side.draw(refit.distribution, own)) for side, own in sides)
-        if (found := refit(kept.sample)).status == FAILED:
+        kept, held = (Experience(side.draw(refit.distribution, own)) for side, own in sides)
+        if (found := refit(kept)).status == FAILED:
             return None
-        return [held_out_statistic(found, held, self.plan)]
+        return held_out_statistic(found, held, self.plan)
 
 
 def bootstrap(
     claims: Claims,
-    book: Book,
+    experience: Experience,
     split: Split | None,
-    entries: list[Entry],
+    fitted: list[FitRecord],
     plan: Plan,
     runner: Runner,
-) -> dict[str, Any]:
-    """Adds its findings to ranked entries, and returns the section that describes it."""
-    families = {family.name: family for family in plan.families}
-    fitted = [entry for entry in entries if entry["status"] != FAILED]
+) -> tuple[Bootstrap, list[FitRecord]]:
+    """How it was run, and the ranked fits with its intervals, p-values and wins."""
     replicator = Replicator(
         plan,
-        [
-            Refitter(families[e["family"]], e["status"], e["k"], [*e["params"].values()])
-            for e in fitted
-        ],
-        Resampler(claims, book.observed),
+        [Refitter(plan.family(f.family), f.status, f.k, [*f.params.values()]) for f in fitted],
+        Resampler(claims, experience.observed),
         Simulator(claims),
         [Simulator(side) for side in split or ()],
     )
     batch = max(_FITS_PER_TASK // max(len(fitted), 1), 1)
     by_number = runner.map("bootstrap", replicator, range(plan.bootstrap), batch)
-    wins = _wins(by_number, fitted)
-    for entry, replicates, won in zip(fitted, zip(*by_number, strict=True), wins, strict=True):
-        entry["bootstrap"] = {"wins": won}
-        _add_intervals(entry, [r.resampled for r in replicates if r.resampled is not None], plan)
-        _add_pvalues(entry, replicates, plan)
-    return {"replicates": plan.bootstrap, "wins_by": replicator.wins_by}
+    by_fit = zip(fitted, zip(*by_number, strict=True), _wins(by_number, fitted), strict=True)
+    return Bootstrap(plan.bootstrap, replicator.wins_by), [_revised(*one, plan) for one in by_fit]
 
 
-def _wins(by_number: list[list[Replicate]], fitted: list[Entry]) -> list[float]:
+def _wins(by_number: list[list[Replicate]], fitted: list[FitRecord]) -> list[float]:
     """A win goes to the first name of its distribution, and a tie to the better ranked."""
-    wins = dict.fromkeys((entry["family"] for entry in fitted), 0)
+    wins = dict.fromkeys((fit.family for fit in fitted), 0)
     for replicates in by_number:
-        scores = [r.resampled[1] if r.resampled else math.inf for r in replicates]
+        scores = [r.resampled.score if r.resampled else math.inf for r in replicates]
         if (least := min(scores, default=math.inf)) < math.inf:
             slack = _TIE * min(abs(least) / 100, 1)
-            winner = next(e for e, s in zip(fitted, scores, strict=True) if s <= least + slack)
-            wins[winner.get("same_as", winner["family"])] += 1
+            winner = next(f for f, s in zip(fitted, scores, strict=True) if s <= least + slack)
+            wins[winner.same_as or winner.family] += 1
     return [count / len(by_number) for count in wins.values()]
 
 
-def _add_intervals(entry: Entry, rows: list[list[float]], plan: Plan) -> None:
-    names = list(entry["params"])
-    columns = np.array(rows).reshape(len(rows), 2 + len(names) + len(plan.figures)).T
-    spreads = [_spread(column, plan) for column in columns[2:]]
-    entry["bootstrap"] |= {
-        "failed": plan.bootstrap - len(rows),
-        "boundary": int(columns[0].sum()),
-        "params": {n: s for n, s in zip(names, spreads, strict=False) if n not in entry["fixed"]},
-    }
-    for figure, spread in zip(plan.figures, spreads[len(names) :], strict=True):
-        cell = cell_of(entry["risk"], figure)
-        cell["delta"] = {key: cell[key] for key in spread}
-        cell |= spread
+def _revised(fit: FitRecord, replicates: Sequence[Replicate], wins: float, plan: Plan) -> FitRecord:
+    resampled = [r.resampled for r in replicates if r.resampled is not None]
+    simulated = [r.simulated for r in replicates if r.simulated is not None]
+    held_out = [r.held_out for r in replicates if r.held_out is not None]
+    tests = [criterion.name for criterion in plan.criteria if criterion.is_test]
+
+    def cell(figure: Figure) -> FitFigure:
+        old, place = figure.cell(fit.risk), plan.figures.index(figure)
+        new = _spread([r.figures[place] for r in resampled], plan)
+        delta = Spread(old.se, old.low, old.high)
+        return FitFigure(old.value, new.se, new.low, new.high, old.arp, delta)
+
+    return replace(
+        fit,
+        risk=tabled(plan.figures, cell),
+        pvalues={
+            name: _pvalue(fit.criteria[name], [row[j] for row in simulated], plan)
+            for j, name in enumerate(tests)
+        },
+        holdout=fit.holdout
+        and replace(
+            fit.holdout,
+            p=_pvalue(fit.holdout.statistic, held_out, plan),
+            failed_simulations=len(replicates) - len(held_out),
+        ),
+        bootstrap=ResampledFit(
+            wins=wins,
+            failed=len(replicates) - len(resampled),
+            boundary=sum(r.at_boundary for r in resampled),
+            params={
+                name: _spread([r.params[j] for r in resampled], plan)
+                for j, name in enumerate(fit.params)
+                if name not in fit.fixed
+            },
+            failed_simulations=len(replicates) - len(simulated),
+        ),
+    )
 
 
-def _spread(values: Array, plan: Plan) -> dict[str, float | None]:
-    values = np.sort(values[~np.isnan(values)])
+def _spread(figures: list[float], plan: Plan) -> Spread:
+    values = np.sort([value for value in figures if not math.isnan(value)])
     if values.size < plan.fewest_replicates:
-        return dict.fromkeys(("se", "low", "high"))
+        return NO_SPREAD
     rank = max(math.floor((values.size + 1) * (1 - plan.confidence) / 2 + 1e-9), 1)
     largest = float(np.abs(values).max()) or 1.0
     se = largest * float(np.std(values / largest, ddof=1)) if largest < math.inf else math.inf
-    return {"se": se, "low": float(values[rank - 1]), "high": float(values[-rank])}
-
-
-def _add_pvalues(entry: Entry, replicates: Sequence[Replicate], plan: Plan) -> None:
-    rows = [r.simulated for r in replicates if r.simulated is not None]
-    entry["bootstrap"]["failed_simulations"] = len(replicates) - len(rows)
-    for j, name in enumerate(c.name for c in plan.criteria if c.is_test):
-        entry["pvalues"][name] = _pvalue(entry["criteria"][name], [row[j] for row in rows], plan)
-    if "holdout" in entry:
-        values = [r.held_out[0] for r in replicates if r.held_out is not None]
-        entry["holdout"]["p"] = _pvalue(entry["holdout"]["statistic"], values, plan)
-        entry["holdout"]["failed_simulations"] = len(replicates) - len(values)
+    return Spread(se, float(values[rank - 1]), float(values[-rank]))
 
 
 def _pvalue(observed: float | None, simulated: list[float], plan: Plan) -> float | None:
@@ -175,7 +188,7 @@ def _pvalue(observed: float | None, simulated: list[float], plan: Plan) -> float
     return (1 + sum(value >= observed * (1 - 1e-9) for value in usable)) / (1 + len(usable))
 
 
-def _unless_failed(work: Callable[..., list[float] | None], *arguments: Any) -> list[float] | None:
+def _unless_failed(work: Callable[..., T | None], *arguments: Any) -> T | None:
     check_cancelled()
     try:
         return work(*arguments)

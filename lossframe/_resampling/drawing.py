@@ -1,4 +1,4 @@
-"""New books of claims: drawn from the rows of a file, or from a model under the file's terms."""
+"""New claims: drawn from the rows of a file, or from a model under the file's terms."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.claims import Claims
-from lossframe._claims.observed import Observed, Points, observe, pairs_in_order
+from lossframe._claims.observed import Kind, Observed, observe, pairs_in_order
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
 from lossframe._lazy import lazy
@@ -39,35 +39,30 @@ class Resampler:
         else:
             size = max(round(whole.n), 1)
             weight = rng.multinomial(size, claims.weight / claims.weight.sum()) * (whole.n / size)
-        sets = []
-        for points, places in zip(whole[:3], self._places, strict=True):
-            if places is not None:
-                totals = np.bincount(places, weight, points.size + 1)[:-1].astype(float, copy=False)
-                kept = totals.nonzero()[0]
-                exposure = None if points.exposure is None else points.exposure[kept]
-                points = Points(points.x[kept], totals[kept], True, exposure)
-            sets.append(points)
-        return Observed(sets[0], sets[1], sets[2], *whole[3:])
+        sets = {}
+        for kind, places in self._places.items():
+            points = whole.of(kind)
+            totals = np.bincount(places, weight, points.size + 1)[:-1].astype(float, copy=False)
+            sets[kind] = points._replace(weight=totals).where(totals > 0)
+        return whole.with_sets(sets)
 
     @lazy
-    def _places(self) -> list[NDArray[np.intp] | None]:
+    def _places(self) -> dict[Kind, NDArray[np.intp]]:
         """For each set of points, where each row falls in it; one past the end if nowhere."""
-        claims, (exact, censored, entries) = self._claims, self._observed[:3]
-        if claims.exposure is not None and exact.exposure is not None:
+        claims, whole = self._claims, self._observed
+        if claims.exposure is not None:
             order, is_new = pairs_in_order(claims.amounts, claims.exposure)
             pairs = np.empty_like(order)
             pairs[order] = np.cumsum(is_new) - 1
-            return [pairs, None, None]
-        places: list[NDArray[np.intp] | None] = [exact.x.searchsorted(claims.amounts), None, None]
-        if claims.limit is not None and censored.size:
+            return {Kind.EXACT: pairs}
+        values = {Kind.EXACT: claims.amounts}
+        if claims.limit is not None and whole.censored.size:
             at_limit = claims.amounts >= claims.limit
-            places[0] = exact.x.searchsorted(np.where(at_limit, np.inf, claims.amounts))
-            places[1] = censored.x.searchsorted(np.where(at_limit, claims.limit, np.inf))
-        if claims.deductible is not None and self._observed.deductibles_differ:
-            places[2] = entries.x.searchsorted(
-                np.where(claims.deductible, claims.deductible, np.inf)
-            )
-        return places
+            values[Kind.EXACT] = np.where(at_limit, np.inf, claims.amounts)
+            values[Kind.AT_LEAST] = np.where(at_limit, claims.limit, np.inf)
+        if claims.deductible is not None and whole.deductibles_differ:
+            values[Kind.SEEN_ABOVE] = np.where(claims.deductible, claims.deductible, np.inf)
+        return {kind: whole.of(kind).x.searchsorted(x) for kind, x in values.items()}
 
 
 class Simulator:

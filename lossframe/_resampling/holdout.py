@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from lossframe._claims.claims import Claims
-from lossframe._claims.observed import observe
+from lossframe._document.fits import FAILED, HeldOutFit, Holdout
+from lossframe._document.record import known
 from lossframe._errors import InputError, described
 from lossframe._families.family import Family
 from lossframe._families.measures import Criterion
-from lossframe._fitting.axes import search_of
-from lossframe._fitting.estimate import FAILED, Estimate, estimate
-from lossframe._fitting.experience import Book
+from lossframe._fitting.estimate import Estimate, estimate
+from lossframe._fitting.experience import Experience
+from lossframe._native.core import Likelihood
 from lossframe._ranking.plan import Plan
-from lossframe._ranking.risk import known
 from lossframe._registry.parsing import number_text
 from lossframe._resampling.drawing import generator
 from lossframe._settings import HOLDOUT_TESTS
-from lossframe._typing import Array, Entry
+from lossframe._typing import Array
 
 FEWEST_ON_A_SIDE = 10
 LEVELS = (0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
@@ -54,43 +55,37 @@ def holdout_test(plan: Plan) -> Criterion | None:
     return next((c for name in HOLDOUT_TESTS for c in plan.criteria if c.name == name), None)
 
 
-def holdout_section(split: Split, held: Book, plan: Plan) -> dict[str, Any]:
+def holdout_record(split: Split, held: Experience, plan: Plan) -> Holdout:
     test, dates = holdout_test(plan), split.held._dates
-    return {
-        "fitted": split.kept.n,
-        "held_out": split.held.n,
-        "from": str(dates.min()) if plan.holdout_latest and dates is not None else None,
-        "test": test and test.name,
-        "quantiles": {number_text(p): known(held.empirical.sample_quantile(p)) for p in LEVELS},
-    }
+    return Holdout(
+        fitted=split.kept.n,
+        held_out=split.held.n,
+        since=str(dates.min()) if plan.holdout_latest and dates is not None else None,
+        test=test.name if test else None,
+        quantiles=_by_level(map(held.empirical.sample_quantile, LEVELS)),
+    )
 
 
-def books_of(split: Split) -> tuple[Book, Book]:
-    return Book(observe(split.kept, ordered=True)), Book(observe(split.held, ordered=True))
-
-
-def judge_held_out(kept: Book, held: Book, plan: Plan, family: Family) -> Entry:
-    found = estimate(family, kept.sample)
-    entry: Entry = {"status": found.status, "note": found.note}
-    entry |= {"nll": None, "statistic": None, "p": None, "quantiles": {}}
+def judge_held_out(kept: Experience, held: Experience, plan: Plan, family: Family) -> HeldOutFit:
+    found = estimate(family, kept)
     if found.status == FAILED:
-        return entry
+        return HeldOutFit(found.status, found.note, None, None, None, {})
     try:
-        starts = [found.params]
-        entry["nll"] = float(search_of(family, starts, ()).nll(held.sample._full, starts)[0])
-        entry["statistic"] = known(held_out_statistic(found, held, plan))
-        quantiles = held.reaching(found).ppf(LEVELS)
-        entry["quantiles"] = {
-            number_text(p): known(q) for p, q in zip(LEVELS, quantiles, strict=True)
-        }
+        nll = float(Likelihood(family.kernel, held.sketches.full)([found.params])[0])
+        statistic = known(held_out_statistic(found, held, plan))
+        quantiles = _by_level(found.reaching(held).ppf(LEVELS))
     except Exception as error:
-        entry["note"] = described(error)
-    return entry
+        return HeldOutFit(found.status, described(error), None, None, None, {})
+    return HeldOutFit(found.status, found.note, nll, statistic, None, quantiles)
 
 
-def held_out_statistic(found: Estimate, held: Book, plan: Plan) -> float:
+def _by_level(quantiles: Iterable[float]) -> dict[str, float | None]:
+    return {number_text(p): known(q) for p, q in zip(LEVELS, quantiles, strict=True)}
+
+
+def held_out_statistic(found: Estimate, held: Experience, plan: Plan) -> float:
     test = holdout_test(plan)
-    value = None if test is None else test.value(held.evidence(found, math.nan))
+    value = None if test is None else test.value(found.evidence(held))
     return math.nan if value is None else value
 
 

@@ -14,18 +14,21 @@ import numpy as np
 from lossframe import _settings as defaults
 from lossframe._claims.claims import Claims
 from lossframe._distributions.base import Distribution
+from lossframe._document.codec import plain
+from lossframe._document.fits import BOUNDARY, FAILED, OK, FitRecord
+from lossframe._document.record import known
+from lossframe._document.risk import Estimated, Ranged
+from lossframe._document.study import Accuracy, Statuses, Study
 from lossframe._errors import InputError
 from lossframe._families.family import Family
-from lossframe._fitting.axes import search_of
-from lossframe._fitting.estimate import BOUNDARY, FAILED, OK
-from lossframe._fitting.experience import Book
+from lossframe._fitting.experience import Experience
+from lossframe._native.core import Likelihood
 from lossframe._ranking.assessment import assess
 from lossframe._ranking.plan import Plan, check_whole
-from lossframe._ranking.risk import cell_of, figures_of, known, tabled
+from lossframe._ranking.risk import figures_of, tabled
 from lossframe._registry.expansion import one_family
 from lossframe._resampling.drawing import MOST_SIMULATED, Simulator, generator
 from lossframe._tasks.runner import Event, Progress, Runner
-from lossframe._typing import Entry
 
 _STREAM = 2
 _WORSE = 1e-6  # than the NLL of the true parameters
@@ -62,64 +65,59 @@ def study(
     terms = Claims(placeholders, deductible=deductible, limit=limit, counts=chosen.counts)
     reaching = truth.above(deductible or 0.0)
     work = partial(_refit, truth, list(values.values()), Simulator(terms), plan)
-    entries = Runner(jobs, executor, progress, cancel).map("study", work, range(replicates), 16)
+    refits = Runner(jobs, executor, progress, cancel).map("study", work, range(replicates), 16)
 
-    fits = [entry for entry in entries if entry["status"] != FAILED]
-    statuses = Counter(entry["status"] for entry in entries)
-    estimated = [name for name in values if not fits or name not in fits[0]["fixed"]]
-    return {
-        "family": chosen.name,
-        "n": n,
-        "replicates": replicates,
-        "deductible": deductible,
-        "limit": limit,
-        "confidence": confidence,
-        "seed": seed,
-        "status": {status: statuses[status] for status in (OK, BOUNDARY, FAILED)},
-        "failures": dict(Counter(e["note"] for e in entries if e["status"] == FAILED)),
-        "worse_than_truth": sum(entry["nll"] > entry["true_nll"] + _WORSE for entry in fits),
-        "params": {
-            name: _accuracy(
-                values[name],
-                [{"value": e["params"][name], **e["wald"].get(name, {})} for e in fits],
-            )
-            for name in estimated
+    fits = [fit for fit, _ in refits if fit.status != FAILED]
+    statuses = Counter(fit.status for fit, _ in refits)
+    findings = Study(
+        family=chosen.name,
+        n=n,
+        replicates=replicates,
+        deductible=deductible,
+        limit=limit,
+        confidence=confidence,
+        seed=seed,
+        status=Statuses(statuses[OK], statuses[BOUNDARY], statuses[FAILED]),
+        failures=dict(Counter(fit.note for fit, _ in refits if fit.status == FAILED)),
+        worse_than_truth=sum(f.nll is not None and f.nll > true + _WORSE for f, true in refits),
+        params={
+            name: _accuracy(value, [_parameter(fit, name) for fit in fits])
+            for name, value in values.items()
+            if not fits or name not in fits[0].fixed
         },
-        "risk": tabled(
-            plan.figures,
-            (
-                _accuracy(f.of(reaching), [cell_of(e["risk"], f) for e in fits])
-                for f in plan.figures
-            ),
+        risk=tabled(
+            plan.figures, lambda f: _accuracy(f.of(reaching), [f.cell(fit.risk) for fit in fits])
         ),
-    }
+    )
+    return dict(plain(findings))
 
 
 def _refit(
     truth: Distribution, params: Sequence[float], simulator: Simulator, plan: Plan, number: int
-) -> Entry:
+) -> tuple[FitRecord, float]:
+    """With the NLL of the true parameters."""
     [family] = plan.families
-    book = Book(simulator.draw(truth, simulator.chances(generator(plan.seed, _STREAM, number))))
-    true_nll = search_of(family, [params], ()).nll(book.sample._full, [params])[0]
-    return {**assess(book, plan, family), "true_nll": float(true_nll)}
+    chances = simulator.chances(generator(plan.seed, _STREAM, number))
+    claims = Experience(simulator.draw(truth, chances))
+    true_nll = Likelihood(family.kernel, claims.sketches.full)([params])[0]
+    return assess(claims, plan, None, family).fit, float(true_nll)
 
 
-def _accuracy(true: float, cells: list[dict[str, Any]]) -> dict[str, float | None]:
-    """Coverage is among the `intervals` that could be given."""
-    estimates = np.array([cell["value"] for cell in cells if cell["value"] is not None])
-    covered = [
-        c["low"] <= true <= c["high"] for c in cells if None not in (c.get("low"), c.get("high"))
-    ]
-    row: dict[str, float | None] = {
-        "true": true,
-        **dict.fromkeys(("mean", "median", "bias", "rmse")),
-    }
-    if estimates.size:
-        with np.errstate(invalid="ignore", over="ignore"):
-            row["mean"], row["median"] = known(estimates.mean()), known(np.median(estimates))
-            row["bias"] = known(estimates.mean() - true)
-            row["rmse"] = known(math.sqrt(np.mean((estimates - true) ** 2)))
-    return row | {
-        "coverage": sum(covered) / len(covered) if covered else None,
-        "intervals": len(covered),
-    }
+def _parameter(fit: FitRecord, name: str) -> Ranged:
+    ends = (fit.wald or {}).get(name)
+    return Ranged(fit.params[name], ends.low if ends else None, ends.high if ends else None)
+
+
+def _accuracy(true: float, cells: Sequence[Estimated]) -> Accuracy:
+    values = np.array([cell.value for cell in cells if cell.value is not None] or [math.nan])
+    covered = [c.low <= true <= c.high for c in cells if c.low is not None and c.high is not None]
+    with np.errstate(invalid="ignore", over="ignore"):
+        return Accuracy(
+            true=true,
+            mean=known(values.mean()),
+            median=known(np.median(values)),
+            bias=known(values.mean() - true),
+            rmse=known(math.sqrt(np.mean((values - true) ** 2))),
+            coverage=sum(covered) / len(covered) if covered else None,
+            intervals=len(covered),
+        )

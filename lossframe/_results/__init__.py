@@ -1,1 +1,1 @@
-"""Fits and results, as views of the result document, and that document on disk."""
+"""A result's distributions, and its files: saving, loading and spreadsheets."""

@@ -4,27 +4,27 @@ from __future__ import annotations
 
 import platform
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
+from lossframe._document.run import Environment
 from lossframe._native.core import INSTRUCTION_SET
 from lossframe._registry.catalogue import NAME
 from lossframe._registry.loading import OWN_PACKAGE, UNPACKAGED, registry
 
 
-def environment(expressions: Iterable[str]) -> dict[str, Any]:
+def environment(expressions: Iterable[str]) -> Environment:
     """`plugins` gives the package behind each name in the expressions that is not our own."""
     used = {name for expression in expressions for name in NAME.findall(expression)}
     packages = {plugin.name: f"{plugin.package} {plugin.version}" for plugin in registry().plugins}
-    return {
-        "python": platform.python_version(),
-        "numpy": np.__version__,
-        "instruction_set": INSTRUCTION_SET,
-        "plugins": {
+    return Environment(
+        python=platform.python_version(),
+        numpy=np.__version__,
+        instruction_set=INSTRUCTION_SET,
+        plugins={
             entry.item.name: packages.get(entry.plugin, UNPACKAGED)
             for catalogue in registry().catalogues.values()
             for entry in catalogue.entries
             if entry.item.name in used and not entry.plugin.startswith(f"{OWN_PACKAGE}:")
         },
-    }
+    )

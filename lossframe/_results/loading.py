@@ -5,30 +5,30 @@ from __future__ import annotations
 import json
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+from msgspec.structs import replace
 
 from lossframe import __version__
-from lossframe._api.result import Result
-from lossframe._document.codec import FORMAT, loads
-from lossframe._document.consistency import blocks_of, validate
+from lossframe._document.codec import Damage, typed
+from lossframe._document.consistency import parts_of, validate
+from lossframe._document.fits import FitRecord
+from lossframe._document.run import FORMAT, Document, Findings
 from lossframe._errors import InputError, PluginError
 from lossframe._families.family import Family
 from lossframe._numbers import listed
 from lossframe._registry.catalogue import NAME
 from lossframe._registry.expansion import one_family
 from lossframe._registry.loading import registry
-from lossframe._results.shapes import Damage
-from lossframe._typing import Block, Entry
+from lossframe._results.models import Models
+
+F = TypeVar("F", bound=Findings)
 
 _SAVED_NAME = "result.json"
 _HOW_TO_MAKE = f"`lossframe run FILE --out DIR` writes DIR/{_SAVED_NAME}."
 
 
-def load(path: str | os.PathLike[str]) -> Result:
-    """A result that `result.save` or `--out` wrote; for the latter, the folder will do.
-
-    It needs no claims file, but does need the plugins behind the families that were fitted.
-    """
+def read_result(path: str | os.PathLike[str]) -> Models:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"load takes the path of a result file, not a {type(path).__name__}.")
     file = Path(path) / _SAVED_NAME if os.path.isdir(path) else Path(path)
@@ -40,23 +40,25 @@ def load(path: str | os.PathLike[str]) -> Result:
     return from_json(content, repr(str(file)))
 
 
-def from_json(content: bytes, name: str) -> Result:
+def from_json(content: bytes, name: str) -> Models:
     try:
-        document = _parsed(content, name)
+        document = typed(_parsed(content, name), Document)
         validate(document)
-        return Result(document, None, _families(document, name))
+        families = _families(document, name)
+        segments = [_in_order(segment, families) for segment in document.segments]
+        return Models(replace(_in_order(document, families), segments=segments), families)
     except Damage as damage:
         raise InputError(
             f"The result file {name} is damaged: {damage}. Restore it, or run the fit again."
         ) from None
 
 
-def _parsed(content: bytes, name: str) -> Block:
+def _parsed(content: bytes, name: str) -> dict[str, Any]:
     if not content.strip():
         raise Damage("it is empty")
     not_ours = InputError(f"{name} is not a lossframe result, or is damaged. {_HOW_TO_MAKE}")
     try:
-        document = loads(content)
+        document = json.loads(content)
     except json.JSONDecodeError as error:
         if not error.doc.lstrip().startswith("{"):
             raise not_ours from None
@@ -77,30 +79,31 @@ def _parsed(content: bytes, name: str) -> Block:
             f"The result file {name} was written in the newer format {number}{writer}. This is "
             f"lossframe {__version__}, which reads up to format {FORMAT}. Upgrade lossframe."
         )
+    if "version" not in document:
+        raise Damage("version is missing")
     return document
 
 
-def _families(document: Block, name: str) -> dict[str, Family]:
+def _families(document: Document, name: str) -> dict[str, Family]:
     families: dict[str, Family] = {}
     fitted = [
-        (f"{path}fits[{i}]", entry, block)
-        for path, block in blocks_of(document)
-        for i, entry in enumerate(block["fits"])
-        if entry["status"] != "failed"
+        (f"{path}fits[{i}]", fit, findings.data.counts)
+        for path, findings in parts_of(document)
+        for i, fit in enumerate(findings.ranked)
     ]
-    _require_plugins([entry["family"] for _, entry, _ in fitted], document, name)
-    for where, entry, block in fitted:
+    _require_plugins([fit.family for _, fit, _ in fitted], document, name)
+    for where, fit, counts in fitted:
         try:
-            if entry["family"] not in families:
-                families[entry["family"]] = one_family(entry["family"])
-            _check_parameters(entry, families[entry["family"]], block["data"]["counts"])
+            if fit.family not in families:
+                families[fit.family] = one_family(fit.family)
+            _check_parameters(fit, families[fit.family], counts)
         except InputError as error:
             raise Damage(f"in {where}, {str(error).rstrip('.')}") from None
     return families
 
 
-def _require_plugins(expressions: list[str], document: Block, name: str) -> None:
-    known, packages = registry(), document["environment"]["plugins"]
+def _require_plugins(expressions: list[str], document: Document, name: str) -> None:
+    known, packages = registry(), document.environment.plugins
     words = dict.fromkeys(
         match[0]
         for text in expressions
@@ -122,16 +125,24 @@ def _require_plugins(expressions: list[str], document: Block, name: str) -> None
         )
 
 
-def _check_parameters(entry: Entry, family: Family, counts: bool) -> None:
+def _check_parameters(fit: FitRecord, family: Family, counts: bool) -> None:
     if family.counts != counts:
         raise InputError(f"{family.name} does not describe {'counts' if counts else 'amounts'}")
-    if entry["params"].keys() != set(family._names):
+    if fit.params.keys() != set(family._names):
         raise InputError(
-            f"the parameters are {', '.join(entry['params']) or 'missing'}, and those of "
+            f"the parameters are {', '.join(fit.params) or 'missing'}, and those of "
             f"{family.name} as installed are {', '.join(family._names)}"
         )
-    family._checked(entry["params"])
-    # A tool that sorts keys must not part the parameters from the rows of their covariance.
-    for key in ("params", "se"):
-        entry[key] = {name: entry[key][name] for name in family._names}
-    entry["params"] = {name: float(value) for name, value in entry["params"].items()}
+    family._checked(fit.params)
+
+
+def _in_order(findings: F, families: dict[str, Family]) -> F:
+    """A tool that sorts keys must not part the parameters from the rows of their covariance."""
+
+    def sorted_back(fit: FitRecord) -> FitRecord:
+        names = families[fit.family]._names if fit.rank else []
+        return replace(
+            fit, params={n: fit.params[n] for n in names}, se={n: fit.se[n] for n in names}
+        )
+
+    return replace(findings, fits=list(map(sorted_back, findings.fits)))

@@ -4,48 +4,49 @@ from __future__ import annotations
 
 import csv
 import io
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from lossframe._typing import Block, Entry
+from lossframe._document.fits import FitRecord
+from lossframe._document.run import Document, Findings
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 
 
-def table_rows(block: Block) -> list[dict[str, Any]]:
-    return [_row(entry) for entry in block["fits"]]
+def table_rows(findings: Findings) -> list[dict[str, Any]]:
+    return [_row(fit) for fit in findings.fits]
 
 
-def fits_csv(document: Block) -> str:
+def fits_csv(document: Document) -> str:
     """The whole file's fits, then each segment's under its key."""
-    rows = []
-    for block in (document, *document["segments"]):
-        label = ", ".join(f"{name}={value}" for name, value in block.get("key", {}).items())
-        segment = {"segment": label} if document["segments"] else {}
-        rows += [{**segment, **row} for row in table_rows(block)]
+    return as_csv(
+        {"segment": part.label, **row} if document.segments else row
+        for part in (document, *document.segments)
+        for row in table_rows(part)
+    )
+
+
+def as_csv(records: Iterable[Mapping[str, Any]]) -> str:
+    rows = list(records)
     columns = list(dict.fromkeys(column for row in rows for column in row))
     out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerows(
+    csv.writer(out).writerows(
         map(_inert, cells) for cells in [columns, *(map(r.get, columns) for r in rows)]
     )
     return out.getvalue()
 
 
-def _row(entry: Entry) -> dict[str, Any]:
-    row = {key: entry[key] for key in ("rank", "family", "status", "k", "nll")}
-    row |= entry["criteria"]
-    row["weight"] = entry["weight"]
-    if "bootstrap" in entry:
-        row["wins"] = entry["bootstrap"]["wins"]
-        row |= {f"p_{name}": p for name, p in entry["pvalues"].items()}
-    for measure, cells in entry["risk"].items():
+def _row(fit: FitRecord) -> dict[str, Any]:
+    row = {key: getattr(fit, key) for key in ("rank", "family", "status", "k", "nll")}
+    row |= {**fit.criteria, "weight": fit.weight}
+    if fit.bootstrap:
+        row |= {"wins": fit.bootstrap.wins, **{f"p_{name}": p for name, p in fit.pvalues.items()}}
+    for measure, cells in fit.risk.items():
         for argument, cell in cells.items():
-            name = f"{measure}_{argument}"
-            row[name] = cell["value"]
-            row |= {f"{name}_{key}": cell[key] for key in ("low", "high", "arp")}
-    row["params"] = " ".join(f"{name}={value!r}" for name, value in entry["params"].items())
-    row["note"] = entry["note"]
-    return row
+            figures = {"": cell.value, "_low": cell.low, "_high": cell.high, "_arp": cell.arp}
+            row |= {f"{measure}_{argument}{end}": value for end, value in figures.items()}
+    params = " ".join(f"{name}={value!r}" for name, value in fit.params.items())
+    return row | {"params": params, "note": fit.note}
 
 
 def _inert(cell: Any) -> Any:

@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 from lossframe._diagnostics.frequencies import MOST_CELLS
+from lossframe._document.fits import FitRecord
+from lossframe._document.run import Findings
 from lossframe._numbers import exact, figure
 from lossframe._tables.table import Table
-from lossframe._typing import Block, Entry
 
 _ROOM = 80
 
 
-def frequency_table(block: Block, entries: list[Entry]) -> Table | None:
-    """With as many of the entries as a line has room for."""
-    if not (section := block.get("frequencies")):
+def frequency_table(findings: Findings, fits: list[FitRecord]) -> Table | None:
+    """With as many of the fits as a line has room for."""
+    if not (section := findings.frequencies):
         return None
-    columns = [["count", *section["labels"]], ["observed", *map(exact, section["observed"])]]
-    for entry in entries:
-        column = [entry["family"], *map(_expected, entry["expected"])]
+    columns = [["count", *section.labels], ["observed", *map(exact, section.observed)]]
+    for fit in fits:
+        column = [fit.family, *map(_expected, fit.expected or ())]
         width = sum(max(map(len, cells)) + 2 for cells in [*columns, column])
         if width <= _ROOM or len(columns) == 2:
             columns.append(column)
     notes = []
-    if section["exposure"] is not None:
-        total = exact(round(section["exposure"], 2))
+    if section.exposure is not None:
+        total = exact(round(section.exposure, 2))
         notes.append(f"Each row is taken at its own exposure; they add up to {total}.")
-    if section["counts"][-1] >= MOST_CELLS:
+    if section.counts[-1] >= MOST_CELLS:
         notes.append("Large counts are grouped.")
     heading, *rows = zip(*columns, strict=True)
     return Table("Observed and expected frequencies", heading, rows, notes, ())

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from lossframe._document.claims import Data
 from lossframe._numbers import counted, exact, figure, listed
 from lossframe._tables.table import Table
 
@@ -23,34 +22,35 @@ _STATISTICS = {
 }
 
 
-def data_sentences(data: dict[str, Any]) -> list[str]:
-    what = counted(data["n"], "count" if data["counts"] else "claim")
-    rows = "" if data["rows"] == data["n"] else f" in {counted(data['rows'], 'row')}"
-    column = f", column {data['column']}" if data["column"] else ""
-    sentences = [f"{what}{rows}" + (f" from {data['source']}{column}." if data["source"] else ".")]
-    if data["deductible"]:
-        sentences.append(f"The smallest deductible is {exact(data['deductible'])}.")
-    if data["censored"]:
-        sentences.append(f"At a limit: {counted(data['censored'], 'claim')}.")
-    if dropped := [f"{n:,} {why.replace('_', ' ')}" for why, n in data["dropped"].items()]:
+def data_sentences(data: Data) -> list[str]:
+    what = counted(data.n, "count" if data.counts else "claim")
+    rows = "" if data.rows == data.n else f" in {counted(data.rows, 'row')}"
+    column = f", column {data.column}" if data.column else ""
+    sentences = [f"{what}{rows}" + (f" from {data.source}{column}." if data.source else ".")]
+    if data.deductible:
+        sentences.append(f"The smallest deductible is {exact(data.deductible)}.")
+    if data.censored:
+        sentences.append(f"At a limit: {counted(data.censored, 'claim')}.")
+    if dropped := [f"{n:,} {why.replace('_', ' ')}" for why, n in data.dropped.items()]:
         sentences.append(f"Rows dropped: {listed(dropped)}.")
-    return sentences + list(data["notes"])
+    return sentences + list(data.notes)
 
 
-def summary_table(data: dict[str, Any]) -> Table:
+def summary_table(data: Data) -> Table:
     """In two halves side by side, so that it takes six lines."""
-    summary, logs = data["summary"], data["summary"].get("log")
+    summary, logs = data.summary, data.summary.log
     lines = []
     for key, label in _STATISTICS.items():
         shown = (
             figure
-            if key in ("skewness", "kurtosis")
-            or (data["counts"] and key != "sum" and key != "count")
+            if key in ("skewness", "kurtosis") or (data.counts and key != "sum" and key != "count")
             else exact
         )
-        line = [label, shown(summary.get(key))]
+        line = [label, shown(getattr(summary, key))]
         lines.append(
-            [*line, (exact if key in ("count", "sum") else figure)(logs[key])] if logs else line
+            [*line, (exact if key in ("count", "sum") else figure)(getattr(logs, key))]
+            if logs
+            else line
         )
     columns = ["", "amounts", "logs"] if logs else ["", "counts"]
     half = len(lines) // 2
@@ -58,11 +58,12 @@ def summary_table(data: dict[str, Any]) -> Table:
     return Table("Data", columns * 2, rows, data_sentences(data), (0, len(columns)))
 
 
-def years_table(data: dict[str, Any]) -> Table | None:
-    if not data.get("timeline"):
+def years_table(data: Data) -> Table | None:
+    if not data.timeline:
         return None
     keys = ("n", "sum", "mean", "median", "max")
     rows = [
-        [year, *(exact(row[k], 0) for k in keys)] for year, row in data["timeline"]["years"].items()
+        [year, *(exact(getattr(row, k), 0) for k in keys)]
+        for year, row in data.timeline.years.items()
     ]
     return Table("By year", ["year", "claims", "sum", "mean", "median", "maximum"], rows)

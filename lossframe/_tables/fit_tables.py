@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from lossframe._comparison.verdict import criterion_label
-from lossframe._fitting.estimate import SKIPPED
+from lossframe._document.claims import TailShape
+from lossframe._document.fits import BOUNDARY, SKIPPED, FitRecord
+from lossframe._document.run import Findings, Settings
 from lossframe._numbers import UNKNOWN, chance, counted, exact, figure, share
+from lossframe._ranking.order import criterion_label
 from lossframe._settings import SHOWN_TESTS
 from lossframe._tables.table import Table, interval
-from lossframe._typing import Block, Entry
 
 _NOTED = 8  # the leading fits whose notes are spelled out
 _MARKS = {"boundary": " *", "ok": ""}
 _DERIVED = {"nll_transformed": "NLL on the transformed scale"}
 
 
-def criterion_text(entry: Entry, name: str) -> str:
-    value = entry["criteria"].get(name)
-    return figure(value, digits=3) if name in entry["pvalues"] else score_text(value)
+def criterion_text(fit: FitRecord, name: str) -> str:
+    value = fit.criteria.get(name)
+    return figure(value, digits=3) if name in fit.pvalues else score_text(value)
 
 
 def score_text(value: float | None) -> str:
@@ -26,37 +25,37 @@ def score_text(value: float | None) -> str:
     return figure(value, digits=3) if value is None or abs(value) > 1e10 else f"{value:,.2f}"
 
 
-def ranking_table(block: Block, settings: dict[str, Any], most: int) -> Table:
-    fitted = [entry for entry in block["fits"] if entry["rank"]]
-    failed = block["fits"][len(fitted) :]
-    rank_by, resampled = settings["rank_by"], "bootstrap" in block
-    tests = [name for name in SHOWN_TESTS if fitted and name in fitted[0]["criteria"]]
+def ranking_table(findings: Findings, settings: Settings, most: int) -> Table:
+    fitted = findings.ranked
+    failed = findings.fits[len(fitted) :]
+    rank_by, resampled = settings.rank_by, findings.bootstrap is not None
+    tests = [name for name in SHOWN_TESTS if fitted and name in fitted[0].criteria]
     names = list(
         dict.fromkeys([*([] if resampled else ["nll"]), rank_by, *([] if resampled else tests)])
     )
     columns = ["#", "family", "k", *map(criterion_label, names), "weight"]
     columns += ["wins", *(f"p {criterion_label(name)}" for name in tests)] if resampled else []
     rows = []
-    for entry in fitted[:most]:
-        mark = _MARKS[entry["status"]] + (" =" if "same_as" in entry else "")
-        row = [str(entry["rank"]), entry["family"] + mark, str(entry["k"])]
-        row += [*(criterion_text(entry, name) for name in names), share(entry["weight"] or 1e-300)]
-        if resampled:
+    for fit in fitted[:most]:
+        mark = _MARKS[fit.status] + (" =" if fit.same_as is not None else "")
+        row = [str(fit.rank), fit.family + mark, str(fit.k)]
+        row += [*(criterion_text(fit, name) for name in names), share(fit.weight or 1e-300)]
+        if fit.bootstrap:
             row += [
-                share(entry["bootstrap"]["wins"]),
-                *(chance(entry["pvalues"][n]) for n in tests),
+                share(fit.bootstrap.wins),
+                *(chance(fit.pvalues.get(n)) for n in tests),
             ]
         rows.append(row)
     notes = []
     if len(fitted) > most:
         notes.append(f"--json and --out hold {counted(len(fitted) - most, 'more model')}.")
-    if any(entry["status"] == "boundary" for entry in fitted[:most]):
+    if any(fit.status == BOUNDARY for fit in fitted[:most]):
         notes.append("* boundary: the likelihood keeps rising towards a limit.")
-    if any("same_as" in entry for entry in fitted[:most]):
+    if any(fit.same_as is not None for fit in fitted[:most]):
         notes.append("= the distribution above it under another name; they share one weight.")
-    notes += [f"{e['family']}: {e['note']}." for e in fitted[:_NOTED] if e["note"]]
+    notes += [f"{e.family}: {e.note}." for e in fitted[:_NOTED] if e.note]
     notes += [
-        f"{e['family']} {'' if e['note'].startswith(SKIPPED) else 'FAILED: '}{e['note']}."
+        f"{e.family} {'' if e.note.startswith(SKIPPED) else 'FAILED: '}{e.note}."
         for e in failed[:most]
     ]
     if len(failed) > most:
@@ -64,118 +63,114 @@ def ranking_table(block: Block, settings: dict[str, Any], most: int) -> Table:
     return Table(f"Ranking by {criterion_label(rank_by)}", columns, rows, notes, (1,))
 
 
-def parameter_table(entry: Entry, confidence: float | None = None) -> Table:
-    """With intervals and tests where the entry has them: the bootstrap's, or else Wald's."""
-    wald, resampled = entry.get("wald"), entry.get("bootstrap", {}).get("params")
+def parameter_table(fit: FitRecord, confidence: float | None = None) -> Table:
+    """Given a `confidence`, with intervals and tests: the bootstrap's, or else Wald's."""
+    resampled = fit.bootstrap.params if fit.bootstrap else {}
     rows = []
-    for name, value in entry["params"].items():
-        own = (resampled or {}).get(name) if entry["se"][name] else None
-        se = own["se"] if own else entry["se"][name]
-        error = min(filter(None, [se, entry["se"][name]]), default=None)
-        missing = "fixed" if name in entry["fixed"] else UNKNOWN
+    for name, value in fit.params.items():
+        own, wald = resampled.get(name) if fit.se[name] else None, (fit.wald or {}).get(name)
+        se = own.se if own else fit.se[name]
+        error = min(filter(None, [se, fit.se[name]]), default=None)
+        missing = "fixed" if name in fit.fixed else UNKNOWN
         row = [name, figure(value, error, digits=6), figure(se, digits=2) if se else missing]
-        if wald is not None:
-            tests = wald.get(name, {})
-            row += [
-                interval(own or tests, error),
-                chance(tests.get("p")),
-                chance(tests.get("p_one")),
-            ]
+        if confidence:
+            tests = (wald.p, wald.p_one) if wald else (None, None)
+            row += [interval(own or wald, error), *map(chance, tests)]
         rows.append(row)
     columns = ["parameter", "estimate", "std. error"]
-    if wald is not None:
+    if confidence:
         method = "bootstrap" if resampled else "Wald"
-        columns += [f"{100 * (confidence or 0):g}% {method} interval", "p (=0)", "p (=1)"]
+        columns += [f"{100 * confidence:g}% {method} interval", "p (=0)", "p (=1)"]
     notes = [
         f"{_DERIVED.get(name, name + ' (derived)')}: {figure(value, digits=7)}"
-        for name, value in entry["derived"].items()
+        for name, value in fit.derived.items()
     ]
-    if resampled and wald is not None:
+    if resampled and confidence:
         notes.append("The p-values are Wald's, from the curvature at the fit, not the bootstrap's.")
-    return Table(
-        f"Parameters of {entry['family']}", columns, rows, notes + entry.get("remarks", [])
-    )
+    return Table(f"Parameters of {fit.family}", columns, rows, [*notes, *(fit.remarks or ())])
 
 
-def nesting_table(block: Block, families: set[str] | None = None) -> Table | None:
+def nesting_table(findings: Findings, families: set[str] | None = None) -> Table | None:
     """The likelihood-ratio tests, or those that involve `families`."""
     tests = [
-        t for t in block["tests"] if families is None or families & {t["smaller"], t["larger"]}
+        t for t in findings.tests or () if families is None or families & {t.smaller, t.larger}
     ]
     rows = [
         [
-            t["smaller"],
-            t["larger"],
-            f"{t['statistic']:,.2f}",
-            str(t["df"]) + " e" * t["edge"],
-            chance(t["p"]),
+            t.smaller,
+            t.larger,
+            f"{t.statistic:,.2f}",
+            str(t.df) + " e" * t.edge,
+            chance(t.p),
         ]
         for t in tests
     ]
     notes = ["A small p favours the larger family."]
-    if any(test["edge"] for test in tests):
+    if any(test.edge for test in tests):
         notes.append("e: the smaller lies on the edge of the larger, which the p-value allows for.")
     columns = ["smaller", "larger", "statistic", "df", "p"]
     return Table("Likelihood-ratio tests", columns, rows, notes, (0, 1)) if rows else None
 
 
-def profile_table(entries: list[Entry], confidence: float) -> Table | None:
+def profile_table(fits: list[FitRecord], confidence: float) -> Table | None:
     rows = [
         [
-            entry["family"],
+            fit.family,
             f"{100 * float(key):g}% quantile" if key[0].isdigit() else key,
             interval(cell),
         ]
-        for entry in entries
-        for key, cell in entry.get("profile", {}).items()
+        for fit in fits
+        for key, cell in (fit.profile or {}).items()
     ]
     columns = ["family", "of", f"{100 * confidence:g}% interval"]
     return Table("Profile-likelihood intervals", columns, rows, (), (0, 1)) if rows else None
 
 
-def holdout_tables(block: Block, entries: list[Entry]) -> list[Table]:
-    if not (section := block.get("holdout")):
+def holdout_tables(findings: Findings, fits: list[FitRecord]) -> list[Table]:
+    if not (section := findings.holdout):
         return []
-    own = [(entry["family"], entry["holdout"]) for entry in entries]
-    since = f", from {section['from']} on" if section["from"] else ""
+    own = [(fit.family, fit.holdout) for fit in fits if fit.holdout]
+    since = f", from {section.since} on" if section.since else ""
     notes = [
-        f"Fitted on {exact(section['fitted'])} claims and judged on {exact(section['held_out'])}"
+        f"Fitted on {exact(section.fitted)} claims and judged on {exact(section.held_out)}"
         f"{since}. All other figures come from a refit on every claim.",
-        *(f"{family} FAILED on the rest: {h['note']}." for family, h in own if h["nll"] is None),
+        *(f"{family} FAILED on the rest: {h.note}." for family, h in own if h.nll is None),
     ]
     scores = [
-        [family, score_text(h["nll"]), figure(h["statistic"], digits=3), chance(h["p"])]
-        for family, h in own
+        [family, score_text(h.nll), figure(h.statistic, digits=3), chance(h.p)] for family, h in own
     ]
-    levels = list(section["quantiles"])
+    levels = list(section.quantiles)
     quantiles = [
-        [name, *(figure(row["quantiles"].get(level), digits=3) for level in levels)]
-        for name, row in [("held-out claims", section), *own]
+        [name, *(figure(row.get(level), digits=3) for level in levels)]
+        for name, row in [
+            ("held-out claims", section.quantiles),
+            *((n, h.quantiles) for n, h in own),
+        ]
     ]
-    test = criterion_label(section["test"] or "test")
+    test = criterion_label(section.test or "test")
     return [
         Table("Holdout", ["family", "held-out NLL", test, "p"], scores, notes),
         Table("Held-out quantiles", ["", *(f"{100 * float(p):g}%" for p in levels)], quantiles),
     ]
 
 
-def tail_table(block: Block) -> Table | None:
+def tail_table(findings: Findings) -> Table | None:
     """The diagnostics at every other threshold of the GPD."""
-    tail = block.get("tail")
-    if not tail or not tail["gpd"]:
+    tail = findings.tail
+    if not tail or not tail.gpd:
         return None
-    places = {row["threshold"]: i for i, row in enumerate(tail["hill"])}
+    places = {row.threshold: i for i, row in enumerate(tail.hill)}
     rows = []
-    for gpd in tail["gpd"][::-2][::-1]:
-        i = places[gpd["threshold"]]
-        excess = figure(tail["mean_excess"][i]["value"], digits=3)
-        shapes = [_with_error(tail["hill"][i]), _with_error(gpd)]
-        rows.append([exact(gpd["threshold"]), exact(gpd["claims"]), excess, *shapes])
+    for gpd in tail.gpd[::-2][::-1]:
+        i = places[gpd.threshold]
+        excess = figure(tail.mean_excess[i].value, digits=3)
+        shapes = [_with_error(tail.hill[i]), _with_error(gpd)]
+        rows.append([exact(gpd.threshold), exact(gpd.claims), excess, *shapes])
     columns = ["threshold", "claims above", "mean excess", "Hill shape", "GPD shape"]
     return Table(
         "The tail alone", columns, rows, ["A shape of 1 or more means an infinite mean."], ()
     )
 
 
-def _with_error(row: dict[str, Any]) -> str:
-    return UNKNOWN if row["shape"] is None else f"{row['shape']:.2f} ± {row['se']:.2f}"
+def _with_error(row: TailShape) -> str:
+    return UNKNOWN if row.shape is None else f"{row.shape:.2f} ± {row.se:.2f}"

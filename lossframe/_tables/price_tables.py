@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from lossframe._numbers import exact, figure
-from lossframe._ranking.risk import Figure, cell_of
+from lossframe._ranking.risk import Figure
 from lossframe._tables.table import Table
 
 Quote = dict[str, Any]
@@ -107,7 +107,7 @@ def _aggregate_tables(quote: Quote, figures: Sequence[Figure]) -> list[Table]:
         [
             label * (i == 0),
             f"{100 * level:.10g}%",
-            *(figure(cell_of(row["aggregate"]["risk"], Figure(m, level))) for m in measures),
+            *(figure(Figure(m, level).cell(row["aggregate"]["risk"])) for m in measures),
         ]
         for label, row in priced
         for i, level in enumerate(dict.fromkeys(f.argument for f in figures))

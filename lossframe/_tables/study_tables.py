@@ -2,36 +2,33 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from lossframe._document.study import Study
 from lossframe._numbers import figure, share
 from lossframe._tables.table import Table
 
 
-def study_sections(study: dict[str, Any]) -> list[Table | str]:
-    status, total = study["status"], study["replicates"]
+def study_sections(study: Study) -> list[Table | str]:
+    status, total = study.status, study.replicates
     outcome = (
-        f"{study['family']}, refitted to {total:,} simulated files of {study['n']:,} claims: "
-        f"{status['ok']:,} ok, {status['boundary']:,} boundary and {status['failed']:,} failed. "
-        f"{study['worse_than_truth']:,} ended with a worse NLL than the true parameters have."
+        f"{study.family}, refitted to {total:,} simulated files of {study.n:,} claims: "
+        f"{status.ok:,} ok, {status.boundary:,} boundary and {status.failed:,} failed. "
+        f"{study.worse_than_truth:,} ended with a worse NLL than the true parameters have."
     )
-    figures = {
-        f"{name} {key}": row for name, own in study["risk"].items() for key, row in own.items()
-    }
+    figures = {f"{name} {key}": row for name, own in study.risk.items() for key, row in own.items()}
     rows = [
         [
             name,
-            *(figure(row[key]) for key in ("true", "median")),
-            *(figure(row[key], digits=2) for key in ("bias", "rmse")),
-            share(row["coverage"]),
-            f"{row['intervals']:,}",
+            *map(figure, (row.true, row.median)),
+            *(figure(error, digits=2) for error in (row.bias, row.rmse)),
+            share(row.coverage),
+            f"{row.intervals:,}",
         ]
-        for name, row in (study["params"] | figures).items()
+        for name, row in (study.params | figures).items()
     ]
     notes = [
-        f"Coverage is how often the {100 * study['confidence']:g}% interval held the true value, "
+        f"Coverage is how often the {100 * study.confidence:g}% interval held the true value, "
         "out of the refits that gave one.",
-        *(f"{count:,} failed: {reason}." for reason, count in study["failures"].items()),
+        *(f"{count:,} failed: {reason}." for reason, count in study.failures.items()),
     ]
     columns = ["", "true", "median", "bias", "RMSE", "coverage", "out of"]
     return [outcome, Table("Accuracy", columns, rows, notes)]

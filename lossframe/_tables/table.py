@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
+from lossframe._document.risk import Ends, Estimated
 from lossframe._numbers import UNKNOWN, figure
 
 
@@ -23,22 +23,25 @@ class Table:
     """What to say under each row, where there is room."""
 
 
-def interval(cell: dict[str, Any] | None, error: float | None = None) -> str:
-    if not cell or cell.get("low") is None or cell.get("high") is None:
+def interval(ends: Ends | None, error: float | None = None) -> str:
+    if ends is None or ends.low is None or ends.high is None:
         return UNKNOWN
-    ends = [figure(cell[end], _finite(error), digits=3) for end in ("low", "high")]
-    return " to ".join(ends)
+    return " to ".join(figure(end, _finite(error), digits=3) for end in (ends.low, ends.high))
 
 
-def estimate(cell: dict[str, Any]) -> str:
+def estimate(cell: Estimated) -> str:
     """A value, rounded to what its standard error or its interval supports."""
-    return figure(cell["value"], error_of(cell))
+    return figure(cell.value, _error_of(cell))
 
 
-def error_of(cell: dict[str, Any]) -> float | None:
+def its_range(cell: Estimated) -> str:
+    return interval(cell, _error_of(cell))
+
+
+def _error_of(cell: Estimated) -> float | None:
     """The lower half of an interval shows the doubt best, since the upper may be endless."""
-    if cell.get("low") is not None and cell["value"] is not None and cell["value"] > cell["low"]:
-        return _finite((cell["value"] - cell["low"]) / 2)
+    if cell.low is not None and cell.value is not None and cell.value > cell.low:
+        return _finite((cell.value - cell.low) / 2)
     return None
 
 

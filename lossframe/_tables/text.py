@@ -10,11 +10,12 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from lossframe._document.fits import FitRecord
+from lossframe._document.run import Document
 from lossframe._numbers import exact
 from lossframe._tables import count_tables, data_tables, fit_tables, risk_tables
 from lossframe._tables.escaping import printable
 from lossframe._tables.table import Table
-from lossframe._typing import Block, Entry
 
 WIDTH = 80
 _MOST_RANKED = 40
@@ -38,42 +39,42 @@ def show(console: Console, sections: Iterable[Section]) -> None:
             console.print(Text(printable(note)))
 
 
-def run_sections(document: Block) -> list[Section]:
-    settings, leaders = document["settings"], risk_tables.leaders(document)
+def run_sections(document: Document) -> list[Section]:
+    settings, leaders = document.settings, risk_tables.leaders(document)
     sections: list[Section] = [
-        " ".join(document["verdict"]) or "No family could be fitted.",
-        data_tables.summary_table(document["data"]),
-        data_tables.years_table(document["data"]),
+        " ".join(document.verdict) or "No family could be fitted.",
+        data_tables.summary_table(document.data),
+        data_tables.years_table(document.data),
         fit_tables.ranking_table(document, settings, _MOST_RANKED),
     ]
     if leaders:
         sections += [
-            fit_tables.parameter_table(leaders[0], settings["confidence"]),
+            fit_tables.parameter_table(leaders[0], settings.confidence),
             count_tables.frequency_table(document, leaders),
-            fit_tables.nesting_table(document, {leaders[0]["family"]}),
-            risk_tables.risk_table(document, settings, leaders),
-            fit_tables.profile_table(leaders, settings["confidence"]),
+            fit_tables.nesting_table(document, {leaders[0].family}),
+            risk_tables.risk_table(document, settings.figures, settings.confidence, leaders),
+            fit_tables.profile_table(leaders, settings.confidence),
             *fit_tables.holdout_tables(document, leaders),
             fit_tables.tail_table(document),
         ]
     return [*sections, risk_tables.segments_table(document, most_figures=2)]
 
 
-def fit_text(entry: Entry, n: float) -> str:
-    heading = f"{entry['family']}, fitted to {exact(n)} claims: {entry['status']}"
-    note = f" ({entry['note']})" if entry["note"] else ""
-    if entry["nll"] is None:
+def fit_text(fit: FitRecord, n: float) -> str:
+    heading = f"{fit.family}, fitted to {exact(n)} claims: {fit.status}"
+    note = f" ({fit.note})" if fit.note else ""
+    if fit.nll is None:
         return _as_text([heading + note])
-    table = fit_tables.parameter_table({**entry, "wald": None})
-    title = f"{heading}{note}, NLL {entry['nll']:,.3f}"
+    table = fit_tables.parameter_table(fit)
+    title = f"{heading}{note}, NLL {fit.nll:,.3f}"
     return _as_text([Table(title, table.columns, table.rows, table.notes)])
 
 
-def result_text(document: Block) -> str:
+def result_text(document: Document) -> str:
     return _as_text(
         [
-            " ".join(document["verdict"] or document["warnings"]),
-            fit_tables.ranking_table(document, document["settings"], _MOST_AT_PROMPT),
+            " ".join(document.verdict or document.warnings),
+            fit_tables.ranking_table(document, document.settings, _MOST_AT_PROMPT),
             risk_tables.segments_table(document, most_figures=2),
         ]
     )

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from msgspec.structs import astuple
 from real_files import real_result
 from scipy import optimize, stats
 
@@ -134,7 +135,7 @@ def test_a_profile_is_open_where_the_likelihood_never_falls_enough():
     fit = lf.compare(np.arange(100, 1001, 100), "lomax,exponential", profile="shape,0.9")["lomax"]
     low, high = fit.profile("shape")
     assert 0 < low < high == math.inf
-    assert fit._entry["profile"]["shape"] == {"low": pytest.approx(low), "high": math.inf}
+    assert astuple(fit._record.profile["shape"]) == (pytest.approx(low), math.inf)
     with pytest.raises(lf.InputError, match="Did you mean 'shape'"):
         fit.profile("shap")
 

@@ -8,7 +8,8 @@ import pytest
 from scipy import stats
 
 import lossframe as lf
-from lossframe._claims.observed import observe
+from lossframe._claims.observed import Kind, observe
+from lossframe._document.codec import plain
 from lossframe._resampling.drawing import Resampler, Simulator
 from lossframe.plugin import Family, Parameter
 
@@ -52,7 +53,8 @@ def test_a_resample_keeps_each_claim_with_its_terms():
     claims = lf.Claims(X, **TERMS)
     drawn = Resampler(claims, observe(claims, ordered=True)).draw(np.random.default_rng(1))
     rows = np.random.default_rng(1).integers(len(claims), size=len(claims))
-    for ours, expected in zip(drawn[:3], observe(claims._subset(rows))[:3], strict=True):
+    for kind in Kind:
+        ours, expected = drawn.of(kind), observe(claims._subset(rows)).of(kind)
         np.testing.assert_array_equal([ours.x, ours.weights], [expected.x, expected.weights])
 
 
@@ -109,7 +111,7 @@ def test_the_latest_claims_are_judged_by_a_fit_to_the_rest():
     logs = np.log(X[:400])
     early = stats.lognorm(logs.std(), scale=np.exp(logs.mean()))
     document = result.to_dict()
-    held = result["lognormal"]._entry["holdout"]
+    held = plain(result["lognormal"]._record.holdout)
     assert result.table["holdout_nll"].is_monotonic_increasing
     assert held["nll"] == pytest.approx(-early.logpdf(X[400:]).sum())
     assert held["statistic"] == pytest.approx(stats.kstest(X[400:], early.cdf).statistic)

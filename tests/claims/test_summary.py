@@ -6,6 +6,7 @@ from scipy import stats
 
 import lossframe as lf
 from lossframe._claims.summary import summarise, weighted_quantile
+from lossframe._document.codec import plain
 
 
 def reference(x):
@@ -25,7 +26,7 @@ def reference(x):
 def test_weights_count_as_repeated_claims(size):
     rng = np.random.default_rng(1)
     amounts, weight = rng.lognormal(8, 1.5, size), rng.integers(1, 4, size)
-    summary = summarise(lf.Claims(amounts, weight=weight))
+    summary = plain(summarise(lf.Claims(amounts, weight=weight)))
     repeated = amounts.repeat(weight)
     assert summary.pop("log") == pytest.approx(reference(np.log(repeated)), rel=1e-9)
     assert summary == pytest.approx(reference(repeated), rel=1e-9)
@@ -48,10 +49,10 @@ def test_weights_that_are_shares():
 
 @pytest.mark.parametrize("amounts", [[], [5], [5, 5, 5, 5], [1e300, 1e200, 3]])
 def test_figures_without_support_are_none(amounts):
-    summary = summarise(lf.Claims(amounts))
+    summary = plain(summarise(lf.Claims(amounts)))
     assert summary["kurtosis"] is None
     assert json.loads(json.dumps(summary, allow_nan=False)) == summary
 
 
 def test_counts_have_no_logs():
-    assert "log" not in summarise(lf.Claims([0, 1, 2], counts=True))
+    assert "log" not in plain(summarise(lf.Claims([0, 1, 2], counts=True)))

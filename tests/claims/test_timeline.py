@@ -2,12 +2,13 @@ import io
 
 import lossframe as lf
 from lossframe._claims.timeline import timeline
+from lossframe._document.codec import plain
 
 TEXT = "Date,Paid,N\n2023-11-30,10,1\n2023-11-01,30,3\n2024-01-01,7,1\n,99,1\n"
 
 
 def test_months_and_years_respect_weights():
-    found = timeline(lf.read(io.StringIO(TEXT), date="Date", weight="N"))
+    found = plain(timeline(lf.read(io.StringIO(TEXT), date="Date", weight="N")))
     assert found["months"] == {"2023-11": 4, "2023-12": 0, "2024-01": 1}
     assert list(found["years"]) == ["2023", "2024"]
     figures = {"n": 4, "sum": 100, "mean": 25, "min": 10, "q1": 25, "median": 30, "q3": 30}
@@ -16,13 +17,13 @@ def test_months_and_years_respect_weights():
 
 def test_counts_add_up_by_month():
     claims = lf.read(io.StringIO(TEXT), date="Date", column="N", counts=True)
-    assert timeline(claims)["months"]["2023-11"] == 4
+    assert plain(timeline(claims))["months"]["2023-11"] == 4
 
 
 def test_bare_years_give_no_months():
-    found = timeline(lf.read(io.StringIO("Year,Paid\n2022,5\n2023,7\n"), date="Year"))
+    found = plain(timeline(lf.read(io.StringIO("Year,Paid\n2022,5\n2023,7\n"), date="Year")))
     assert (found["months"], list(found["years"])) == ({}, ["2022", "2023"])
 
 
 def test_none_without_dates():
-    assert timeline(lf.Claims([1, 2])) is None
+    assert plain(timeline(lf.Claims([1, 2]))) is None

@@ -8,6 +8,7 @@ import pytest
 
 import lossframe as lf
 from lossframe._claims.timeline import timeline
+from lossframe._document.codec import plain
 from lossframe._reading import segmented
 
 REGISTER = """Register
@@ -117,7 +118,7 @@ def test_day_and_month_are_never_guessed(read):
     assert str(read(text + "13/04/2024;5", date="date")._dates[0]) == "2023-02-01"
     yearly = read(text, date="date", by="year")
     assert [key["year"] for key, _ in yearly._segments()] == ["2023", "2024"]
-    assert timeline(yearly)["months"] == {}
+    assert plain(timeline(yearly))["months"] == {}
 
 
 @pytest.mark.parametrize("days", [("13/01/2023", "01/13/2023"), ("2023-01-05", "2023-02-30")])

@@ -9,6 +9,7 @@ from real_files import rows, shared
 
 import lossframe as lf
 from lossframe._claims.timeline import timeline
+from lossframe._document.codec import plain
 
 EXPECTED = rows("inputs/expected.csv")
 REFUSALS = {
@@ -52,7 +53,10 @@ def test_choices_are_stated():
 def test_dates_in_both_epochs(name):
     claims = read(name, "--date 'accident date'")
     assert claims._dates[0] == np.datetime64("2023-01-13")
-    assert {year: v["n"] for year, v in timeline(claims)["years"].items()} == {"2023": 6, "2024": 6}
+    assert {year: v["n"] for year, v in plain(timeline(claims))["years"].items()} == {
+        "2023": 6,
+        "2024": 6,
+    }
 
 
 @pytest.mark.parametrize(

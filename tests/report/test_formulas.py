@@ -41,7 +41,7 @@ def worked(found):
 def recipes(result):
     for fit in result:
         if fit.status == "ok":
-            yield fit, recipe(fit._entry, lambda n: result[n]._family, result.distribution)
+            yield fit, recipe(fit._record, result._models)
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +73,7 @@ def test_every_plain_family_can_be_rebuilt():
 )
 def test_a_built_family_can_be_rebuilt_from_its_parts(losses, expression):
     result = lf.compare(losses, expression)
-    found = recipe(result.best._entry, lambda n: result[n]._family, result.distribution)
+    found = recipe(result.best._record, result._models)
     points = [300, 1400, 2000, 9000]
     assert list(map(worked(found)["F"], points)) == pytest.approx(
         result.best.distribution.cdf(points), rel=1e-6

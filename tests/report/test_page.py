@@ -1,5 +1,6 @@
 """The page as text: its sections, its command, and results that are hard to draw."""
 
+import copy
 import html
 import json
 import re
@@ -17,8 +18,11 @@ from real_files import shared
 
 import lossframe as lf
 from lossframe._cli.run import run
+from lossframe._document.codec import typed
+from lossframe._document.run import Document
 from lossframe._numbers import exact, figure
 from lossframe._report.page import report_html
+from lossframe._results.models import Models
 
 
 def sections(page):
@@ -120,12 +124,15 @@ def test_segments_report_alone_even_where_they_were_not_fitted(amounts):
 
 
 def test_a_model_that_raises_costs_only_its_own_curves(plain, markup):
+    models = copy.copy(plain._models)
+
     def law(name):
         if name == "gamma":
             raise ValueError(markup)
         return plain.distribution(name)
 
-    page = report_html(plain.to_dict(), law, lambda name: plain[name]._family)
+    models.distribution = law
+    page = report_html(models)
     assert f"gamma could not be drawn.</b> ValueError: {markup}" in html.unescape(page)
     assert "<img" not in page
     assert plots_in(page) == plots_in(plain._report_html())
@@ -166,7 +173,7 @@ def test_hundreds_of_segments_and_models_stay_small(plain):
     document["fits"] = document["fits"] + [
         {**document["fits"][2], "family": f"m{rank}", "rank": rank} for rank in range(4, 401)
     ]
-    page = lf.Result(document)._report_html()
+    page = report_html(Models(typed(document, Document), {}))
     assert ">zone 499<" in page
     assert ">m400<" in page
     assert len(page.encode()) < 1_200_000

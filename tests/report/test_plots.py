@@ -94,7 +94,7 @@ def test_bands_widen_as_greenwood_says(incomplete):
     kept = survival > 0
     effective = (1 - survival[kept]) / (survival * greenwood)[kept]
     assert effective.min() < 0.8 * claims.n
-    found = Staircase(result.to_dict()).effective_claims(survival[kept])
+    found = Staircase(result._models.document).effective_claims(survival[kept])
     assert found == pytest.approx(effective, rel=0.01)
 
 

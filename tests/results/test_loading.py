@@ -48,7 +48,7 @@ def test_format_1_distributions_give_their_stored_figures(path):
                 for argument, cell in cells.items():
                     found = lf.risk(part.distribution(fit.family), measure, float(argument))
                     assert found == pytest.approx(cell["value"], rel=1e-8)
-    assert result.to_json() == path.read_text()
+    assert json.loads(result.to_json()) == json.loads(path.read_text())
 
 
 @pytest.mark.parametrize(
@@ -162,11 +162,11 @@ def test_whatever_loads_can_be_used(path):
         if i % 6 == 5:
             del node[key]
         try:
-            result = from_json(json.dumps(document).encode(), "it")
+            models = from_json(json.dumps(document).encode(), "it")
         except lf.LossframeError:
             refused += 1
             continue
-        assert run_sections(result.to_dict())
-        assert fits_csv(result.to_dict())
-        assert result.average.ppf(0.9) > 0
+        assert run_sections(models.document)
+        assert fits_csv(models.document)
+        assert models.distribution("average").ppf(0.9) > 0
     assert refused > 100

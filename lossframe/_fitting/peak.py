@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lossframe._fitting.search import Hunt
+from lossframe._fitting.search import FamilySearch
 from lossframe._native.core import Optimum
 from lossframe._typing import Array
 
@@ -17,7 +17,7 @@ _MOST_RESTARTS = 3
 
 
 @dataclass
-class Terrain:
+class Peak:
     """The likelihood around an optimum."""
 
     optimum: Optimum
@@ -30,7 +30,7 @@ class Terrain:
     settled: bool
 
 
-def survey(hunt: Hunt, optimum: Optimum, restarts: int = _MOST_RESTARTS) -> Terrain:
+def survey(search: FamilySearch, optimum: Optimum, restarts: int = _MOST_RESTARTS) -> Peak:
     at_bounds = optimum.bounds_reached
     curvatures, directions = optimum.eigen(at_bounds if any(at_bounds) else None)
     steps, firm = np.array(optimum.steps), []
@@ -40,26 +40,24 @@ def survey(hunt: Hunt, optimum: Optimum, restarts: int = _MOST_RESTARTS) -> Terr
         for j in map(int, np.flatnonzero(np.abs(ridge) > _CARRIED)):
             runaway.setdefault(j, 1 if ridge[j] > 0 else -1)
     narrow = _NARROW * max(curvatures, default=0.0)
-    doubtful = least_firm_curvature(curvatures, hunt.sample.n)
+    doubtful = least_firm_curvature(curvatures, search.claims.sample.n)
     # Where the search was stuck on a narrow ridge, so was the profile, which proves nothing.
     least = narrow if optimum.gain > 1e-6 + 10 * optimum.rounding else 0.0
     for k, curvature in enumerate(curvatures):
         if curvature > doubtful:
             firm.append(k)
             continue
-        rise, probe = _profile_step(hunt, optimum, directions[k])
-        if rise < -_LEVEL and restarts and (better := _restart(hunt, probe, optimum)) is not None:
-            return survey(hunt, better, restarts - 1)
+        rise, probe = _profile_step(search, optimum, directions[k])
+        if rise < -_LEVEL and restarts and (better := _restart(search, probe, optimum)) is not None:
+            return survey(search, better, restarts - 1)
         if rise > _LEVEL and curvature > least:
             firm.append(k)
             continue
         ridges.append(directions[k])
         for j in map(int, np.flatnonzero(np.abs(directions[k]) > _CARRIED)):
-            runaway.setdefault(j, 1 if optimum.params[j] > hunt.starts[0][j] else -1)
+            runaway.setdefault(j, 1 if optimum.params[j] > search.starts[0][j] else -1)
     spread = directions[firm] * steps / np.sqrt(np.array(curvatures)[firm])[:, None]
-    return Terrain(
-        optimum, runaway, spread, [ridge * steps for ridge in ridges], optimum.gain < 1e-3
-    )
+    return Peak(optimum, runaway, spread, [ridge * steps for ridge in ridges], optimum.gain < 1e-3)
 
 
 def least_firm_curvature(curvatures: list[float], n: float) -> float:
@@ -75,24 +73,28 @@ def _ridge_through(optimum: Optimum, at_bounds: list[int], j: int) -> Array:
     return at_bounds[j] * follow / follow[j] if follow[j] > 0 else follow * 0
 
 
-def _profile_step(hunt: Hunt, optimum: Optimum, direction: Array) -> tuple[float, Optimum]:
+def _profile_step(
+    search: FamilySearch, optimum: Optimum, direction: Array
+) -> tuple[float, Optimum]:
     """The smaller rise in NLL from a step each way along a direction, and where that step ends."""
     axis = int(np.abs(direction).argmax())
     move = direction / abs(direction[axis]) * optimum.steps
-    effort = max(hunt.effort[0], 1e-6), min(hunt.effort[1], 30)
+    effort = max(search.effort[0], 1e-6), min(search.effort[1], 30)
     probes = [
-        hunt.search.pinned_at(hunt.terms, optimum, optimum.position + side * move, axis, *effort)
+        search.optimiser.pinned_at(
+            search.likelihood(), optimum, optimum.position + side * move, axis, *effort
+        )
         for side in (1, -1)
     ]
-    lower = min(probes, key=lambda probe: probe.nll + probe.rounding)
-    here = hunt.search.nll(hunt.terms, [optimum.params])[0]
-    return lower.nll + lower.rounding - here - optimum.rounding, lower
+    lower = min(probes, key=lambda probe: probe.value + probe.rounding)
+    here = search.likelihood()([optimum.params])[0]
+    return lower.value + lower.rounding - here - optimum.rounding, lower
 
 
-def _restart(hunt: Hunt, probe: Optimum, optimum: Optimum) -> Optimum | None:
-    [sketched] = hunt.search.minimise(hunt.sample._fine, [probe.params], *hunt.effort)
-    found, terms = hunt.on_claims(sketched)
-    if not found.nll < optimum.nll - _LEVEL / 2 or hunt.objection(found, terms):
+def _restart(search: FamilySearch, probe: Optimum, optimum: Optimum) -> Optimum | None:
+    [sketched] = search.minimise(search.sketches.fine, [probe.params], search.effort)
+    found, terms = search.on_claims(sketched)
+    if not found.value < optimum.value - _LEVEL / 2 or search.objection(found, terms):
         return None
-    hunt.terms = terms
+    search.terms = terms
     return found

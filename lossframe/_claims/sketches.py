@@ -1,0 +1,105 @@
+"""Claims at every level of detail that a search needs, as terms of the likelihood."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from lossframe._claims.observed import Kind, Observed
+from lossframe._claims.points import Points, joined
+from lossframe._lazy import lazy
+from lossframe._native import core
+
+_FINE_BINS = 512
+FINER_BINS = 16_384
+_COARSE_SHARE, _COARSE_WIDTH = 1 / 20, 0.7  # the most weight, and width in log x, of a coarse bin
+_FEWEST_TO_COARSEN = 100
+_FEWEST_TO_INTERPOLATE = 20_000
+_COUNT_SHARE = 1 / 8  # of the bins, for the exposures of each count
+_PIECES = 3  # how many times finer a sketch is cut where a family has jumps
+
+
+class Sketches:
+    """A level is the very same object as the next where the claims are too few to reduce.
+
+    No bin straddles one of the `cuts`, which need ordered claims.
+    """
+
+    def __init__(self, observed: Observed, cuts: Sequence[float] = ()) -> None:
+        self.observed, self._cuts = observed, cuts
+
+    @lazy
+    def ordered(self) -> Observed:
+        return self.observed.ordered()
+
+    @lazy
+    def coarse_points(self) -> Observed:
+        return self._reduced(self.fine_points, _coarsened)
+
+    @lazy
+    def fine_points(self) -> Observed:
+        return self._reduced(self.observed, lambda p, share: sketched(p, int(_FINE_BINS * share)))
+
+    @lazy
+    def coarse(self) -> core.Terms:
+        return self.fine if self.coarse_points is self.fine_points else _terms(self.coarse_points)
+
+    @lazy
+    def fine(self) -> core.Terms:
+        return self.full if self.fine_points is self.observed else _terms(self.fine_points)
+
+    @lazy
+    def finer(self) -> core.Terms:
+        finer = self._reduced(self.observed, lambda p, share: sketched(p, int(FINER_BINS * share)))
+        return self.full if finer is self.observed else _terms(finer)
+
+    @lazy
+    def full(self) -> core.Terms:
+        return _terms(self.observed)
+
+    def _reduced(self, source: Observed, reduce: Callable[[Points, float], Points]) -> Observed:
+        def each(points: Points) -> Points:
+            if source.counts:
+                return points.with_exposures(lambda exposures: reduce(exposures, _COUNT_SHARE))
+            if not self._cuts:
+                return reduce(points, 1.0)
+            ends = [0, *np.searchsorted(points.x, self._cuts, side="right"), points.size]
+            share = min(_PIECES / len(ends), 1.0)
+            pieces = [reduce(points.where(slice(a, b)), share) for a, b in itertools.pairwise(ends)]
+            return points if sum(p.size for p in pieces) == points.size else joined(*pieces)
+
+        return source.mapped(each)
+
+
+def sketched(points: Points, bins: int) -> Points:
+    if points.size <= 2 * bins:
+        return points.ordered()
+    x = points.x
+    least, most = (x[0], x[-1]) if points.ascending else (x.min(), x.max())
+    return Points(*core.sketch(x, points.weight, least, most, bins))
+
+
+def _coarsened(points: Points, share: float) -> Points:
+    if points.size <= _FEWEST_TO_COARSEN * share:
+        return points
+    return Points(*core.coarsen(points.x, points.weights, _COARSE_SHARE / share, _COARSE_WIDTH))
+
+
+def _terms(observed: Observed) -> core.Terms:
+    terms = core.Terms(observed.n)
+    for kind in Kind:
+        if not (points := observed.of(kind)).size:
+            continue
+        is_large = points.size >= _FEWEST_TO_INTERPOLATE
+        terms.add(
+            kind.function,
+            kind.sign,
+            points.x,
+            points.weight,
+            logx=None if is_large else core.log(points.x),
+            exposure=points.exposure,
+            ascending=is_large and points.ascending and not observed.counts,
+        )
+    return terms

@@ -1,0 +1,58 @@
+"""Warnings about how far the claims reach, and about what went wrong on the way."""
+
+from __future__ import annotations
+
+import math
+
+from lossframe._document.fits import FitRecord
+from lossframe._document.risk import RiskTable
+from lossframe._fitting.experience import Experience
+from lossframe._numbers import exact, first_few, listed
+from lossframe._ranking.assessment import Assessment
+from lossframe._ranking.plan import Plan
+
+
+def faults(assessments: list[Assessment]) -> list[str]:
+    """Each error of a criterion or risk measure once, with the families that met it."""
+    names: dict[str, list[str]] = {}
+    for one in assessments:
+        for message in dict.fromkeys(one.faults):
+            names.setdefault(message, []).append(one.fit.family)
+    return [f"{message} (for {first_few(who)})" for message, who in names.items()]
+
+
+def beyond_the_data(
+    claims: Experience, plan: Plan, empirical: RiskTable[float | None]
+) -> list[str]:
+    n, warnings = claims.observed.n, []
+    levels = {figure.argument for figure in plan.figures if figure.measure.takes_level}
+    for level in sorted(level for level in levels if n * (1 - level) < 1 - 1e-9):
+        warnings.append(
+            f"The level {level:.10g} lies beyond the data: it takes "
+            f"{exact(math.ceil(1 / (1 - level) - 1e-6))} claims to expect one above it, and there "
+            f"are {exact(n)}. Figures there rest on the model alone."
+        )
+    if claims.tested is not claims.empirical:
+        warnings.append(
+            f"No claim is at risk just under the deductible of {exact(claims.tested.deductible)}, "
+            f"so the fits are tested above {exact(claims.tested.deductible)}, on "
+            f"{exact(claims.tested.n)} of the {exact(n)} claims."
+        )
+    unknown = [figure.label for figure in plan.figures if figure.cell(empirical) is None]
+    if unknown and claims.empirical.unplaced:
+        warnings.append(
+            f"Under these limits and deductibles the claims say nothing beyond "
+            f"{exact(claims.empirical.known_until)}, so there is no empirical {listed(unknown)}."
+        )
+    return warnings
+
+
+def failed_refits(fits: list[FitRecord]) -> list[str]:
+    failures = [
+        f"{fit.family} ({count:,})"
+        for fit in fits
+        if fit.bootstrap and (count := fit.bootstrap.failed + fit.bootstrap.failed_simulations)
+    ]
+    if not failures:
+        return []
+    return [f"Some bootstrap refits failed and were left out: {first_few(failures)}."]

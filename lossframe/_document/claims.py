@@ -1,0 +1,102 @@
+"""What a result keeps of the claims themselves."""
+
+from __future__ import annotations
+
+from msgspec import UNSET, UnsetType
+
+from lossframe._document.record import Record, Share, Size, Tally
+
+
+class Statistics(Record, frozen=True):
+    count: Tally
+    sum: float | None
+    mean: float | None
+    se: float | None
+    sd: float | None
+    min: float | None
+    q1: float | None
+    median: float | None
+    q3: float | None
+    max: float | None
+    skewness: float | None
+    kurtosis: float | None
+
+
+class Summary(Statistics, frozen=True):
+    log: Statistics | None = None
+
+
+class Year(Record, frozen=True):
+    n: Tally
+    sum: float
+    mean: float
+    min: float
+    q1: float
+    median: float
+    q3: float
+    max: float
+
+
+class Timeline(Record, frozen=True):
+    months: dict[str, Tally]
+    years: dict[str, Year]
+
+
+class DeductibleMix(Record, frozen=True):
+    """A sketch of the deductibles above 0, with the share of claims under each."""
+
+    x: list[Size]
+    share: list[Size]
+
+
+class Data(Record, frozen=True):
+    source: str | None
+    sha256: str | None
+    column: str | None
+    counts: bool
+    n: Tally
+    rows: Tally
+    dropped: dict[str, Tally]
+    deductible: Size
+    censored: Tally
+    summary: Summary
+    notes: list[str]
+    deductibles: DeductibleMix | None = None
+    timeline: Timeline | UnsetType | None = UNSET
+
+
+class Steps(Record, frozen=True):
+    x: list[Size]
+    survival: list[Share]
+    mean: list[Size] | None
+    greenwood: list[float | None] | None
+    known_until: float | None
+    complete: bool
+
+
+class MeanExcess(Record, frozen=True):
+    threshold: Size
+    claims: Size
+    value: float | None
+
+
+class TailShape(Record, frozen=True):
+    threshold: Size
+    claims: Size
+    shape: float | None
+    se: float | None
+
+
+class Tail(Record, frozen=True):
+    mean_excess: list[MeanExcess]
+    hill: list[TailShape]
+    gpd: list[TailShape]
+
+
+class Frequencies(Record, frozen=True):
+    """`counts` is where each cell starts. It runs up to the next, and the last has no end."""
+
+    counts: list[Tally]
+    labels: list[str]
+    observed: list[Size]
+    exposure: Size | None

@@ -1,0 +1,92 @@
+"""A whole result: how it was asked for, and what was found for the file and for each segment."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from msgspec import UNSET, Meta, UnsetType
+
+from lossframe._document.claims import Data, Frequencies, Steps, Tail
+from lossframe._document.fits import Average, Bootstrap, FitRecord, Holdout, NestedTest, Reference
+from lossframe._document.record import Record, Share, Whole
+from lossframe._document.risk import Asked, RiskTable
+
+FORMAT = 1
+
+
+class ReadingOptions(Record, frozen=True, kw_only=True):
+    """The keywords of `read` that were given, in a form that can be passed to it again."""
+
+    column: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    where: dict[str, list[str]] = {}
+    deductible: str | float | None = None
+    limit: str | float | None = None
+    paid: bool = False
+    drop_above: float | None = None
+    weight: str | float | None = None
+    counts: bool = False
+    exposure: str | float | None = None
+    by: list[str] = []
+    date: str | None = None
+    date_format: str | None = None
+    trend: float | None = None
+    trend_to: str | None = None
+
+
+class Settings(ReadingOptions, frozen=True, kw_only=True):
+    families: str | None
+    rank_by: str
+    weight_by: str
+    figures: list[Asked]
+    confidence: Annotated[float, Meta(gt=0, lt=1)]
+    profile: list[str]
+    holdout: Share | None
+    holdout_latest: bool
+    bootstrap: Whole | None
+    seed: Whole
+
+
+class Environment(Record, frozen=True):
+    python: str
+    numpy: str
+    instruction_set: str
+    plugins: dict[str, str]
+
+
+class Findings(Record, frozen=True, kw_only=True):
+    """For the whole file or one segment. One that could not be fitted says why in `warnings`."""
+
+    key: dict[str, str] = {}
+    data: Data
+    warnings: list[str]
+    empirical: RiskTable[float | None]
+    frequencies: Frequencies | None = None
+    holdout: Holdout | None = None
+    fits: list[FitRecord]
+    tests: list[NestedTest] | None = None
+    average: Average | UnsetType | None = UNSET
+    references: dict[str, Reference] = {}
+    bootstrap: Bootstrap | None = None
+    verdict: list[str]
+    tail: Tail | UnsetType | None = UNSET
+    steps: Steps | None = None
+
+    @property
+    def ranked(self) -> list[FitRecord]:
+        """The fits that did not fail."""
+        return [fit for fit in self.fits if fit.rank]
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{column}={value}" for column, value in self.key.items())
+
+
+class Document(Findings, frozen=True, kw_only=True):
+    format: int
+    version: str
+    settings: Settings
+    environment: Environment
+    segments: list[Findings]

@@ -1,0 +1,102 @@
+"""The distributions that a result describes, which is all that pricing and drawing need of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from msgspec.structs import asdict
+
+from lossframe._diagnostics.staircase import empirical_from
+from lossframe._distributions.base import Distribution
+from lossframe._distributions.kde import KernelDensity
+from lossframe._document.fits import FitRecord
+from lossframe._document.run import Document, Findings
+from lossframe._errors import FitError, InputError, LossframeError, suggestion
+from lossframe._families.family import Family
+from lossframe._lazy import lazy
+from lossframe._ranking.averaging import averaged, members, with_mean
+from lossframe._ranking.order import Model
+from lossframe._registry.expansion import one_family
+from lossframe._settings import REFERENCES
+
+BEST, AVERAGE, FINITE_AVERAGE = "best", "average", "finite_average"
+
+
+class NoSuchFit(InputError, KeyError):
+    __str__ = InputError.__str__
+
+
+class Models:
+    """Of the whole file or, given its `findings`, of one segment."""
+
+    def __init__(
+        self, whole: Document, families: Mapping[str, Family], findings: Findings | None = None
+    ) -> None:
+        self.whole, self.families, self.findings = whole, families, findings or whole
+        self.data, self.settings = self.findings.data, whole.settings
+
+    @lazy
+    def document(self) -> Document:
+        """A segment's stands alone."""
+        if self.findings is self.whole:
+            return self.whole
+        return Document(**{**asdict(self.whole), **asdict(self.findings), "segments": []})
+
+    @lazy
+    def segments(self) -> list[Models]:
+        return [Models(self.whole, self.families, one) for one in self.document.segments]
+
+    @property
+    def best(self) -> FitRecord:
+        fits = self.findings.fits
+        if not fits or not fits[0].rank:
+            reason = f"{fits[0].family}: {fits[0].note}" if fits else self.findings.warnings[0]
+            raise FitError(f"No family could be fitted. {reason}")
+        return fits[0]
+
+    def fit(self, name: str) -> FitRecord:
+        """By any name of its family."""
+        try:
+            return self._by_name.get(name) or self._by_name[one_family(name).name]
+        except (LossframeError, KeyError):
+            nearest = suggestion(str(name), self._by_name)
+            raise NoSuchFit(f"The result has no fit of {name!r}.{nearest}") from None
+
+    def family(self, fit: FitRecord) -> Family:
+        return self.families.get(fit.family) or one_family(fit.family)
+
+    def ground_up(self, fit: FitRecord) -> Distribution:
+        return fitted_distribution(self.family(fit) if fit.params else None, fit)
+
+    def reaching(self, fit: FitRecord) -> Distribution:
+        return self.ground_up(fit).above(self.data.deductible)
+
+    def members(self, average: str) -> list[Model]:
+        models = members(self.findings.fits if self.best else [])
+        if average == FINITE_AVERAGE and not (models := with_mean(models, self.reaching)):
+            raise FitError("Every model with any weight has an infinite mean. Use `average`.")
+        return models
+
+    def distribution(self, model: str) -> Distribution:
+        """Of a claim that reaches the file."""
+        if model in (AVERAGE, FINITE_AVERAGE):
+            return averaged(self.members(model), self.reaching)
+        if model not in REFERENCES:
+            return self.reaching(self.best if model == BEST else self.fit(model))
+        if self.findings.steps is None:
+            raise InputError(f"A segment does not keep its claims. Use lossframe.{model} on them.")
+        steps = empirical_from(self.findings.steps, self.data)
+        return steps if model == "empirical" else KernelDensity(steps)
+
+    def __reduce__(self) -> tuple[type[Models], tuple[object, ...]]:
+        return Models, (self.whole, self.families, self.findings)
+
+    @lazy
+    def _by_name(self) -> dict[str, FitRecord]:
+        return {fit.family: fit for fit in self.findings.fits}
+
+
+def fitted_distribution(family: Family | None, fit: FitRecord) -> Distribution:
+    if family is None or not fit.params:
+        raise FitError(f"{fit.family} could not be fitted: {fit.note}.")
+    return family.distribution(*(fit.params[name] for name in family._names))
