@@ -2,6 +2,7 @@
 
 RANK_BY = "bic"
 WEIGHT_BY = "bic"  # when ranking by a criterion that gives no weights
+METHOD = "mle"  # the core's own; every other estimator is a plugin
 RISK = ("var", "cte")
 LEVELS = (0.95, 0.99)
 CONFIDENCE = 0.95

@@ -4,6 +4,7 @@ from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical
 from lossframe._errors import InputError, Unsuitable
 from lossframe._families.builder import Builder
+from lossframe._families.estimator import Estimator, Problem
 from lossframe._families.family import Family
 from lossframe._families.measures import Criterion, Evidence, RiskMeasure
 from lossframe._families.parameter import Parameter
@@ -19,11 +20,13 @@ __all__ = [
     "Criterion",
     "Distribution",
     "Empirical",
+    "Estimator",
     "Evidence",
     "Family",
     "InputError",
     "Kernel",
     "Parameter",
+    "Problem",
     "Register",
     "RiskMeasure",
     "Sample",

@@ -29,6 +29,7 @@ from lossframe._results.models import Models
 from lossframe._tasks.runner import Event, Progress, Runner
 
 _OF_ARRAYS = {"deductible", "limit", "weight", "paid", "counts", "exposure"}
+_OF_ARRAYS |= {"upper", "rounded", "open", "ceiling"}
 
 
 def compare(

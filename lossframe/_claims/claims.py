@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lossframe._claims.arrays import check_aligned, numbers, per_row, refuse, switch
+from lossframe._claims.rounding import SINGLE_PRECISION, Rounding, off_grid, rounding_of
 from lossframe._claims.segments import Segments
 from lossframe._errors import InputError
 from lossframe._numbers import named_rows
 from lossframe._typing import Array, Mask
 
-_PER_ROW = ("amounts", "deductible", "limit", "weight", "exposure", "_dates", "_recorded")
-_SINGLE_PRECISION = 2.0**-23  # databases and Parquet files often hold money as float32
+_IN_MONEY = ("amounts", "upper", "deductible", "limit", "ceiling", "_step")
+_PER_ROW = (*_IN_MONEY, "open", "weight", "exposure", "_dates", "_recorded")
 _CHUNK = 1 << 16
 
 
@@ -41,6 +42,12 @@ class Claims:
     deductible or limit means none. With `paid`, amounts and limits are net of the deductible;
     the attributes always hold ground-up figures, in read-only copies.
 
+    Amounts may be known only in part. With `upper`, a row is a band: over its amount and up to
+    this one, where a missing one has no end and equal ends are an exact claim. `rounded` is a step,
+    as in 1000, "up:1000" or "down:1k"; an amount that is no multiple of it stays exact. `open` has
+    one boolean for each row, true where the claim is at least its amount. Losses over a `ceiling`
+    never reach the file. With `paid`, upper edges and ceilings are net too.
+
     Rows that cannot be used are left out, and counted by reason in `dropped`.
     """
 
@@ -49,6 +56,11 @@ class Claims:
     limit: Array | None
     weight: Array | None
     exposure: Array | None
+    upper: Array | None = None
+    open: Mask | None = None
+    ceiling: Array | None = None
+    rounded: Rounding | None = None
+    _step: Array | None = None  # that each amount was rounded to; 0 where it was not
     _dates: NDArray[np.datetime64] | None = None
     _months_known = True  # False where the dates can be trusted only for their year
     _recorded: Array | None = None  # as the file showed them, before --paid or a trend
@@ -65,9 +77,14 @@ class Claims:
         paid: bool = False,
         counts: bool = False,
         exposure: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        rounded: float | str | None = None,
+        open: ArrayLike | None = None,
+        ceiling: ArrayLike | None = None,
     ) -> None:
         self.counts, paid = switch(counts, "counts"), switch(paid, "paid")
         check_aligned(amounts, deductible=deductible, limit=limit, weight=weight, exposure=exposure)
+        check_aligned(amounts, upper=upper, open=open, ceiling=ceiling)
         self.dropped: dict[str, int] = {}
         self._left_out: dict[str, NDArray[np.intp]] = {}  # positions among the rows given
         self._origin = Origin()
@@ -81,6 +98,10 @@ class Claims:
         self.limit = per_row(limit, "limit", size, missing=np.inf)
         self.weight = per_row(weight, "weight", size)
         self.exposure = per_row(exposure, "exposure", size)
+        self.upper = per_row(upper, "upper edge", size, missing=np.inf)
+        self.ceiling = per_row(ceiling, "ceiling", size, missing=np.inf)
+        self.open = None if open is None else _flags(open, size)
+        self.rounded = None if rounded is None else rounding_of(rounded)
         if counts:
             self._clean_counts(paid)
         else:
@@ -111,6 +132,27 @@ class Claims:
     def _distinct(self) -> tuple[Array, Array]:
         """The distinct amounts in rising order, and the summed weight of each."""
         return distinct(self.amounts, self.weight)
+
+    def _edges(self) -> tuple[Array, Array]:
+        """What the file says that each amount lies between, before any of its terms."""
+        lower, upper = self.amounts, self.amounts if self.upper is None else self.upper
+        if self.rounded is not None and self._step is not None:
+            origin = self.deductible if self._paid and self.deductible is not None else 0.0
+            is_rounded = self._step > 0
+            step = np.where(is_rounded, self._step, 1.0)
+            # From whole steps, so that neighbouring bands share an edge to the last bit.
+            start = np.rint((lower - origin) / step) - self.rounded.below
+            lower = np.where(is_rounded, origin + np.maximum(start, 0.0) * step, lower)
+            upper = np.where(is_rounded, origin + (start + 1) * step, upper)
+        return lower, upper
+
+    def _rescale(self, factor: Array) -> None:
+        """Multiplies, in place, every figure of each row that is in money."""
+        if self._recorded is None:
+            self._recorded = self.amounts
+        for name in _IN_MONEY:
+            if (values := getattr(self, name)) is not None:
+                setattr(self, name, values * factor)
 
     def _segments(self) -> list[tuple[dict[str, str], Claims]]:
         """Each segment's key and claims, in natural order. A segment may have no usable claim."""
@@ -148,38 +190,97 @@ class Claims:
             raise InputError("Exposure applies to claim counts. Add --counts, or leave it out.")
         if paid and self.deductible is None:
             raise InputError("--paid says that amounts are net of a deductible. Add --deductible.")
+        if self.upper is not None:
+            self.amounts[np.isnan(self.amounts) & (self.upper < np.inf)] = 0.0
+            rule = "is below the start of its band. Swap the two, or correct the row"
+            refuse(self.upper < self.amounts, self.upper, "upper edge", rule)
         x = self.amounts
         unusable: dict[str, Mask] = {}
         # Two reductions clear the usual, clean array without building any mask.
-        if x.size and not (x.min() > 0 and x.max() < np.inf):
+        if x.size and not ((least := x.min()) > 0 and x.max() < np.inf):
             refuse(np.isinf(x), x, "amount", "is infinite. Correct or remove it")
-            unusable = {"missing": np.isnan(x), "zero": x == 0, "negative": x < 0}
+            unusable = self._zeros()
+            if not least >= 0:
+                unusable = {"missing": np.isnan(x), **unusable, "negative": x < 0}
+        if self.rounded is not None:
+            self._step = self._steps(self.rounded)
         if self.deductible is not None:
             d = self.deductible
             refuse((d < 0) | np.isinf(d), d, "deductible", "must be finite and not negative")
             if paid:
-                self._paid, self._recorded, self.amounts = True, x, x + d
-                self.limit = None if self.limit is None else self.limit + d
-            _round_up_to(self.amounts, d)
-            unusable["below_deductible"] = self.amounts < d
+                self._paid, self._recorded = True, x
+                for name in ("amounts", "upper", "limit", "ceiling"):
+                    if (net := getattr(self, name)) is not None:
+                        setattr(self, name, net + d)
+            self._round_up_to(d)
+            unusable["below_deductible"] = self._outside(d, above=False)
+        floor = 0.0 if self.deductible is None else self.deductible
+        rule = "must be above zero and above the deductible. Leave it blank for no "
         if self.limit is not None:
-            floor = 0.0 if self.deductible is None else self.deductible
-            refuse(
-                self.limit <= floor,
-                self.limit,
-                "limit",
-                "must be above zero and above the deductible. Leave it blank for no limit, "
-                "or add --paid if it is net of the deductible",
-            )
-            _round_up_to(self.amounts, self.limit)
+            advice = "limit, or add --paid if it is net of the deductible"
+            refuse(self.limit <= floor, self.limit, "limit", rule + advice)
+            self._round_up_to(self.limit)
+        if self.ceiling is not None:
+            refuse(self.ceiling <= floor, self.ceiling, "ceiling", rule + "ceiling")
+            unusable["above_ceiling"] = self._outside(self.ceiling, above=True)
         self._drop(unusable)
+        self._open_capped_bands()
         if (negative := self._left_out.get("negative")) is not None:
             rows = named_rows((negative[:5] + 1).tolist(), negative.size)
             self._origin = Origin(notes=(f"Dropped as negative: {rows}.",))
 
+    def _zeros(self) -> dict[str, Mask]:
+        """Zeros that are no claim. One that starts a band, or was rounded from more, is a claim."""
+        zero = self.amounts == 0
+        if self.upper is None and self.rounded is None:
+            return {"zero": zero}
+        unknown = np.zeros_like(zero) if self.open is None else zero & self.open
+        if self.upper is not None:
+            unknown |= zero & (self.upper == np.inf)
+            zero &= self.upper == 0
+        if self.rounded is not None and self.rounded.below < 1:
+            return {"of_unknown_size": unknown}
+        return {"zero": zero, "of_unknown_size": unknown}
+
+    def _steps(self, rounding: Rounding) -> Array:
+        x = self.amounts
+        is_exact = off_grid(x, rounding.step)
+        if self.upper is not None:
+            is_exact |= self.upper > x
+        if not is_exact.any():
+            return np.broadcast_to(rounding.step, x.shape)
+        if not (x[~is_exact] > 0).any():
+            raise InputError(
+                f"No amount is a multiple of {rounding.step:,.12g}, so none was rounded to it. "
+                "Check --rounded."
+            )
+        return np.where(is_exact, 0.0, rounding.step)
+
+    def _round_up_to(self, terms: Array) -> None:
+        _round_up_to(self.amounts, terms)
+        if self.upper is not None:
+            self.upper = np.maximum(self.upper, self.amounts)
+
+    def _outside(self, terms: Array, above: bool) -> Mask:
+        """The rows that lie wholly over their ceilings, or wholly under their deductibles."""
+        lower, upper = self._edges()
+        if not above:
+            return upper < terms if lower is upper else (upper <= terms) & (lower < terms)
+        beyond = lower > terms * (1 + SINGLE_PRECISION)
+        return beyond if lower is upper else beyond | ((lower >= terms) & (upper > lower))
+
+    def _open_capped_bands(self) -> None:
+        """A band that holds its limit holds the capped claims, unless they have their own rows."""
+        if self.upper is None or self.limit is None or (self.amounts >= self.limit).any():
+            return
+        self.upper = np.where(self.upper >= self.limit, np.inf, self.upper)
+
     def _clean_counts(self, paid: bool) -> None:
         if self.deductible is not None or self.limit is not None or paid:
             raise InputError("Deductibles, limits and --paid apply to amounts, not to --counts.")
+        for name in ("upper", "rounded", "open", "ceiling"):
+            if getattr(self, name) is not None:
+                raise InputError(f"--{name} applies to amounts, not to --counts.")
         x = self.amounts
         unusable = {"missing": np.isnan(x)}
         whole = (x >= 0) & (x == np.floor(x)) & np.isfinite(x)
@@ -221,11 +322,28 @@ class Claims:
                 values.flags.writeable = False
 
 
+def _flags(given: Any, size: int) -> Mask:
+    flags = np.asarray(given)
+    if flags.dtype.kind != "b":
+        try:
+            is_plain = flags.dtype.kind in "iufO" and bool(((flags == 0) | (flags == 1)).all())
+        except TypeError:  # pandas' missing value is neither
+            is_plain = False
+        if not is_plain:
+            raise InputError(
+                "open takes True or False for each claim, with none missing. To pick rows by "
+                "COL=VALUE, use lossframe.read."
+            )
+    if flags.shape not in ((), (size,)):
+        raise InputError(f"Give open for each of the {size} rows, not for {flags.size}.")
+    return np.broadcast_to(flags, (size,)).astype(bool)
+
+
 def _round_up_to(amounts: Array, terms: Array) -> None:
     """An amount that misses its limit or deductible only by rounding is that figure."""
     for start in range(0, amounts.size, _CHUNK):
         x, term = amounts[start : start + _CHUNK], terms[start : start + _CHUNK]
-        np.copyto(x, term, where=(x < term) & (x >= term * (1 - _SINGLE_PRECISION)))
+        np.copyto(x, term, where=(x < term) & (x >= term * (1 - SINGLE_PRECISION)))
 
 
 def distinct(amounts: Array, weight: Array | None) -> tuple[Array, Array]:

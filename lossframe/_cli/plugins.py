@@ -10,13 +10,14 @@ from lossframe._cli import options
 from lossframe._cli.authoring import check_plugin, new_plugin
 from lossframe._cli.output import complain, print_json, print_sections
 from lossframe._errors import PluginError
+from lossframe._settings import METHOD
 from lossframe._tables.table import Table
 
 
 @click.command()
 @options.as_json
 def plugins(as_json: bool) -> None:
-    """List the families, builders, criteria and risk measures that are installed."""
+    """List the families, builders, criteria, risk measures and estimators that are installed."""
     from lossframe._registry.listing import listing
     from lossframe._registry.loading import SWITCH, registry
 
@@ -63,6 +64,7 @@ def _tables(found: dict[str, Any]) -> list[Table]:
         "Risk measures": [
             m["name"] + ("" if m["takes_level"] else "(X)") for m in found["risk_measures"]
         ],
+        "Estimators": [METHOD, *(estimator["usage"] for estimator in found["estimators"])],
         "Plugins": [p["name"] + (" (FAILED)" if p["error"] else "") for p in found["plugins"]],
     }
     return tables + [Table(title, (), (), ["  ".join(names)]) for title, names in lists.items()]

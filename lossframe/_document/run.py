@@ -34,6 +34,10 @@ class ReadingOptions(Record, frozen=True, kw_only=True):
     date_format: str | None = None
     trend: float | None = None
     trend_to: str | None = None
+    upper: str | None = None
+    rounded: str | float | None = None
+    open: dict[str, list[str]] = {}
+    ceiling: str | float | None = None
 
 
 class Settings(ReadingOptions, frozen=True, kw_only=True):

@@ -31,3 +31,8 @@ def register_criteria(register: Register) -> None:
 @hookspec
 def register_risk_measures(register: Register) -> None:
     """Call `register` with each RiskMeasure."""
+
+
+@hookspec
+def register_estimators(register: Register) -> None:
+    """Call `register` with each Estimator."""

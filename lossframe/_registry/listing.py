@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from lossframe._families.builder import Builder
+from lossframe._families.estimator import Estimator
 from lossframe._families.family import Family
 from lossframe._families.measures import RiskMeasure
 from lossframe._native import core
@@ -35,6 +36,8 @@ def _details(item: Any) -> dict[str, Any]:
     details: dict[str, Any] = {"aliases": list(item.aliases)}
     if isinstance(item, RiskMeasure):
         details["takes_level"] = item.takes_level
+    if isinstance(item, Estimator):
+        details["usage"] = item.example or item.name
     if isinstance(item, Family):
         details |= {"parameters": item._names, "tags": list(item.tags)}
         details |= {"counts": item.counts, "compiled": item._is_compiled}

@@ -13,6 +13,7 @@ import pluggy
 
 from lossframe._errors import PluginError, described
 from lossframe._families.builder import Builder
+from lossframe._families.estimator import Estimator
 from lossframe._families.family import Family
 from lossframe._families.measures import Criterion, RiskMeasure
 from lossframe._registry import hooks
@@ -40,6 +41,7 @@ class Registry:
         self.builders = Catalogue("builder", Builder)
         self.criteria = Catalogue("criterion", Criterion)
         self.risk_measures = Catalogue("risk measure", RiskMeasure)
+        self.estimators = Catalogue("estimator", Estimator)
         self.plugins: list[Plugin] = []
         self.postponed: list[tuple[EntryPoint, Plugin]] = []
         self._manager = pluggy.PluginManager("lossframe")
@@ -47,7 +49,7 @@ class Registry:
 
     @property
     def catalogues(self) -> dict[str, Catalogue[Any]]:
-        names = ("families", "builders", "criteria", "risk_measures")
+        names = ("families", "builders", "criteria", "risk_measures", "estimators")
         return {name: getattr(self, name) for name in names}
 
     def warnings(self) -> list[str]:
@@ -93,7 +95,9 @@ class Registry:
         made = item() if isinstance(item, type) else item
         catalogue = next((c for c in self.catalogues.values() if isinstance(made, c.base)), None)
         if catalogue is None:
-            raise PluginError(f"{item!r} is not a Family, Builder, Criterion or RiskMeasure.")
+            raise PluginError(
+                f"{item!r} is not a Family, Builder, Criterion, RiskMeasure or Estimator."
+            )
         for rival in catalogue.rivals(_usable(catalogue, made)):
             if (rival.item.name, rival.plugin) != (made.name, UNPACKAGED):
                 raise PluginError(
@@ -157,7 +161,7 @@ def registry() -> Registry:
 
 
 def register(item: T) -> T:
-    """Adds a family, builder, criterion or risk measure, or a class of one, without packaging it.
+    """Adds a family, builder, criterion, risk measure or estimator, or its class, unpackaged.
 
     It returns its argument, so it can decorate a class. Registering a name again replaces it.
     """

@@ -7,11 +7,12 @@ from typing import Any
 
 from lossframe._errors import PluginError
 from lossframe._families.builder import Builder
+from lossframe._families.estimator import Estimator
 from lossframe._families.family import Family
 from lossframe._families.measures import Criterion, RiskMeasure
 from lossframe._families.parameter import Parameter
 from lossframe._native.core import Kernel
-from lossframe._settings import REFERENCES
+from lossframe._settings import METHOD, REFERENCES
 
 
 def vet(item: Any) -> None:
@@ -21,6 +22,10 @@ def vet(item: Any) -> None:
         if not _is_names(getattr(item, "slots", None)) or not item.slots:
             raise PluginError(f'{item.name}.slots must name its families, as in ("head", "tail").')
         _require(item, Builder, "build")
+    elif isinstance(item, Estimator):
+        if METHOD in map(str.casefold, (item.name, *item.aliases)):
+            raise PluginError(f"{METHOD!r} names maximum likelihood. Choose another name.")
+        _require(item, Estimator, "misfit")
     else:
         _require(item, Criterion if isinstance(item, Criterion) else RiskMeasure, "value")
 
