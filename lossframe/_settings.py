@@ -1,6 +1,12 @@
 """Defaults, and the only names of families, criteria and risk measures that the core knows."""
 
-RANK_BY = "bic"
+
+class _Default(str):
+    """Can be told, by `is`, from the same word as a user gave it."""
+
+
+RANK_BY: str = _Default("bic")
+RANK_WITHOUT_LIKELIHOOD = ("cvm", "chisq", "nll")  # under another --method, the first that applies
 WEIGHT_BY = "bic"  # when ranking by a criterion that gives no weights
 METHOD = "mle"  # the core's own; every other estimator is a plugin
 RISK = ("var", "cte")
@@ -9,6 +15,7 @@ CONFIDENCE = 0.95
 FEWEST_CLAIMS = 5
 SLOW_TAG = "slow"
 TAIL_FAMILY = "gpd"  # fitted across thresholds for the tail diagnostics
+HILL_FAMILY = "pareto1"  # whose fit is Hill's estimate, where amounts are known only in part
 TAIL_CRITERION = "ad_tail"  # names the model to turn to when the best is poor in the tail
 HOLDOUT_TESTS = ("ks", "chisq")  # the first that suits the claims
 SHOWN_TESTS = ("ks", "ad", "chisq")  # where there is no room for every criterion

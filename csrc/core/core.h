@@ -23,6 +23,18 @@ LF_INLINE double lf_clamp(double v, double low, double high)
     return v < low ? low : v > high ? high : v;
 }
 
+LF_INLINE lf_request lf_slice(const lf_request *whole, ptrdiff_t start, ptrdiff_t n)
+{
+    lf_request part = *whole;
+    part.n = n;
+    part.x += start;
+    part.value += start;
+    if (part.logx) part.logx += start;
+    if (part.exposure) part.exposure += start;
+    if (part.gradient) part.gradient += start;
+    return part;
+}
+
 /* vector.c */
 typedef struct {
     double (*dot)(const double *values, const double *weights, ptrdiff_t n); /* NULL weights: 1 */
@@ -56,6 +68,12 @@ void lf_evaluate(const lf_kernel *kernel, const double *params, const lf_request
 void lf_evaluate_sorted(const lf_kernel *kernel, const double *params, const lf_request *request);
 void lf_complement(const lf_kernel *kernel, const lf_request *request);
 
+/* bands.c: log P(x < X <= upper), where x may be 0. request->what is not read. */
+void lf_evaluate_bands(const lf_kernel *kernel, const double *params, const lf_request *request,
+                       const double *upper);
+void lf_evaluate_sorted_bands(const lf_kernel *kernel, const double *params,
+                              const lf_request *request, const double *upper);
+
 /* quantile.c */
 void lf_quantile(const lf_kernel *kernel, const double *params, const double *log_cdf,
                  const double *log_sf, double *logx, ptrdiff_t n);
@@ -79,5 +97,9 @@ ptrdiff_t lf_sketch(const double *x, const double *weight, ptrdiff_t n, double l
                     ptrdiff_t bins, double *out_x, double *out_weight);
 ptrdiff_t lf_coarsen(const double *x, const double *weight, ptrdiff_t n, double most_share,
                      double most_width, double *out_x, double *out_weight);
+/* Writes at most n bands, in no order. */
+ptrdiff_t lf_sketch_bands(const double *lower, const double *upper, const double *weight,
+                          ptrdiff_t n, ptrdiff_t bins, ptrdiff_t widths, double *out_lower,
+                          double *out_upper, double *out_weight);
 
 #endif

@@ -7,24 +7,12 @@
 #define VALUE_TOLERANCE 1e-12
 #define GRADIENT_TOLERANCE 1e-9
 
-static lf_request slice(const lf_request *whole, ptrdiff_t start, ptrdiff_t n)
-{
-    lf_request part = *whole;
-    part.n = n;
-    part.x += start;
-    part.value += start;
-    if (part.logx) part.logx += start;
-    if (part.exposure) part.exposure += start;
-    if (part.gradient) part.gradient += start;
-    return part;
-}
-
 static void evaluate_blocks(const lf_kernel *kernel, const double *params,
                             const lf_request *request, double *logx)
 {
     ptrdiff_t block = lf_least(kernel->definition->max_points, LF_BATCH);
     for (ptrdiff_t start = 0; start < request->n; start += block) {
-        lf_request part = slice(request, start, lf_least(block, request->n - start));
+        lf_request part = lf_slice(request, start, lf_least(block, request->n - start));
         if (logx) lf_maths.log(part.x, logx, part.n), part.logx = logx;
         kernel->definition->evaluate(kernel, params, &part);
     }
@@ -50,7 +38,7 @@ void lf_evaluate(const lf_kernel *kernel, const double *params, const lf_request
 void lf_complement(const lf_kernel *kernel, const lf_request *request)
 {
     for (ptrdiff_t start = 0; request->gradient && start < request->n; start += LF_BLOCK) {
-        lf_request part = slice(request, start, lf_least(LF_BLOCK, request->n - start));
+        lf_request part = lf_slice(request, start, lf_least(LF_BLOCK, request->n - start));
         double factor[LF_BLOCK];
         for (ptrdiff_t i = 0; i < part.n; i++) factor[i] = -part.value[i];
         lf_maths.expm1(factor, factor, part.n);
@@ -114,7 +102,7 @@ static int interpolate(const lf_kernel *kernel, const double *params, const lf_r
         if (!fit_terms(values + row * NODES, row ? GRADIENT_TOLERANCE : VALUE_TOLERANCE, terms[row]))
             return 0;
     for (ptrdiff_t start = 0; start < request->n; start += LF_BLOCK) {
-        lf_request part = slice(request, start, lf_least(LF_BLOCK, request->n - start));
+        lf_request part = lf_slice(request, start, lf_least(LF_BLOCK, request->n - start));
         double logx[LF_BLOCK];
         if (wide) lf_maths.log(part.x, logx, part.n);
         for (int row = 0; row < rows; row++)
@@ -133,7 +121,7 @@ void lf_evaluate_sorted(const lf_kernel *kernel, const double *params, const lf_
         lf_evaluate(kernel, params, request);
     } else if (!interpolate(kernel, params, request)) {
         ptrdiff_t half = request->n / 2;
-        lf_request lower = slice(request, 0, half), upper = slice(request, half, request->n - half);
+        lf_request lower = lf_slice(request, 0, half), upper = lf_slice(request, half, request->n - half);
         lf_evaluate_sorted(kernel, params, &lower);
         lf_evaluate_sorted(kernel, params, &upper);
     }

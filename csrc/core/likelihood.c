@@ -8,7 +8,8 @@ double lf_nll(const void *data, const double *params, double *gradient, double *
     double nll = 0, size = 0;
     for (int j = 0; gradient && j < kernel->n_params; j++) gradient[j] = 0;
     for (const lf_term *term = of->terms; term < of->terms + of->n_terms; term++) {
-        ptrdiff_t block = term->sorted ? LF_BATCH : lf_least(kernel->definition->max_points, LF_BATCH);
+        ptrdiff_t block = lf_least(kernel->definition->max_points, LF_BATCH);
+        if (term->sorted || term->upper) block = LF_BATCH;
         for (ptrdiff_t start = 0; start < term->n; start += block) {
             ptrdiff_t n = lf_least(block, term->n - start);
             const double *weight = term->weight ? term->weight + start : NULL;
@@ -16,7 +17,10 @@ double lf_nll(const void *data, const double *params, double *gradient, double *
                                   term->logx ? term->logx + start : NULL,
                                   term->exposure ? term->exposure + start : NULL,
                                   of->scratch, gradient ? of->scratch + n : NULL, n};
-            (term->sorted ? lf_evaluate_sorted : lf_evaluate)(kernel, params, &request);
+            if (term->upper)
+                (term->sorted ? lf_evaluate_sorted_bands : lf_evaluate_bands)(kernel, params, &request,
+                                                                              term->upper + start);
+            else (term->sorted ? lf_evaluate_sorted : lf_evaluate)(kernel, params, &request);
             nll += term->sign * lf_private_maths.dot(request.value, weight, n);
             if (!isfinite(nll)) return *rounding = 0, INFINITY;
             /* Only terms of opposite sign can cancel. */

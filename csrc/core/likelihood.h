@@ -11,6 +11,7 @@ typedef struct {
     double sign;
     ptrdiff_t n;
     const double *x, *logx, *weight, *exposure; /* all but x may be NULL */
+    const double *upper;                        /* makes each point a band, whatever `what` is */
 } lf_term;
 
 typedef struct {

@@ -18,8 +18,8 @@ LF_INLINE void accumulate(moments *m, double v, double weight)
     m->power[3] += weight * v * v * v;
 }
 
-/* For points in [0, 1]. Returns how many it wrote. */
-static int gauss_points(const moments *m, double *v, double *weight)
+/* For points from low to high, a range of the order of 1. Returns how many it wrote. */
+static int gauss_points(const moments *m, double low, double high, double *v, double *weight)
 {
     double total = m->power[0];
     if (!(total > 0)) return 0;
@@ -30,7 +30,7 @@ static int gauss_points(const moments *m, double *v, double *weight)
     }
     double lean = (m->power[3] / total - mean * (3 * variance + mean * mean)) / (2 * variance);
     double reach = sqrt(variance + lean * lean);
-    v[0] = lf_clamp(mean + lean - reach, 0, 1), v[1] = lf_clamp(mean + lean + reach, 0, 1);
+    v[0] = lf_clamp(mean + lean - reach, low, high), v[1] = lf_clamp(mean + lean + reach, low, high);
     weight[1] = total * (mean - v[0]) / (v[1] - v[0]), weight[0] = total - weight[1];
     return 2;
 }
@@ -61,7 +61,7 @@ ptrdiff_t lf_sketch(const double *x, const double *weight, ptrdiff_t n, double l
         double from = from_bits((first + (uint64_t)bin) << shift);
         double width = (from_bits(((first + (uint64_t)bin) << shift) + mask) - from) *
                        (mask ? (double)(mask + 1) / (double)mask : 0);
-        int made = gauss_points(table + bin, out_x + count, out_weight + count);
+        int made = gauss_points(table + bin, 0, 1, out_x + count, out_weight + count);
         for (; made--; count++) out_x[count] = lf_clamp(from + width * out_x[count], least, most);
     }
     if (most_weight > 0) out_x[count] = most, out_weight[count++] = most_weight;
@@ -89,8 +89,87 @@ ptrdiff_t lf_coarsen(const double *x, const double *weight, ptrdiff_t n, double 
         double width = log(x[end - 1] / x[start]);
         for (ptrdiff_t i = start; i < end; i++)
             accumulate(&m, width > 0 ? log(x[i] / x[start]) / width : 0, weight[i]);
-        int made = gauss_points(&m, out_x + count, out_weight + count);
+        int made = gauss_points(&m, 0, 1, out_x + count, out_weight + count);
         for (; made--; count++) out_x[count] = x[start] * exp(width * out_x[count]);
     }
+    return count;
+}
+
+/* Cuts a range of positive numbers into cells by their leading bits. */
+typedef struct { uint64_t low, high; int shift; } ruler;
+
+static void include(ruler *r, double value)
+{
+    uint64_t bits = to_bits(value);
+    r->low = bits < r->low ? bits : r->low, r->high = bits > r->high ? bits : r->high;
+}
+
+static ptrdiff_t divide(ruler *r, ptrdiff_t cells, int least_shift)
+{
+    if (r->low > r->high) return 0;
+    for (r->shift = least_shift; (r->high >> r->shift) - (r->low >> r->shift) >= (uint64_t)cells;) r->shift++;
+    return (ptrdiff_t)((r->high >> r->shift) - (r->low >> r->shift)) + 1;
+}
+
+static ptrdiff_t cell_of(const ruler *r, double value)
+{
+    return (ptrdiff_t)((to_bits(value) >> r->shift) - (r->low >> r->shift));
+}
+
+/* v is how far a band's middle lies from that of the first in its cell, and y the same for its
+ * width. Both are relative, so that nothing cancels or overflows. */
+typedef struct { moments v; double y, vy, yy, lower, width; ptrdiff_t count; } band_cell;
+
+#define CELL_SPAN 64 /* the most by which middles in one cell can differ, as a ratio */
+
+/* A cell holds bands of much the same middle and relative width. It becomes two, at Gauss's points
+ * for the middles, with widths from their regression on the middle. That is as exact as a sketch
+ * of amounts wherever one edge follows from the other. The outermost bands stay as they are. */
+ptrdiff_t lf_sketch_bands(const double *lower, const double *upper, const double *weight,
+                          ptrdiff_t n, ptrdiff_t bins, ptrdiff_t widths, double *out_lower,
+                          double *out_upper, double *out_weight)
+{
+    ruler along = {UINT64_MAX, 0, 0}, across = along;
+    ptrdiff_t lowest = 0, highest = 0, count = 0;
+    for (ptrdiff_t i = 0; i < n; i++) {
+        include(&along, lower[i] / 2 + upper[i] / 2);
+        if (lower[i] > 0) include(&across, (upper[i] - lower[i]) / lower[i]);
+        if (upper[i] < upper[lowest]) lowest = i;
+        if (lower[i] > lower[highest]) highest = i;
+    }
+    ptrdiff_t rows = divide(&along, bins, 0);
+    while (along.shift > 54) rows = divide(&along, bins *= 2, 0); /* keeps within CELL_SPAN */
+    ptrdiff_t columns = divide(&across, widths, 44) + 1;          /* the last is for bands from 0 */
+    band_cell *table = calloc((size_t)(rows * columns) + 1, sizeof *table);
+    if (!table) return -1;
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double w = weight ? weight[i] : 1, width = upper[i] - lower[i], middle = lower[i] / 2 + upper[i] / 2;
+        if (i == lowest || i == highest) {
+            out_lower[count] = lower[i], out_upper[count] = upper[i], out_weight[count++] = w;
+            continue;
+        }
+        band_cell *c = table + cell_of(&along, middle) * columns +
+                       (lower[i] > 0 ? cell_of(&across, width / lower[i]) : columns - 1);
+        if (!c->count++) c->lower = lower[i], c->width = width;
+        double v = middle / (c->lower + c->width / 2) - 1, y = width / c->width - 1;
+        accumulate(&c->v, v, w);
+        c->y += w * y, c->vy += w * v * y, c->yy += w * y * y;
+    }
+    for (const band_cell *c = table; c < table + rows * columns; c++) {
+        double total = c->v.power[0], v[2];
+        if (!(total > 0)) continue;
+        double mean = c->v.power[1] / total, y = c->y / total, shared = c->vy / total - mean * y;
+        int made = gauss_points(&c->v, -1, CELL_SPAN, v, out_weight + count);
+        double slope = made > 1 ? shared / (c->v.power[2] / total - mean * mean) : 0;
+        /* A narrow band's likelihood goes with the log of its width, so keep the mean of that. */
+        double scatter = fmax(c->yy / total - y * y - slope * shared, 0) / ((1 + y) * (1 + y));
+        for (int k = 0; k < made; k++, count++) {
+            double change = fmax((1 + y + slope * (v[k] - mean)) * exp(-scatter / 2), 0.1) - 1;
+            double start = c->lower * (1 + v[k]) + c->width * (v[k] - change) / 2;
+            out_lower[count] = c->lower > 0 ? fmax(start, 0) : 0;
+            out_upper[count] = out_lower[count] + c->width * (1 + change);
+        }
+    }
+    free(table);
     return count;
 }

@@ -14,15 +14,18 @@ from msgspec.structs import asdict
 from lossframe import __version__
 from lossframe import _settings as defaults
 from lossframe._api.result import Result
+from lossframe._claims.atoms import asked_atoms, atoms_of
 from lossframe._claims.claims import Claims
 from lossframe._comparison.stages import analyse_file, analyse_segment
 from lossframe._document.run import FORMAT, Document, Settings
 from lossframe._errors import InputError
+from lossframe._families.estimator import Estimator
 from lossframe._families.family import Family
 from lossframe._ranking.plan import Plan, criteria_for, profile_targets, ranking_name
 from lossframe._ranking.risk import figures_of
 from lossframe._registry.expansion import Choice, choose_families
 from lossframe._registry.loading import registry
+from lossframe._registry.methods import method_of
 from lossframe._results.environment import environment
 from lossframe._results.files import check_folder
 from lossframe._results.models import Models
@@ -44,6 +47,8 @@ def compare(
     holdout: float | None = None,
     holdout_latest: bool = False,
     bootstrap: int | None = None,
+    method: str | Estimator = defaults.METHOD,
+    atoms: str | float | Iterable[float] | None = None,
     seed: int | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
@@ -66,43 +71,52 @@ def compare(
     figures = figures_of(risk, levels)
     counts = _are_counts(claims, families, reading)
     chosen, references = choose_families(families, counts)
-    criteria = criteria_for(counts)
+    how, asked = method_of(method), asked_atoms(atoms)
+    # Bad settings are refused before the file is read, and so before it is known to have bands.
+    criteria = [*criteria_for(counts, False, how), *criteria_for(counts, True, how)]
+    criteria = list(dict.fromkeys(criteria))
     plan = Plan(
         chosen,
         references,
         criteria,
         figures,
-        ranking_name(rank_by, criteria),
+        ranking_name(rank_by, criteria, how),
         confidence,
         defaults.SEED if seed is None else seed,
         bootstrap or 0,
         holdout or 0.0,
         holdout_latest,
         profile_targets(profile, chosen),
+        how,
     )
     claims = _claims(claims, counts, reading)
+    criteria = criteria_for(counts, claims._is_banded, how)
+    rank_by = ranking_name(rank_by, criteria, how)
+    plan = replace(plan, criteria=criteria, rank_by=rank_by, atoms=atoms_of(claims, asked))
+    settings = _settings(plan, families, claims, asked)
     if scheduler is None:
-        result = _result(claims, plan, families, runner)
+        result = _result(claims, plan, settings, runner)
     elif executor is not None:
         raise InputError("Give an executor or a scheduler, not both.")
     else:
         from lossframe._tasks.cluster import connect
 
         with connect(scheduler) as cluster:
-            result = _result(claims, plan, families, replace(runner, executor=cluster))
+            result = _result(claims, plan, settings, replace(runner, executor=cluster))
     if out is not None and result.fits[0].rank:
         result._write_folder(out)
     return result
 
 
-def _result(claims: Claims, plan: Plan, families: Choice, runner: Runner) -> Result:
+def _result(claims: Claims, plan: Plan, settings: Settings, runner: Runner) -> Result:
     findings, segments = analyse_file(claims, plan, runner), claims._segments()
     used = [*(f.name for f in plan.families), *(f.measure.name for f in plan.figures), plan.rank_by]
+    used += [plan.method.estimator.name] if plan.method else []
     document = Document(
         **{**asdict(findings), "warnings": [*registry().warnings(), *findings.warnings]},
         format=FORMAT,
         version=__version__,
-        settings=_settings(plan, families, claims),
+        settings=settings,
         environment=environment(used),
         segments=runner.map("segments", partial(analyse_segment, plan), segments)
         if segments
@@ -150,7 +164,7 @@ def _claims(claims: Any, counts: bool, reading: dict[str, Any]) -> Claims:
     return segmented(claims, by, date)
 
 
-def _settings(plan: Plan, families: Choice, claims: Claims) -> Settings:
+def _settings(plan: Plan, families: Choice, claims: Claims, atoms: str | None) -> Settings:
     """All that is needed to run it again."""
     asked = [families] if isinstance(families, str | Family) else families
     return Settings(
@@ -165,4 +179,6 @@ def _settings(plan: Plan, families: Choice, claims: Claims) -> Settings:
         holdout_latest=bool(plan.holdout_latest),
         bootstrap=int(plan.bootstrap) or None,
         seed=int(plan.seed),
+        method=plan.method.text if plan.method else defaults.METHOD,
+        atoms=atoms,
     )

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from lossframe._claims.claims import Claims
-from lossframe._claims.observed import observe
+from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
 from lossframe._document.codec import plain
 from lossframe._document.fits import FAILED, FitRecord
 from lossframe._errors import FitError, InputError
 from lossframe._families.family import Family
 from lossframe._fitting.estimate import estimate
-from lossframe._fitting.experience import Experience
+from lossframe._fitting.experience import without_atoms
 from lossframe._fitting.intervals import profile_interval, wald
 from lossframe._lazy import lazy
-from lossframe._ranking.plan import check_confidence, profile_targets, z_score
+from lossframe._ranking.plan import check_confidence, check_profile, profile_targets, z_score
 from lossframe._registry.expansion import one_family
 from lossframe._results.models import fitted_distribution
-from lossframe._settings import CONFIDENCE
+from lossframe._settings import CONFIDENCE, METHOD
 from lossframe._typing import Array
 
 
@@ -33,11 +33,20 @@ class Fit:
         n: float,
         family: Family | None = None,
         claims: Claims | None = None,
+        atoms: Atoms | None = None,
+        method: str = METHOD,
     ) -> None:
         self._record = record
         self._known_family = family
         self._claims = claims
+        self._atoms = atoms
         self.n = n
+        """The claims that the family was fitted to, which leaves out any atoms."""
+        self.method = method
+        self.atoms: dict[float, float] = (
+            dict(zip(atoms.x.tolist(), atoms.share.tolist(), strict=True)) if atoms else {}
+        )
+        """The share of the claims at each amount that was given its own probability."""
         self.family: str = record.family
         self.status: str = record.status
         """`ok`, `boundary` or `failed`; `note` explains the last two."""
@@ -71,9 +80,9 @@ class Fit:
 
     @lazy
     def distribution(self) -> Distribution:
-        """The ground-up distribution. Under a deductible, see its `above`."""
+        """The ground-up distribution, with any atoms. Under a deductible, see its `above`."""
         self._require_success()
-        return fitted_distribution(self._family, self._record)
+        return fitted_distribution(self._family, self._record, self._atoms)
 
     def wald(self, confidence: float = CONFIDENCE) -> dict[str, dict[str, float | None]]:
         """For each parameter with a standard error: `low`, `high` and p-values."""
@@ -91,8 +100,9 @@ class Fit:
                 "them, or give profile= to lossframe.compare."
             )
         [name] = profile_targets([target], [self._family])
+        check_profile([name], self.method != METHOD, bool(self._atoms))
         fixed = {key: self._record.params[key] for key in self._record.fixed}
-        found = estimate(self._family, Experience(observe(self._claims)), fixed)
+        found = estimate(self._family, without_atoms(self._claims, list(self.atoms))[1], fixed)
         if (interval := profile_interval(found, name, z_score(confidence))) is None:
             raise InputError(f"{name} is not searched for in this fit, so it has no profile.")
         return interval

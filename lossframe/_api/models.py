@@ -2,41 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
 from lossframe._api.fit import Fit
+from lossframe._claims.atoms import asked_atoms, atoms_of
 from lossframe._claims.claims import Claims
 from lossframe._claims.observed import observe
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical, empirical_of
 from lossframe._distributions.kde import KernelDensity
 from lossframe._errors import InputError
+from lossframe._families.estimator import Estimator
 from lossframe._families.family import Family
 from lossframe._fitting.estimate import estimate
-from lossframe._fitting.experience import Experience, as_claims, check_enough
+from lossframe._fitting.experience import as_claims, check_enough, without_atoms
 from lossframe._fitting.intervals import record_of
 from lossframe._registry.expansion import one_family
+from lossframe._registry.methods import method_of
+from lossframe._settings import METHOD
 
 
 def fit(
-    claims: Claims | ArrayLike, family: str | Family, *, fixed: Mapping[str, float] | None = None
+    claims: Claims | ArrayLike,
+    family: str | Family,
+    *,
+    fixed: Mapping[str, float] | None = None,
+    method: str | Estimator = METHOD,
+    atoms: str | float | Iterable[float] | None = None,
 ) -> Fit:
-    """Fits one family by maximum likelihood. `fixed` pins some of its parameters.
+    """Fits one family, by maximum likelihood or by another `method`, such as "moments".
+
+    `fixed` pins some of its parameters. `atoms` are amounts that get their own probability, or
+    "auto" for every heap; the family is fitted to the other claims.
 
     A family that cannot be fitted gives a `Fit` whose status is `failed`, not an error.
     """
-    chosen = one_family(family)
+    chosen, how = one_family(family), method_of(method)
     pinned = chosen._checked(fixed or {})
     claims = as_claims(claims, chosen.counts)
-    observed = observe(claims)
+    claims, seen = without_atoms(claims, atoms_of(claims, asked_atoms(atoms)))
     free = sum(not p.held and p.name not in pinned for p in chosen.parameters)
-    check_enough(claims, observed, max(free - len(chosen._constraints) + 1, 2))
-    return Fit(
-        record_of(estimate(chosen, Experience(observed), pinned)), observed.n, chosen, claims
-    )
+    check_enough(claims, seen.observed, max(free - len(chosen._constraints) + 1, 2))
+    record = record_of(estimate(chosen, seen, pinned, method=how), seen)
+    return Fit(record, seen.observed.n, chosen, claims, seen.atoms, how.text if how else METHOD)
 
 
 def distribution(family: str | Family, /, **params: float) -> Distribution:
@@ -45,7 +56,8 @@ def distribution(family: str | Family, /, **params: float) -> Distribution:
 
 
 def empirical(claims: Claims | ArrayLike) -> Empirical:
-    """The claims' own distribution: the product-limit estimate under deductibles and limits."""
+    """The claims' own distribution: the product-limit estimate under deductibles and limits, and
+    Turnbull's for bands. A figure that depends on where in its band a claim lies is NaN."""
     claims = as_claims(claims)
     if not len(claims):
         raise InputError("There are no claims to make an empirical distribution of.")

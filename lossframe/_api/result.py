@@ -37,8 +37,9 @@ class Result:
     @lazy
     def fits(self) -> tuple[Fit, ...]:
         models = self._models
+        n, method = models.data.fitted or models.data.n, models.settings.method
         return tuple(
-            Fit(fit, models.data.n, models.families.get(fit.family), self._claims)
+            Fit(fit, n, models.families.get(fit.family), self._claims, models.atoms, method)
             for fit in models.findings.fits
         )
 

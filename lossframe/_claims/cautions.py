@@ -6,9 +6,11 @@ import math
 
 import numpy as np
 
+from lossframe._claims.bands import edges_of
 from lossframe._claims.claims import Claims, distinct
+from lossframe._claims.rounding import off_grid
 from lossframe._numbers import exact
-from lossframe._typing import Array, Mask
+from lossframe._typing import Array
 
 _FEWEST_CLAIMS = 30
 _HEAP_SHARE = 0.02  # of all claims, on one amount
@@ -21,21 +23,36 @@ _FLOOR_DENSITY = 0.75  # at the floor, against that further in
 _FEWEST_TIED = 3
 _TIED_SWAY = 0.2  # times the root of n: what ties add to a KS statistic that rejects near 0.9
 _FEWEST_VALUES = 12  # on a coarser grid, the mode itself looks like a heap
+_ROUND_SHARE, _FEWEST_ROUND = 0.9, 3
+_TIED_SHARE = 0.9  # rounding that matters leaves fewer different amounts than claims
+_COARSE = 0.1  # a step, as a share of the lower quartile, that moves a fit by a few per cent
+_FULL_BAND = 0.2
 
 
 def cautions(claims: Claims) -> list[str]:
-    """Warnings about heaps, and about a floor or a cap that was not declared."""
+    """Warnings about heaps, and about rounding, a floor or a cap that was not declared."""
     if claims.counts:
         return []
-    found = [_ties_at_deductible(claims)]
-    capped = None if claims.limit is None else claims.amounts >= claims.limit
-    values, weights = _as_recorded(claims, capped)
+    found = [_ties_at_deductible(claims), _first_band(claims)]
+    values, weights = _as_recorded(claims)
+    if weights.sum() >= _FEWEST_CLAIMS and claims.rounded is None:
+        found.append(_rounding(values, weights, claims))
     if claims.n >= _FEWEST_CLAIMS and values.size >= _FEWEST_VALUES:
-        cap = None if capped is not None and capped.any() else _cap(values, weights, claims)
+        is_capped = claims.limit is not None and (claims.amounts >= claims.limit).any()
+        cap = None if is_capped else _cap(values, weights, claims)
         # A cap and ties at the deductible have their own warnings, and are not named as heaps.
         skipped = [0] * bool(found[0]) + [values.size - 1] * bool(cap)
-        found += [_heaps(values, weights, skipped), _floor(values, weights, claims), cap]
+        floor = _floor(values, weights, claims) if claims.upper is None else None
+        found += [_heaps(values, weights, skipped), floor, cap]
     return [message for message in found if message]
+
+
+def heaped_amounts(claims: Claims) -> list[float]:
+    """As the file shows them. A pile on the largest amount is a cap, and no heap."""
+    values, weights = _as_recorded(claims)
+    if claims.n < _FEWEST_CLAIMS or values.size < _FEWEST_VALUES:
+        return []
+    return [float(values[i]) for i in _heaped(weights, [values.size - 1]) if values[i] > 0]
 
 
 def tied_at_deductible(claims: Claims) -> float:
@@ -43,6 +60,8 @@ def tied_at_deductible(claims: Claims) -> float:
     if claims.deductible is None:
         return 0.0
     rows = claims.amounts == claims.deductible
+    if rows.any():
+        rows &= np.equal(*edges_of(claims))
     tied = float(np.count_nonzero(rows) if claims.weight is None else claims.weight[rows].sum())
     return tied if tied >= max(_FEWEST_TIED, _TIED_SWAY * math.sqrt(claims.n)) else 0.0
 
@@ -57,19 +76,66 @@ def _ties_at_deductible(claims: Claims) -> str | None:
     )
 
 
-def _as_recorded(claims: Claims, capped: Mask | None) -> tuple[Array, Array]:
-    """Distinct amounts as the file showed them, since a trend blurs heaps, and without caps."""
-    if capped is None and claims._recorded is None:
+def _as_recorded(claims: Claims) -> tuple[Array, Array]:
+    """Distinct amounts as the file showed them, since a trend blurs heaps. Those that are capped,
+    open or the start of a band are left out."""
+    left_out = claims._at_least()
+    if claims.upper is not None:
+        left_out = left_out | (claims.upper > claims.amounts)
+    if claims._recorded is None and not left_out.any():
         return claims._distinct
-    amounts = claims.amounts if claims._recorded is None else claims._recorded
-    rows = slice(None) if capped is None else ~capped
+    amounts, rows = claims.amounts if claims._recorded is None else claims._recorded, ~left_out
     return distinct(amounts[rows], None if claims.weight is None else claims.weight[rows])
 
 
-def _heaps(values: Array, weights: Array, skipped: list[int]) -> str | None:
+def _rounding(values: Array, weights: Array, claims: Claims) -> str | None:
+    """Nearly all amounts are multiples of a step that is large beside the smaller ones."""
     n = float(weights.sum())
-    heavy = np.flatnonzero(weights >= max(_HEAP_SHARE * n, _HEAP_CLAIMS)).tolist()
-    heaps = [i for i in heavy if _stands_out(weights, i) and i not in skipped]
+    if values.size < _FEWEST_ROUND or values.size > _TIED_SHARE * n:
+        return None
+    quartile, median = values[np.cumsum(weights).searchsorted([n / 4, n / 2])]
+    least = min(_COARSE * quartile, _COARSE / 2 * median)
+    powers = range(math.floor(math.log10(median)), math.floor(math.log10(least)) - 1, -1)
+    for step in (figure * 10.0**power for power in powers for figure in (5, 2.5, 2, 1)):
+        is_round = ~off_grid(values, step)
+        share = float(weights[is_round].sum()) / n
+        if step >= least and share >= _ROUND_SHARE and np.count_nonzero(is_round) >= _FEWEST_ROUND:
+            typed = f"{step:.12g}"
+            zeros = " That also keeps the zeros." if claims.dropped.get("zero") else ""
+            return (
+                f"{'All' if is_round.all() else f'{min(share, 0.99):.0%} of the'} amounts are "
+                f"multiples of {_shown(step)}, as if they were rounded. Taken as exact, they bias "
+                f"the fits and fail the fit tests. Add --rounded {typed} if they were rounded to "
+                f"the nearest.{zeros} Otherwise add --rounded up:{typed} or down:{typed}."
+            )
+    return None
+
+
+def _first_band(claims: Claims) -> str | None:
+    """A table that starts above zero says, unless told otherwise, that no loss was smaller."""
+    if claims.upper is None or not len(claims) or claims._recorded is not None:
+        return None
+    lowest = float(claims.amounts.min())
+    rows = (claims.amounts == lowest) & (claims.upper > lowest)
+    held = rows.sum() if claims.weight is None else claims.weight[rows].sum()
+    declared = 0.0 if claims.deductible is None else claims.deductible.max()
+    # A table of whole amounts often starts at 1.
+    if lowest <= max(declared, 1.0) or held < max(_FULL_BAND * claims.n, _HEAP_CLAIMS):
+        return None
+    return (
+        f"The first band starts at {_shown(lowest)} and holds {held / claims.n:.0%} of the claims, "
+        "so the fits take it that no loss was smaller. If smaller ones never reached the file, "
+        f"add --deductible {lowest:.12g}."
+    )
+
+
+def _heaped(weights: Array, skipped: list[int]) -> list[int]:
+    heavy = np.flatnonzero(weights >= max(_HEAP_SHARE * weights.sum(), _HEAP_CLAIMS)).tolist()
+    return [i for i in heavy if _stands_out(weights, i) and i not in skipped]
+
+
+def _heaps(values: Array, weights: Array, skipped: list[int]) -> str | None:
+    n, heaps = float(weights.sum()), _heaped(weights, skipped)
     if not heaps:
         return None
     heaps.sort(key=lambda i: -weights[i])
@@ -78,8 +144,8 @@ def _heaps(values: Array, weights: Array, skipped: list[int]) -> str | None:
     return (
         f"Amounts are heaped: {weights[heaps].sum() / n:.0%} of claims sit on {named}{more}. "
         "No continuous family can match a heap, so the fit tests (KS, CvM, AD) will reject "
-        "every family and their p-values mean little. Compare families by their ranks and "
-        "tails, or model the fixed amounts separately."
+        "every family and their p-values mean little. If these are fixed amounts, add "
+        "--atoms auto: each then gets its own probability, and the families are fitted to the rest."
     )
 
 

@@ -133,6 +133,21 @@ class Claims:
         """The distinct amounts in rising order, and the summed weight of each."""
         return distinct(self.amounts, self.weight)
 
+    @property
+    def _is_banded(self) -> bool:
+        """Whether any row is a band with two ends, or may be one."""
+        if self.upper is not None and ((self.upper > self.amounts) & (self.upper < np.inf)).any():
+            return True
+        has_window = self.ceiling is not None and (self.ceiling < np.inf).any()
+        return self._step is not None or bool(has_window and self._at_least().any())
+
+    def _at_least(self) -> Mask:
+        """The rows that are open, at a limit, or a band with no end."""
+        rows = np.zeros(len(self), dtype=bool) if self.open is None else self.open
+        if self.limit is not None:
+            rows = rows | (self.amounts >= self.limit)
+        return rows if self.upper is None else rows | (self.upper == np.inf)
+
     def _edges(self) -> tuple[Array, Array]:
         """What the file says that each amount lies between, before any of its terms."""
         lower, upper = self.amounts, self.amounts if self.upper is None else self.upper
@@ -311,7 +326,7 @@ class Claims:
         if self.dropped:
             self._keep(keep)
 
-    def _keep(self, rows: Mask | NDArray[np.intp]) -> None:
+    def _keep(self, rows: Mask | NDArray[np.intp] | slice) -> None:
         for name in _PER_ROW:
             if (values := getattr(self, name)) is not None:
                 setattr(self, name, values[rows])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from enum import Enum
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lossframe._claims.bands import edges_of, tallied
 from lossframe._claims.claims import Claims
 from lossframe._claims.points import NO_POINTS, Points, joined, merged
 from lossframe._native import core
@@ -20,11 +22,16 @@ _CHUNK = 1 << 18  # bounds the temporary arrays
 
 
 class Kind(Enum):
-    """What is known of a claim, and the term that it adds to the negative log-likelihood."""
+    """What is known of a claim, and the term that it adds to the negative log-likelihood.
+
+    The function of a kind whose points are bands is taken between their edges.
+    """
 
     EXACT = "exact", core.LOGPDF, -1.0
     AT_LEAST = "censored", core.LOGSF, -1.0
+    BETWEEN = "bands", core.LOGSF, -1.0
     SEEN_ABOVE = "deductibles", core.LOGSF, 1.0
+    SEEN_BETWEEN = "windows", core.LOGSF, 1.0
 
     def __init__(self, field: str, function: int, sign: float) -> None:
         self.field, self.function, self.sign = field, function, sign
@@ -34,10 +41,13 @@ class Observed(NamedTuple):
     n: float
     exact: Points = NO_POINTS
     censored: Points = NO_POINTS
-    deductibles: Points = NO_POINTS  # those above 0
+    deductibles: Points = NO_POINTS  # those above 0, of claims with no ceiling
     deductible: float = 0.0  # the smallest
     counts: bool = False
     paid: bool = False  # a loss equal to its deductible pays nothing, and so is never seen
+    bands: Points = NO_POINTS
+    windows: Points = NO_POINTS  # from the deductible to the ceiling, of claims that have one
+    ceiling: float = math.inf  # the largest
 
     def of(self, kind: Kind) -> Points:
         points: Points = getattr(self, kind.field)
@@ -52,17 +62,46 @@ class Observed(NamedTuple):
         return self._replace(**new) if new else self
 
     @property
+    def entries(self) -> Points:
+        """The deductibles above 0, with or without a ceiling."""
+        if not self.windows.size:
+            return self.deductibles
+        starts = Points(self.windows.x, self.windows.weight, ascending=False)
+        return joined(self.deductibles, starts.where(starts.x > 0))
+
+    @property
     def deductibles_differ(self) -> bool:
         """Of ordered claims: whether any has more than the smallest deductible."""
-        return self.deductibles.size > (self.deductible > 0)
+        return self.entries.size > (self.deductible > 0)
+
+    @property
+    def ceilings_differ(self) -> bool:
+        return bool(self.windows.size and self.windows.ends.min() < self.ceiling)
+
+    def most_parameters(self) -> float:
+        """With no exact amount, the claims fix only the share above each edge inside the window."""
+        if self.exact.size or self.bands.size > core.MAX_PARAMS**2:
+            return math.inf
+        edges = np.unique(np.concatenate([self.bands.x, self.bands.ends, self.censored.x]))
+        return int(np.count_nonzero((edges > self.deductible) & (edges < self.ceiling)))
+
+    def pointwise(self, most: int) -> Observed:
+        """A likeness to start from: each band as up to `most` amounts in it, and no ceilings."""
+        if not (self.bands.size or self.windows.size):
+            return self
+        exact = joined(self.exact, self.bands.spread(most))
+        return Observed(self.n, exact, self.censored, self.entries, self.deductible, paid=self.paid)
 
     def risk_set(self) -> Callable[[Array, bool, bool], Array]:
         """Of ordered claims: the weight at risk at amounts, with or without the claims that end
         at each, and with or without those whose deductible it is."""
-        exact, censored, later = map(_weight_from, (self.exact, self.censored, self.deductibles))
+        exact, censored, later = map(_weight_from, (self.exact, self.censored, self.entries))
+        # A band counts up to its end.
+        banded = _weight_from(Points(self.bands.ends, self.bands.weight, False).ordered())
 
         def at_risk(x: Array, ending: bool, entering: bool) -> Array:
-            return exact(x, ending) + censored(x, ending) - later(x, not entering)
+            found = exact(x, ending) + censored(x, ending) - later(x, not entering)
+            return found + banded(x, ending and entering) if self.bands.size else found
 
         return at_risk
 
@@ -70,9 +109,9 @@ class Observed(NamedTuple):
         """Of ordered claims: the deductibles just under which no claim is at risk."""
         if not self.deductibles_differ:
             return []
-        at_risk, found = self.risk_set(), []
-        for start in range(int(self.deductible > 0), self.deductibles.size, _CHUNK):
-            x = self.deductibles.x[start : start + _CHUNK]
+        at_risk, entries, found = self.risk_set(), self.entries, []
+        for start in range(int(self.deductible > 0), entries.size, _CHUNK):
+            x = entries.x[start : start + _CHUNK]
             found += x[at_risk(x, not self.paid, False) < 1e-9].tolist()
         return found
 
@@ -80,8 +119,8 @@ class Observed(NamedTuple):
         """Ordered claims from the start of the stretch between gaps that holds the most."""
         if not (gaps := self.gaps()):
             return self
-        weight = self.exact.weight_above()
-        beyond = weight[[0, *self.exact.x.searchsorted(gaps, side="right"), -1]]
+        closed = joined(self.exact, self.bands.spread(1))
+        beyond = closed.weight_above()[[0, *closed.x.searchsorted(gaps, side="right"), -1]]
         best = int(np.diff(beyond).argmin())
         return self.above(gaps[best - 1]) if best else self
 
@@ -89,14 +128,29 @@ class Observed(NamedTuple):
         return self.mapped(Points.ordered)
 
     def above(self, threshold: float) -> Observed:
-        """Of ordered claims, those over a threshold, which becomes their deductible."""
+        """Of ordered claims, those over a threshold, which becomes their deductible.
+
+        A band that holds the threshold is shared out evenly in logs. Differing ceilings keep their
+        shares, since which claim had which is no longer known.
+        """
         over = self.mapped(lambda points: points.split(threshold)[1])
-        n = over.exact.total + over.censored.total
-        entries = _chained(_one(threshold, n - over.deductibles.total), over.deductibles)
-        return over._replace(n=n, deductibles=entries, deductible=max(threshold, self.deductible))
+        bands = joined(_part_above(self.bands.split(threshold)[0], threshold), over.bands)
+        n = over.exact.total + over.censored.total + bands.total
+        over = over._replace(n=n, bands=bands, deductible=max(threshold, self.deductible))
+        joining = n - over.deductibles.total - over.windows.total
+        early = self.windows.split(threshold)[0]
+        if (early := early.where(early.ends > threshold)).size and joining > 1e-6:
+            unbounded = self.n - self.windows.total - over.deductibles.total
+            weight = early.weights * (joining / (early.total + unbounded))
+            moved = Points(np.full(early.size, threshold), weight, False, upper=early.upper)
+            over, joining = (
+                over._replace(windows=joined(moved, over.windows)),
+                joining - moved.total,
+            )
+        return over._replace(deductibles=_chained(_one(threshold, joining), over.deductibles))
 
     def below(self, threshold: float) -> Observed:
-        """Ordered claims with a threshold as their limit."""
+        """Ordered, `pointwise` claims with a threshold as their limit."""
         under = self.mapped(lambda points: points.split(threshold)[0])
         n = self.n - (self.deductibles.total - under.deductibles.total)
         capped = _one(threshold, n - under.exact.total - under.censored.total)
@@ -106,6 +160,16 @@ class Observed(NamedTuple):
 def _weight_from(points: Points) -> Callable[[Array, bool], Array]:
     above = points.weight_above()
     return lambda x, included: above[points.x.searchsorted(x, "left" if included else "right")]
+
+
+def _part_above(bands: Points, threshold: float) -> Points:
+    """Of bands that start at or under a threshold."""
+    cut = bands.where(bands.ends > threshold)
+    start = np.where(cut.x > 0, cut.x, cut.ends / 2)
+    share = np.where(
+        cut.x > 0, np.log(cut.ends / threshold) / np.log(cut.ends / start), 1 - threshold / cut.ends
+    )
+    return Points(np.full(cut.size, threshold), cut.weights * share, False, upper=cut.ends)
 
 
 def _one(x: float, weight: float) -> Points:
@@ -119,30 +183,82 @@ def _chained(lower: Points, upper: Points) -> Points:
 
 
 def observe(claims: Claims, ordered: bool = False) -> Observed:
-    """Splits claims by kind of observation. Large sets are sorted only if `ordered`."""
+    """Splits claims by kind of observation. Many exact amounts are sorted only if `ordered`."""
     if claims.counts:
         return Observed(claims.n, _count_points(claims), counts=True)
     ordered = ordered or len(claims) <= _WORTH_SORTING
+    sets: dict[Kind, Points] = {}
+    for part in tallied(claims):
+        for kind, (rows, x, upper) in amounts_by_kind(part).items():
+            if ordered and rows is None and x is part.amounts and kind is Kind.EXACT:
+                points = merged(*part._distinct)
+            else:
+                points = _chosen(part, rows, x, upper)
+            # Tails cost far more than densities, and in order they can be interpolated.
+            points = points.ordered() if ordered or kind is not Kind.EXACT else points
+            sets[kind] = joined(sets[kind], points) if kind in sets else points
+    least, most = _range(claims.deductible, 0.0), _range(claims.ceiling, math.inf)
+    if least[0] < least[1] or most[0] < most[1]:
+        for kind, (rows, x, upper) in terms_by_kind(claims).items():
+            points = _chosen(claims, rows, x, upper)
+            sets[kind] = points.ordered() if ordered or upper is not None else points
+    elif most[0] < math.inf:
+        window = np.array([[least[0]], [claims.n], [most[0]]], dtype=float)
+        sets[Kind.SEEN_BETWEEN] = Points(window[0], window[1], upper=window[2])
+    elif least[0] > 0:
+        sets[Kind.SEEN_ABOVE] = Points(np.array([least[0]]), np.array([float(claims.n)]))
+    whole = Observed(claims.n, deductible=least[0], paid=claims._paid, ceiling=most[1])
+    return whole.with_sets({kind: points for kind, points in sets.items() if points.size})
+
+
+class Rows(NamedTuple):
+    """The rows that are of one kind (None for all), and every row's point or band."""
+
+    chosen: Mask | None
+    x: Array
+    upper: Array | None = None
+
+
+def amounts_by_kind(claims: Claims) -> dict[Kind, Rows]:
+    if claims.upper is None and claims._step is None and claims.ceiling is None:
+        x, at_least = claims.amounts, claims.open
+        if claims.limit is not None and (at_limit := x >= claims.limit).any():
+            x = np.minimum(x, claims.limit)
+            at_least = at_limit if at_least is None else at_limit | at_least
+        if at_least is None:
+            return {Kind.EXACT: Rows(None, x)}
+        return {Kind.EXACT: Rows(~at_least, x), Kind.AT_LEAST: Rows(at_least, x)}
+    lower, upper = edges_of(claims)
+    exact, endless = lower == upper, upper == math.inf
+    return {
+        Kind.EXACT: Rows(exact, lower),
+        Kind.AT_LEAST: Rows(endless & (lower > 0), lower),
+        Kind.BETWEEN: Rows(~(exact | endless), lower, upper),
+    }
+
+
+def terms_by_kind(claims: Claims) -> dict[Kind, Rows]:
+    floor = np.zeros(len(claims)) if claims.deductible is None else claims.deductible
+    if claims.ceiling is None:
+        return {Kind.SEEN_ABOVE: Rows(floor > 0, floor)}
+    bounded = claims.ceiling < math.inf
+    return {
+        Kind.SEEN_ABOVE: Rows((floor > 0) & ~bounded, floor),
+        Kind.SEEN_BETWEEN: Rows(bounded, floor, claims.ceiling),
+    }
+
+
+def _chosen(claims: Claims, rows: Mask | None, x: Array, upper: Array | None) -> Points:
     weight = None if claims.weight is None else np.ascontiguousarray(claims.weight)
+    if rows is None:
+        return Points(np.ascontiguousarray(x), weight, ascending=False)
+    return Points(x, weight, ascending=False, upper=upper).where(rows)
 
-    def chosen(values: Array, rows: Mask) -> Points:
-        points = Points(values, weight, ascending=False).where(rows)
-        return points.ordered() if ordered else points
 
-    exact, censored, deductibles, smallest = NO_POINTS, NO_POINTS, NO_POINTS, 0.0
-    if claims.limit is not None and (at_limit := claims.amounts >= claims.limit).any():
-        exact, censored = chosen(claims.amounts, ~at_limit), chosen(claims.limit, at_limit)
-    elif ordered:
-        exact = merged(*claims._distinct)
-    else:
-        exact = Points(np.ascontiguousarray(claims.amounts), weight, ascending=False)
-    if claims.deductible is not None and len(claims):
-        smallest = float(claims.deductible.min())
-        if smallest < claims.deductible.max():
-            deductibles = chosen(claims.deductible, claims.deductible > 0)
-        elif smallest > 0:
-            deductibles = Points(np.array([smallest]), np.array([float(claims.n)]))
-    return Observed(claims.n, exact, censored, deductibles, smallest, paid=claims._paid)
+def _range(terms: Array | None, otherwise: float) -> tuple[float, float]:
+    if terms is None or not terms.size:
+        return otherwise, otherwise
+    return float(terms.min()), float(terms.max())
 
 
 def _count_points(claims: Claims) -> Points:

@@ -12,15 +12,20 @@ from lossframe._claims.claims import distinct
 from lossframe._typing import Array, Mask
 
 _FEW_EXPOSURES = 16
+_ENOUGH_SPREAD = 400
 
 
 class Points(NamedTuple):
-    """Weighted points; no `weight` means 1 each. If `ascending`, they are also distinct."""
+    """Weighted points; no `weight` means 1 each. If `ascending`, they are also distinct.
+
+    With `upper`, each is a band from `x` up to that, and the order is by `x` and then `upper`.
+    """
 
     x: Array
     weight: Array | None = None
     ascending: bool = True
     exposure: Array | None = None
+    upper: Array | None = None
 
     @property
     def size(self) -> int:
@@ -34,10 +39,18 @@ class Points(NamedTuple):
     def weights(self) -> Array:
         return np.ones(self.size) if self.weight is None else self.weight
 
+    @property
+    def ends(self) -> Array:
+        return self.x if self.upper is None else self.upper
+
     def where(self, rows: Mask | slice) -> Points:
-        weight = None if self.weight is None else self.weight[rows]
-        exposure = None if self.exposure is None else self.exposure[rows]
-        return Points(self.x[rows], weight, self.ascending, exposure)
+        # Positions are several times as quick as a mask that is true at random.
+        at = rows if isinstance(rows, slice) else np.flatnonzero(rows)
+        weight, exposure, upper = (
+            None if column is None else column[at]
+            for column in (self.weight, self.exposure, self.upper)
+        )
+        return Points(self.x[at], weight, self.ascending, exposure, upper)
 
     def split(self, threshold: float) -> tuple[Points, Points]:
         """Ascending points at or under a threshold, and those over it."""
@@ -45,7 +58,24 @@ class Points(NamedTuple):
         return self.where(slice(cut)), self.where(slice(cut, None))
 
     def ordered(self) -> Points:
-        return self if self.ascending else merged(*distinct(self.x, self.weight))
+        if self.ascending:
+            return self
+        if self.upper is None:
+            return merged(*distinct(self.x, self.weight))
+        if (self.x[1:] > self.x[:-1]).all():
+            return self._replace(ascending=True)
+        order, is_new = bands_in_order(self.x, self.upper)
+        starts = np.flatnonzero(is_new)
+        weight = np.add.reduceat(self.weights[order], starts)
+        return merged(self.x[order[starts]], weight)._replace(upper=self.upper[order[starts]])
+
+    def spread(self, most: int) -> Points:
+        """Bands as amounts: up to `most` in each, evenly spaced."""
+        if self.upper is None:
+            return self
+        each = min(max(_ENOUGH_SPREAD // max(self.size, 1), 1), most)
+        x = within(self.x[:, None], self.upper[:, None], (np.arange(each) + 0.5) / each)
+        return Points(x.ravel(), np.repeat(self.weights / each, each), ascending=False).ordered()
 
     def without_exposure(self) -> Points:
         if self.exposure is None:
@@ -97,9 +127,27 @@ def merged(x: Array, weight: Array) -> Points:
 
 
 def joined(*sets: Points) -> Points:
-    """Several sets of amounts as one, in order."""
+    """Several sets of amounts, or of bands, as one, in order."""
     filled = [points for points in sets if points.size] or [NO_POINTS]
     if len(filled) == 1:
         return filled[0].ordered()
     x, weight = (np.concatenate(c) for c in zip(*((p.x, p.weights) for p in filled), strict=True))
-    return Points(*distinct(x, weight))
+    if filled[0].upper is None:
+        return Points(*distinct(x, weight))
+    return Points(x, weight, False, upper=np.concatenate([p.ends for p in filled])).ordered()
+
+
+def within(lower: Array, upper: Array, share: Array | float) -> Array:
+    """The amount that lies a share of the way through a band: in logs, unless it starts at 0."""
+    start = np.where(lower > 0, lower, upper)
+    return np.where(lower > 0, start * (upper / start) ** share, upper * share)
+
+
+def bands_in_order(lower: Array, upper: Array) -> tuple[NDArray[np.intp], Mask]:
+    """The order of bands by their edges, and which of them differ from the one before."""
+    order = np.argsort(lower)
+    is_new, rise = np.diff(lower[order], prepend=-1.0) != 0, np.diff(upper[order], prepend=-1.0)
+    if (rise[~is_new] < 0).any():  # the slower sort is seldom needed
+        order = np.lexsort((upper, lower))
+        rise = np.diff(upper[order], prepend=-1.0)
+    return order, is_new | (rise != 0)

@@ -16,7 +16,9 @@ _FINE_BINS = 512
 FINER_BINS = 16_384
 _COARSE_SHARE, _COARSE_WIDTH = 1 / 20, 0.7  # the most weight, and width in log x, of a coarse bin
 _FEWEST_TO_COARSEN = 100
-_FEWEST_TO_INTERPOLATE = 20_000
+_COARSE_BAND_BINS, _MOST_BAND_BINS = 48, 4096
+_COARSE_WIDTHS, _WIDTHS = 8, 32  # how many relative widths of band are told apart
+_FEWEST_TO_INTERPOLATE, _FEWEST_BANDS = 20_000, 4000
 _COUNT_SHARE = 1 / 8  # of the bins, for the exposures of each count
 _PIECES = 3  # how many times finer a sketch is cut where a family has jumps
 
@@ -76,14 +78,24 @@ class Sketches:
 def sketched(points: Points, bins: int) -> Points:
     if points.size <= 2 * bins:
         return points.ordered()
+    if points.upper is not None:
+        return _sketched_bands(points, bins, _WIDTHS)
     x = points.x
     least, most = (x[0], x[-1]) if points.ascending else (x.min(), x.max())
     return Points(*core.sketch(x, points.weight, least, most, bins))
 
 
+def _sketched_bands(bands: Points, bins: int, widths: int) -> Points:
+    bins = min(max(bins, 2), _MOST_BAND_BINS)
+    x, upper, weight = core.sketch_bands(bands.x, bands.ends, bands.weight, bins, widths)
+    return Points(x, weight, False, upper=np.maximum(upper, np.nextafter(x, np.inf))).ordered()
+
+
 def _coarsened(points: Points, share: float) -> Points:
     if points.size <= _FEWEST_TO_COARSEN * share:
         return points
+    if points.upper is not None:
+        return _sketched_bands(points, int(_COARSE_BAND_BINS * share), _COARSE_WIDTHS)
     return Points(*core.coarsen(points.x, points.weights, _COARSE_SHARE / share, _COARSE_WIDTH))
 
 
@@ -92,14 +104,16 @@ def _terms(observed: Observed) -> core.Terms:
     for kind in Kind:
         if not (points := observed.of(kind)).size:
             continue
-        is_large = points.size >= _FEWEST_TO_INTERPOLATE
+        is_banded = points.upper is not None
+        is_large = points.size >= (_FEWEST_BANDS if is_banded else _FEWEST_TO_INTERPOLATE)
         terms.add(
             kind.function,
             kind.sign,
             points.x,
             points.weight,
-            logx=None if is_large else core.log(points.x),
+            logx=None if is_large or is_banded else core.log(points.x),
             exposure=points.exposure,
+            upper=points.upper,
             ascending=is_large and points.ascending and not observed.counts,
         )
     return terms

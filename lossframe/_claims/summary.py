@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lossframe._claims.claims import Claims
+from lossframe._claims.bands import CLOSE
+from lossframe._claims.claims import Claims, distinct
 from lossframe._document.claims import Statistics, Summary
 from lossframe._document.record import tally
 from lossframe._typing import Array
 
 _KEYS = ("mean", "se", "sd", "min", "q1", "median", "q3", "max", "skewness", "kurtosis")
+_SIZES = ("sum", "mean", "min", "q1", "median", "q3", "max")
+_ENDLESS = 1e100  # stands for the end of a band that has none
 _BLOCK = 1 << 15  # keeps the temporaries of the moments in cache
 
 
@@ -23,6 +26,8 @@ def summarise(claims: Claims) -> Summary:
     The standard deviation, skewness and excess kurtosis are the sample forms that Excel's
     STDEV.S, SKEW and KURT give. A figure that the data cannot support is None.
     """
+    if claims.upper is not None or claims._step is not None:
+        return _of_bands(claims)
     values, weights = claims._distinct
     below, above, share = _neighbours(values, weights, (0.25, 0.5, 0.75))
     figures = _describe(values, weights, below + share * (above - below))
@@ -31,6 +36,41 @@ def summarise(claims: Claims) -> Summary:
     below, above = np.log(below), np.log(above)
     logs = _describe(np.log(values), weights, below + share * (above - below))
     return Summary(**figures, log=Statistics(**logs))
+
+
+def sum_between(claims: Claims) -> tuple[float, float]:
+    """The least and the most that the amounts can add up to."""
+    weight = np.ones(len(claims)) if claims.weight is None else claims.weight
+    lower, upper = claims._edges()
+    return float(lower @ weight), float(upper @ weight)
+
+
+def _of_bands(claims: Claims) -> Summary:
+    """A figure is given where the ends of the bands all but agree on it."""
+    lower, upper = claims._edges()
+    ends = np.minimum(upper, _ENDLESS)
+    least, most, middle = (distinct(x, claims.weight) for x in (lower, ends, lower / 2 + ends / 2))
+
+    def figures(values: Array, weights: Array) -> dict[str, Any]:
+        return _describe(values, weights, weighted_quantile(values, weights, (0.25, 0.5, 0.75)))
+
+    low, high, found = figures(*least), figures(*most), figures(*middle)
+    fixed = {"count"} | {
+        key for key in _SIZES if low[key] is not None and high[key] <= low[key] * (1 + CLOSE)
+    }
+    fixed |= set(_KEYS) - set(_SIZES) if "mean" in fixed else set()
+    of_logs = set(fixed)
+    if (
+        not len(claims)
+        or not least[0][0]
+        or np.average(np.log(ends / lower), weights=claims.weight) > CLOSE
+    ):
+        of_logs &= {"count", *_SIZES} - {"sum", "mean"}
+    logs = figures(np.log(middle[0]), middle[1])
+    return Summary(
+        **{key: value if key in fixed else None for key, value in found.items()},
+        log=Statistics(**{key: value if key in of_logs else None for key, value in logs.items()}),
+    )
 
 
 def weighted_quantile(sorted_values: Array, weights: Array, levels: ArrayLike) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lossframe._claims.claims import Claims, distinct
-from lossframe._claims.summary import weighted_quantile
+from lossframe._claims.summary import summarise, weighted_quantile
 from lossframe._document.claims import Timeline, Year
 from lossframe._document.record import tally
 from lossframe._typing import Array
@@ -46,7 +46,12 @@ def timeline(claims: Claims) -> Timeline | None:
     years = {}
     for number in np.flatnonzero(np.bincount(year)):
         rows = np.flatnonzero(year == number)
-        years[str(number)] = _year(amounts[rows], None if weight is None else weight[rows])
+        if claims.upper is None and claims._step is None:
+            years[str(number)] = _year(amounts[rows], None if weight is None else weight[rows])
+        else:
+            own = summarise(claims._subset(np.flatnonzero(dated)[rows]))
+            sizes = own.sum, own.mean, own.min, own.q1, own.median, own.q3, own.max
+            years[str(number)] = Year(own.count, *sizes)
     return Timeline(months, years)
 
 

@@ -19,6 +19,10 @@ from lossframe._cli.output import print_json, print_sections, progress_shown
 @flag("--replicates", "N", "Simulated files.", default=1000)
 @flag("--deductible", "X", "Simulate only claims above this.", type=float)
 @flag("--limit", "X", "Cap them at this.", type=float)
+@flag("--rounded", "[up:|down:]STEP", "Round them to this step.")
+@flag("--bands", "LIST", "Count them in bands with these edges, such as 1k,5k,25k.")
+@flag("--open", "SHARE", "Leave this share open, at some amount under the final one.", type=float)
+@flag("--ceiling", "X", "Simulate only claims up to this.")
 @options.risk
 @options.confidence
 @options.seed

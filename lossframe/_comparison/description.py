@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
 from msgspec.structs import replace
 
 from lossframe._claims.claims import Claims
-from lossframe._claims.summary import summarise
-from lossframe._document.claims import Data, DeductibleMix
+from lossframe._claims.summary import sum_between, summarise
+from lossframe._document.claims import Atom, Data, DeductibleMix, Summary
 from lossframe._document.record import tally
 from lossframe._fitting.experience import Experience
+from lossframe._numbers import counted, figure
+from lossframe._typing import Mask
 
 _TIED = (
     "An empirical CTE is the mean of the counts above VaR. A model's also takes in some of those "
@@ -21,10 +26,8 @@ _PER_UNIT = (
 
 
 def describe(claims: Claims) -> Data:
-    origin, censored = claims._origin, 0.0
-    if claims.limit is not None:
-        at_limit = claims.amounts >= claims.limit
-        censored = at_limit.sum() if claims.weight is None else claims.weight[at_limit].sum()
+    origin, summary = claims._origin, summarise(claims)
+    ceiling = math.inf if claims.ceiling is None or not len(claims) else float(claims.ceiling.max())
     has_deductible = claims.deductible is not None and len(claims)
     return Data(
         source=origin.source,
@@ -35,14 +38,52 @@ def describe(claims: Claims) -> Data:
         rows=len(claims),
         dropped=dict(claims.dropped),
         deductible=float(claims.deductible.min()) if has_deductible else 0.0,  # type: ignore[union-attr]
-        censored=tally(censored),
-        summary=summarise(claims),
-        notes=[_TIED if claims.exposure is None else _PER_UNIT] if claims.counts else [],
+        censored=_total(claims, None if claims.limit is None else claims.amounts >= claims.limit),
+        summary=summary,
+        notes=[_TIED if claims.exposure is None else _PER_UNIT]
+        if claims.counts
+        else _about_bands(claims, summary),
+        banded=_total(claims, _band_rows(claims)),
+        open=_total(claims, claims.open),
+        ceiling=ceiling if ceiling < math.inf else None,
     )
 
 
-def with_deductibles(data: Data, claims: Experience) -> Data:
+def _total(claims: Claims, rows: Mask | None) -> float:
+    if rows is None:
+        return 0
+    return tally(rows.sum() if claims.weight is None else claims.weight[rows].sum())
+
+
+def _band_rows(claims: Claims) -> Mask | None:
+    if claims.upper is None and claims._step is None:
+        return None
+    rows = np.zeros(len(claims), dtype=bool) if claims._step is None else claims._step > 0
+    if claims.upper is not None:
+        rows |= claims.upper > claims.amounts
+    return rows if claims.open is None else rows & ~claims.open
+
+
+def _about_bands(claims: Claims, summary: Summary) -> list[str]:
+    notes = []
+    if claims.rounded is not None and claims._step is not None:
+        notes.append(f"Amounts were {claims.rounded.words}.")
+        if (others := len(claims) - np.count_nonzero(claims._step)) and claims.upper is None:
+            notes.append(f"No multiple of that, and so taken as exact: {counted(others, 'row')}.")
+    if summary.sum is None and len(claims):
+        least, most = (figure(total) for total in sum_between(claims))
+        bounds = f"is at least {least}" if most == "inf" else f"lies between {least} and {most}"
+        notes.append(f"The sum {bounds}. A dash marks what the bands leave unknown.")
+    return notes
+
+
+def with_terms(data: Data, claims: Experience) -> Data:
+    """Adds the atoms, and the mix of deductibles."""
+    if atoms := claims.atoms:
+        listed = list(map(Atom, atoms.x.tolist(), atoms.share.tolist()))
+        data = replace(data, atoms=listed, fitted=tally(claims.observed.n))
     if not claims.observed.deductibles_differ:
         return data
-    mix = claims.sketches.coarse_points.deductibles
-    return replace(data, deductibles=DeductibleMix(mix.x.tolist(), (mix.weights / data.n).tolist()))
+    mix = claims.sketches.coarse_points.entries
+    shares = mix.weights / claims.observed.n
+    return replace(data, deductibles=DeductibleMix(mix.x.tolist(), shares.tolist()))

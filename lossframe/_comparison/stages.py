@@ -11,20 +11,21 @@ from lossframe._claims.cautions import cautions
 from lossframe._claims.claims import Claims
 from lossframe._claims.observed import observe
 from lossframe._claims.timeline import timeline
-from lossframe._comparison.description import describe, with_deductibles
+from lossframe._comparison.description import describe, with_terms
 from lossframe._comparison.verdict import verdict
-from lossframe._comparison.warnings import beyond_the_data, failed_refits, faults
+from lossframe._comparison.warnings import beyond_the_data, failed_refits, faults, partly_known
 from lossframe._diagnostics.frequencies import frequencies_of
 from lossframe._diagnostics.staircase import steps_of
 from lossframe._diagnostics.tail import tail_of
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.empirical import Empirical
 from lossframe._distributions.kde import KernelDensity
 from lossframe._document.fits import FAILED, FitRecord, Holdout, Reference
 from lossframe._document.record import known
 from lossframe._document.risk import ReferenceFigure, RiskTable
 from lossframe._document.run import Findings
 from lossframe._errors import InputError
-from lossframe._fitting.experience import Experience, check_enough
+from lossframe._fitting.experience import Experience, check_enough, without_atoms
 from lossframe._ranking.assessment import Assessment, assess
 from lossframe._ranking.averaging import average_record
 from lossframe._ranking.nesting import likelihood_ratio_tests
@@ -62,14 +63,19 @@ def analyse_segment(plan: Plan, segment: tuple[dict[str, str], Claims]) -> Findi
 
 
 def _analyse(claims: Claims, plan: Plan, runner: Runner) -> tuple[Findings, Experience]:
+    """Also gives all the claims, atoms and all."""
     # The claims are described first, so that the sorted copy which that takes can be let go.
-    warnings, data = cautions(claims), describe(claims)
-    if data.censored:
+    warnings, data = [] if plan.atoms else cautions(claims), describe(claims)
+    if data.censored or data.open:
         vars(claims).pop("_distinct", None)
-    experience = Experience(observe(claims, ordered=True))
-    check_enough(claims, experience.observed, FEWEST_CLAIMS)
-    split = split_claims(claims, plan) if plan.holdout else None
-    empirical = tabled(plan.figures, partial(_or_none, experience.empirical))
+    rest, experience = without_atoms(claims, plan.atoms, ordered=True)
+    whole = experience if rest is claims else Experience(observe(claims, ordered=True))
+    warnings += cautions(rest) if plan.atoms else []
+    check_enough(rest, experience.observed, FEWEST_CLAIMS)
+    split = split_claims(rest, plan) if plan.holdout else None
+    # Under a ceiling, the claims' own figures are of other losses than the models' are.
+    own = whole.empirical if data.ceiling is None else None
+    empirical = tabled(plan.figures, partial(_or_none, own))
     comparable = empirical if claims.exposure is None else None
 
     assessments = runner.map("fits", partial(assess, experience, plan, comparable), plan.families)
@@ -79,27 +85,28 @@ def _analyse(claims: Claims, plan: Plan, runner: Runner) -> tuple[Findings, Expe
     fits = ranked(assessments, plan)
     fitted = [fit for fit in fits if fit.rank]
     if plan.bootstrap and fitted:
-        resampling, fits[: len(fitted)] = bootstrap(claims, experience, split, fitted, plan, runner)
+        resampling, fits[: len(fitted)] = bootstrap(rest, experience, split, fitted, plan, runner)
 
     def reaching(fit: FitRecord) -> Distribution:
-        return plan.family(fit.family).distribution(*fit.params.values()).above(data.deductible)
+        return experience.reaching(plan.family(fit.family).distribution(*fit.params.values()))
 
     best = next(one for one in assessments if one.fit.family == fits[0].family)
-    warnings += beyond_the_data(experience, plan, empirical)
+    warnings += partly_known(data, reaching(fitted[0]) if fitted else None)
+    warnings += beyond_the_data(whole, plan, empirical)
     findings = Findings(
-        data=with_deductibles(data, experience),
+        data=with_terms(data, experience),
         warnings=[*warnings, *faults(assessments), *failed_refits(fits)],
         empirical=empirical,
         frequencies=frequencies_of(experience.empirical) if claims.counts else None,
         holdout=holdout,
         fits=fits,
-        tests=likelihood_ratio_tests(fits, plan),
+        tests=likelihood_ratio_tests(fits, plan) if plan.method is None else [],
         average=average_record(fitted, plan, reaching, comparable),
-        references={n: _reference(n, experience, plan, comparable) for n in plan.references},
+        references={name: _reference(name, own, plan, comparable) for name in plan.references},
         bootstrap=resampling,
-        verdict=verdict(fits, plan, best.lenient_bounds, claims) if fitted else [],
+        verdict=verdict(fits, plan, best.lenient_bounds, rest) if fitted else [],
     )
-    return findings, experience
+    return findings, whole
 
 
 def _held_out(
@@ -114,17 +121,17 @@ def _held_out(
     return holdout_record(split, held, plan), revised
 
 
-def _or_none(distribution: Distribution, figure: Figure) -> float | None:
+def _or_none(distribution: Distribution | None, figure: Figure) -> float | None:
     try:
-        return known(figure.of(distribution))
+        return None if distribution is None else known(figure.of(distribution))
     except Exception:  # a plugin's fault, which each fit reports
         return None
 
 
 def _reference(
-    name: str, claims: Experience, plan: Plan, empirical: RiskTable[float | None] | None
+    name: str, own: Empirical | None, plan: Plan, empirical: RiskTable[float | None] | None
 ) -> Reference:
-    estimate = claims.empirical if name == "empirical" else KernelDensity(claims.empirical)
+    estimate = own if name == "empirical" or own is None else KernelDensity(own)
 
     def cell(figure: Figure) -> ReferenceFigure:
         value = _or_none(estimate, figure)

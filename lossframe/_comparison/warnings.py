@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 
+from lossframe._distributions.base import Distribution
+from lossframe._document.claims import Data
 from lossframe._document.fits import FitRecord
 from lossframe._document.risk import RiskTable
 from lossframe._fitting.experience import Experience
-from lossframe._numbers import exact, first_few, listed
+from lossframe._numbers import counted, exact, first_few, listed, share
 from lossframe._ranking.assessment import Assessment
 from lossframe._ranking.plan import Plan
 
@@ -39,10 +41,35 @@ def beyond_the_data(
             f"{exact(claims.tested.n)} of the {exact(n)} claims."
         )
     unknown = [figure.label for figure in plan.figures if figure.cell(empirical) is None]
-    if unknown and claims.empirical.unplaced:
+    if (
+        unknown
+        and claims.empirical.unplaced
+        and not claims.empirical.banded
+        and claims.observed.ceiling == math.inf
+    ):
         warnings.append(
             f"Under these limits and deductibles the claims say nothing beyond "
             f"{exact(claims.empirical.known_until)}, so there is no empirical {listed(unknown)}."
+        )
+    return warnings
+
+
+def partly_known(data: Data, best: Distribution | None) -> list[str]:
+    """What open claims and ceilings do to the figures. `best` is of a claim over the deductible."""
+    warnings = []
+    if data.open:
+        warnings.append(
+            f"{exact(data.open)} open claims ({share(data.open / data.n)}) are taken to be at least "
+            "their amounts. If those are case estimates, this is not claims development: it "
+            "assumes that none settles for less, and overstates the tail."
+        )
+    if count := data.dropped.get("above_ceiling"):
+        warnings.append(f"Left out for being over the ceiling: {counted(count, 'row')}.")
+    if data.ceiling is not None and best is not None:
+        warnings.append(
+            f"No loss over {exact(data.ceiling)} reaches the file. The risk figures include such "
+            f"losses, which are {share(float(best.sf(data.ceiling)))} of all by the best model. "
+            "That part rests on the models alone, and there are no empirical figures to check it."
         )
     return warnings
 

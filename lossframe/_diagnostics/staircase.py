@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.points import Points
-from lossframe._distributions.empirical import Empirical
+from lossframe._claims.turnbull import Cells
+from lossframe._distributions.empirical import Empirical, empirical_in
 from lossframe._document.claims import Data, Steps
 
 _KEPT_WHOLE = 2000
@@ -22,6 +23,9 @@ _GROUPS = 500  # by probability, and as many again by amount and by rank from th
 
 def steps_of(empirical: Empirical, exact: Points) -> Steps:
     x, survival, mean = empirical.x, empirical.survival, None
+    lower = empirical.lower if empirical.banded else None
+    if empirical._cells is not None:
+        exact = Points(x, empirical._cells.claims)
     ends = np.arange(x.size if x.size <= _KEPT_WHOLE or empirical.counts else 0)
     if x.size > _KEPT_WHOLE and not empirical.counts:
         by_chance = x.size - 1 - np.searchsorted(survival[::-1], np.linspace(0, 1, _GROUPS))
@@ -36,14 +40,23 @@ def steps_of(empirical: Empirical, exact: Points) -> Steps:
         ends = np.unique(np.clip(np.concatenate(marks), 0, x.size - 1))
         starts, mass = np.append(0, ends[:-1] + 1), empirical.mass
         totals = np.add.reduceat(mass, starts)
-        mass *= x
         with np.errstate(invalid="ignore"):
+            if lower is not None:
+                bottoms = np.add.reduceat(mass * lower, starts) / totals
+                lower = np.fmax(np.fmin(bottoms, lower[ends]), lower[starts])
+            mass *= x
             means = np.add.reduceat(mass, starts) / totals
         mean = np.fmax(np.fmin(means, x[ends]), x[starts]).tolist()
         x, survival = x[ends], survival[ends]
     greenwood = None if empirical.complete else _greenwood(empirical, exact, ends)
     return Steps(
-        x.tolist(), survival.tolist(), mean, greenwood, empirical.known_until, empirical.complete
+        x.tolist(),
+        survival.tolist(),
+        mean,
+        greenwood,
+        empirical.known_until,
+        empirical.complete,
+        None if lower is None else lower.tolist(),
     )
 
 
@@ -62,13 +75,23 @@ def _greenwood(empirical: Empirical, exact: Points, ends: NDArray[np.intp]) -> l
 
 
 def empirical_from(steps: Steps, data: Data) -> Empirical:
+    x, survival = (np.array(one, dtype=float) for one in (steps.mean or steps.x, steps.survival))
+    known_until = steps.known_until if steps.known_until is not None else math.inf
+    ceiling, censored = data.ceiling or math.inf, data.censored + data.open > 0
+    if steps.lower is not None:
+        lower = np.minimum(steps.lower, x)
+        cells = Cells(x, lower, lower, survival, np.empty(0), known_until, partitioned=False)
+        return empirical_in(
+            cells, n=data.n, censored=censored, deductible=data.deductible, ceiling=ceiling
+        )
     return Empirical(
-        np.array(steps.mean or steps.x, dtype=float),
-        np.array(steps.survival, dtype=float),
-        steps.known_until if steps.known_until is not None else math.inf,
+        x,
+        survival,
+        known_until,
         n=data.n,
         complete=steps.complete,
-        censored=data.censored > 0,
+        censored=censored,
+        ceiling=ceiling,
         deductible=data.deductible,
         counts=data.counts,
     )

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lossframe._claims.points import Points
+from lossframe._claims.points import Points, joined
 from lossframe._document.claims import MeanExcess, Tail, TailShape
 from lossframe._document.fits import OK
 from lossframe._document.record import known
@@ -15,15 +15,21 @@ from lossframe._fitting.estimate import estimate
 from lossframe._fitting.experience import Experience
 from lossframe._native import core
 from lossframe._registry.loading import registry
-from lossframe._settings import TAIL_FAMILY
+from lossframe._settings import HILL_FAMILY, TAIL_FAMILY
 from lossframe._typing import Array
 
 _THRESHOLDS, _FEWEST_ABOVE = 60, 5
+_FITTED_THRESHOLDS = 20
 _GPD_THRESHOLDS, _GPD_FEWEST_ABOVE = 10, 25
 
 
-def tail_of(claims: Experience) -> Tail:
-    thresholds, above = _thresholds(claims)
+def tail_of(claims: Experience) -> Tail | None:
+    """None under differing ceilings, since the claims over a threshold lose track of theirs."""
+    if claims.observed.ceilings_differ:
+        return None
+    if claims.observed.bands.size or claims.observed.windows.size:
+        return _by_likelihood(claims)
+    thresholds, above = _thresholds(claims.observed.exact)
     rows = list(zip(thresholds.tolist(), above, strict=True))
     excesses = zip(rows, _mean_excesses(claims, thresholds), strict=True)
     shapes = zip(rows, _hill_shapes(claims, thresholds).tolist(), strict=True)
@@ -34,12 +40,33 @@ def tail_of(claims: Experience) -> Tail:
     )
 
 
-def _thresholds(claims: Experience) -> tuple[Array, list[float]]:
+def _by_likelihood(claims: Experience) -> Tail:
+    """Under bands or a ceiling, Hill's estimate has no closed form. Thresholds are band edges."""
+    seen = claims.observed
+    ends = joined(seen.exact, Points(seen.bands.ends, seen.bands.weight, ascending=False))
+    thresholds, above = _thresholds(ends, _FITTED_THRESHOLDS)
+    rows = list(zip(thresholds.tolist(), above, strict=True))
+    hill = []
+    for threshold, count in rows:
+        fit = _shape_above(claims, HILL_FAMILY, threshold, count)
+        if fit.shape and fit.se:
+            hill.append(TailShape(threshold, count, 1 / fit.shape, fit.se / fit.shape**2))
+    rows = [(row.threshold, row.claims) for row in hill]
+    excesses = _mean_excesses(claims, np.array([row.threshold for row in hill]))
+    if seen.ceiling < math.inf:
+        excesses *= math.nan
+    return Tail(
+        [MeanExcess(u, k, known(value)) for (u, k), value in zip(rows, excesses, strict=True)],
+        hill,
+        _gpd_shapes(claims, rows),
+    )
+
+
+def _thresholds(exact: Points, most: int = _THRESHOLDS) -> tuple[Array, list[float]]:
     """Claims with ever fewer exact claims above them, and how many that is."""
-    exact = claims.observed.exact
     if 0.9 * exact.total < _FEWEST_ABOVE:
         return np.empty(0), []
-    wanted = np.geomspace(0.9 * exact.total, _FEWEST_ABOVE, _THRESHOLDS).round()
+    wanted = np.geomspace(0.9 * exact.total, _FEWEST_ABOVE, most).round()
     if exact.weight is None:
         kept = np.unique(exact.size - 1 - wanted.astype(np.intp))
         kept = kept[kept >= 0]
@@ -53,6 +80,8 @@ def _thresholds(claims: Experience) -> tuple[Array, list[float]]:
 def _mean_excesses(claims: Experience, thresholds: Array) -> Array:
     steps = claims.empirical
     ends = [*thresholds.tolist(), math.inf]
+    if steps.banded:  # where a sum can be known although its first parts are not
+        return np.array([steps.layer(math.inf, u) / (steps.sf(u) or math.nan) for u in thresholds])
     slices = [steps.layer(high - low, low) for low, high in pairwise(ends)]
     with np.errstate(invalid="ignore", divide="ignore"):
         excesses: Array = np.cumsum(slices[::-1])[::-1] / steps.sf(thresholds)
@@ -81,11 +110,12 @@ def _log_excesses(points: Points, thresholds: Array) -> tuple[Array, Array]:
 
 def _gpd_shapes(claims: Experience, rows: list[tuple[float, float]]) -> list[TailShape]:
     usable = [(u, k) for u, k in rows if _GPD_FEWEST_ABOVE <= k <= claims.observed.n / 2]
-    shapes = []
-    for u, k in usable[:: max(math.ceil(len(usable) / _GPD_THRESHOLDS), 1)]:
-        found = estimate(registry().families[TAIL_FAMILY], Experience(claims.observed.above(u)))
-        shape, se = None, None
-        if found.status == OK:
-            shape, se = found.params[0], math.sqrt(found.covariance()[0, 0])
-        shapes.append(TailShape(u, k, shape, se))
-    return shapes
+    thinned = usable[:: max(math.ceil(len(usable) / _GPD_THRESHOLDS), 1)]
+    return [_shape_above(claims, TAIL_FAMILY, u, k) for u, k in thinned]
+
+
+def _shape_above(claims: Experience, family: str, threshold: float, count: float) -> TailShape:
+    found = estimate(registry().families[family], Experience(claims.observed.above(threshold)))
+    if found.status != OK:
+        return TailShape(threshold, count, None, None)
+    return TailShape(threshold, count, found.params[0], math.sqrt(found.covariance()[0, 0]))

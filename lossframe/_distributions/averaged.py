@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from lossframe._distributions.atoms import smooth_parts
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.discrete import Discrete
 from lossframe._native import core
@@ -71,4 +72,8 @@ class AveragedCounts(Averaged, Discrete):
 
 
 def average_of(members: Sequence[Distribution], weights: Sequence[float]) -> Distribution:
+    if parts := smooth_parts(members, weights):
+        smooth, shares, whole = parts
+        whole.smooth = Averaged(smooth, shares)
+        return whole
     return (AveragedCounts if members[0].counts else Averaged)(members, weights)

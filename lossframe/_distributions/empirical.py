@@ -1,4 +1,4 @@
-"""The empirical distribution of claims, by the product-limit estimate where they are incomplete."""
+"""The empirical distribution of claims: the product-limit estimate, or for bands Turnbull's."""
 
 from __future__ import annotations
 
@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lossframe._claims.observed import Observed
-from lossframe._claims.points import Points
+from lossframe._claims.points import Points, within
+from lossframe._claims.turnbull import Cells, turnbull
+from lossframe._distributions.banded import Banded
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.stepped import Stepped
 from lossframe._native import core
@@ -16,14 +18,22 @@ from lossframe._typing import Array
 
 _CHUNK = 1 << 18  # bounds the temporary arrays
 _EXPOSURE_BINS = 128
+_SPREAD_POINTS, _MOST_IN_A_BAND = 4000, 64
 
 
 class Empirical(Stepped):
     """The claims' own distribution, above their smallest deductible.
 
     `complete` says that no claim is at a limit and all share one deductible, so that each keeps
-    its own weight.
+    its own weight. Under ceilings, it describes a claim up to the largest, `ceiling`.
+
+    If it is `banded`, each step lies over its `lower` and up to its `x`, and figures that depend
+    on where are NaN. `partitioned` then says that the claims are simply counted in those bands.
     """
+
+    banded = False
+    partitioned = False
+    _cells: Cells | None = None
 
     def __init__(
         self,
@@ -35,6 +45,7 @@ class Empirical(Stepped):
         complete: bool,
         censored: bool,
         deductible: float = 0.0,
+        ceiling: float = math.inf,
         counts: bool = False,
         rank_step: float = 1.0,
         at_smallest: float | None = None,
@@ -45,6 +56,8 @@ class Empirical(Stepped):
         self.complete = complete
         self.censored = censored
         self.deductible = deductible
+        self.ceiling = ceiling
+        self.lower = x
         self.counts = counts
         self.at_smallest = n * float(1 - survival[:1].sum()) if at_smallest is None else at_smallest
         """How many claims are at the first step."""
@@ -54,6 +67,26 @@ class Empirical(Stepped):
     @property
     def _total_exposure(self) -> float | None:
         return None if (e := self._exposures) is None else float(e.x @ e.weights)
+
+    def _pointwise(self) -> Empirical:
+        """A likeness for what cannot do with bands: each is spread evenly over a few points."""
+        if not self.banded:
+            return self
+        each = min(max(_SPREAD_POINTS // max(self.x.size, 1), 1), _MOST_IN_A_BAND)
+        places = np.arange(each) / each
+        x = within(self.lower[:, None], self.x[:, None], places + 0.5 / each).ravel()
+        survival = (self.survival[:, None] + self.mass[:, None] * places[::-1]).ravel()
+        last = np.append(x[1:] > x[:-1], True)[: x.size]
+        return Empirical(
+            x[last],
+            survival[last],
+            self.known_until,
+            n=self.n,
+            complete=False,
+            censored=self.censored,
+            deductible=self.deductible,
+            ceiling=self.ceiling,
+        )
 
     def frequencies(self, starts: ArrayLike, model: Distribution | None = None) -> Array:
         """For counts: the rows in each cell, or those that a model expects on their exposures.
@@ -96,8 +129,43 @@ class Empirical(Stepped):
         return float(self.x[i] + share * (following - self.x[i]))
 
 
+class BandedEmpirical(Banded, Empirical):
+    banded = True
+
+    def __repr__(self) -> str:
+        return f"<empirical: {self.n:,} claims, Turnbull's estimate>"
+
+
+def empirical_in(
+    cells: Cells, *, n: float, censored: bool, deductible: float, ceiling: float
+) -> Empirical:
+    kind = BandedEmpirical if (cells.lower < cells.x).any() else Empirical
+    made = kind(
+        cells.x,
+        cells.survival,
+        cells.known_until,
+        n=n,
+        complete=False,
+        censored=censored,
+        deductible=deductible,
+        ceiling=ceiling,
+    )
+    made._cells, made.lower, made.partitioned = cells, cells.lower, cells.partitioned
+    if isinstance(made, Banded):
+        made._starts = cells.innermost
+    return made
+
+
 def empirical_of(observed: Observed) -> Empirical:
     """From claims whose points are ascending and distinct."""
+    if observed.bands.size or observed.ceilings_differ:
+        return empirical_in(
+            turnbull(observed),
+            n=observed.n,
+            censored=observed.censored.size > 0,
+            deductible=observed.deductible,
+            ceiling=observed.ceiling,
+        )
     exact = observed.exact.without_exposure()
     complete = not observed.censored.size and not observed.deductibles_differ
     if complete:
@@ -114,6 +182,7 @@ def empirical_of(observed: Observed) -> Empirical:
         complete=complete,
         censored=observed.censored.size > 0,
         deductible=observed.deductible,
+        ceiling=observed.ceiling,
         counts=observed.counts,
         at_smallest=exact.where(slice(1)).total,
         rank_step=1.0 if exact.weight is None else float(exact.weight.min(initial=1.0)),

@@ -20,18 +20,19 @@ _ROWS = 1024  # points evaluated at once against every centre
 class KernelDensity(Distribution):
     """Normal kernels on the steps of the empirical distribution, with Silverman's bandwidth.
 
-    They are reflected at the deductible, and at the end of what is known under limits, so that no
-    mass leaks over either.
+    They are reflected at the deductible, and at the end of what is known under limits or a
+    ceiling, so that no mass leaks over either.
     """
 
     def __init__(self, empirical: Empirical) -> None:
+        empirical = empirical._pointwise()
         if empirical.counts or empirical.x.size < 2:
             raise InputError("A kernel density estimate needs two or more different amounts.")
         x, mass = core.sketch(empirical.x, empirical.mass, empirical.x[0], empirical.x[-1], _BINS)
         x, mass = x[mass > 0], mass[mass > 0]
         centres = core.log(x)
         self.bandwidth = _silverman(centres, mass / mass.sum(), empirical.n * mass.sum())
-        self._ends = empirical.deductible, empirical.known_until
+        self._ends = empirical.deductible, min(empirical.known_until, empirical.ceiling)
         self._log_ends = core.log(np.array(self._ends))
         self._unplaced = empirical.unplaced
         self._middle = float(np.interp(0.5, np.cumsum(mass), centres))

@@ -28,13 +28,13 @@ class Summary(Statistics, frozen=True):
 
 class Year(Record, frozen=True):
     n: Tally
-    sum: float
-    mean: float
-    min: float
-    q1: float
-    median: float
-    q3: float
-    max: float
+    sum: float | None
+    mean: float | None
+    min: float | None
+    q1: float | None
+    median: float | None
+    q3: float | None
+    max: float | None
 
 
 class Timeline(Record, frozen=True):
@@ -47,6 +47,13 @@ class DeductibleMix(Record, frozen=True):
 
     x: list[Size]
     share: list[Size]
+
+
+class Atom(Record, frozen=True):
+    """`share` is its probability, among the claims that the file's widest terms let in."""
+
+    amount: Size
+    share: Share
 
 
 class Data(Record, frozen=True):
@@ -63,6 +70,13 @@ class Data(Record, frozen=True):
     notes: list[str]
     deductibles: DeductibleMix | None = None
     timeline: Timeline | UnsetType | None = UNSET
+    banded: Tally = 0
+    open: Tally = 0
+    ceiling: Size | None = None
+    """The largest, where every claim has one."""
+    atoms: list[Atom] = []
+    fitted: Tally | None = None
+    """How many claims are left to fit, where some are atoms."""
 
 
 class Steps(Record, frozen=True):
@@ -72,6 +86,9 @@ class Steps(Record, frozen=True):
     greenwood: list[float | None] | None
     known_until: float | None
     complete: bool
+    lower: list[Size] | None = None
+    """Of claims in bands: where each step starts. For a group, this and `mean` are the means of
+    its bands' two ends."""
 
 
 class MeanExcess(Record, frozen=True):

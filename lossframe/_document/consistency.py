@@ -12,6 +12,7 @@ from lossframe._document.codec import Damage
 from lossframe._document.fits import FAILED, FitRecord
 from lossframe._document.risk import RiskTable
 from lossframe._document.run import Document, Findings, Settings
+from lossframe._settings import METHOD
 
 
 def parts_of(document: Document) -> list[tuple[str, Findings]]:
@@ -25,7 +26,10 @@ def validate(document: Document) -> None:
     _holds(bool(document.steps or document.key), "steps is missing")
     if steps := document.steps:
         columns = steps.x, steps.survival, steps.mean or steps.x, steps.greenwood or steps.x
-        _holds(len(set(map(len, columns))) == 1, "the lists in steps differ in length")
+        sizes = {*map(len, columns), len(steps.lower or steps.x)}
+        _holds(len(sizes) == 1, "the lists in steps differ in length")
+        starts = zip(steps.lower or (), steps.x, strict=False)
+        _holds(all(a <= b for a, b in starts), "steps.lower is above steps.x")
         _holds(all(a <= b for a, b in pairwise(steps.x)), "steps.x is out of order")
         _holds(all(a >= b for a, b in pairwise(steps.survival)), "steps.survival rises")
     if tail := document.tail:
@@ -41,15 +45,19 @@ def validate(document: Document) -> None:
 
 def _check_findings(findings: Findings, settings: Settings, path: str) -> None:
     _holds(findings.data.n > 0, f"{path}data.n is 0")
+    atoms = findings.data.atoms
+    in_order = all(a.amount < b.amount for a, b in pairwise(atoms))
+    _holds(in_order and all(atom.share for atom in atoms), f"{path}data.atoms is out of order")
+    _holds(math.fsum(atom.share for atom in atoms) < 1, f"{path}data.atoms leaves no other claims")
     fitted = [fit for fit in findings.fits if fit.status != FAILED]
     tables: dict[str, RiskTable[Any]] = {"empirical": findings.empirical}
     for i, fit in enumerate(findings.fits):
         where, rank = f"{path}fits[{i}]", i + 1 if i < len(fitted) else None
         _holds(fit.rank == rank and (fit.status == FAILED) != bool(rank), f"{where} is misplaced")
         if rank:
-            _check_fit(fit, findings, where)
+            _check_fit(fit, findings, where, settings.method == METHOD)
             tables[f"fits[{i}].risk"] = fit.risk
-    if fitted:
+    if fitted and settings.method == METHOD:
         total = math.fsum(fit.weight or 0 for fit in fitted)
         _holds(abs(total - 1) < 1e-6, f"the weights in {path}fits add up to {total:g}, not 1")
         tables["average.risk"] = findings.average.risk if findings.average else {}
@@ -63,9 +71,10 @@ def _check_findings(findings: Findings, settings: Settings, path: str) -> None:
         _holds(len(set(map(len, lists))) == 1 and bool(lists[0]), f"{path}frequencies lacks cells")
 
 
-def _check_fit(fit: FitRecord, findings: Findings, where: str) -> None:
+def _check_fit(fit: FitRecord, findings: Findings, where: str, has_weights: bool) -> None:
     first = findings.fits[0]
-    _holds(None not in (fit.nll, fit.weight) and fit.tail_index is not UNSET, f"{where} is partial")
+    is_whole = fit.nll is not None and (fit.weight is not None) == has_weights
+    _holds(is_whole and fit.tail_index is not UNSET, f"{where} is partial")
     _holds(fit.se.keys() == fit.params.keys(), f"{where}.se does not match its params")
     sizes = {len(fit.cov), *map(len, fit.cov)}
     _holds(sizes == {len(fit.params)}, f"{where}.cov does not match its params")

@@ -10,6 +10,7 @@ from lossframe._document.claims import Data, Frequencies, Steps, Tail
 from lossframe._document.fits import Average, Bootstrap, FitRecord, Holdout, NestedTest, Reference
 from lossframe._document.record import Record, Share, Whole
 from lossframe._document.risk import Asked, RiskTable
+from lossframe._settings import METHOD
 
 FORMAT = 1
 
@@ -51,6 +52,8 @@ class Settings(ReadingOptions, frozen=True, kw_only=True):
     holdout_latest: bool
     bootstrap: Whole | None
     seed: Whole
+    method: str = METHOD
+    atoms: str | None = None
 
 
 class Environment(Record, frozen=True):

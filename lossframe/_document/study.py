@@ -37,3 +37,7 @@ class Study(Record, frozen=True):
     worse_than_truth: int
     params: dict[str, Accuracy]
     risk: RiskTable[Accuracy]
+    rounded: str | None = None
+    bands: list[float] | None = None
+    open: float | None = None
+    ceiling: float | None = None

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical
-from lossframe._errors import InputError
+from lossframe._errors import InputError, Unsuitable
 from lossframe._families.measures import Criterion, Evidence
 
 Misfit = Callable[[Distribution], ArrayLike]
@@ -26,6 +26,8 @@ class Problem:
 
     def score(self, criterion: Criterion, distribution: Distribution) -> float | None:
         """A test criterion's value for a distribution of these claims."""
+        if not criterion._applies(self.empirical.counts, self.empirical.banded):
+            raise Unsuitable(f"{criterion.name} does not apply to these claims")
         evidence = Evidence(float("nan"), self.k, self.empirical.n, distribution, self.empirical)
         return criterion.value(evidence)
 
@@ -54,3 +56,11 @@ class Estimator:
         """A function of a candidate distribution, which describes the same claims as
         `problem.empirical`. Raise `Unsuitable`, with the reason, where the method cannot apply."""
         raise NotImplementedError
+
+
+class Method(NamedTuple):
+    """An estimator with its arguments, and both as `--method` writes them."""
+
+    estimator: Estimator
+    arguments: tuple[Any, ...]
+    text: str

@@ -20,6 +20,7 @@ class Evidence:
 
     `distribution` and `empirical` both describe a claim above `empirical.deductible`. That is the
     smallest deductible, unless a gap in cover parts the claims; `empirical.n` is then under `n`.
+    They also stop at `empirical.ceiling`, and leave out any atoms.
     """
 
     nll: float
@@ -48,6 +49,9 @@ class Criterion:
     aliases: Sequence[str] = ()
     for_amounts = True
     for_counts = True
+    for_bands: bool | None = None
+    """Whether it suits banded or rounded amounts. By default, a test does not: it must allow for
+    `empirical.lower`."""
     gives_weights = False
     """Whether model weights proportional to exp(-value / 2) make sense."""
     is_test = False
@@ -68,6 +72,11 @@ class Criterion:
         """What a reader should know about this value, such as claims that it leaves out."""
         return None
 
+    def _applies(self, counts: bool, banded: bool) -> bool:
+        if counts or not banded:
+            return self.for_counts if counts else self.for_amounts
+        return self.for_amounts and not self.is_test if self.for_bands is None else self.for_bands
+
 
 class RiskMeasure:
     """A figure of a distribution, at a probability level or at an argument of its own."""
@@ -78,6 +87,8 @@ class RiskMeasure:
     """Its name in tables; by default `name`."""
     takes_level = True
     """Whether it is computed at each of `--levels`. If not, it is written `name(argument)`."""
+    fixed_amounts = False
+    """Whether it has amounts of money built in, so that it holds in one currency only."""
 
     def check(self, argument: float) -> None:
         """Raises `InputError` for an argument that makes no sense."""

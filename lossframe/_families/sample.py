@@ -18,12 +18,15 @@ from lossframe._typing import Array
 if TYPE_CHECKING:
     from lossframe._families.family import Family
 
+_IN_A_BAND = 8
+
 
 class Sample:
     """What a family is told of the claims, to propose starts and to judge an optimum.
 
-    Its summaries come from a sketch, count a claim at its limit as that amount, and take no
-    account of deductibles. They are good enough to start from, and no more.
+    Its summaries come from a sketch, count a claim at its limit as that amount and a band as a few
+    amounts within it, and take no account of deductibles or ceilings. They are good enough to start
+    from, and no more.
     """
 
     def __init__(self, sketches: Sketches, least_spread: float = 1e-7) -> None:
@@ -35,7 +38,7 @@ class Sample:
         self.counts = observed.counts
         self.deductible = observed.deductible
         """The smallest deductible; 0 where any claim has none."""
-        self.truncated = observed.deductibles.size > 0
+        self.truncated = observed.deductibles.size + observed.windows.size > 0
 
     @lazy
     def _points(self) -> Points:
@@ -79,8 +82,16 @@ class Sample:
         return float(points.weights @ (function(points.x) if function else points.x)) / points.total
 
     def distinct(self) -> tuple[Array, Array]:
-        """The distinct amounts that are under their limits, ascending, with their weights."""
-        exact = self._distinct
+        """The distinct amounts that are under their limits, ascending, with their weights.
+
+        A band counts as the amount in its middle.
+        """
+        closed = self._distinct
+        return closed.x, closed.weights
+
+    def exact(self) -> tuple[Array, Array]:
+        """The same without the bands: the amounts that the likelihood takes a density at."""
+        exact = self._sketches.ordered.exact.without_exposure()
         return exact.x, exact.weights
 
     def quantile(self, level: float) -> float:
@@ -168,19 +179,21 @@ class Sample:
             self._pieces.setdefault(key, piece)
         return self._pieces[key]
 
-    @property
+    @lazy
     def _sketch(self) -> Observed:
-        return self._sketches.fine_points
+        return self._sketches.fine_points.pointwise(_IN_A_BAND)
 
     @lazy
     def _distinct(self) -> Points:
-        return self._sketches.ordered.exact.without_exposure()
+        ordered = self._sketches.ordered
+        return joined(ordered.exact.without_exposure(), ordered.bands.spread(1))
 
     @lazy
     def _cumulative(self) -> tuple[Array, Array]:
         exact = self._sketches.observed.exact.without_exposure()
         if not self.counts:
-            exact = sketched(exact, FINER_BINS)
+            bands = self._sketches.fine_points.bands
+            exact = joined(sketched(exact, FINER_BINS), bands.spread(_IN_A_BAND))
         return exact.x, np.cumsum(exact.weights)
 
 

@@ -1,4 +1,4 @@
-"""One family's maximum-likelihood estimate, with an honest status."""
+"""One family's estimate, with an honest status."""
 
 from __future__ import annotations
 
@@ -9,16 +9,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.window import between
 from lossframe._document.fits import BOUNDARY, FAILED, OK, SKIPPED, Status
 from lossframe._errors import Unsuitable, described
+from lossframe._families.estimator import Method
 from lossframe._families.family import Family
 from lossframe._families.kinds import KINDS
 from lossframe._families.measures import Evidence
 from lossframe._fitting.experience import Experience
 from lossframe._fitting.integers import settle
+from lossframe._fitting.matching import Matching
 from lossframe._fitting.peak import Peak
 from lossframe._fitting.search import FamilySearch
 from lossframe._lazy import lazy
+from lossframe._native.core import Likelihood
 from lossframe._numbers import listed
 from lossframe._typing import Array
 
@@ -36,6 +40,7 @@ class Estimate:
     fixed: Mapping[str, float] = field(default_factory=dict)
     search: FamilySearch | None = None
     peak: Peak | None = None
+    """Only a maximum of the likelihood has a search and a peak."""
 
     @lazy
     def distribution(self) -> Distribution:
@@ -43,15 +48,16 @@ class Estimate:
 
     def reaching(self, claims: Experience) -> Distribution:
         """The distribution of a claim that reaches the file."""
-        return self.distribution.above(claims.observed.deductible)
+        return claims.reaching(self.distribution)
 
     def evidence(self, claims: Experience) -> Evidence:
-        tested = self.distribution.above(claims.tested.deductible)
+        tested = between(self.distribution, claims.tested.deductible, claims.tested.ceiling)
         return Evidence(self.nll, self.k, claims.observed.n, tested, claims.tested)
 
     def covariance(self) -> Array:
         """From the observed information. NaN marks a parameter that has no standard error."""
-        assert self.peak is not None
+        if self.peak is None:
+            return np.full((len(self.params),) * 2, np.nan)
         moves = self.peak.spread * self.peak.optimum.slopes
         with np.errstate(over="ignore", invalid="ignore"):
             covariance: Array = moves.T @ moves
@@ -84,6 +90,7 @@ def estimate(
     claims: Experience,
     fixed: Mapping[str, float] | None = None,
     starts: Sequence[Sequence[float]] | None = None,
+    method: Method | None = None,
 ) -> Estimate:
     """Never raises for a fault of the family: that is a failed estimate, with the cause."""
     k, sample = len(family.parameters), claims.sample
@@ -96,6 +103,10 @@ def estimate(
         k -= len(pinned) + len(family._constraints)
         if sample.n <= k:
             raise Unsuitable(f"its {k} parameters need more than {sample.n:g} claims")
+        if (most := claims.observed.most_parameters()) < k:
+            raise Unsuitable(f"it has {k} parameters, and these bands can fix only {most}")
+        if method is not None:
+            return _matched(family, claims, method, pinned, max(k, 0), starts)
         search, peak = settle(FamilySearch(family, claims, fixed or {}, starts))
     except Exception as error:
         return Estimate(family, FAILED, described(error), k)
@@ -107,6 +118,23 @@ def estimate(
     )
 
 
+def _matched(
+    family: Family,
+    claims: Experience,
+    method: Method,
+    pinned: Mapping[str, float],
+    k: int,
+    starts: Sequence[Sequence[float]] | None,
+) -> Estimate:
+    matching = Matching(family, claims, method, pinned)
+    params, runaway = matching.best(estimate(family, claims, pinned, starts).params or None)
+    nll = float(Likelihood(family.kernel, claims.sketches.full)([params])[0])
+    if not math.isfinite(nll):
+        raise Unsuitable(f"its fit by {method.text} gives some of these claims no probability")
+    note = _running_away(family, runaway, "no minimum: the distance") if runaway else ""
+    return Estimate(family, BOUNDARY if note else OK, note, k, nll, params, pinned)
+
+
 _WRONG_KIND = {
     True: "it describes claim counts, and these are amounts; add --counts if they are counts",
     False: "it describes amounts, and these are counts; try it inside discretized()",
@@ -116,9 +144,13 @@ _WRONG_KIND = {
 def _note(family: Family, peak: Peak) -> str:
     if not peak.runaway:
         return "" if peak.settled else "the likelihood still rises where the search had to stop"
+    return _running_away(family, peak.runaway, "no maximum: the likelihood")
+
+
+def _running_away(family: Family, runaway: Mapping[int, int], what: str) -> str:
     signs, words = set(), []
-    for j, side in sorted(peak.runaway.items()):
+    for j, side in sorted(runaway.items()):
         name = family.parameters[j].name
         signs.add(name + ("+" if side > 0 else "-"))
         words.append(f"{name} {'rises' if side > 0 else 'falls'}")
-    return f"{family._limit(signs) or 'no maximum: the likelihood levels off'} as {listed(words)}"
+    return f"{family._limit(signs) or what + ' levels off'} as {listed(words)}"

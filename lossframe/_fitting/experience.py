@@ -7,18 +7,26 @@ from typing import Any
 
 import numpy as np
 
+from lossframe._claims.atoms import rows_at
 from lossframe._claims.claims import Claims
-from lossframe._claims.observed import Observed
+from lossframe._claims.observed import Observed, observe
 from lossframe._claims.sketches import Sketches
+from lossframe._distributions.atoms import Atoms
+from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical, empirical_of
 from lossframe._errors import InputError
 from lossframe._families.sample import Sample
 from lossframe._lazy import lazy
+from lossframe._typing import Array
 
 
 class Experience:
-    def __init__(self, observed: Observed, cuts: Sequence[float] = ()) -> None:
-        self.observed = observed
+    """Any `atoms` have been set apart, and `observed` are the other claims."""
+
+    def __init__(
+        self, observed: Observed, cuts: Sequence[float] = (), atoms: Atoms | None = None
+    ) -> None:
+        self.observed, self.atoms = observed, atoms
         self.sketches = Sketches(observed, cuts)
         self.sample = Sample(self.sketches)
         self._cut: dict[tuple[float, ...], Experience] = {}
@@ -33,6 +41,11 @@ class Experience:
         unbroken = self.sketches.ordered.longest_unbroken()
         return self.empirical if unbroken is self.sketches.ordered else empirical_of(unbroken)
 
+    def reaching(self, fitted: Distribution) -> Distribution:
+        """From a family's own law, that of a claim above the smallest deductible, with atoms."""
+        whole = fitted if self.atoms is None else self.atoms.added_to(fitted)
+        return whole.above(self.observed.deductible)
+
     def cut_at(self, *cuts: float) -> Experience:
         """The same claims in order, in sketches whose bins straddle none of the cuts."""
         if cuts not in self._cut:
@@ -40,7 +53,45 @@ class Experience:
         return self._cut[cuts]
 
     def __reduce__(self) -> Any:
-        return Experience, (self.observed,)
+        return Experience, (self.observed, (), self.atoms)
+
+
+def without_atoms(
+    claims: Claims, amounts: Sequence[float], ordered: bool = False
+) -> tuple[Claims, Experience]:
+    """The claims that families are fitted to. An amount that no claim has is no atom."""
+    pairs = zip(amounts, rows_at(claims, amounts), strict=True) if amounts else ()
+    if not (found := {amount: rows for amount, rows in pairs if rows.any()}):
+        return claims, Experience(observe(claims, ordered))
+    rest = claims._subset(~np.any(list(found.values()), axis=0))
+    rest.dropped = claims.dropped
+    if not len(rest):
+        raise InputError("Every claim is one of the --atoms, so there is nothing left to fit.")
+    weight = np.ones(len(claims)) if claims.weight is None else claims.weight
+    x, held = np.array(list(found)), np.array([weight[rows].sum() for rows in found.values()])
+    others = Experience(observe(rest, ordered))
+    odds, seen = held / _able_to_show(x, rest, others), others.observed
+    others.atoms = Atoms(x, odds / (1 + odds.sum()), claims.n, seen.deductible, seen.ceiling)
+    return rest, others
+
+
+def _able_to_show(atoms: Array, rest: Claims, others: Experience) -> Array:
+    """For each atom, how many other claims there were, seen or not, on terms that admit it."""
+    weight = np.ones(len(rest)) if rest.weight is None else rest.weight
+    low = np.zeros(len(rest)) if rest.deductible is None else rest.deductible
+    high = np.full(len(rest), np.inf) if rest.ceiling is None else rest.ceiling
+    if np.ptp(low) or high.min() < high.max():
+        steps = others.empirical._pointwise()
+        beyond = np.where(high < steps.ceiling, steps.sf(high), 0.0)
+        with np.errstate(divide="ignore"):
+            weight = weight / (steps.sf(np.nextafter(low, 0)) - beyond)
+    found = np.array([weight[(low <= x) & (x <= high)].sum() for x in atoms])
+    if not (usable := np.isfinite(found) & (found > 0)).all():
+        raise InputError(
+            f"--atoms: these deductibles and ceilings leave the share of {atoms[usable.argmin()]:g} "
+            "unknown. Fit claims on the same terms, with --where."
+        )
+    return found
 
 
 def as_claims(claims: Any, counts: bool = False) -> Claims:
@@ -57,8 +108,20 @@ def check_enough(claims: Claims, observed: Observed, fewest: float) -> None:
             + (f" Dropped: {dropped}." if dropped else "")
         )
     x = observed.exact.x
-    if not x.size:
-        raise InputError("Every claim is at its limit, so there is nothing to fit. Check --limit.")
+    if claims._at_least().all() if observed.bands.size else not x.size:
+        if claims.open is None and claims.upper is None:
+            raise InputError(
+                "Every claim is at its limit, so there is nothing to fit. Check --limit."
+            )
+        raise InputError(
+            "Every claim is open, so there is nothing to fit. Check --open and --upper."
+        )
+    if observed.bands.size:
+        if not x.size and not observed.censored.size and observed.bands.size == 1:
+            raise InputError(
+                "All claims lie in one band, so there is nothing to fit. Check --upper and --rounded."
+            )
+        return
     if (
         claims.deductible is not None
         and x[0] != x[-1]

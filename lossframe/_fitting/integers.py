@@ -1,14 +1,20 @@
-"""Searches a whole-number parameter that has `bounds`, such as a binomial's trials."""
+"""Searches the parameters that the optimiser holds still: a whole number that has `bounds`, such as
+a binomial's trials, and a threshold that lies inside a band."""
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+
 from lossframe._errors import Unsuitable
-from lossframe._families.kinds import INTEGER
+from lossframe._families.kinds import INTEGER, THRESHOLD
 from lossframe._fitting.peak import Peak, survey
 from lossframe._fitting.search import FamilySearch
 from lossframe._native.core import Optimum
 
 _BETTER = 1e-9
+_MOST_SLIDES, _FINEST = 100, 1e-5
 
 
 def settle(search: FamilySearch) -> tuple[FamilySearch, Peak]:
@@ -18,6 +24,8 @@ def settle(search: FamilySearch) -> tuple[FamilySearch, Peak]:
         if parameter._kind is INTEGER and parameter.bounds and parameter.name not in search.fixed:
             search, best = _climb(search, best, j, *parameter.bounds)
             runaway += [parameter.name] if best.params[j] >= parameter.bounds[1] else []
+        elif parameter._kind is THRESHOLD and parameter.name not in search.fixed:
+            search, best = _slide(search, best, j)
     peak = survey(search, best)
     for name in runaway:
         # The family's limit says which other parameters go with it.
@@ -50,6 +58,24 @@ def _climb(
             break
         at_top = False
         step = min(2 * step, max(best.params[j] // 2, 1)) if best.params[j] != here else step // 2
+    return search, best
+
+
+def _slide(search: FamilySearch, best: Optimum, j: int) -> tuple[FamilySearch, Optimum]:
+    """A support starts best at the smallest exact claim, but anywhere inside the lowest band."""
+    seen = search.claims.observed
+    lowest = seen.bands.where(slice(1))
+    if search.family.discontinuous or not lowest.x[:1].sum() < seen.exact.x.min(initial=math.inf):
+        return search, best
+    step = first = float(np.sum(1 - lowest.x / lowest.ends)) / 2
+    for _ in range(_MOST_SLIDES if lowest.size else 0):
+        here = best.params[j]
+        for value in (here * math.exp(step), here * math.exp(-step)):
+            if (found := _at(search, best, j, value)) and found[1].value < best.value - _BETTER:
+                search, best = found
+                break
+        if best.params[j] == here and (step := step / 3) < _FINEST * first:
+            break
     return search, best
 
 

@@ -10,19 +10,20 @@ from lossframe._errors import described
 from lossframe._families.family import Family
 from lossframe._families.kinds import SHAPE
 from lossframe._fitting.estimate import Estimate
+from lossframe._fitting.experience import Experience
 from lossframe._fitting.profile import parameter_interval, quantile_interval
 
 
-def record_of(found: Estimate) -> FitRecord:
+def record_of(found: Estimate, claims: Experience | None = None) -> FitRecord:
     """A fault in the family's own code makes it the record of a failed fit."""
     params, se, cov, derived = {}, {}, [], {}
-    if found.search is not None:
+    if found.status != FAILED:
         try:
             names, cov = found.family._names, found.covariance().tolist()
             params = dict(zip(names, found.params, strict=True))
             se = {name: known(math.sqrt(cov[j][j])) or None for j, name in enumerate(names)}
-            sample = found.search.claims.sample
-            derived = dict(found.family.derived(sample, found.nll, *found.params))
+            if seen := found.search.claims if found.search else claims:
+                derived = dict(found.family.derived(seen.sample, found.nll, *found.params))
         except Exception as error:
             return failure(found, error)
     return FitRecord(

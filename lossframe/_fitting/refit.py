@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from lossframe._document.fits import OK
+from lossframe._families.estimator import Method
 from lossframe._families.family import Family
 from lossframe._fitting.estimate import Estimate, estimate
 from lossframe._fitting.experience import Experience
@@ -23,7 +24,15 @@ class Refitter:
     Its estimates have parameters and an NLL, but no covariance.
     """
 
-    def __init__(self, family: Family, status: str, k: int, params: Sequence[float]) -> None:
+    def __init__(
+        self,
+        family: Family,
+        status: str,
+        k: int,
+        params: Sequence[float],
+        method: Method | None = None,
+    ) -> None:
+        self._method = method
         self._family, self._status, self._k, self._params = family, status, k, params
         self.distribution = family.distribution(*params)
         # Built families have rival optima, and a searched threshold needs its own starts.
@@ -31,9 +40,11 @@ class Refitter:
         self._is_simple = status == OK and not family.parts and k == len(params) - held
 
     def __reduce__(self) -> Any:
-        return Refitter, (self._family, self._status, self._k, self._params)
+        return Refitter, (self._family, self._status, self._k, self._params, self._method)
 
     def __call__(self, claims: Experience) -> Estimate:
+        if self._method is not None:
+            return estimate(self._family, claims, method=self._method)
         return (self._is_simple and self._nearby(claims)) or estimate(self._family, claims)
 
     @lazy

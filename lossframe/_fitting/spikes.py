@@ -22,6 +22,8 @@ def spike(distribution: Distribution, claims: Experience, exactly: bool) -> str 
     """Looks among the points of the sketch or, if `exactly`, among all the amounts."""
     sketches, log_sd = claims.sketches, claims.sample.log_sd
     x = (sketches.ordered if exactly else sketches.fine_points).exact.x
+    if not x.size:
+        return None  # a band's probability is at most 1
     height, amount = max(_peak(distribution, x[i : i + _CHUNK]) for i in range(0, x.size, _CHUNK))
     if height > math.log(_SPIKE / log_sd):
         width = math.exp(-height)

@@ -21,6 +21,9 @@ def log1mexp(values: Array) -> Array: ...
 def sketch(
     x: Array, weight: Array | None, least: float, most: float, bins: int
 ) -> tuple[Array, Array]: ...
+def sketch_bands(
+    lower: Array, upper: Array, weight: Array | None, bins: int, widths: int
+) -> tuple[Array, Array, Array]: ...
 def coarsen(
     x: Array, weight: Array, most_share: float, most_width: float
 ) -> tuple[Array, Array]: ...
@@ -47,9 +50,13 @@ def evaluate(
     *,
     logx: Array | None = None,
     exposure: Array | None = None,
+    upper: Array | None = None,
     gradient: bool = False,
 ) -> Array:
-    """The values or, with `gradient`, a row of them above a row for each parameter."""
+    """The values or, with `gradient`, a row of them above a row for each parameter.
+
+    With `upper`, they are the log probabilities of the bands from x up to it.
+    """
 
 def sorted_tails(kernel: Kernel, params: Sequence[float], x: Array, log_reach: float) -> Array:
     """Rows of CDF, log CDF and log survival at ascending x, with survival over e^log_reach."""
@@ -88,6 +95,7 @@ class Terms:
         *,
         logx: Array | None = None,
         exposure: Array | None = None,
+        upper: Array | None = None,
         ascending: bool = False,
     ) -> None: ...
 

@@ -34,6 +34,9 @@ cdef extern from "search.h" nogil:
                         double *, double *)
     ptrdiff_t lf_coarsen(const double *, const double *, ptrdiff_t, double, double, double *,
                          double *)
+    ptrdiff_t lf_sketch_bands(const double *, const double *, const double *, ptrdiff_t, ptrdiff_t,
+                              ptrdiff_t, double *, double *, double *)
+    void lf_evaluate_bands(const lf_kernel *, const double *, const lf_request *, const double *)
 
     ctypedef struct lf_objective:
         const void *data
@@ -82,6 +85,7 @@ cdef extern from "likelihood.h" nogil:
         const double *logx
         const double *weight
         const double *exposure
+        const double *upper
 
     ctypedef struct lf_likelihood:
         const lf_kernel *kernel

@@ -142,7 +142,7 @@ cdef void end_work(Work work) noexcept:
 
 
 def evaluate(Kernel kernel not None, params, int what, x, *, logx=None, exposure=None,
-             bint gradient=False):
+             upper=None, bint gradient=False):
     cdef double p[LF_MAX_PARAMS]
     cdef Py_ssize_t n = len(x), rows = kernel.c.n_params + 1 if gradient else 1
     unpack(kernel.c.n_params, params, p)
@@ -153,8 +153,12 @@ def evaluate(Kernel kernel not None, params, int what, x, *, logx=None, exposure
     )
     if gradient:
         request.gradient = target + n
+    cdef double *ends = numbers(upper, n)
     cdef Work work = begin_work(kernel, EVALUATING, n)
-    lf_evaluate(&kernel.c, p, &request)
+    if ends == NULL:
+        lf_evaluate(&kernel.c, p, &request)
+    else:
+        lf_evaluate_bands(&kernel.c, p, &request, ends)
     end_work(work)
     raise_waiting()
     return out

@@ -87,3 +87,20 @@ def coarsen(x, weight, double most_share, double most_width):
     count = lf_coarsen(numbers(x, n), numbers(weight, n), n, most_share, most_width, target,
                        target + n)
     return out[0, :count], out[1, :count]
+
+
+def sketch_bands(lower, upper, weight, Py_ssize_t bins, Py_ssize_t widths):
+    cdef Py_ssize_t n = len(lower), count
+    if not (n and bins > 1 and widths > 1):
+        raise ValueError("a sketch needs bands, and cells to put them in")
+    out = empty((3, n))
+    cdef double *starts = numbers(lower, n)
+    cdef double *ends = numbers(upper, n)
+    cdef double *weights = numbers(weight, n)
+    cdef double *target = numbers(out, 3 * n)
+    with nogil:
+        count = lf_sketch_bands(starts, ends, weights, n, bins, widths, target, target + n,
+                                target + 2 * n)
+    if count < 0:
+        raise MemoryError
+    return out[0, :count].copy(), out[1, :count].copy(), out[2, :count].copy()

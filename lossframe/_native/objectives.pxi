@@ -17,14 +17,14 @@ cdef class Terms:
     def __cinit__(self, double n_claims):
         self.n_claims, self.arrays = n_claims, []
 
-    def add(self, int what, double sign, x, weight, *, logx=None, exposure=None,
+    def add(self, int what, double sign, x, weight, *, logx=None, exposure=None, upper=None,
             bint ascending=False):
         cdef Py_ssize_t n = len(x)
         if self.count == MOST_TERMS:
             raise ValueError("too many terms")
         self.c[self.count] = lf_term(what, ascending, sign, n, numbers(x, n), numbers(logx, n),
-                                     numbers(weight, n), numbers(exposure, n))
-        self.arrays.append((x, weight, logx, exposure))
+                                     numbers(weight, n), numbers(exposure, n), numbers(upper, n))
+        self.arrays.append((x, weight, logx, exposure, upper))
         self.count += 1
         self.size += n
 

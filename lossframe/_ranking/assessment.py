@@ -10,7 +10,7 @@ from lossframe._diagnostics.frequencies import cell_starts
 from lossframe._distributions.base import Distribution
 from lossframe._document.fits import FAILED, FitRecord
 from lossframe._document.record import known
-from lossframe._document.risk import FitFigure, Interval, RiskTable
+from lossframe._document.risk import NO_SPREAD, FitFigure, Interval, RiskTable
 from lossframe._errors import described
 from lossframe._families.family import Family
 from lossframe._fitting.estimate import Estimate, estimate
@@ -38,8 +38,8 @@ def assess(
     claims: Experience, plan: Plan, empirical: RiskTable[float | None] | None, family: Family
 ) -> Assessment:
     """`empirical` has the claims' own risk figures, where those are comparable."""
-    found = estimate(family, claims)
-    if (fit := record_of(found)).status == FAILED:
+    found = estimate(family, claims, method=plan.method)
+    if (fit := record_of(found, claims)).status == FAILED:
         return Assessment(fit)
     try:
         return _measured(fit, found, claims, plan, empirical)
@@ -55,7 +55,7 @@ def _measured(
     empirical: RiskTable[float | None] | None,
 ) -> Assessment:
     evidence, fitted = found.evidence(claims), found.reaching(claims)
-    signature = fitted.ppf(_SIGNATURE_LEVELS).tolist()
+    signature = found.distribution.above(claims.observed.deductible).ppf(_SIGNATURE_LEVELS).tolist()
     criteria: dict[str, float | None] = dict.fromkeys(c.name for c in plan.criteria)
     bounds, remarks, faults = {}, [], []
     for criterion in plan.criteria:
@@ -67,11 +67,12 @@ def _measured(
                 remarks.append(str(remark))
         except Exception as error:
             faults.append(f"The criterion {criterion.name} failed: {described(error)}")
-    delta = Delta(found, fitted, plan.z)
+    delta = Delta(found, claims, plan.z) if found.peak else None
 
     def cell(figure: Figure) -> FitFigure:
         try:
-            spread = delta.interval(figure, value := figure.of(fitted))
+            value = figure.of(fitted)
+            spread = delta.interval(figure, value) if delta else NO_SPREAD
         except Exception as error:
             faults.append(f"The risk measure {figure.measure.name} failed: {described(error)}")
             return FitFigure(None, None, None, None, None)

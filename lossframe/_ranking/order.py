@@ -35,7 +35,8 @@ def ranked(assessments: list[Assessment], plan: Plan) -> list[FitRecord]:
     total = math.fsum(shares)
     order: list[FitRecord] = []
     for (first, *others), share in zip(groups, shares, strict=True):
-        weight, same = share / total / (1 + len(others)), f"the same distribution as {first.family}"
+        weight = share / total / (1 + len(others)) if plan.method is None else None
+        same = f"the same distribution as {first.family}"
         order.append(replace(first, rank=len(order) + 1, weight=weight))
         for fit in others:
             placed = replace(fit, rank=len(order) + 1, weight=weight, same_as=first.family)
@@ -44,11 +45,12 @@ def ranked(assessments: list[Assessment], plan: Plan) -> list[FitRecord]:
 
 
 def distinct_models(fits: list[FitRecord]) -> list[Model]:
+    """Fits that are not by maximum likelihood have a weight of 0."""
     models: list[Model] = []
     for fit in fits:
-        if fit.weight is not None and fit.rank:
+        if fit.rank:
             first, weight = models.pop() if fit.same_as else (fit, 0.0)
-            models.append(Model(first, weight + fit.weight))
+            models.append(Model(first, weight + (fit.weight or 0.0)))
     return models
 
 

@@ -10,13 +10,14 @@ from statistics import NormalDist
 from typing import Any
 
 from lossframe._errors import InputError, suggestion
+from lossframe._families.estimator import Method
 from lossframe._families.family import Family
 from lossframe._families.measures import Criterion, RiskMeasure
 from lossframe._lazy import lazy
 from lossframe._ranking.risk import Figure
 from lossframe._registry.loading import registry
 from lossframe._registry.parsing import number_text
-from lossframe._settings import HOLDOUT_NLL, WEIGHT_BY
+from lossframe._settings import HOLDOUT_NLL, RANK_BY, RANK_WITHOUT_LIKELIHOOD, WEIGHT_BY
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,13 @@ class Plan:
     holdout: float = 0.0
     holdout_latest: bool = False
     profile: Sequence[str] = ()
+    method: Method | None = None
+    atoms: Sequence[float] = ()
 
     def __post_init__(self) -> None:
         check_confidence(self.confidence)
         check_whole("--seed", self.seed, 0)
+        check_profile(self.profile, self.method is not None, bool(self.atoms))
         if self.bootstrap:
             check_whole("--bootstrap", self.bootstrap, 1)
             if self.bootstrap < self.fewest_replicates:
@@ -59,6 +63,8 @@ class Plan:
 
     @property
     def weight_by(self) -> str:
+        if self.method is not None:  # which gives no weights
+            return self.rank_by if self.rank_by != HOLDOUT_NLL else RANK_WITHOUT_LIKELIHOOD[-1]
         own = any(c.name == self.rank_by and c.gives_weights for c in self.criteria)
         return self.rank_by if own else WEIGHT_BY
 
@@ -73,17 +79,28 @@ class Plan:
         return next(criterion for criterion in self.criteria if criterion.name == name)
 
 
-def criteria_for(counts: bool) -> list[Criterion]:
-    return [c for c in registry().criteria if (c.for_counts if counts else c.for_amounts)]
+def criteria_for(
+    counts: bool, banded: bool = False, method: Method | None = None
+) -> list[Criterion]:
+    """Those that give weights assume a maximum of the likelihood."""
+    suitable = (c for c in registry().criteria if c._applies(counts, banded))
+    return [c for c in suitable if method is None or not c.gives_weights]
 
 
-def ranking_name(rank_by: str, criteria: Sequence[Criterion]) -> str:
+def ranking_name(rank_by: str, criteria: Sequence[Criterion], method: Method | None = None) -> str:
     if str(rank_by).casefold() in (HOLDOUT_NLL, "holdout"):
         return HOLDOUT_NLL
+    if method is not None and rank_by is RANK_BY:
+        named = [one.name for one in method.arguments if isinstance(one, Criterion)]
+        offered = {criterion.name for criterion in criteria}
+        return next(name for name in (*named, *RANK_WITHOUT_LIKELIHOOD) if name in offered)
     chosen = registry().criteria[str(rank_by)]
     if chosen not in criteria:
+        why = "does not apply to these claims"
+        if method is not None and chosen.gives_weights:
+            why = f"assumes a maximum of the likelihood, which --method {method.text} does not give"
         raise InputError(
-            f"{chosen.name} does not apply to these claims. "
+            f"{chosen.name} {why}. "
             f"Rank by one of {', '.join(criterion.name for criterion in criteria)}."
         )
     return chosen.name
@@ -115,6 +132,17 @@ def profile_targets(targets: Any, families: Sequence[Family]) -> list[str]:
             )
         found.append(number_text(level))
     return found
+
+
+def check_profile(targets: Sequence[str], has_method: bool, has_atoms: bool) -> None:
+    if targets and has_method:
+        raise InputError(
+            "A profile needs a maximum of the likelihood. With --method, use --bootstrap."
+        )
+    if has_atoms and any(target[0].isdigit() for target in targets):
+        raise InputError(
+            "With --atoms, a quantile moves in jumps and has no profile. Use --bootstrap."
+        )
 
 
 def z_score(confidence: float) -> float:

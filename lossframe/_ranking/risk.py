@@ -13,6 +13,7 @@ from lossframe._document.risk import NO_SPREAD, Asked, RiskTable, Spread
 from lossframe._errors import InputError
 from lossframe._families.measures import RiskMeasure
 from lossframe._fitting.estimate import Estimate
+from lossframe._fitting.experience import Experience
 from lossframe._registry.loading import registry
 from lossframe._registry.parsing import number_text, parse
 from lossframe._typing import Array
@@ -107,19 +108,22 @@ class Delta:
     """Intervals that are symmetric in the log of a figure, from a small move along each of the
     independent directions of the estimate."""
 
-    def __init__(self, estimate: Estimate, fitted: Distribution, z: float) -> None:
-        peak, search = estimate.peak, estimate.search
-        assert peak is not None and search is not None
+    def __init__(self, estimate: Estimate, claims: Experience, z: float) -> None:
+        peak, fitted = estimate.peak, estimate.distribution
+        assert peak is not None
         self._z = z
-        self._step = 1e-6 * math.sqrt(search.claims.observed.n)  # standard errors
+        self._step = 1e-6 * math.sqrt(claims.observed.n)  # standard errors
         self._index = fitted.tail_index
         optimum = peak.optimum
 
         def moved(move: Array) -> Distribution:
             params = optimum.params_at(optimum.position + move)
-            return estimate.family.distribution(*params).above(search.claims.observed.deductible)
+            return claims.reaching(estimate.family.distribution(*params))
 
         self._moved = [moved(move) for move in self._step * peak.spread]
+        for atoms in claims.atoms.moved(self._step) if claims.atoms else ():
+            self._moved.append(atoms.added_to(fitted).above(atoms.deductible))
+        self._has_atoms = claims.atoms is not None
         self._along_ridges = [moved(-_RIDGE_STEP * ridge) for ridge in peak.ridges]
         self._usable = peak.settled
         self._counts = fitted.counts
@@ -130,7 +134,7 @@ class Delta:
         spread = self._log_spread(value, [figure.of(moved) for moved in self._moved])
         if self._along_ridges and spread < _RIDGE_STEP:  # a limit with nothing left to estimate
             return NO_SPREAD
-        if self._counts and not 0 < spread * self._step < _JUMP:
+        if (self._counts or self._has_atoms) and not 0 < spread * self._step < _JUMP:
             return NO_SPREAD  # a quantile, which moves only in jumps
         factor = exp_or_inf(self._z * spread)
         high = math.inf if self._may_be_infinite(figure) else value * factor

@@ -12,6 +12,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from lossframe._claims.claims import Claims
+from lossframe._distributions.atoms import Atoms
 from lossframe._document.fits import BOUNDARY, FAILED, Bootstrap, FitRecord, ResampledFit
 from lossframe._document.record import known
 from lossframe._document.risk import NO_SPREAD, FitFigure, Spread
@@ -54,6 +55,7 @@ class Replicator:
     resampler: Resampler
     simulator: Simulator
     sides: Sequence[Simulator] = field(default=())
+    atoms: Atoms | None = None
 
     @property
     def wins_by(self) -> str:
@@ -61,7 +63,8 @@ class Replicator:
 
     def __call__(self, number: int) -> list[Replicate]:
         rng = generator(self.plan.seed, _STREAM, number)
-        resample = Experience(self.resampler.draw(rng))
+        drawn = self.resampler.draw(rng)
+        resample = Experience(drawn, atoms=self.atoms and self.atoms.resampled(rng))
         chances = [simulator.chances(rng) for simulator in (self.simulator, *self.sides)]
         return [
             Replicate(
@@ -108,10 +111,14 @@ def bootstrap(
     """How it was run, and the ranked fits with its intervals, p-values and wins."""
     replicator = Replicator(
         plan,
-        [Refitter(plan.family(f.family), f.status, f.k, [*f.params.values()]) for f in fitted],
+        [
+            Refitter(plan.family(f.family), f.status, f.k, [*f.params.values()], plan.method)
+            for f in fitted
+        ],
         Resampler(claims, experience.observed),
         Simulator(claims),
         [Simulator(side) for side in split or ()],
+        experience.atoms,
     )
     batch = max(_FITS_PER_TASK // max(len(fitted), 1), 1)
     by_number = runner.map("bootstrap", replicator, range(plan.bootstrap), batch)
@@ -143,6 +150,17 @@ def _revised(fit: FitRecord, replicates: Sequence[Replicate], wins: float, plan:
         delta = Spread(old.se, old.low, old.high)
         return FitFigure(old.value, new.se, new.low, new.high, old.arp, delta)
 
+    params = {
+        name: _spread([r.params[j] for r in resampled], plan)
+        for j, name in enumerate(fit.params)
+        if name not in fit.fixed
+    }
+    if plan.method is not None:  # which has no standard errors of its own
+        fit = replace(fit, se=fit.se | {name: one.se or None for name, one in params.items()})
+        if len(resampled) >= plan.fewest_replicates:
+            with np.errstate(over="ignore", invalid="ignore"):
+                cov = np.atleast_2d(np.cov([r.params for r in resampled], rowvar=False))
+            fit = replace(fit, cov=[list(map(known, row)) for row in cov.tolist()])
     return replace(
         fit,
         risk=tabled(plan.figures, cell),
@@ -160,11 +178,7 @@ def _revised(fit: FitRecord, replicates: Sequence[Replicate], wins: float, plan:
             wins=wins,
             failed=len(replicates) - len(resampled),
             boundary=sum(r.at_boundary for r in resampled),
-            params={
-                name: _spread([r.params[j] for r in resampled], plan)
-                for j, name in enumerate(fit.params)
-                if name not in fit.fixed
-            },
+            params=params,
             failed_simulations=len(replicates) - len(simulated),
         ),
     )

@@ -8,10 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.claims import Claims
-from lossframe._claims.observed import Kind, Observed, observe, pairs_in_order
+from lossframe._claims.observed import (
+    Kind,
+    Observed,
+    amounts_by_kind,
+    observe,
+    pairs_in_order,
+    terms_by_kind,
+)
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
 from lossframe._lazy import lazy
+from lossframe._resampling.recording import Banding, Censoring, Recorder, banding_of, censoring_of
 from lossframe._typing import Array
 
 MOST_SIMULATED = 50_000_000
@@ -55,20 +63,30 @@ class Resampler:
             pairs = np.empty_like(order)
             pairs[order] = np.cumsum(is_new) - 1
             return {Kind.EXACT: pairs}
-        values = {Kind.EXACT: claims.amounts}
-        if claims.limit is not None and whole.censored.size:
-            at_limit = claims.amounts >= claims.limit
-            values[Kind.EXACT] = np.where(at_limit, np.inf, claims.amounts)
-            values[Kind.AT_LEAST] = np.where(at_limit, claims.limit, np.inf)
-        if claims.deductible is not None and whole.deductibles_differ:
-            values[Kind.SEEN_ABOVE] = np.where(claims.deductible, claims.deductible, np.inf)
-        return {kind: whole.of(kind).x.searchsorted(x) for kind, x in values.items()}
+        places = {}
+        for kind, (rows, x, upper) in (amounts_by_kind(claims) | terms_by_kind(claims)).items():
+            points = whole.of(kind)
+            if not points.size or (points.size == 1 and points.total == whole.n):
+                continue
+            if upper is None:
+                found = points.x.searchsorted(x)
+            else:  # complex numbers sort by their first part, and then their second
+                found = _pairs(points.x, points.ends).searchsorted(_pairs(x, upper))
+            places[kind] = found if rows is None else np.where(rows, found, points.size)
+        return places
+
+
+def _pairs(first: Array, second: Array) -> NDArray[np.complex128]:
+    return np.column_stack([first, second]).view(np.complex128).ravel()
 
 
 class Simulator:
-    """Draws claims from a model, one for each claim of a file, under its deductible and limit."""
+    """Draws claims from a model, one for each claim of a file, under its terms, and records them
+    as the file does. A `banding` or a `censoring` takes the place of the file's own."""
 
-    def __init__(self, claims: Claims) -> None:
+    def __init__(
+        self, claims: Claims, banding: Banding | None = None, censoring: Censoring | None = None
+    ) -> None:
         if claims.n > MOST_SIMULATED:
             raise InputError(
                 f"The weights add up to {claims.n:,.0f} claims, and at most {MOST_SIMULATED:,} can "
@@ -81,13 +99,25 @@ class Simulator:
             rows = np.repeat(np.arange(len(claims)), whole)
         self.size = len(claims) if isinstance(rows, slice) else rows.size
         self._counts = claims.counts
-        self._deductible, self._limit, self._exposure = (
+        self._deductible, self._limit, self._ceiling, self._exposure = (
             None if values is None else _collapsed(values[rows])
-            for values in (claims.deductible, claims.limit, claims.exposure)
+            for values in (claims.deductible, claims.limit, claims.ceiling, claims.exposure)
         )
+        self._recorder = None
+        in_part = claims.upper, claims.open, claims.rounded, claims.ceiling, banding, censoring
+        if any(one is not None for one in in_part):
+            like = claims._subset(np.arange(len(claims))[rows])
+            like.weight = like._dates = like._recorded = like._segmentation = None
+            banding, censoring = banding or banding_of(like), censoring or censoring_of(like)
+            self._recorder = Recorder(like, banding, censoring)
 
     def chances(self, rng: np.random.Generator) -> Array:
-        """The log survival of each claim. One set serves every model."""
+        """The log survival of each claim. One set serves every model.
+
+        Where claims can be open, as many again follow, for the points at which they are cut short.
+        """
+        if self._recorder and self._recorder.censoring:
+            return -rng.standard_exponential(2 * self.size)
         return -rng.standard_exponential(self.size)
 
     def draw(self, distribution: Distribution, chances: Array) -> Observed:
@@ -95,11 +125,18 @@ class Simulator:
             x = distribution._draws_at(chances, self._exposure)  # type: ignore[attr-defined]
             x = np.minimum(x, _LARGEST)
             return observe(Claims(x, counts=True, exposure=self._exposure), ordered=True)
-        floor: Array | float = _SMALLEST
+        chances, of_censoring = chances[: self.size], chances[self.size :]
+        floor, reach = np.array(_SMALLEST), 0.0
         if self._deductible is not None:
-            chances = chances + distribution.logsf(self._deductible)
             floor = np.maximum(self._deductible, _SMALLEST)
-        x = np.clip(distribution._draws(chances), floor, _LARGEST)
+            reach = distribution.logsf(self._deductible)
+        top = _LARGEST if self._ceiling is None else np.minimum(self._ceiling, _LARGEST)
+        if self._ceiling is not None:
+            kept = -np.expm1(distribution.logsf(self._ceiling) - reach)
+            chances = np.log1p(np.expm1(chances) * kept)
+        x = np.clip(distribution._draws(chances + reach), floor, top)
+        if self._recorder is not None:
+            return observe(self._recorder(x, of_censoring), ordered=True)
         return observe(Claims(x, deductible=self._deductible, limit=self._limit), ordered=True)
 
 

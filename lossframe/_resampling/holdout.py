@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lossframe._claims.claims import Claims
+from lossframe._distributions.window import between
 from lossframe._document.fits import FAILED, HeldOutFit, Holdout
 from lossframe._document.record import known
 from lossframe._errors import InputError, described
@@ -67,13 +68,14 @@ def holdout_record(split: Split, held: Experience, plan: Plan) -> Holdout:
 
 
 def judge_held_out(kept: Experience, held: Experience, plan: Plan, family: Family) -> HeldOutFit:
-    found = estimate(family, kept)
+    found = estimate(family, kept, method=plan.method)
     if found.status == FAILED:
         return HeldOutFit(found.status, found.note, None, None, None, {})
     try:
         nll = float(Likelihood(family.kernel, held.sketches.full)([found.params])[0])
         statistic = known(held_out_statistic(found, held, plan))
-        quantiles = _by_level(found.reaching(held).ppf(LEVELS))
+        seen = between(found.distribution, held.observed.deductible, held.observed.ceiling)
+        quantiles = _by_level(seen.ppf(LEVELS))
     except Exception as error:
         return HeldOutFit(found.status, described(error), None, None, None, {})
     return HeldOutFit(found.status, found.note, nll, statistic, None, quantiles)

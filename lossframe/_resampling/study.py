@@ -7,12 +7,15 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from lossframe import _settings as defaults
+from lossframe._amounts import written_amount
 from lossframe._claims.claims import Claims
+from lossframe._claims.rounding import rounding_of
 from lossframe._distributions.base import Distribution
 from lossframe._document.codec import plain
 from lossframe._document.fits import BOUNDARY, FAILED, OK, FitRecord
@@ -28,7 +31,9 @@ from lossframe._ranking.plan import Plan, check_whole
 from lossframe._ranking.risk import figures_of, tabled
 from lossframe._registry.expansion import one_family
 from lossframe._resampling.drawing import MOST_SIMULATED, Simulator, generator
+from lossframe._resampling.recording import Banding, Censoring
 from lossframe._tasks.runner import Event, Progress, Runner
+from lossframe._typing import Array
 
 _STREAM = 2
 _WORSE = 1e-6  # than the NLL of the true parameters
@@ -42,6 +47,10 @@ def study(
     replicates: int = 1000,
     deductible: float | None = None,
     limit: float | None = None,
+    rounded: float | str | None = None,
+    bands: str | Iterable[float] | None = None,
+    open: float | None = None,
+    ceiling: float | str | None = None,
     risk: str | Iterable[str] = defaults.RISK,
     levels: str | float | Iterable[float] = defaults.LEVELS,
     confidence: float = defaults.CONFIDENCE,
@@ -52,7 +61,11 @@ def study(
     cancel: Event | None = None,
 ) -> dict[str, Any]:
     """Simulates files of `n` claims, refits each with no hint of the truth, and reports
-    convergence, bias and the coverage of the intervals."""
+    convergence, bias and the coverage of the intervals.
+
+    The files can be `rounded`, counted in `bands` with these edges, have a share of their claims
+    still `open`, or be cut off at a `ceiling`.
+    """
     chosen = one_family(family)
     truth = chosen._at(params)
     values: dict[str, float] = truth.params  # type: ignore[attr-defined]
@@ -61,10 +74,23 @@ def study(
     if n > MOST_SIMULATED:
         raise InputError(f"--n can be at most {MOST_SIMULATED:,}.")
     plan = Plan([chosen], (), (), figures_of(risk, levels), defaults.RANK_BY, confidence, seed)
-    placeholders = np.full(n, 1.0 if chosen.counts else max(deductible or 0.0, 1.0))
-    terms = Claims(placeholders, deductible=deductible, limit=limit, counts=chosen.counts)
+    top = None if ceiling is None else _amounts("--ceiling", [ceiling])[0]
+    edges = None if bands is None else _amounts("--bands", bands)
+    rounding = None if rounded is None else rounding_of(rounded)
+    if chosen.counts and (top or edges or rounding or open):
+        raise InputError("--rounded, --bands, --open and --ceiling apply to amounts, not counts.")
+    if edges and rounding:
+        raise InputError("Give --bands or --rounded, not both.")
+    placeholders = np.full(n, 1.0 if chosen.counts else deductible or min(top or 1.0, 1.0))
+    terms = Claims(
+        placeholders, deductible=deductible, limit=limit, ceiling=top, counts=chosen.counts
+    )
+    if rounding is not None:
+        terms.rounded, terms._step = rounding, np.full(n, rounding.step)
     reaching = truth.above(deductible or 0.0)
-    work = partial(_refit, truth, list(values.values()), Simulator(terms), plan)
+    banding = None if edges is None else _banding(edges)
+    simulator = Simulator(terms, banding, _censoring(reaching, open) if open else None)
+    work = partial(_refit, truth, list(values.values()), simulator, plan)
     refits = Runner(jobs, executor, progress, cancel).map("study", work, range(replicates), 16)
 
     fits = [fit for fit, _ in refits if fit.status != FAILED]
@@ -88,8 +114,35 @@ def study(
         risk=tabled(
             plan.figures, lambda f: _accuracy(f.of(reaching), [f.cell(fit.risk) for fit in fits])
         ),
+        rounded=None if rounding is None else str(rounding),
+        bands=edges,
+        open=open or None,
+        ceiling=top,
     )
     return dict(plain(findings))
+
+
+def _amounts(flag: str, given: Any) -> list[float]:
+    texts = given.split(",") if isinstance(given, str) else np.ravel(list(given)).tolist()
+    amounts = [written_amount(str(text)) for text in texts]
+    if None in amounts or not (found := sorted({a for a in amounts if a and a < math.inf})):
+        raise InputError(f"{flag} takes amounts above zero, such as 5000 or 1m, not {given!r}.")
+    return found
+
+
+def _banding(edges: list[float]) -> Banding:
+    return Banding(np.array([0.0, *edges[:-1]]), np.array(edges))
+
+
+def _censoring(reaching: Distribution, share: Any) -> Censoring:
+    if not (isinstance(share, Real) and 0 < float(share) < 1):
+        raise InputError(f"--open is a share of the claims between 0 and 1, not {share!r}.")
+    return partial(_cut_short, reaching, float(share))
+
+
+def _cut_short(reaching: Distribution, share: float, chances: Array) -> Array:
+    """With a hazard in proportion to the claims' own, any claim is open with the same chance."""
+    return reaching._draws(chances * (1 - share) / share)
 
 
 def _refit(

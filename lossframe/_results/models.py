@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
+import numpy as np
 from msgspec.structs import asdict
 
 from lossframe._diagnostics.staircase import empirical_from
+from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.kde import KernelDensity
 from lossframe._document.fits import FitRecord
@@ -17,7 +20,7 @@ from lossframe._lazy import lazy
 from lossframe._ranking.averaging import averaged, members, with_mean
 from lossframe._ranking.order import Model
 from lossframe._registry.expansion import one_family
-from lossframe._settings import REFERENCES
+from lossframe._settings import METHOD, REFERENCES
 
 BEST, AVERAGE, FINITE_AVERAGE = "best", "average", "finite_average"
 
@@ -46,6 +49,13 @@ class Models:
     def segments(self) -> list[Models]:
         return [Models(self.whole, self.families, one) for one in self.document.segments]
 
+    @lazy
+    def atoms(self) -> Atoms | None:
+        if not (data := self.data).atoms:
+            return None
+        x, share = np.array([(atom.amount, atom.share) for atom in data.atoms]).T.copy()
+        return Atoms(x, share, data.n, data.deductible, data.ceiling or math.inf)
+
     @property
     def best(self) -> FitRecord:
         fits = self.findings.fits
@@ -66,12 +76,17 @@ class Models:
         return self.families.get(fit.family) or one_family(fit.family)
 
     def ground_up(self, fit: FitRecord) -> Distribution:
-        return fitted_distribution(self.family(fit) if fit.params else None, fit)
+        return fitted_distribution(self.family(fit) if fit.params else None, fit, self.atoms)
 
     def reaching(self, fit: FitRecord) -> Distribution:
         return self.ground_up(fit).above(self.data.deductible)
 
     def members(self, average: str) -> list[Model]:
+        if (method := self.settings.method) != METHOD:
+            raise InputError(
+                f"An average needs model weights, which --method {method} does not give. Name a "
+                "model, or run again without --method."
+            )
         models = members(self.findings.fits if self.best else [])
         if average == FINITE_AVERAGE and not (models := with_mean(models, self.reaching)):
             raise FitError("Every model with any weight has an infinite mean. Use `average`.")
@@ -96,7 +111,10 @@ class Models:
         return {fit.family: fit for fit in self.findings.fits}
 
 
-def fitted_distribution(family: Family | None, fit: FitRecord) -> Distribution:
+def fitted_distribution(
+    family: Family | None, fit: FitRecord, atoms: Atoms | None = None
+) -> Distribution:
     if family is None or not fit.params:
         raise FitError(f"{fit.family} could not be fitted: {fit.note}.")
-    return family.distribution(*(fit.params[name] for name in family._names))
+    own = family.distribution(*(fit.params[name] for name in family._names))
+    return own if atoms is None else atoms.added_to(own)

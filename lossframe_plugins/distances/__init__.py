@@ -17,6 +17,7 @@ import numpy as np
 
 from lossframe.plugin import Criterion, Evidence, Register, hookimpl
 from lossframe_plugins.distances._sums import add_steps
+from lossframe_plugins.distances.cells import over_cells
 
 _CHUNK = 1 << 15  # steps at a time, which stay in cache
 
@@ -29,6 +30,8 @@ def _mass_at_start(evidence: Evidence) -> float:
 
 
 def _distances(evidence: Evidence) -> dict[str, float]:
+    if evidence.empirical.banded or evidence.empirical.ceiling < math.inf:
+        return over_cells(evidence)
     steps, n, at_start = evidence.empirical, evidence.empirical.n, _mass_at_start(evidence)
     first, kept = int(at_start > 0), 1 - at_start
     if steps.x.size <= first:
@@ -54,6 +57,7 @@ def _distances(evidence: Evidence) -> dict[str, float]:
 
 class Distance(Criterion):
     for_counts = False
+    for_bands = True
     is_test = True
 
     def __init__(self, name: str, *aliases: str) -> None:
@@ -63,12 +67,14 @@ class Distance(Criterion):
         return evidence.shared(_distances).get(self.name)
 
     def lenient_bound(self, evidence: Evidence) -> float | None:
-        if not evidence.empirical.complete:
+        if not (evidence.empirical.complete or evidence.empirical.partitioned):
             return None
         ks = 1.358 / math.sqrt(evidence.empirical.n)
         return {"ks": ks, "cvm": 0.461, "ad": 2.492}.get(self.name)
 
     def remark(self, evidence: Evidence) -> str | None:
+        if self.name == "ks" and evidence.empirical.banded:
+            return "KS, CvM and AD compare the model with the claims at the edges of their bands."
         if self.name != "ad" or not _mass_at_start(evidence):
             return None
         count = evidence.empirical.at_smallest

@@ -54,7 +54,7 @@ class Transformed(Family):
         return self._inner.objection(self._moved(sample), *params)
 
     def derived(self, sample: Sample, nll: float, *params: float) -> Mapping[str, float]:
-        x, weight = sample.distinct()
+        x, weight = sample.exact()
         log_slopes = (self._power - 1) * np.log(x) + math.log(self._power or 1)
         inner = self._inner.derived(self._moved(sample), nll, *params)
         return {**inner, "nll_transformed": nll + float(weight @ log_slopes)}
