@@ -21,6 +21,10 @@ _reading = options.together(
     flag("--where", "COL=VALUE", "Keep only these rows. Repeatable.", multiple=True),
     flag("--deductible", "X|COL", "Smaller losses never reach the file."),
     flag("--limit", "X|COL", "An amount at or over it is known only to be at least that."),
+    flag("--ceiling", "X|COL", "Larger losses never reach the file."),
+    flag("--upper", "COL", "Each row is a band, from its amount up to this column."),
+    flag("--rounded", "[up:|down:]STEP", "Amounts were rounded to this step."),
+    flag("--open", "COL=VALUE", "These claims are at least their amount.", multiple=True),
     switch("--paid", "Amounts and limits are net of the deductible."),
     flag("--drop-above", "X", "Leave out larger amounts. This thins the tail."),
     flag("--weight", "COL", "How many claims each row stands for."),
@@ -55,6 +59,7 @@ def run(file: str, out: Path | None, as_json: bool, where: Any, by: Any, **flags
     from lossframe._results.files import check_folder
 
     check_folder(out)
+    flags["open"] = list(flags["open"]) or None
     by = by[0] if len(by) == 1 else list(by) or None
     with progress_shown() as progress:
         result = lf.compare(file, where=list(where) or None, by=by, progress=progress, **flags)

@@ -18,7 +18,8 @@ from lossframe._reading.trend import apply_trend
 from lossframe._typing import Mask
 
 
-def claims_of(table: Table, options: Options) -> Claims:
+def claims_of(table: Table, options: Options, is_open: Mask | None = None) -> Claims:
+    """`is_open` has a flag for each row of the table."""
     plan = plan_for(table, options)
     scan = Scan(table, plan, thorough=False)
     is_skimmed = table.skimmed
@@ -34,10 +35,16 @@ def claims_of(table: Table, options: Options) -> Claims:
     dates = _dates(scan, rows.kept, options)
     reasons: dict[str, Mask] = {}
     if options.drop_above is not None:
-        reasons["above_threshold"] = rows.kept & (amounts > options.drop_above)
+        is_above = amounts > options.drop_above
+        if "upper" in scan.numbers:  # a band that starts there is wholly above it
+            is_above |= (amounts == options.drop_above) & (scan.numbers["upper"].values != amounts)
+        reasons["above_threshold"] = rows.kept & is_above
     if dates is not None and options.trend is not None:
-        reasons["missing_date"] = rows.kept & np.isnat(dates.days) & (amounts > 0)
-    claims = _checked(scan, rows.kept, reasons, options)
+        is_claim = amounts >= 0 if options.rounded or "upper" in scan.numbers else amounts > 0
+        reasons["missing_date"] = rows.kept & np.isnat(dates.days) & is_claim
+    if plan.open:
+        is_open = rows.matching(plan.open)
+    claims = _checked(scan, rows.kept, reasons, options, is_open)
     del amounts
     for column in scan.numbers.values():
         del column.values, column.codes  # where rows were dropped, the claims hold copies
@@ -73,7 +80,7 @@ def claims_of(table: Table, options: Options) -> Claims:
         column=name,
         options=given,
         notes=tuple(notes),
-        warnings=(*warnings, *_losses(claims, options)),
+        warnings=(*warnings, *_losses(claims, options, plan.constants.get("ceiling"))),
     )
     return claims
 
@@ -102,7 +109,9 @@ def _labels(scan: Scan, dates: Dates | None) -> dict[str, Labels]:
     return labels
 
 
-def _checked(scan: Scan, kept: Mask, reasons: dict[str, Mask], options: Options) -> Claims:
+def _checked(
+    scan: Scan, kept: Mask, reasons: dict[str, Mask], options: Options, is_open: Mask | None
+) -> Claims:
     """Claims from all rows, with those that are not offered blanked, so that none moves."""
     columns = {role: column.values for role, column in scan.numbers.items()}
     offered = kept.copy()
@@ -117,7 +126,13 @@ def _checked(scan: Scan, kept: Mask, reasons: dict[str, Mask], options: Options)
     amounts = terms.pop("amount")
     try:
         claims = Claims(
-            amounts, paid=options.paid, counts=options.counts, **scan.plan.constants, **terms
+            amounts,
+            paid=options.paid,
+            counts=options.counts,
+            rounded=options.rounded,
+            open=is_open,
+            **scan.plan.constants,
+            **terms,
         )
     except RowError as error:
         if error.name in scan.plan.constants and not {"deductible", "limit"} & set(columns):
@@ -132,13 +147,15 @@ def _checked(scan: Scan, kept: Mask, reasons: dict[str, Mask], options: Options)
     return claims
 
 
-def _losses(claims: Claims, options: Options) -> list[str]:
+def _losses(claims: Claims, options: Options, ceiling: float | None) -> list[str]:
     """Warnings about dropped rows that change what the claims stand for."""
     warnings = []
-    if count := claims.dropped.get("above_threshold"):
+    is_allowed_for = ceiling is not None and ceiling <= (options.drop_above or 0)
+    if (count := claims.dropped.get("above_threshold")) and not is_allowed_for:
         warnings.append(
             f"--drop-above left out {count:,} of the largest claims, those over "
-            f"{options.drop_above:,.12g}. This thins the tail, so risk figures will be too low."
+            f"{options.drop_above:,.12g}. This thins the tail, so risk figures will be too low. "
+            f"To allow for the cut, give --ceiling {options.drop_above:.12g} in its place."
         )
     if count := claims.dropped.get("missing_date"):
         warnings.append(f"{count:,} of the claims have no date, and were left out of --trend.")

@@ -1,17 +1,16 @@
-"""Which column each option means, and which one holds the amounts."""
+"""Which column each option means."""
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 
 from lossframe._errors import InputError, suggestion
 from lossframe._reading import words
-from lossframe._reading.layout import find_layout, is_number, is_value
-from lossframe._reading.money import Kind, spelling
+from lossframe._reading.band_columns import BandFinder
+from lossframe._reading.choice import listed, only_amounts
+from lossframe._reading.layout import find_layout
 from lossframe._reading.options import Options, figure
-from lossframe._reading.table import HEAD_ROWS, Cell, Layout, Table, shown
+from lossframe._reading.table import Layout, Table
 
 
 @dataclass
@@ -22,13 +21,15 @@ class Plan:
     numbers: dict[str, int] = field(default_factory=dict)  # "amount", "limit", ...
     constants: dict[str, float] = field(default_factory=dict)
     where: dict[int, list[str]] = field(default_factory=dict)
+    open: dict[int, list[str]] = field(default_factory=dict)
     by: list[int | None] = field(default_factory=list)  # None is the year of the date
     date: int | None = None
     currency: int | None = None
     notes: list[str] = field(default_factory=list)
 
     def labels(self) -> set[int]:
-        return {column for column in (*self.where, *self.by, self.currency) if column is not None}
+        columns = (*self.where, *self.open, *self.by, self.currency)
+        return {column for column in columns if column is not None}
 
 
 def plan_for(table: Table, options: Options) -> Plan:
@@ -50,23 +51,20 @@ def plan_for(table: Table, options: Options) -> Plan:
             plan.constants[term] = constant
     for name, values in options.where.items():
         plan.where.setdefault(position(name, names, "--where"), []).extend(values)
+    for name, values in options.open.items():
+        plan.open.setdefault(position(name, names, "--open"), []).extend(values)
+    if options.upper is not None:
+        plan.numbers["upper"] = position(options.upper, names, "--upper")
     if options.date is not None:
         plan.date = position(options.date, names, "--date")
     for name in options.by:
         if words.name_key(name) != "year" or _matches(name, names):
             plan.by.append(position(name, names, "--by"))
         elif plan.date is None:
-            raise InputError(f"--by year needs --date, or a column of that name. {_listed(names)}")
+            raise InputError(f"--by year needs --date, or a column of that name. {listed(names)}")
         else:
             plan.by.append(None)
-    if options.column is not None:
-        amount = position(options.column, names, "--column")
-    else:
-        taken = {*plan.numbers.values(), *plan.labels(), plan.date}
-        amount = _only_amounts(table, layout, taken, options.counts)
-        if len(names) > 1 or layout.start > 1:
-            what = "Counts" if options.counts else "Amounts"
-            plan.notes.append(f"{what} were read from {names[amount]!r}; --column picks another.")
+    amount = _amounts(table, plan, options)
     for term, column in plan.numbers.items():
         if column == amount:
             raise InputError(f"--{term} and --column both name {names[amount]!r}.")
@@ -78,6 +76,35 @@ def plan_for(table: Table, options: Options) -> Plan:
             (i for i, w in enumerate(is_currency) if w and w <= words.CURRENCY), None
         )
     return plan
+
+
+def _amounts(table: Table, plan: Plan, options: Options) -> int:
+    """The column of amounts, counts or bands. What goes with bands is added to the plan."""
+    layout, names = plan.layout, plan.layout.names
+    amount = None if options.column is None else position(options.column, names, "--column")
+    taken = {*plan.numbers.values(), *plan.labels(), plan.date}
+    finder, bands = BandFinder(table, layout, taken), None
+    if not options.counts:
+        bands = finder.named(amount, plan.numbers.get("upper"))
+        if amount is None and options.upper is None:
+            bands = finder.unnamed(plan.numbers.get("weight"))
+        elif amount is not None and bands is None:
+            finder.check_amounts(amount)
+    if amount is None:
+        amount = bands.lower if bands else only_amounts(table, layout, taken, options.counts)
+        if len(names) > 1 or layout.start > 1:
+            what = "Counts" if options.counts else "Amounts"
+            plan.notes.append(f"{what} were read from {names[amount]!r}; --column picks another.")
+        bands = bands or (finder.named(amount, plan.numbers["upper"]) if options.upper else None)
+    if bands and bands.upper is not None and options.upper is None:
+        plan.numbers["upper"] = bands.upper
+        plan.notes.append(f"Each row is a band that ends at {names[bands.upper]!r}.")
+    if bands and options.weight is None and (counts := finder.counts(bands)) is not None:
+        plan.numbers["weight"] = counts
+        plan.notes.append(
+            f"The claims in each band were counted from {names[counts]!r}; --weight picks another."
+        )
+    return amount
 
 
 def position(name: str, names: list[str], flag: str) -> int:
@@ -93,7 +120,7 @@ def position(name: str, names: list[str], flag: str) -> int:
     if name.isdecimal() and 1 <= int(name) <= len(names):
         return int(name) - 1
     raise InputError(
-        f"There is no column {name!r} for {flag}.{suggestion(name, names)} {_listed(names)}"
+        f"There is no column {name!r} for {flag}.{suggestion(name, names)} {listed(names)}"
     )
 
 
@@ -101,84 +128,3 @@ def _matches(name: str, names: list[str]) -> list[int]:
     exact = [i for i, other in enumerate(names) if other == name]
     key = words.name_key(name)
     return exact or [i for i, other in enumerate(names) if words.name_key(other) == key]
-
-
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - 30} more" if len(names) > 30 else ""
-    return f"The columns are {', '.join(repr(name[:60]) for name in names[:30])}{more}."
-
-
-def _only_amounts(table: Table, layout: Layout, taken: set[int | None], counts: bool) -> int:
-    body = table.head[layout.start :]
-    if not any(cell != "" for row in body for cell in row):
-        raise InputError("There are no claims: the table has no rows below its header.")
-    if len(layout.names) == 1:
-        return 0
-    candidates: dict[int, list[Cell]] = {}
-    for column, name in enumerate(layout.names):
-        cells = [row[column] for row in body if column < len(row) and not _is_blank(row[column])]
-        more_rows = len(table.head) == HEAD_ROWS
-        if column not in taken and _may_hold_claims(name, cells, more_rows, counts):
-            candidates[column] = cells
-    is_named = {column: words.names_an_amount(layout.names[column]) for column in candidates}
-    if any(is_named.values()):
-        candidates = {i: c for i, c in candidates.items() if is_named[i] or not _are_numbered(c)}
-    if len(candidates) == 1:
-        return next(iter(candidates))
-    what = "counts" if counts else "amounts"
-    if not candidates:
-        raise InputError(
-            f"No column looks like claim {what}. Name one with --column. {_listed(layout.names)}"
-        )
-    rivals = " or ".join(repr(layout.names[i]) for i in list(candidates)[:30])
-    raise InputError(f"The {what} may be in {rivals}. Choose one with --column.")
-
-
-def _are_numbered(cells: list[Cell]) -> bool:
-    """Whether they are distinct whole numbers alike in length and start, as claim numbers are."""
-    figures = [shown(cell) for cell in cells if is_number(cell)]
-    alike = len({(len(text), text[:2]) for text in figures}) == 1 and len(figures[0]) > 4
-    return alike and all(map(str.isdecimal, figures)) and len(set(figures)) == len(figures) > 2
-
-
-def _is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and spelling(cell).form.kind in (Kind.MISSING, Kind.DASH)
-
-
-def _may_hold_claims(name: str, cells: list[Cell], more_rows: bool, counts: bool) -> bool:
-    figures = [shown(cell) for cell in cells if is_number(cell)]
-    found = set(words.words(name))
-    if counts:
-        is_named = bool(found & words.COUNT) or {"no", "of"} <= found or {"number", "of"} <= found
-        if not is_named and words.names_an_amount(name):
-            return False
-    else:
-        is_named = words.names_an_amount(name) and not words.names_something_else(name)
-    if is_named:
-        # Even one that starts blank or holds stray text, lest another be taken in its place.
-        has_digits = any(re.search(r"\d", shown(cell)) and not is_value(cell) for cell in cells)
-        return bool(figures) or has_digits or (more_rows and not cells)
-    if words.names_something_else(name) or "count" in found or 2 * len(figures) <= len(cells):
-        return False
-    figures = [re.sub(r"\.0$", "", text) for text in figures]
-    if counts and any(re.search(r"[.,]\d*[1-9]", text) for text in figures):
-        return False
-    return not _are_codes(figures, counts)
-
-
-def _are_codes(figures: list[str], counts: bool) -> bool:
-    """Whether whole numbers are years, dates, row numbers or references such as R001."""
-    if all(re.fullmatch(r"[A-Z]-?\d+", text) for text in figures):
-        return len(set(map(len, figures))) == 1 or _count_up([t.lstrip("RKNPQ-") for t in figures])
-    if not all(text.isascii() and text.isdigit() for text in figures):
-        return False
-    calendar = r"(19[5-9]|20[0-5])\d((0[1-9]|1[0-2])([0-2]\d|3[01])?)?"
-    if all(re.fullmatch(calendar, text) for text in figures):
-        return True
-    return not counts and _count_up(figures)
-
-
-def _count_up(figures: list[str]) -> bool:
-    if not all(map(str.isdecimal, figures)):
-        return False
-    return len(figures) > 2 and all(int(b) - int(a) == 1 for a, b in pairwise(figures))

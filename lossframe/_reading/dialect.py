@@ -6,6 +6,7 @@ import csv
 import re
 from collections import Counter
 
+from lossframe._reading.band_labels import band_of
 from lossframe._reading.currencies import currencies
 from lossframe._reading.layout import is_value
 from lossframe._reading.money import spelling
@@ -50,9 +51,14 @@ def _split(line: str, separator: str) -> list[str]:
     return next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True))
 
 
+def _is_one_band(line: str) -> bool:
+    """As "0 - 1,000" is, while "0-1000,400" is a band and its count."""
+    return band_of(line) is not None and not re.search(r"\d{4},|,(?!\d{3}(?!\d))", line)
+
+
 def _is_one_column(lines: list[str], decimal: str | None) -> bool:
     """Whether each line is one amount, so that the comma in 1,200.50 parts nothing."""
-    is_amount = [spelling(line).is_number for line in lines]
+    is_amount = [spelling(line).is_number or _is_one_band(line) for line in lines]
     if not any(is_amount):
         return False
     first = is_amount.index(True)

@@ -8,6 +8,7 @@ from functools import lru_cache
 from statistics import median_low
 
 from lossframe._errors import InputError
+from lossframe._reading.band_labels import band_of
 from lossframe._reading.currencies import currencies
 from lossframe._reading.dates import looks_like_date
 from lossframe._reading.money import Kind, spelling
@@ -28,7 +29,8 @@ def is_number(cell: Cell) -> bool:
 
 
 def is_value(cell: Cell) -> bool:
-    return is_number(cell) or looks_like_date(shown(cell).translate(_ZEROED))
+    shape = shown(cell).translate(_ZEROED)
+    return is_number(cell) or looks_like_date(shape) or band_of(shape) is not None
 
 
 def find_layout(head: list[list[Cell]], wanted: list[str]) -> Layout:

@@ -15,6 +15,7 @@ class Kind(Enum):
     MISSING = auto()
     TEXT = auto()
     HEADER = auto()  # the column's own name, met again
+    BAND = auto()  # a label such as "0 - 1,000"
     STORED = auto()  # a number that the source stores as one
     DASH = auto()  # the accountant's zero
     WHOLE = auto()  # digits alone

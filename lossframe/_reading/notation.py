@@ -44,7 +44,7 @@ def settle_decimal_mark(scan: Scan, decimal: str | None, kept: Mask, data: Mask)
 
 def check_one_currency(scan: Scan, kept: Mask) -> None:
     seen: list[tuple[frozenset[str], str, int]] = []
-    for role in ("amount", "deductible", "limit"):
+    for role in ("amount", "upper", "deductible", "limit", "ceiling"):
         column = scan.numbers.get(role)
         for form, code in column.forms.items() if column else ():
             if column and form.currency and (rows := (column.codes == code) & kept).any():

@@ -6,11 +6,14 @@ digits of all cells are then put together in NumPy.
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.segments import label_key
 from lossframe._reading import money
+from lossframe._reading.band_labels import NO_END, band_of
 from lossframe._reading.money import Form, Kind, Spelling
 from lossframe._reading.table import Cells, Text, decoded, factorise
 from lossframe._typing import Array, Mask
@@ -18,7 +21,8 @@ from lossframe._typing import Array, Mask
 _MOST_DIGITS = 19  # that fit in 64 bits
 _MOST_SHAPES = 10_000  # that are remembered; a column of text has no end of them
 _ZEROED = str.maketrans("123456789", "0" * 9)
-_NO_LIMIT = {"unlimited", "no limit", "nolimit", "unbegrenzt", "illimité", "ilimitado", "∞", "inf"}
+_NO_LIMIT = re.compile(f"nolimit|unbegrenzt|illimité|ilimitado|{NO_END}")
+_MAY_HAVE_NO_END = ("limit", "upper", "ceiling")
 
 
 class NumberColumn:
@@ -27,11 +31,11 @@ class NumberColumn:
     values: Array
     codes: NDArray[np.uint16]
 
-    def __init__(self, name: str, is_limit: bool = False) -> None:
+    def __init__(self, name: str, role: str) -> None:
         self.name = name
         self.forms: dict[Form, int] = {}
         self._header = label_key(name).translate(_ZEROED)
-        self._is_limit = is_limit
+        self._role = role
         self._readings: dict[bytes, tuple[float, int, bool]] = {}
         self._values: list[Array] = [np.empty(0)]
         self._codes: list[NDArray[np.uint16]] = [np.empty(0, dtype=np.uint16)]
@@ -60,16 +64,28 @@ class NumberColumn:
     def has(self, kind: Kind) -> bool:
         return any(form.kind is kind for form in self.forms)
 
+    def replace(self, rows: Mask, values: Array) -> None:
+        """Give rows the values that a closer reading found."""
+        self.values[rows] = values
+        for form, code in list(self.forms.items()):
+            stored = self._code(Form(Kind.STORED, currency=form.currency))
+            self.codes[rows & (self.codes == code)] = stored
+
     def _code(self, form: Form) -> int:
         return self.forms.setdefault(form, len(self.forms))
 
     def _spelling(self, shape: str) -> Spelling:
         written = money.spelling(shape)
         kind = written.form.kind
-        if self._is_limit and (kind is Kind.DASH or label_key(shape) in _NO_LIMIT):
+        has_no_end = kind is Kind.DASH or _NO_LIMIT.fullmatch(label_key(shape))
+        if self._role in _MAY_HAVE_NO_END and has_no_end:
             return Spelling(Form(Kind.MISSING))
         if kind is Kind.TEXT and label_key(shape) == self._header:
             return Spelling(Form(Kind.HEADER))
+        may_be_band = kind is Kind.TEXT or shape.endswith("+")  # "500+" would pass for signed
+        if may_be_band and self._role in ("amount", "upper") and (band := band_of(shape)):
+            named = (edge.form.currency for edge in band if edge and edge.form.currency)
+            return Spelling(Form(Kind.BAND, currency=next(named, frozenset())))
         return written
 
     def _reading(self, raw_shape: bytes) -> tuple[float, int, bool]:

@@ -10,12 +10,14 @@ from typing import Any
 
 from lossframe._amounts import written_amount
 from lossframe._claims.arrays import switch
+from lossframe._claims.rounding import rounding_of
 from lossframe._errors import InputError
 from lossframe._reading import money
 from lossframe._reading.dates import EPOCHS, ORDERS
 from lossframe._reading.money import Kind
 from lossframe._reading.table import shown
 
+_TERMS = ("deductible", "limit", "ceiling", "weight", "exposure")
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
 
 
@@ -40,6 +42,10 @@ class Options:
     date_format: str | None
     trend: float | None
     trend_to: str | None
+    upper: str | None
+    rounded: str | None
+    open: dict[str, list[str]]
+    ceiling: str | float | None
 
     def given(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -47,11 +53,11 @@ class Options:
 
     def terms(self) -> dict[str, str | float]:
         """The options that are each a number or the name of a column."""
-        names = ("deductible", "limit", "weight", "exposure")
-        return {name: value for name in names if (value := getattr(self, name)) is not None}
+        return {name: value for name in _TERMS if (value := getattr(self, name)) is not None}
 
     def column_names(self) -> list[str]:
-        names = [self.column, self.date, *self.by, *self.where, *self.terms().values()]
+        names = [self.column, self.date, self.upper, *self.by, *self.where, *self.open]
+        names += [term for term in self.terms().values() if isinstance(term, str)]
         return [name for name in names if isinstance(name, str) and not _is_figure(name)] + (
             [self.column] if self.column else []
         )
@@ -59,9 +65,9 @@ class Options:
 
 def checked(given: dict[str, Any]) -> Options:
     values = dict(given)
-    for name in ("column", "sheet", "date", "encoding", "date_format", "trend_to"):
+    for name in ("column", "sheet", "date", "encoding", "date_format", "trend_to", "upper"):
         values[name] = None if given[name] is None else _name(given[name], name)
-    for name in ("deductible", "limit", "weight", "exposure"):
+    for name in _TERMS:
         values[name] = _term(given[name], name)
     if given["decimal"] is not None:
         values["decimal"] = _DECIMALS.get(str(given["decimal"]).lower())
@@ -69,7 +75,10 @@ def checked(given: dict[str, Any]) -> Options:
             raise InputError(f"--decimal must be '.' or ',', not {given['decimal']!r}.")
     by = [] if given["by"] is None else given["by"]
     values["by"] = [_name(name, "by") for name in (by if isinstance(by, list | tuple) else [by])]
-    values["where"] = _conditions(given["where"])
+    values["where"], values["open"] = (_conditions(given[n], n) for n in ("where", "open"))
+    if (step := given["rounded"]) is not None:
+        has_comma = values["decimal"] == "," and isinstance(step, str) and "," in step
+        values["rounded"] = str(rounding_of(step.replace(",", ".") if has_comma else step))
     values["paid"], values["counts"] = (switch(given[n], n) for n in ("paid", "counts"))
     values["drop_above"] = _threshold(given["drop_above"], values["decimal"])
     values["trend"] = _rate(given["trend"])
@@ -146,7 +155,7 @@ def _rate(value: Any) -> float | None:
     return rate
 
 
-def _conditions(where: Any) -> dict[str, list[str]]:
+def _conditions(where: Any, name: str) -> dict[str, list[str]]:
     conditions: dict[str, list[str]] = {}
     if isinstance(where, Mapping):
         for column, wanted in where.items():
@@ -156,7 +165,7 @@ def _conditions(where: Any) -> dict[str, list[str]]:
         for condition in where if isinstance(where, list | tuple) else [where]:
             column, equals, value = str(condition).partition("=")
             if not equals or not column.strip():
-                raise InputError(f"--where takes COLUMN=VALUE, not {condition!r}.")
+                raise InputError(f"{_flag(name)} takes COLUMN=VALUE, not {condition!r:.80}.")
             conditions.setdefault(column.strip(), []).append(value.strip())
     return conditions
 

@@ -12,7 +12,9 @@ from dataclasses import replace
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from lossframe._claims.arrays import check_aligned
 from lossframe._claims.claims import Claims
 from lossframe._claims.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
@@ -46,6 +48,10 @@ def read(
     date_format: str | None = None,
     trend: float | str | None = None,
     trend_to: str | datetime.date | None = None,
+    upper: str | int | None = None,
+    rounded: float | str | None = None,
+    open: Mapping[str, Any] | str | Sequence[str] | ArrayLike | None = None,
+    ceiling: float | str | None = None,
 ) -> Claims:
     """Read claims from a path, "-" for standard input, an open file or a DataFrame.
 
@@ -57,21 +63,30 @@ def read(
     encoding: the code page of text that is neither Unicode nor Windows-1252.
     decimal: "." or ",".
     where: rows to keep, as {"Class": ["Motor", "Fire"]}, "Class=Motor" or a list of such text.
-    deductible, limit, weight, exposure: a number or a column; see `Claims`, also for `paid`.
+    deductible, limit, ceiling, weight, exposure: a number or a column; see `Claims`, also for
+        `paid` and `rounded`.
+    upper: the column where each row's band ends. Labels such as "0-1000" need no keyword.
+    open: the claims that are at least their amount, as for `where`; of a frame, also by booleans.
     drop_above: leave out amounts over this, as the file shows them.
     counts: the column holds claim counts.
     by: the column or columns that form segments; with `date`, "year" will do.
     date, date_format: the column of dates; "dmy", "mdy" or "ymd", or "1900" or "1904" for serials.
     trend, trend_to: a yearly rate, and the date that it brings amounts to (default: the latest).
     """
-    options = checked({name: value for name, value in locals().items() if name != "source"})
+    given = {name: value for name, value in locals().items() if name != "source"}
+    is_flagged = np.ndim(open) == 1 and not any(isinstance(flag, str) for flag in open)  # type: ignore[arg-type, union-attr]
+    options = checked(given | {"open": None} if is_flagged else given)
     pandas = sys.modules.get("pandas")  # without it loaded, nobody can hold a DataFrame
     if pandas is not None and isinstance(source, pandas.DataFrame | pandas.Series):
         from lossframe._reading.frames import Frame
 
         if sheet is not None:
             raise InputError("A DataFrame has no sheets. Leave out sheet=.")
-        return claims_of(Frame(pandas.DataFrame(source)), options)
+        check_aligned(source, open=open)
+        flags = np.asarray(open) if is_flagged else None
+        return claims_of(Frame(pandas.DataFrame(source)), options, flags)
+    if is_flagged and np.size(open):  # type: ignore[arg-type]
+        raise InputError("For a file, --open takes COLUMN=VALUE. Booleans go with a frame.")
     file = Source(source)
     # Hashing frees the GIL, and takes a fifth as long as reading.
     with ThreadPoolExecutor(1) as pool, opened(file, options) as table:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._errors import InputError, suggestion
+from lossframe._reading.bands import read_bands
 from lossframe._reading.encoding import ASSUMED_CODE_PAGE
 from lossframe._reading.footers import MOST_FOOTER_ROWS, footers
 from lossframe._reading.money import Kind
@@ -30,21 +31,26 @@ class Rows:
 
         self._drop_blanks()
         self._drop_repeated_headers()
-        wanted = self._wanted()
+        wanted = self.matching(scan.plan.where)
         # A total is often formatted on its own, so it has no say in the decimal mark.
         voters = self.kept & wanted
         if scan.marks and (last := scan.marks[-1]).leads and is_sum_label(last.label):
             voters[last.row] &= not (is_bare_label(last.label) and last.row > scan.size - 10)
         self._refuse_overlong(self.kept & (scan.filled > 0), early=True)
         self.warnings += settle_decimal_mark(scan, options.decimal, voters, self.kept)
+        if not options.counts:
+            self.notes += read_bands(scan, self.kept, options.decimal)
         totals = Totals(scan, self.kept, options.counts)
         self.has_totals = bool(totals.rows)
         self.warnings += totals.warnings
         self._skip("total_row", totals.rows, "totals")
         self._skip("footer", footers(scan, self.kept, totals.rows), "notes below the table")
         self._warn_of_late_rows(totals.rows)
+        if "upper" in scan.numbers and (counts := scan.numbers.get("weight")):
+            counts.values[counts.rows(Kind.MISSING)] = 0.0  # an empty band is often left blank
         self._refuse_overlong(self.kept, early=False)
-        self._refuse_unmatched()
+        self._refuse_unmatched(scan.plan.where, "--where")
+        self._refuse_unmatched(scan.plan.open, "--open")
         self._drop("filtered", ~wanted)
         self._refuse_text()
         check_one_currency(scan, self.kept)
@@ -81,18 +87,19 @@ class Rows:
                 repeats &= column.matching(column.name)
         self._drop("repeated_header", repeats)
 
-    def _wanted(self) -> Mask:
+    def matching(self, conditions: dict[int, list[str]]) -> Mask:
+        """The rows that hold one of the values in each of these columns."""
         wanted = np.ones(self._scan.size, dtype=bool)
-        for column, values in self._scan.plan.where.items():
+        for column, values in conditions.items():
             matching = np.zeros(self._scan.size, dtype=bool)
             for value in values:
                 matching |= self._scan.labels[column].matching(value)
             wanted &= matching
         return wanted
 
-    def _refuse_unmatched(self) -> None:
+    def _refuse_unmatched(self, conditions: dict[int, list[str]], flag: str) -> None:
         """A misspelt value would quietly leave out a whole class."""
-        for column, values in self._scan.plan.where.items():
+        for column, values in conditions.items():
             labels = self._scan.labels[column]
             for value in values:
                 if self.kept.any() and not (labels.matching(value) & self.kept).any():
@@ -100,7 +107,7 @@ class Rows:
                     listed = ", ".join(map(repr, sorted(names)[:12])) + ", ..." * (len(names) > 12)
                     hint = f" {ASSUMED_CODE_PAGE}" * (ASSUMED_CODE_PAGE in self._scan.table.notes)
                     raise InputError(
-                        f"No row has {labels.name}={value} for --where.{suggestion(value, names)} "
+                        f"No row has {labels.name}={value} for {flag}.{suggestion(value, names)} "
                         f"The column holds {listed}.{hint}"
                     )
 
@@ -128,7 +135,7 @@ class Rows:
 
     def _refuse_text(self) -> None:
         for role, column in self._scan.numbers.items():
-            rows = self.kept & column.rows(Kind.TEXT, Kind.HEADER)
+            rows = self.kept & column.rows(Kind.TEXT, Kind.HEADER, Kind.BAND)
             if role != "amount" and rows.any():
                 rows &= ~np.isnan(self._amounts.values)
             if rows.any():

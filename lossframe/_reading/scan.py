@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from lossframe._claims.segments import Labels
 from lossframe._errors import InputError
 from lossframe._numbers import named_rows
 from lossframe._reading.columns import Plan
@@ -23,8 +24,7 @@ class Scan:
         self.table, self.plan = table, plan
         names = plan.layout.names
         self.numbers = {
-            role: NumberColumn(names[column], is_limit=role == "limit")
-            for role, column in plan.numbers.items()
+            role: NumberColumn(names[column], role) for role, column in plan.numbers.items()
         }
         self.labels = {column: LabelColumn(names[column]) for column in plan.labels()}
         self.dates = None if plan.date is None else LabelColumn(names[plan.date], is_date=True)
@@ -75,6 +75,14 @@ class Scan:
             if len(found) == len(wanted):
                 break
         return found
+
+    def as_labels(self, role: str) -> Labels:
+        """A column of numbers, read again as the text of its cells."""
+        column, reader = self.plan.numbers[role], LabelColumn(self.numbers[role].name)
+        for block in self.table.blocks(self.plan.layout, {column}, thorough=False):
+            reader.add(block.cells[column])
+        reader.finish()
+        return reader.labels
 
     def cite(self, role: str, row: int) -> str:
         """A cell and its place, for a message."""

@@ -32,6 +32,9 @@ class Totals:
         self._marks = {mark.row: mark for mark in reversed(scan.marks) if data[mark.row]}
         self._ordinary = self._priced.copy()
         self._ordinary[list(self._marks)] = False
+        if "upper" in scan.numbers:
+            self._judge_bands()
+            return
         if not self._ordinary.any():
             return
         self._last = self._ordinary.size - 1 - int(self._ordinary[::-1].argmax())
@@ -47,6 +50,23 @@ class Totals:
             self._ordinary[self.rows] = False
             if not self._skip_recap():
                 self._judge_ends()
+        self.rows.sort()
+
+    def _judge_bands(self) -> None:
+        """Edges add up to nothing, so labels and counts must tell."""
+        counts = self._scan.numbers.get("weight")
+        for row, mark in self._marks.items():
+            is_plain = is_bare_label(mark.label) or is_certain_label(mark.label)
+            if (is_sum_label(mark.label) or is_plain) and not self._priced[row]:
+                self.rows.append(row)
+        if counts is not None:
+            counted = self._claims & (counts.values > 0)
+            counted[self.rows] = False
+            for last in np.flatnonzero(counted)[-1:].tolist():
+                adds_up = 2 * counts.values[last] == counts.values[counted].sum()
+                if adds_up and (last in self._marks or not self._amounts[last] > 0):
+                    end = self._scan.numbers["upper"].values[last]
+                    self.rows += [last] * bool(last in self._marks or not end < np.inf)
         self.rows.sort()
 
     def _is_sparse(self, row: int) -> bool:

@@ -20,13 +20,7 @@ def apply_trend(claims: Claims, rate: float, to: str | None) -> str:
     _refuse_placeholders(claims._dates)
     target = claims._dates.max() if to is None else _day(to)
     factor = (1 + rate) ** ((target - claims._dates).astype(np.float64) / _DAYS_PER_YEAR)
-    if claims._recorded is None:
-        claims._recorded = claims.amounts
-    claims.amounts = claims.amounts * factor
-    if claims.deductible is not None:
-        claims.deductible = claims.deductible * factor
-    if claims.limit is not None:
-        claims.limit = claims.limit * factor
+    claims._rescale(factor)
     return str(target)
 
 

@@ -25,11 +25,11 @@ def _plain(text: str) -> str:
     )
 
 
-def _vocabulary(text: str) -> frozenset[str]:
+def vocabulary(text: str) -> frozenset[str]:
     return frozenset(_plain(text).split())
 
 
-AMOUNT = _vocabulary(
+AMOUNT = vocabulary(
     """amount amounts amt paid payment payments payable payout loss losses incurred cost
     costs severity indemnity settlement settled reserve outstanding gross net ultimate
     value size total betrag schadenhöhe schadenhoehe schadenbetrag schadensumme
@@ -37,32 +37,41 @@ AMOUNT = _vocabulary(
     pago importo pagato bedrag schadebedrag belopp beløb beløp kwota částka összeg tutar
     сумма выплата 金額 金额 금액"""
 )
-COUNT = _vocabulary("claims count counts frequency freq nb nclaims numclaims anzahl nombre")
-IDENTIFIER = _vocabulary(
+COUNT = vocabulary("claims count counts frequency freq nb nclaims numclaims anzahl nombre")
+IDENTIFIER = vocabulary(
     """id ids no nr num number nummer numéro número n° nº ref reference referenz key code
     index row serial seq sn policy police póliza polizza zip postcode postal plz phone
     account номер 番号 编号"""
 )
-TIME = _vocabulary(
+TIME = vocabulary(
     """year yr ay uy uwy yoa date dt dol day month quarter qtr week period time timestamp
     jahr datum monat année annee mois año ano fecha mes anno data jaar år rok год дата 年
     年度 日期 日付"""
 )
-TRAIT = _vocabulary(
+TRAIT = vocabulary(
     """age alter class type group category region state zone area territory branch status
     flag gender sex band grade score lat latitude lon longitude days duration lag delay
     rate ratio pct percent weight exposure policies premium prämie prime prima deductible
     excess retention franchise ded selbstbehalt limit insured tiv currency"""
 )
-CURRENCY = _vocabulary("currency ccy curr cur währung waehrung devise moneda moeda valuta валюта")
+CURRENCY = vocabulary("currency ccy curr cur währung waehrung devise moneda moeda valuta валюта")
 _NAMES = AMOUNT | COUNT | IDENTIFIER | TIME | TRAIT | {"claim", "name"}
-_QUALIFIERS = _vocabulary("to net of after before per in this prior above over less")
+_QUALIFIERS = vocabulary("to net of after before per in this prior above over less")
 _TIME_ENDINGS = ("datum", "jahr", "date", "year", "nummer", "jaar")
 
 
 def names_an_amount(name: str) -> bool:
     found = words(name)
     return not AMOUNT.isdisjoint(found) or any(w.endswith(("amount", "betrag")) for w in found)
+
+
+def names_a_count(name: str) -> bool:
+    """As "Claims" and "No. of losses" do, but not "Claims paid" or "Claim number"."""
+    found = [word for word in words(name) if word != "total"]
+    if found[:1] in (["n"], ["no"], ["num"], ["number"], ["nr"], ["numero"], ["aantal"], ["antal"]):
+        return len(found) == 1 or found[1] == "of" or found[1].endswith(("s", "en", "er"))
+    is_money = names_an_amount(" ".join(found)) and COUNT.intersection(found) == {"claims"}
+    return not is_money and not COUNT.isdisjoint(found) and IDENTIFIER.isdisjoint(found)
 
 
 def names_something_else(name: str) -> bool:
@@ -96,8 +105,8 @@ razem celkem spolu összesen yhteensä toplam ukupno jumla jumlah итого в�
 الإجمالي 合計 合计 总计 總計 小計 小计 総計 합계 소계 총계 कुल รวม"""
 _STATISTICS = """average avg mean median count min max minimum maximum stdev std mittelwert
 durchschnitt anzahl moyenne promedio rows records checksum trailer"""
-_SUM_WORDS, _STATISTIC_WORDS = _vocabulary(_SUMS), _vocabulary(_STATISTICS)
-_FILLERS = _vocabulary("grand sub sous general generale overall all of claims claim row record no")
+_SUM_WORDS, _STATISTIC_WORDS = vocabulary(_SUMS), vocabulary(_STATISTICS)
+_FILLERS = vocabulary("grand sub sous general generale overall all of claims claim row record no")
 _CERTAIN = re.compile(
     r"(sub|sous|grand) ?total\b.*|zwischensumme.*|.*ubertrag|(\w+ )?(carried|brought) forward"
     r"|(balance |total )?[bc] f|(number|no) of (claims|rows|records)"

@@ -1,0 +1,218 @@
+"""Notice a table of bands, and tell its counts of claims from its sums of money."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from lossframe._errors import InputError
+from lossframe._reading import words
+from lossframe._reading.band_labels import band_of, edge_of
+from lossframe._reading.choice import are_codes, is_blank
+from lossframe._reading.table import Cell, Layout, Table, shown
+
+_BAND_WORDS = words.vocabulary(
+    "band bands range interval bracket bucket bin layer class group category klasse tranche"
+)
+_EDGE_WORDS = words.vocabulary("from to lower upper low high min max left right von bis")
+_DERIVED = re.compile(r"%|\b(cum\w*|running|percent\w*|pct|share|average|avg|mean)\b", re.I)
+
+
+@dataclass(frozen=True)
+class Bands:
+    """The columns of a table of bands, and the edges in its first rows."""
+
+    lower: int  # or the column of labels
+    upper: int | None
+    edges: dict[int, tuple[float, float]]  # by row
+
+
+class BandFinder:
+    def __init__(self, table: Table, layout: Layout, taken: set[int | None]) -> None:
+        self._names, self._body = layout.names, table.head[layout.start :]
+        self._free = [column for column in range(len(layout.names)) if column not in taken]
+
+    def named(self, column: int | None, upper: int | None) -> Bands | None:
+        """The bands in columns that the user named. A lower edge is sought left of an upper."""
+        if upper is None:
+            return None if column is None else self._labelled(column)
+        if column is not None:
+            return self._between(column, upper)
+        return self._between(upper - 1, upper) if self._may_start_bands(upper - 1, upper) else None
+
+    def unnamed(self, weight: int | None) -> Bands | None:
+        """Bands of claim sizes, unless the table also lists each claim's own amount."""
+        found = [b for c in self._free if self._may_be_sizes(c) and (b := self._labelled(c))]
+        found = [b for b in found if self._look_like_sizes(b)] or self._chained()
+        found = [bands for bands in found if not self._lists_amounts(bands, weight)]
+        if len(found) > 1:
+            rivals = " or ".join(repr(self._names[bands.lower]) for bands in found)
+            raise InputError(f"The bands may be in {rivals}. Choose one with --column.")
+        return found[0] if found else None
+
+    def counts(self, bands: Bands) -> int | None:
+        """The column that says how many claims each band holds; None if each row is one."""
+        found = self._counts(bands)
+        if len(found) > 1:
+            rivals = " or ".join(repr(self._names[column]) for column in found[:30])
+            raise InputError(f"The counts of claims may be in {rivals}. Choose one with --weight.")
+        others = [column for column in self._others(bands) if not self._is_key(column, bands)]
+        if not found and others and self._is_summary(bands):
+            raise InputError(
+                f"{self._names[bands.lower]!r} holds bands, but {self._names[others[0]]!r} does "
+                "not look like the number of claims in each. Name the counts with --weight; a "
+                "band's total or average cannot be fitted. If each row is one claim, add --column."
+            )
+        return found[0] if found else None
+
+    def check_amounts(self, column: int) -> None:
+        """Refuse a column that holds what each band's claims add up to."""
+        labelled = [b for c in self._free if c != column and (b := self._labelled(c))]
+        for bands in labelled or self._chained():
+            if column in self._others(bands) and not self._lie_within(column, bands):
+                counts = self._counts(bands)
+                if any(self._lie_within(column, bands, per) for per in counts if per != column):
+                    raise InputError(
+                        f"{self._names[column]!r} holds the total of each band, not amounts of "
+                        f"claims. Leave out --column, to fit {self._names[bands.lower]!r}."
+                    )
+
+    def _cell(self, row: int, column: int) -> Cell:
+        return self._body[row][column] if column < len(self._body[row]) else ""
+
+    def _figure(self, row: int, column: int) -> float:
+        if not isinstance(cell := self._cell(row, column), str):
+            return cell
+        edge = edge_of(cell)
+        return edge.value(None) if edge else math.nan
+
+    def _labelled(self, column: int) -> Bands | None:
+        cells = [self._cell(row, column) for row in range(len(self._body))]
+        ends = cells[:8] + cells[-8:]
+        if not any(isinstance(cell, str) and band_of(cell) for cell in ends):
+            return None
+        bands = {row: band_of(cell) for row, cell in enumerate(cells) if isinstance(cell, str)}
+        edges = {row: band.values(None) for row, band in bands.items() if band}
+        exact = {row: (x, x) for row in range(len(cells)) if (x := self._figure(row, column)) >= 0}
+        filled = sum(not is_blank(cell) for cell in cells)
+        return Bands(column, None, exact | edges) if 2 * len(edges | exact) > filled else None
+
+    def _between(self, lower: int, upper: int) -> Bands:
+        edges = {}
+        for row in range(len(self._body)):
+            low, high = self._figure(row, lower), self._figure(row, upper)
+            if low >= 0 or high >= 0:
+                edges[row] = (low if low >= 0 else 0.0, high if high >= 0 else math.inf)
+        return Bands(lower, upper, edges)
+
+    def _may_start_bands(self, lower: int, upper: int) -> bool:
+        if lower not in self._free:
+            return False
+        has_figures = any(self._figure(row, lower) >= 0 for row in range(len(self._body)))
+        is_edge = not _EDGE_WORDS.isdisjoint(words.words(self._names[lower]))
+        return has_figures and (is_edge or self._is_chain(lower, upper))
+
+    def _is_chain(self, lower: int, upper: int) -> bool:
+        """Whether most rows start where the row above or below them ends."""
+        rows = range(min(len(self._body), 12))
+        pairs = [(self._figure(row, lower), self._figure(row, upper)) for row in rows]
+        links = sum(
+            0 <= after[0] - before[1] <= 1 and before[1] - before[0] > 1e-9 + after[0] - before[1]
+            for above, below in pairwise(pairs)
+            for before, after in ((above, below), (below, above))
+        )
+        return links >= max(2, (len(pairs) - 2) / 2)
+
+    def _chained(self) -> list[Bands]:
+        """Opening and closing balances also form a chain, but have no counts beside them."""
+        found = [
+            self._between(lower, lower + 1)
+            for lower in self._free
+            if lower + 1 in self._free and self._is_chain(lower, lower + 1)
+            if self._may_be_sizes(lower)
+        ]
+        return [
+            bands
+            for bands in found
+            if _EDGE_WORDS.intersection(words.words(self._names[bands.lower]))
+            or self._counts(bands)
+        ]
+
+    def _may_be_sizes(self, column: int) -> bool:
+        """As "Size band" may, unlike "Age band" and "Sum insured"."""
+        rest = [w for w in words.words(self._names[column]) if w not in _BAND_WORDS | _EDGE_WORDS]
+        if _EDGE_WORDS.intersection(words.words(self._names[column])):
+            rest = [word for word in rest if word != "limit"]
+        return rest[:1] == ["column"] or not words.names_something_else(" ".join(rest))
+
+    def _look_like_sizes(self, bands: Bands) -> bool:
+        """As references such as 23-101 and periods such as 2004-2005 do not."""
+        spans = sorted({(low, high) for low, high in bands.edges.values() if low != high})
+        if all(1900 < low < high < 2100 for low, high in spans):
+            return False
+        name = self._names[bands.lower]
+        if words.names_an_amount(name) or _BAND_WORDS.intersection(words.words(name)):
+            return True
+        rising = [(low, high) for low, high in spans if low < high]
+        apart = sum(below[1] <= above[0] for below, above in pairwise(rising))
+        return 2 * (apart + 1) > len(spans)
+
+    def _is_summary(self, bands: Bands) -> bool:
+        """Whether the bands are each listed once and do not overlap, as claims' own would."""
+        ordered = sorted(bands.edges.values())
+        return len(ordered) > 1 and all(a[1] <= b[0] and a != b for a, b in pairwise(ordered))
+
+    def _others(self, bands: Bands) -> list[int]:
+        """The other columns that hold figures."""
+        return [
+            column
+            for column in self._free
+            if column not in (bands.lower, bands.upper)
+            and 2 * sum(self._figure(row, column) >= 0 for row in bands.edges) >= len(bands.edges)
+        ]
+
+    def _is_key(self, column: int, bands: Bands) -> bool:
+        name = self._names[column]
+        figures = [shown(self._cell(row, column)) for row in bands.edges]
+        if words.names_a_count(name):
+            return len(figures) > 4 and are_codes(figures, counts=False)
+        return words.names_something_else(name) or are_codes(figures, counts=False)
+
+    def _lie_within(self, column: int, bands: Bands, per: int | None = None) -> bool:
+        inside = []
+        for row, (low, high) in bands.edges.items():
+            count = 1.0 if per is None else self._figure(row, per)
+            if count > 0 and (figure := self._figure(row, column)) > 0:
+                inside.append(0.99 * low - 1 <= figure / count <= 1.01 * high + 1)
+        return sum(inside) > 0.8 * len(inside)
+
+    def _lists_amounts(self, bands: Bands, weight: int | None) -> bool:
+        counts = self._counts(bands) if weight is None else [weight]
+        money = [c for c in self._others(bands) if c not in counts and not self._is_key(c, bands)]
+        if not money or all(low == high for low, high in list(bands.edges.values())[1:-1]):
+            return False
+        if any(self._figure(row, column) > 1 for column in counts for row in bands.edges):
+            is_named = words.names_an_amount(self._names[bands.lower])
+            adds_up = any(self._lie_within(c, bands, per) for c in money for per in counts)
+            return not (is_named or adds_up or self._is_summary(bands))
+        if any(self._lie_within(column, bands) for column in money):
+            return True
+        return not self._is_summary(bands)
+
+    def _counts(self, bands: Bands) -> list[int]:
+        named, unnamed, like_sums = [], [], set()
+        for column in self._others(bands):
+            name = self._names[column]
+            figures = {r: x for r in bands.edges if (x := self._figure(r, column)) >= 0}
+            if _DERIVED.search(name.replace("_", " ")) or self._is_key(column, bands):
+                continue
+            if all(x >= bands.edges[row][0] for row, x in figures.items() if x):
+                like_sums.add(column)
+            if words.names_a_count(name):
+                named.append(column)
+            elif column not in like_sums and all(x.is_integer() for x in figures.values()):
+                is_money = words.names_an_amount(name) and words.words(name) != ["losses"]
+                unnamed += [column] * (not is_money and self._is_summary(bands))
+        return [column for column in named if column not in like_sums] or unnamed or named
