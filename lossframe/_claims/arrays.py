@@ -71,15 +71,27 @@ def switch(value: Any, name: str) -> bool:
     return bool(value)
 
 
+def index_of(values: Any) -> Any:
+    """The index of a pandas Series or DataFrame; None for anything else."""
+    index = getattr(values, "index", None)
+    return index if hasattr(index, "equals") else None
+
+
 def check_aligned(amounts: Any, **others: Any) -> None:
     """Rows are paired by position, which a caller with differently indexed Series does not mean."""
-    index = getattr(amounts, "index", None)
-    for name, values in others.items() if index is not None and hasattr(index, "equals") else ():
-        other = getattr(values, "index", None)
-        if other is not None and hasattr(other, "equals") and not other.equals(index):
+    index = index_of(amounts)
+    for name, values in others.items() if index is not None else ():
+        if (other := index_of(values)) is not None and not other.equals(index):
             raise InputError(
                 f"The {name} and the amounts have different indexes. Align them, or pass arrays."
             )
+
+
+def plain_list(values: Any) -> list[Any] | None:
+    """The items of an Arrow or polars array, with None for a null; None for anything else."""
+    if index_of(values) is None and hasattr(values, "null_count"):
+        return list(values.to_pylist() if hasattr(values, "to_pylist") else values.to_list())
+    return None
 
 
 def _unwrapped(values: Any) -> np.ndarray[Any, Any]:
@@ -88,6 +100,11 @@ def _unwrapped(values: Any) -> np.ndarray[Any, Any]:
         if plain.dtype.kind in _NOT_NUMBERS:
             return plain
         return np.where(np.ma.getmaskarray(values), np.nan, plain)
+    if hasattr(dtype := getattr(values, "dtype", None), "pyarrow_dtype"):  # pandas around Arrow
+        values = getattr(values, "array", values).__arrow_array__()
+    # NumPy would read a null in a dictionary as one of its values.
+    if hasattr(getattr(values, "type", dtype), "index_type"):
+        return np.array(plain_list(values), dtype=object)
     plain = np.asarray(values)
     if plain.dtype.kind == "O" and hasattr(values, "isna"):  # pandas, without importing it
         return np.where(np.asarray(values.isna()), np.nan, plain)
