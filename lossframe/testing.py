@@ -2,7 +2,8 @@
 
 @pytest.mark.parametrize("case", lossframe.testing.cases("my_family"), ids=str)
 def test_conforms(case):
-    case()
+    if reason := case():
+        pytest.skip(reason)
 """
 
 from lossframe._conformance.failure import ConformanceError

@@ -45,18 +45,20 @@ def check_plugin(context: click.Context, names: tuple[str, ...], as_json: bool) 
         if not as_json:
             click.echo(printable(subject))
         for case in own:
-            problem = None
+            problem = skipped = None
             try:
-                case()
+                skipped = case()
             except ConformanceError as error:
                 problem = str(error)
-            rows.append({"subject": subject, "check": case.check, "problem": problem})
+            rows.append(
+                {"subject": subject, "check": case.check, "problem": problem, "skipped": skipped}
+            )
             if not as_json:
-                outcome = "ok" if problem is None else f"FAILED  {printable(problem)}"
-                click.echo(f"  {case.check:<15}{outcome}")
-    failed = sum(row["problem"] is not None for row in rows)
+                outcome = f"FAILED  {problem}" if problem else skipped and f"skipped: {skipped}"
+                click.echo(f"  {case.check:<15}{printable(outcome or 'ok')}")
+    failed, skips = (sum(row[key] is not None for row in rows) for key in ("problem", "skipped"))
     if as_json:
-        print_json({"checks": rows, "failed": failed})
+        print_json({"checks": rows, "failed": failed, "skipped": skips})
     else:
-        click.echo(f"{len(rows) - failed} passed, {failed} failed")
+        click.echo(f"{len(rows) - failed - skips} passed, {failed} failed, {skips} skipped")
     context.exit(CHECK_FAILED if failed else 0)

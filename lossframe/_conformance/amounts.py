@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from lossframe._conformance.failure import worst_mismatch
+from lossframe._conformance.failure import Skipped, worst_mismatch
 from lossframe._conformance.specimens import Specimen
 from lossframe._distributions.tail_index import estimate_tail_index
 from lossframe._families.far_tails import LAST_LOG
@@ -63,7 +63,10 @@ def moments(s: Specimen) -> None:
             f"tail_index is {index:.6g}, but far out the density falls as if it were {seen:.6g}. "
             "It decides whether the mean and the CTE are infinite."
         )
-    for order in (order for order in _ORDERS if order < index - 0.05):
+    orders = [order for order in _ORDERS if order < index - 0.05]
+    if not orders and s.family.tail_index(*s.params) is None:
+        raise Skipped("it has no moment of order 0.5, and declares no tail_index")
+    for order in orders:
         expected = float(np.exp(s.log_masses(np.array([-1e6, 1e6]), order)[0]))
         found = s.distribution.moment(order)
         if worst_mismatch(found, expected, 10 * s.tolerance * expected) is not None:
@@ -100,8 +103,10 @@ def far_tails(s: Specimen) -> None:
 def units(s: Specimen) -> None:
     """The kinds of the parameters say how they change with the currency."""
     factor = 1000.0
-    if not s.family.plain or not any(p._in_money for p in s.family.parameters):
-        return
+    if not any(p._kind.money for p in s.family.parameters):
+        raise Skipped("no parameter is a scale, rate, log_scale or threshold")
+    if s.family.parts:
+        raise Skipped("a built family need not follow the currency, though each part must")
     kinds = [p.kind for p in s.family.parameters]
     pairs = zip(s.family.parameters, s.params, strict=True)
     params = [p._kind.rescaled(value, math.log(factor)) for p, value in pairs]

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from lossframe._conformance.failure import worst_mismatch
+from lossframe._conformance.failure import Skipped, worst_mismatch
 from lossframe._conformance.specimens import Specimen
 from lossframe._native.core import LOGCDF, LOGPDF, LOGSF
 from lossframe._typing import Array
@@ -47,6 +47,10 @@ def moments(s: Specimen) -> None:
     is_power = abs(slopes[1] - slopes[0]) < 1e-3 * abs(slopes[1]) and slopes[1] < 50
     if is_power and not abs(index - slopes[1]) < 0.02 * max(slopes[1], 1):
         s.fail(f"tail_index is {index:.6g}, but the masses fall as if it were {slopes[1]:.6g}.")
+    if not is_power and index < 50 and not slopes[1] < 2 * index + 1:
+        s.fail(f"tail_index is {index:.6g}, but the masses fall far faster than that power.")
+    if not is_power and index <= 1:
+        raise Skipped("it has no mean, and its masses do not fall as a power")
     masses = np.exp(s.log(LOGPDF, counts))
     for order in (order for order in (1, 2) if order < index):
         terms, found = masses * counts**order, s.distribution.moment(order)

@@ -1,4 +1,4 @@
-"""How a check fails."""
+"""How a check fails, or is skipped."""
 
 from __future__ import annotations
 
@@ -10,6 +10,10 @@ from lossframe._errors import PluginError
 
 class ConformanceError(PluginError, AssertionError):
     """A plugin failed a check. The message says what is wrong, and where."""
+
+
+class Skipped(Exception):
+    """A check had nothing that it could have failed on. The message says why."""
 
 
 def worst_mismatch(found: ArrayLike, expected: ArrayLike, allowed: ArrayLike) -> int | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lossframe._claims.claims import Claims
 from lossframe._claims.observed import observe
-from lossframe._conformance.failure import worst_mismatch
+from lossframe._conformance.failure import Skipped, worst_mismatch
 from lossframe._conformance.specimens import Specimen
 from lossframe._document.fits import FAILED
 from lossframe._errors import described
@@ -25,6 +25,8 @@ _MOST_GAIN = 15.0  # plus one a parameter: far beyond what chance gives half a c
 
 
 def gradients(s: Specimen) -> None:
+    if all(parameter.held for parameter in s.family.parameters):
+        raise Skipped("no parameter is searched along a gradient")
     x = s.body
     if not s.family.counts:
         x = x[~(np.abs(np.log(x[:, None] / s.joins)) < 0.01).any(axis=1)]
@@ -80,20 +82,29 @@ def pickling(s: Specimen) -> None:
 
 def recovery(s: Specimen) -> None:
     """Judged by the likelihood, which also serves where other parameters give the same law."""
-    x = s.distribution.rvs(_CLAIMS, random_state=1).astype(float)
-    if not np.isfinite(x).all() or not (s.family.counts or x.min() > 0):
-        return  # its own draws are not all floats
-    if s.family.counts:
-        _recover(s, Claims(x, counts=True), s.log(core.LOGPDF, x).sum(), "")
-        return
-    _recover(s, Claims(x), s.log(core.LOGPDF, x).sum(), "")
+    x = _draws(s)
+    _recover(s, Claims(x, counts=s.family.counts), s.log(core.LOGPDF, x).sum(), "")
+
+
+def truncation(s: Specimen) -> None:
+    """Recovery under a deductible and a limit."""
     if any(p.held for p in s.family.parameters):
-        return  # a deductible would move, or cut off, its threshold
+        raise Skipped("a deductible would move, or cut off, its threshold")
+    x = _draws(s)
     low, high = np.quantile(x, [0.1, 0.98])
     kept = np.minimum(x[x > low], high)
     terms = np.where(kept < high, s.log(core.LOGPDF, kept), s.log(core.LOGSF, kept))
     truth = (terms - s.distribution.logsf(low)).sum()
     _recover(s, Claims(kept, deductible=low, limit=high), truth, " under a deductible and a limit")
+
+
+def _draws(s: Specimen) -> Array:
+    x: Array = s.distribution.rvs(_CLAIMS, random_state=1).astype(float)
+    if np.isnan(x).any():
+        s.fail("some of its draws are NaN. Check logsf.")
+    if not np.isfinite(x).all() or not (s.family.counts or x.min() > 0):
+        raise Skipped("some of its own draws are too large or too small for a float")
+    return x
 
 
 def _recover(s: Specimen, claims: Claims, truth: float, how: str) -> None:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from lossframe._conformance import amounts, counts, fitting, measures
-from lossframe._conformance.failure import ConformanceError
+from lossframe._conformance import amounts, counts, criteria, fitting, risk
+from lossframe._conformance.failure import ConformanceError, Skipped
 from lossframe._conformance.specimens import Specimen, specimens_of
 from lossframe._errors import InputError, PluginError, described, suggestion
 from lossframe._families.builder import Builder
@@ -19,24 +19,34 @@ from lossframe._registry.expansion import choose_families
 from lossframe._registry.loading import registry
 from lossframe._registry.vetting import vet
 
+_AMOUNT_CHECKS = (*amounts.CHECKS, *fitting.CHECKS, fitting.truncation)
+_COUNT_CHECKS = (*counts.CHECKS, *fitting.CHECKS)
+
 
 class Case:
-    """One check of one subject. Calling it raises `ConformanceError` if the check fails."""
+    """One check of one subject.
+
+    Calling it raises `ConformanceError` if the check fails. It returns None if the check passes,
+    and the reason if it does not apply.
+    """
 
     def __init__(self, subject: str, check: str, run: Callable[[], object]) -> None:
         self.subject = subject
         self.check = check
         self._run = run
 
-    def __call__(self) -> None:
+    def __call__(self) -> str | None:
         try:
             with np.errstate(all="ignore"):
                 self._run()
+        except Skipped as reason:
+            return str(reason)
         except ConformanceError:
             raise
         except Exception as error:
             message = f"{self.subject} raised {described(error)}{_origin(error)}"
             raise ConformanceError(message) from error
+        return None
 
     def __repr__(self) -> str:
         return f"{self.subject}-{self.check}"
@@ -94,7 +104,7 @@ def _named(name: str) -> list[Any]:
 def _cases_of(item: Any) -> Iterator[Case]:
     if isinstance(item, Family):
         specimens = cache(partial(specimens_of, item))
-        for check in (*(counts if item.counts else amounts).CHECKS, *fitting.CHECKS):
+        for check in _COUNT_CHECKS if item.counts else _AMOUNT_CHECKS:
             yield Case(item.name, check.__name__, partial(_on_each, check, specimens))
     elif isinstance(item, Builder):
         try:
@@ -105,9 +115,7 @@ def _cases_of(item: Any) -> Iterator[Case]:
             yield from _cases_of(built)
     else:
         assert isinstance(item, Criterion | RiskMeasure)
-        checks: Any = (
-            measures.CRITERION_CHECKS if isinstance(item, Criterion) else measures.RISK_CHECKS
-        )
+        checks: Any = (criteria if isinstance(item, Criterion) else risk).CHECKS
         yield from (Case(item.name, check.__name__, partial(check, item)) for check in checks)
 
 
@@ -130,8 +138,14 @@ def _trial_family(builder: Builder) -> Family:
 
 
 def _on_each(check: Callable[[Specimen], None], specimens: Callable[[], list[Specimen]]) -> None:
+    reasons = []
     for specimen in specimens():
-        check(specimen)
+        try:
+            check(specimen)
+        except Skipped as reason:
+            reasons.append(reason)
+    if len(reasons) == len(specimens()):
+        raise reasons[0]
 
 
 def _fail(subject: str, problem: str) -> None:

@@ -1,193 +1,22 @@
 """The suite catches plugins that are broken on purpose, and says how and where."""
 
-import ctypes
 import json
-import math
 import re
 
-import numpy as np
 import pytest
 from click.testing import CliRunner
+from plugins.broken import criteria, families, risk_measures
+from plugins.broken.families import Sound, Unnormalised
 
 import lossframe as lf
 from lossframe._cli import commands
-from lossframe.plugin import Builder, Criterion, Family, Kernel, Parameter, RiskMeasure
+from lossframe._registry.loading import registry
+from lossframe.plugin import Parameter
 from lossframe.testing import ConformanceError, cases
 
-
-class Sound(Family):
-    name = "trial"
-    parameters = (Parameter("shape"), Parameter("scale", "scale"))
-
-    def logpdf(self, x, shape, scale):
-        z = shape * np.log(x / scale)
-        return np.log(shape / x) + z - 2 * np.logaddexp(0, z)
-
-    def logsf(self, x, shape, scale):
-        return -np.logaddexp(0, shape * np.log(x / scale))
-
-
-class Unnormalised(Sound):
-    def logpdf(self, x, *params):
-        return super().logpdf(x, *params) + 0.001
-
-
-class WrongSurvival(Sound):
-    def logsf(self, x, shape, scale):
-        return super().logsf(x, shape, 1.001 * scale)
-
-
-class CdfForSurvival(Sound):
-    def logsf(self, x, shape, scale):
-        return super().logsf(x, -shape, scale)
-
-
-class WrongCdf(Sound):
-    def logcdf(self, x, shape, scale):
-        return super().logsf(x, -1.01 * shape, scale)
-
-
-class FlooredSurvival(Sound):
-    def logsf(self, x, *params):
-        return np.maximum(super().logsf(x, *params), -40)
-
-
-class WrongMoment(Sound):
-    def moment(self, order, shape, scale):
-        return scale**order
-
-
-class WrongIndex(Sound):
-    def tail_index(self, shape, scale):
-        return math.inf
-
-
-class WrongKind(Sound):
-    parameters = (Parameter("shape"), Parameter("scale", "rate"))
-
-
-class Stateful(Sound):
-    def logpdf(self, x, *params):
-        return super().logpdf(x, *params) + (x.size > 500) * 0.01
-
-
-class Raising(Sound):
-    def logsf(self, x, shape, scale):
-        return math.log(x)
-
-
-class Summing(Sound):
-    def logpdf(self, x, *params):
-        return super().logpdf(x, *params)[:1]
-
-
-class Unfittable(Sound):
-    def objection(self, sample, *params):
-        return "it never agrees"
-
-
-class WrongGradient(Sound):
-    def make_kernel(self):
-        sound = Sound().kernel
-
-        def evaluate(what, params, x, logx, exposure, gradient):
-            rows = lf._native.core.evaluate(sound, params, what, x, logx=logx, gradient=True)
-            rows[2] *= 1.01
-            return rows if gradient else rows[:1]
-
-        return Kernel(evaluate, 2)
-
-
-class Counts(Family):
-    name = "trial"
-    counts = True
-    parameters = (Parameter("rate"),)
-
-    def logpmf(self, x, rate):
-        return np.log(-np.expm1(-rate)) - rate * x
-
-    def logsf(self, x, rate):
-        return -rate * (x + 1)
-
-
-class OffByOne(Counts):
-    def logsf(self, x, rate):
-        return -rate * x
-
-
-class HeavyMasses(Counts):
-    def logpmf(self, x, rate):
-        return super().logpmf(x, rate) + 0.01
-
-
-class WrongMean(Counts):
-    def moment(self, order, rate):
-        return 1 / rate
-
-
-class LargerIsBetter(Criterion):
-    name = "trial"
-
-    def value(self, evidence):
-        return -evidence.nll
-
-
-class Random(Criterion):
-    name = "trial"
-
-    def value(self, evidence):
-        return evidence.nll + np.random.default_rng().random()
-
-
-class NeverInfinite(RiskMeasure):
-    name = "trial"
-
-    def value(self, distribution, level):
-        return float(distribution.lev(1e30))
-
-
-class OddOnClaims(RiskMeasure):
-    name = "trial"
-
-    def value(self, distribution, level):
-        return float(distribution.ppf(level))
-
-    def empirical(self, empirical, level):
-        return float(empirical.isf(level))
-
-
-class BuildsNothing(Builder):
-    name = "trial"
-    slots = ("family",)
-
-    def build(self, inner):
-        return None
-
-
-BROKEN = [
-    (Unnormalised, "normalisation", r"trial at shape=\S+, scale=\S+: .* integrates to 1\.001"),
-    (WrongSurvival, "tails", r"between x = \S+ and \S+ the density holds .*, but log"),
-    (CdfForSurvival, "tails", r"logsf"),
-    (WrongCdf, "tails", r"at x = \S+ logcdf and logsf give"),
-    (FlooredSurvival, "far_tails", r"between x = .* no floor"),
-    (FlooredSurvival, "moments", r"moment of order 0.5 is"),
-    (WrongMoment, "moments", r"moment of order 0.5 is \S+ but the density gives"),
-    (WrongIndex, "moments", r"tail_index is inf, but .* as if it were 1\.\d"),
-    (WrongKind, "units", r"kinds of the parameters, which are shape, rate"),
-    (Stateful, "batches", r"logpdf at x = .* alone, but"),
-    (Raising, "tails", r"raised TypeError.*test_conformance.py, line \d+"),
-    (Summing, "tails", r"trial.logpdf returned an array of shape \(1,\)"),
-    (Unfittable, "recovery", r"its own draws failed: it never agrees"),
-    (WrongGradient, "gradients", r"derivative of logpdf by scale is \S+ at x = "),
-    (OffByOne, "tails", r"the mass at \d+ .* P\(X > x\)"),
-    (HeavyMasses, "normalisation", r"masses sum to 1\.01"),
-    (WrongMean, "moments", r"moment of order 1 is"),
-    (LargerIsBetter, "ordering", r"Smaller must be better"),
-    (Random, "repeatability", r"and then"),
-    (NeverInfinite, "infinite_tails", r"Define infinite_up_to"),
-    (OddOnClaims, "agreement", r"for 20,000 claims"),
-    (BuildsNothing, "building", r"build returned None"),
-]
+KINDS = (families, criteria, risk_measures)
+SOUND = [subject for kind in KINDS for subject in kind.SOUND]
+BROKEN = [row for kind in KINDS for row in kind.BROKEN]
 
 
 def case_of(subject, check):
@@ -195,9 +24,19 @@ def case_of(subject, check):
     return case
 
 
-@pytest.mark.parametrize("case", cases(Sound, Counts), ids=str)
-def test_the_families_pass_before_they_are_broken(case):
+@pytest.mark.parametrize("case", cases(*SOUND), ids=str)
+def test_sound_plugins_pass(case):
     case()
+
+
+def test_every_check_has_a_fault_that_it_must_find():
+    def kind(subject):
+        [base] = (c.base for c in registry().catalogues.values() if issubclass(subject, c.base))
+        return base, getattr(subject, "counts", None)
+
+    checks = {(kind(subject), case.check) for subject in SOUND for case in cases(subject)}
+    assert checks <= {(kind(subject), check) for subject, check, _ in BROKEN}
+    assert len({base for (base, _), _ in checks}) == len(registry().catalogues) - 1  # builders
 
 
 @pytest.mark.parametrize(("subject", "check", "message"), BROKEN)
@@ -206,11 +45,56 @@ def test_a_fault_is_found_and_placed(subject, check, message):
         case_of(subject, check)()
 
 
-def test_a_family_that_cannot_be_pickled_is_told_why():
-    local = type("Local", (Sound,), {"handle": None})()
-    local.handle = ctypes.pointer(ctypes.c_int())
-    with pytest.raises(ConformanceError, match="cannot be pickled"):
-        case_of(local, "pickling")()
+class Unitless(Sound):
+    parameters = (Parameter("shape"), Parameter("scale"))
+
+
+class BeyondTheFloats(Sound):
+    parameters = (Parameter("shape", bounds=(1e-3, 2e-3)), Parameter("scale", "scale"))
+
+
+class Heavy(Sound):
+    parameters = (Parameter("shape", bounds=(0.2, 0.3)), Parameter("scale", "scale"))
+
+
+class AllHeld(Sound):
+    parameters = (Parameter("shape", "integer", bounds=(2, 2.5)), Parameter("scale", "threshold"))
+
+
+@pytest.mark.parametrize(
+    ("subject", "check", "reason"),
+    [
+        (Unitless, "units", "no parameter is a scale"),
+        ("log(gamma)", "units", "a built family"),
+        (BeyondTheFloats, "recovery", "too large or too small for a float"),
+        (BeyondTheFloats, "truncation", "too large or too small for a float"),
+        (Heavy, "moments", "no moment"),
+        (AllHeld, "gradients", "no parameter is searched"),
+        ("pareto1", "truncation", "its threshold"),
+        ("aic", "rejection", "not a test"),
+        ("ad_tail", "rejection", "no lenient_bound"),
+        (risk_measures.WrongButAlone, "agreement", "Define empirical"),
+        (risk_measures.WrongAndDelegating, "agreement", "Define empirical"),
+        (risk_measures.OurTreaty, "units", "fixed_amounts"),
+    ],
+)
+def test_a_check_that_could_not_fail_is_skipped_with_its_reason(subject, check, reason):
+    assert reason in case_of(subject, check)()
+
+
+@pytest.mark.parametrize("subject", [Sound, "var", "cte", "ks", risk_measures.Capped])
+def test_nothing_is_skipped_where_all_applies(subject):
+    assert [case() for case in cases(subject)] == [None] * len(cases(subject))
+
+
+def test_the_command_counts_skipped_checks_apart():
+    outcome = CliRunner().invoke(commands, ["check-plugin", "aic"])
+    assert outcome.exit_code == 0
+    assert re.search(r"rejection +skipped: it is not a test", outcome.stdout)
+    assert outcome.stdout.endswith("3 passed, 0 failed, 1 skipped\n")
+    document = json.loads(CliRunner().invoke(commands, ["check-plugin", "aic", "--json"]).stdout)
+    assert [row["check"] for row in document["checks"] if row["skipped"]] == ["rejection"]
+    assert document["skipped"] == 1
 
 
 def test_a_tolerance_needs_its_reason():
