@@ -6,7 +6,6 @@ import os
 import sys
 import threading
 from dataclasses import dataclass
-from importlib.metadata import EntryPoint, entry_points
 from typing import Any, TypeVar
 
 import pluggy
@@ -15,8 +14,10 @@ from lossframe._errors import PluginError, described
 from lossframe._families.builder import Builder
 from lossframe._families.family import Family
 from lossframe._families.measures import Criterion, RiskMeasure
+from lossframe._forking import in_each_child
 from lossframe._registry import hooks
 from lossframe._registry.catalogue import Catalogue
+from lossframe._registry.discovery import entry_point, packages
 from lossframe._registry.vetting import vet
 
 T = TypeVar("T")
@@ -41,7 +42,7 @@ class Registry:
         self.criteria = Catalogue("criterion", Criterion)
         self.risk_measures = Catalogue("risk measure", RiskMeasure)
         self.plugins: list[Plugin] = []
-        self.postponed: list[tuple[EntryPoint, Plugin]] = []
+        self.postponed: list[tuple[str, Plugin]] = []
         self._manager = pluggy.PluginManager("lossframe")
         self._manager.add_hookspecs(hooks)
 
@@ -53,17 +54,17 @@ class Registry:
     def warnings(self) -> list[str]:
         return [f"The plugin {p.name!r} did not load: {p.error}" for p in self.plugins if p.error]
 
-    def load(self, entry: EntryPoint, plugin: Plugin) -> None:
-        if _is_being_imported(entry.module):
-            # The user imported it first, and it asks for a family before its hooks exist.
-            self.postponed.append((entry, plugin))
-            return
-        self.plugins.append(plugin)
+    def load(self, line: str, plugin: Plugin) -> None:
         try:
+            entry = entry_point(line)
+            if _is_being_imported(entry.module):
+                # The user imported it first, and it asks for a family before its hooks exist.
+                self.postponed.append((line, plugin))
+                return
             offers = self._offers(entry.load(), plugin)
         except (Exception, SystemExit) as error:
-            plugin.error = described(error)
-            return
+            plugin.error, offers = described(error), []
+        self.plugins.append(plugin)
         for catalogue, item in offers:
             if isinstance(item, Family):
                 item._recipe = (registered_family, (item.name,))
@@ -119,41 +120,52 @@ def _is_being_imported(module: str) -> bool:
     return bool(getattr(spec, "_initializing", False))
 
 
-def _installed() -> list[tuple[EntryPoint, Plugin]]:
+def _installed() -> list[tuple[str, Plugin]]:
     """Entry points in a fixed order, our own first."""
-    found = []
-    packages: dict[Any, tuple[str, str]] = {None: ("", "")}
-    for entry in entry_points(group="lossframe"):
-        if entry.dist not in packages and entry.dist is not None:
-            metadata = entry.dist.metadata
-            packages[entry.dist] = metadata["Name"], metadata["Version"]
-        package, version = packages[entry.dist]
-        if package == OWN_PACKAGE or outside_plugins_allowed():
-            found.append((entry, Plugin(f"{package}:{entry.name}", package, version)))
+    found = [
+        (line, Plugin(f"{package}:{line.partition('=')[0].strip()}", package, version))
+        for package, version, lines in packages()
+        if package == OWN_PACKAGE or outside_plugins_allowed()
+        for line in lines
+    ]
     return sorted(found, key=lambda pair: (pair[1].package != OWN_PACKAGE, pair[1].name))
 
 
 _lock = threading.RLock()
 _registry: Registry | None = None
+_loader: int | None = None  # the thread that is filling it for the first time
 
 
 def registry() -> Registry:
-    global _registry
+    global _registry, _loader
     with _lock:
         if _registry is None:
             # Set first, so that a plugin can look up the families loaded before it.
-            _registry = Registry()
+            _loader, _registry = threading.get_ident(), Registry()
             try:
-                for entry, plugin in _installed():
-                    _registry.load(entry, plugin)
+                for line, plugin in _installed():
+                    _registry.load(line, plugin)
             except BaseException:
                 _registry = None
                 raise
+            finally:
+                _loader = None
         elif _registry.postponed:
             postponed, _registry.postponed = _registry.postponed, []
-            for entry, plugin in postponed:
-                _registry.load(entry, plugin)
+            for line, plugin in postponed:
+                _registry.load(line, plugin)
         return _registry
+
+
+def _forget_other_threads() -> None:
+    """In a forked child, no one is left to release the lock or to finish the registry."""
+    global _lock, _registry, _loader
+    _lock = threading.RLock()
+    if _loader not in (None, threading.get_ident()):
+        _registry = _loader = None
+
+
+in_each_child(_forget_other_threads)
 
 
 def register(item: T) -> T:

@@ -3,6 +3,7 @@
 import importlib
 import json
 import pickle
+import shutil
 import textwrap
 
 import numpy as np
@@ -175,3 +176,40 @@ def test_a_notebook_cannot_take_a_name_from_a_plugin(fresh_registry):
 
     with pytest.raises(lf.PluginError, match="takes a name of 'lomax', from 'lossframe:beta'"):
         register(Rival)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [b"main = my-module", b"main = two words", b"main =", b"no_equals_sign", b"m = \xff\xfe"],
+)
+def test_a_malformed_entry_point_costs_only_itself(install, line):
+    site = install("outside", EXPONENTIAL)
+    with (site / "outside-1.0.dist-info/entry_points.txt").open("ab") as file:
+        file.write(b"x" + line)
+    result = lf.compare(CLAIMS, "mine,lognormal")
+    [warning] = (text for text in result.warnings if "outside:x" in text)
+    assert "names no module" in warning
+    assert [fit.status for fit in result.fits] == ["ok", "ok"]
+    assert invoke("check-plugin", "outside").exit_code == 1
+
+
+@pytest.mark.parametrize("text", [b"[console_scripts]\nno equals sign\n", b"\xff\xfe[\x00"])
+def test_damage_in_a_package_that_is_no_plugin_goes_unremarked(install, text):
+    site = install("bystander", "")
+    (site / "bystander-1.0.dist-info/entry_points.txt").write_bytes(text)
+    assert lf.fit(CLAIMS, "gamma").status == "ok"
+    assert not loading.registry().warnings()
+
+
+@pytest.mark.parametrize("metadata", [None, b"", b"Name: caf\xe9"])
+def test_a_plugin_loads_without_its_metadata(install, metadata):
+    path = install("outside", EXPONENTIAL) / "outside-1.0.dist-info/METADATA"
+    path.unlink() if metadata is None else path.write_bytes(metadata)
+    assert lf.compare(CLAIMS, "mine").best.status == "ok"
+
+
+def test_two_copies_of_a_package_are_one_plugin(install, monkeypatch):
+    site = install("outside", EXPONENTIAL)
+    monkeypatch.syspath_prepend(shutil.copytree(site, site.with_name("copy")))
+    assert lf.fit(CLAIMS, "mine").status == "ok"
+    assert not loading.registry().warnings()
