@@ -2,6 +2,8 @@
 
 import os
 import shlex
+import sysconfig
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -19,6 +21,10 @@ GNU_FLAGS = [
 ]
 # Given last, so that they win: sanitizers, or -O0 for a quick build.
 EXTRA_FLAGS = shlex.split(os.environ.get("LOSSFRAME_CFLAGS", ""))
+# One wheel then serves Python 3.11 and all later. Free-threaded Pythons have no stable ABI.
+STABLE_ABI = os.environ.get("LOSSFRAME_STABLE_ABI") != "0" and not sysconfig.get_config_var(
+    "Py_GIL_DISABLED"
+)
 HEADERS = [path.as_posix() for top in ("csrc", "lossframe") for path in Path(top).rglob("*.h")]
 
 
@@ -28,6 +34,8 @@ def extension(source: Path, c_files: list[Path], c_folder: str) -> Extension:
         [path.as_posix() for path in (source, *c_files)],
         include_dirs=["lossframe/include", c_folder],
         depends=HEADERS,
+        define_macros=[("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else [],
+        py_limited_api=STABLE_ABI,
     )
 
 
@@ -38,6 +46,16 @@ def plugin(source: Path) -> Extension:
 
 
 class Build(build_ext):
+    def run(self) -> None:
+        """A module that was built for the other ABI has another name, and could be imported."""
+        for module in self.extensions:
+            path = Path(self.get_ext_fullpath(module.name))
+            for suffix in EXTENSION_SUFFIXES:
+                twin = path.with_name(module.name.rpartition(".")[2] + suffix)
+                if twin != path:
+                    twin.unlink(missing_ok=True)
+        super().run()
+
     def build_extensions(self) -> None:
         self.parallel = self.parallel or os.cpu_count()
         for module in self.extensions:
@@ -57,4 +75,5 @@ setup(
         compiler_directives={"language_level": 3, "cdivision": True},
     ),
     cmdclass={"build_ext": Build},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}} if STABLE_ABI else {},
 )
