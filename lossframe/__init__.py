@@ -8,6 +8,9 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+# Its fork handler must be in place before the first import.
+from lossframe import _forking as _forking
+
 if TYPE_CHECKING:
     from lossframe._api.compare import compare as compare
     from lossframe._api.fit import Fit as Fit

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import copy
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lossframe._claims.arrays import check_aligned, numbers, per_row, refuse, switch
+from lossframe._claims.arrays import check_aligned, index_of, numbers, per_row, refuse, switch
 from lossframe._claims.rounding import SINGLE_PRECISION, Rounding, off_grid, rounding_of
 from lossframe._claims.segments import Segments
 from lossframe._errors import InputError
+from lossframe._lazy import lazy
 from lossframe._numbers import named_rows
 from lossframe._typing import Array, Mask
 
@@ -64,6 +64,7 @@ class Claims:
     _dates: NDArray[np.datetime64] | None = None
     _months_known = True  # False where the dates can be trusted only for their year
     _recorded: Array | None = None  # as the file showed them, before --paid or a trend
+    _index: Any = None  # of the Series or frame that the rows came from
     _paid = False
     _segmentation: Segments | None = None
 
@@ -87,7 +88,7 @@ class Claims:
         check_aligned(amounts, upper=upper, open=open, ceiling=ceiling)
         self.dropped: dict[str, int] = {}
         self._left_out: dict[str, NDArray[np.intp]] = {}  # positions among the rows given
-        self._origin = Origin()
+        self._origin, self._index = Origin(), index_of(amounts)
         self.amounts = numbers(amounts, "amounts")
         if self.amounts.ndim != 1:
             raise InputError(
@@ -122,13 +123,13 @@ class Claims:
         return f"<Claims: {self.n:,} {'counts' if self.counts else 'amounts'}{dropped}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_distinct"}
+        return {k: value for k, value in vars(self).items() if k not in ("_distinct", "_index")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._freeze()
 
-    @cached_property
+    @lazy
     def _distinct(self) -> tuple[Array, Array]:
         """The distinct amounts in rising order, and the summed weight of each."""
         return distinct(self.amounts, self.weight)

@@ -78,6 +78,15 @@ class Observed(NamedTuple):
     def ceilings_differ(self) -> bool:
         return bool(self.windows.size and self.windows.ends.min() < self.ceiling)
 
+    @property
+    def is_partitioned(self) -> bool:
+        """Of ordered claims: whether they are simply counted, in bands that do not overlap."""
+        bands, open_from = self.bands, self.censored.x
+        if self.exact.size or not bands.size or self.deductibles_differ or self.ceilings_differ:
+            return False
+        ends_well = open_from.size <= 1 and (open_from >= bands.ends[-1]).all()
+        return bool(ends_well and (bands.x[1:] >= bands.ends[:-1]).all())
+
     def most_parameters(self) -> float:
         """With no exact amount, the claims fix only the share above each edge inside the window."""
         if self.exact.size or self.bands.size > core.MAX_PARAMS**2:

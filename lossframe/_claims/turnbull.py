@@ -17,8 +17,8 @@ from lossframe._claims.points import Points
 from lossframe._typing import Array
 
 _TOLERANCE = 1e-10  # in a share of the claims, over one round
-_MOST_CYCLES, _FEWEST_CYCLES = 2000, 8
-_MOST_WORK = 3e6  # cycles times cells; a large file's noise dwarfs what more would gain
+_MOST_CYCLES, _FEWEST_CYCLES = 500, 8
+_MOST_WORK = 2e6  # cycles times cells; a large file's noise dwarfs what more would gain
 _LAST_HAZARD = 1 - 1e-9  # keeps the cells beyond one that empties the risk set in proportion
 _NOTHING = 1e-250
 
@@ -58,14 +58,46 @@ def turnbull(observed: Observed) -> Cells:
         known_until = max(float(lower[kept]) if x[kept] <= gap else 0.0, x[:kept][-1:].sum())
     else:
         known_until = float(observed.censored.x[-1]) if is_open else math.inf
-    partitioned = (
-        rounds.is_direct
-        and not (observed.exact.size or observed.deductibles_differ)
-        and not (observed.censored.x[:1] < x[-1:]).any()
-        and observed.censored.size <= 1
+    known_until = max(known_until, observed.deductible)
+    x, lower, innermost, survival, claims = (
+        a[:kept] for a in (x, lower, innermost, survival, claims)
     )
-    columns = (column[:kept] for column in (x, lower, innermost, survival, claims))
-    return Cells(*columns, max(known_until, observed.deductible), partitioned)  # type: ignore[call-arg]
+    return Cells(x, lower, innermost, survival, claims, known_until, observed.is_partitioned)
+
+
+class Sharing:
+    """One round, from a model, over the stretches between all the edges.
+
+    Where bands overlap, Turnbull's estimate is too rough to test a model against: it heaps each
+    band's claims on a few amounts. This shares them out as the model itself expects.
+    """
+
+    def __init__(self, observed: Observed) -> None:
+        self._observed = observed
+        closed = np.concatenate([observed.exact.x, observed.bands.ends])
+        others = observed.bands.x, observed.censored.x, observed.entries.x, observed.windows.ends
+        ends = np.unique(np.concatenate([closed, *others]))
+        self.edges = ends[(ends > observed.deductible) & (ends <= closed.max(initial=0))]
+        starts = np.append(observed.deductible, self.edges[:-1])[: self.edges.size]
+        x, lower = (np.concatenate([a, observed.exact.x]) for a in (self.edges, starts))
+        order = np.argsort(x, kind="stable")
+        self._x, self._lower = x[order], lower[order]
+        self._rounds = _Rounds(observed, self._x, self._lower == self._x)
+
+    def cells(self, log_sf: Array) -> Cells:
+        """From the model's log survival at the `edges`."""
+        x, lower, censored = self._x, self._lower, self._observed.censored.x
+        before = np.append(0.0, log_sf)
+        mass = np.zeros(x.size + 1)
+        with np.errstate(invalid="ignore"):
+            mass[:-1][lower < x] = -np.exp(before[:-1]) * np.expm1(np.diff(before))
+        mass[-1] = math.exp(before[-1])
+        found = self._rounds.step(np.fmax(mass, _NOTHING))
+        survival = _from_each(found.mass)[1:-1]
+        if not (is_open := bool((censored[-1:] >= x[-1:]).any())):
+            survival[-1:] = 0.0
+        known_until = float(censored[-1]) if is_open else math.inf
+        return Cells(x, lower, lower, survival, found.claims, known_until, partitioned=False)
 
 
 def _cells(observed: Observed) -> tuple[Array, Array, Array]:
@@ -117,7 +149,7 @@ class _Rounds:
         self._entering += self._tally(entering(windows.x[~low]), windows.weights[~low])
         low_ones: Points = windows.where(low)
         self._cut = entering(low_ones.x), after(low_ones.ends), low_ones.weights
-        self.is_direct = not (is_wide.any() or low.any())
+        self._is_direct = not (is_wide.any() or low.any())
 
     def solved(self) -> Array:
         """Varadhan and Roland's squared extrapolation, in logs, speeds the rounds up."""
@@ -125,7 +157,7 @@ class _Rounds:
         work = self._size + self._wide[0].size + self._cut[0].size
         cycles = min(max(int(_MOST_WORK / work), _FEWEST_CYCLES), _MOST_CYCLES)
         longest = 1.0
-        for _ in range(0 if self.is_direct else cycles):
+        for _ in range(0 if self._is_direct else cycles):
             once = self.step(mass).mass
             twice = self.step(once)
             if np.abs(twice.mass - once).max() < _TOLERANCE:

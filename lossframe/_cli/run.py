@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 import lossframe as lf
 from lossframe import _settings as defaults
@@ -42,6 +43,8 @@ _reading = options.together(
 @click.argument("file")
 @_reading
 @flag("--families", "LIST", "Names, tags and expressions, such as 'burr,composite(weibull,any)'.")
+@flag("--method", "NAME", "Or moments, quantiles(0.8,0.9), distance(cvm).", default=defaults.METHOD)
+@flag("--atoms", "auto|LIST", "These amounts get their own probability; families fit the rest.")
 @flag("--rank-by", "NAME", "Any criterion, or holdout_nll.", default=defaults.RANK_BY)
 @options.risk
 @options.confidence
@@ -59,6 +62,8 @@ def run(file: str, out: Path | None, as_json: bool, where: Any, by: Any, **flags
     from lossframe._results.files import check_folder
 
     check_folder(out)
+    if click.get_current_context().get_parameter_source("rank_by") is ParameterSource.DEFAULT:
+        del flags["rank_by"]  # the default depends on the method
     flags["open"] = list(flags["open"]) or None
     by = by[0] if len(by) == 1 else list(by) or None
     with progress_shown() as progress:

@@ -81,7 +81,9 @@ def with_terms(data: Data, claims: Experience) -> Data:
     """Adds the atoms, and the mix of deductibles."""
     if atoms := claims.atoms:
         listed = list(map(Atom, atoms.x.tolist(), atoms.share.tolist()))
+        ceiling = atoms.ceiling if atoms.ceiling < math.inf else None
         data = replace(data, atoms=listed, fitted=tally(claims.observed.n))
+        data = replace(data, deductible=atoms.deductible, ceiling=ceiling)
     if not claims.observed.deductibles_differ:
         return data
     mix = claims.sketches.coarse_points.entries

@@ -136,6 +136,16 @@ class BandedEmpirical(Banded, Empirical):
         return f"<empirical: {self.n:,} claims, Turnbull's estimate>"
 
 
+def empirical_from_cells(cells: Cells, observed: Observed) -> Empirical:
+    return empirical_in(
+        cells,
+        n=observed.n,
+        censored=observed.censored.size > 0,
+        deductible=observed.deductible,
+        ceiling=observed.ceiling,
+    )
+
+
 def empirical_in(
     cells: Cells, *, n: float, censored: bool, deductible: float, ceiling: float
 ) -> Empirical:
@@ -159,13 +169,7 @@ def empirical_in(
 def empirical_of(observed: Observed) -> Empirical:
     """From claims whose points are ascending and distinct."""
     if observed.bands.size or observed.ceilings_differ:
-        return empirical_in(
-            turnbull(observed),
-            n=observed.n,
-            censored=observed.censored.size > 0,
-            deductible=observed.deductible,
-            ceiling=observed.ceiling,
-        )
+        return empirical_from_cells(turnbull(observed), observed)
     exact = observed.exact.without_exposure()
     complete = not observed.censored.size and not observed.deductibles_differ
     if complete:

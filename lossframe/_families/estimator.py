@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
@@ -23,12 +23,14 @@ class Problem:
     k: int
     empirical: Empirical
     has_exposure: bool = False
+    _against: Callable[[Distribution], Empirical] | None = field(default=None, repr=False)
 
     def score(self, criterion: Criterion, distribution: Distribution) -> float | None:
         """A test criterion's value for a distribution of these claims."""
         if not criterion._applies(self.empirical.counts, self.empirical.banded):
             raise Unsuitable(f"{criterion.name} does not apply to these claims")
-        evidence = Evidence(float("nan"), self.k, self.empirical.n, distribution, self.empirical)
+        seen = self._against(distribution) if self._against else self.empirical
+        evidence = Evidence(float("nan"), self.k, seen.n, distribution, seen)
         return criterion.value(evidence)
 
 

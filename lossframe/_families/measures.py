@@ -20,7 +20,8 @@ class Evidence:
 
     `distribution` and `empirical` both describe a claim above `empirical.deductible`. That is the
     smallest deductible, unless a gap in cover parts the claims; `empirical.n` is then under `n`.
-    They also stop at `empirical.ceiling`, and leave out any atoms.
+    They also stop at `empirical.ceiling`, and leave out any atoms. Where bands overlap each other
+    or other claims, `empirical` has each band's claims shared out as this fit expects.
     """
 
     nll: float

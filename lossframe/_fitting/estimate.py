@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.window import between
 from lossframe._document.fits import BOUNDARY, FAILED, OK, SKIPPED, Status
 from lossframe._errors import Unsuitable, described
 from lossframe._families.estimator import Method
@@ -51,8 +50,8 @@ class Estimate:
         return claims.reaching(self.distribution)
 
     def evidence(self, claims: Experience) -> Evidence:
-        tested = between(self.distribution, claims.tested.deductible, claims.tested.ceiling)
-        return Evidence(self.nll, self.k, claims.observed.n, tested, claims.tested)
+        tested = claims.as_tested(self.distribution)
+        return Evidence(self.nll, self.k, claims.observed.n, tested, claims.tested_against(tested))
 
     def covariance(self) -> Array:
         """From the observed information. NaN marks a parameter that has no standard error."""

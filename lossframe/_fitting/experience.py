@@ -11,9 +11,11 @@ from lossframe._claims.atoms import rows_at
 from lossframe._claims.claims import Claims
 from lossframe._claims.observed import Observed, observe
 from lossframe._claims.sketches import Sketches
+from lossframe._claims.turnbull import Sharing
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.empirical import Empirical, empirical_of
+from lossframe._distributions.empirical import Empirical, empirical_from_cells, empirical_of
+from lossframe._distributions.window import between
 from lossframe._errors import InputError
 from lossframe._families.sample import Sample
 from lossframe._lazy import lazy
@@ -36,10 +38,29 @@ class Experience:
         return empirical_of(self.sketches.ordered)
 
     @lazy
+    def unbroken(self) -> Observed:
+        """What fits are tested on: all the claims, unless a gap in cover parts them."""
+        return self.sketches.ordered.longest_unbroken()
+
+    @lazy
     def tested(self) -> Empirical:
-        """What fits are tested against: all the claims, unless a gap in cover parts them."""
-        unbroken = self.sketches.ordered.longest_unbroken()
-        return self.empirical if unbroken is self.sketches.ordered else empirical_of(unbroken)
+        is_whole = self.unbroken is self.sketches.ordered
+        return self.empirical if is_whole else empirical_of(self.unbroken)
+
+    def as_tested(self, fitted: Distribution) -> Distribution:
+        return between(fitted, self.unbroken.deductible, self.unbroken.ceiling)
+
+    def tested_against(self, law: Distribution) -> Empirical:
+        """What a law from `as_tested` is to be compared with."""
+        if (sharing := self._sharing) is None:
+            return self.tested
+        cells = sharing.cells(law._sorted_tails(sharing.edges)[2])
+        return empirical_from_cells(cells, self.unbroken)
+
+    @lazy
+    def _sharing(self) -> Sharing | None:
+        seen = self.unbroken
+        return Sharing(seen) if seen.bands.size and not seen.is_partitioned else None
 
     def reaching(self, fitted: Distribution) -> Distribution:
         """From a family's own law, that of a claim above the smallest deductible, with atoms."""

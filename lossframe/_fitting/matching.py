@@ -8,7 +8,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lossframe._distributions.window import between
 from lossframe._errors import InputError, PluginError, Unsuitable
 from lossframe._families.estimator import Method, Problem
 from lossframe._families.family import Family
@@ -37,7 +36,7 @@ class Matching:
         ]
         self._k = len(self._free) - len(family._constraints)
         has_exposure = claims.observed.exact.exposure is not None
-        problem = Problem(self._k, claims.tested, has_exposure)
+        problem = Problem(self._k, claims.tested, has_exposure, claims.tested_against)
         self._misfit = method.estimator.misfit(problem, *method.arguments)
         self._solves = method.estimator.solves
         self._latest: tuple[bytes, Array] = b"", np.empty(0)
@@ -92,11 +91,11 @@ class Matching:
         return usable[:_MOST_STARTS]
 
     def _errors(self, params: Sequence[float] | Array) -> Array:
-        size, tested = self._k if self._solves else 1, self._claims.tested
+        size = self._k if self._solves else 1
         with np.errstate(all="ignore"):
             try:
                 law = self._family.distribution(*map(float, params))
-                found = np.ravel(self._misfit(between(law, tested.deductible, tested.ceiling)))
+                found = np.ravel(self._misfit(self._claims.as_tested(law)))
             except (InputError, ArithmeticError):  # parameters that leave the claims no room
                 return np.full(size, np.nan)
         if found.size != size:

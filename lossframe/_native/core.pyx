@@ -14,6 +14,7 @@ from lossframe.kernel cimport *
 
 import os
 import threading
+import weakref
 
 from numpy import asarray, empty, zeros
 

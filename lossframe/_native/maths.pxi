@@ -13,6 +13,19 @@ lf_use_instruction_set(INSTRUCTION_SET.encode())
 lf_prepare_quadrature()
 
 
+cdef dict aligned_copies = {}
+
+
+cdef aligned(array):
+    """A copy that lives as long as the array. Dask unpacks arrays at any address, and C may not."""
+    fresh = empty(array.shape)
+    copy = aligned_copies.setdefault(id(array), fresh)
+    if copy is fresh:
+        weakref.finalize(array, aligned_copies.pop, id(array), None)
+    copy[...] = array
+    return copy
+
+
 cdef double *numbers(array, Py_ssize_t size) except? NULL:
     """The data of a contiguous float64 array that the caller keeps alive; NULL for None."""
     cdef Py_buffer view
@@ -21,7 +34,10 @@ cdef double *numbers(array, Py_ssize_t size) except? NULL:
     PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT)
     cdef double *data = <double *>view.buf
     cdef bint fits = strcmp(view.format, "d") == 0 and view.len == size * 8
+    cdef bint is_unaligned = strcmp(view.format, "=d") == 0
     PyBuffer_Release(&view)
+    if is_unaligned:
+        return numbers(aligned(array), size)
     if not fits:
         raise ValueError(f"expected {size} float64 values")
     return data

@@ -34,6 +34,17 @@ def density(ax: Axes, scene: Scene, log: bool = True) -> None:
 
 
 def bin_edges(scene: Scene, log: bool) -> Array:
+    """No bin cuts through a band."""
+    even, known = _even_edges(scene, log), scene.staircase.edges
+    if not known.size:
+        return even
+    if not log and scene.staircase.low < scene.staircase.x[0]:
+        known, even = np.append(0.0, known[1:]), even - even[0]
+    moved = np.unique(known[np.minimum(known.searchsorted(even * (1 - 1e-9)), known.size - 1)])
+    return moved if moved.size > 1 else known
+
+
+def _even_edges(scene: Scene, log: bool) -> Array:
     steps, data = scene.staircase, scene.data
     bins = int(np.clip(2.5 * data.n ** (1 / 3), 6, 60))
     if log:
@@ -54,15 +65,17 @@ def _grid(edges: Array, log: bool) -> Array:
 def _draw(ax: Axes, scene: Scene, edges: Array, traces: list[Trace], log: bool) -> None:
     """Heights are shares of claims in a bin's width, so that bars and curves are alike."""
     widths = np.diff(np.log(edges) if log else edges)
-    heights = scene.staircase.shares(edges) * widths[0] / widths
+    usual = float(np.median(widths)) if scene.staircase.edges.size else widths[0]
+    heights = scene.staircase.shares(edges) * usual / widths
     ax.stairs(heights, edges, fill=True, color=BARS, linewidth=0, label="claims")
     gaps = np.column_stack([0 * heights, heights, math.nan * heights]).ravel()
     ax.plot(np.repeat(edges[1:], 3), gaps, color="white", linewidth=0.6, linestyle="-", zorder=1.2)
     x, top = _grid(edges, log), heights.max()
     for name, look, values in traces:
-        shares = values * widths[0] * (x if log else 1.0)
+        shares = values * usual * (x if log else 1.0)
         curve(ax, x, shares, look, name)
         top = max(top, min(finite(shares).max(initial=0), 1.4 * heights.max()))
     scale(ax, "x", edges[0], edges[-1], log=log)
     scale(ax, "y", 0, 1.05 * top, shares=True)
-    frame(ax, scene.amount + (", log scale" if log else ""), "share of claims per bin", "y")
+    height = "per usual bin width" if scene.staircase.edges.size else "per bin"
+    frame(ax, scene.amount + (", log scale" if log else ""), f"share of claims {height}", "y")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -94,6 +94,11 @@ def qq(ax: Axes, scene: Scene) -> None:
 
 def _claims(ax: Axes, scene: Scene, y: Array) -> None:
     steps = scene.staircase
+    if steps.edges.size:
+        dots: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 3}
+        look = dots if steps.edges.size <= _DOTS else {"linewidth": 1.1}
+        curve(ax, steps.x, y, Look(INK), "claims (Turnbull)", zorder=3, **look)
+        return
     label = "claims" if steps.complete else "claims (product-limit)"
     curve(ax, steps.x, y, Look(INK), label, linewidth=1.1, zorder=3)
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.window import between
 from lossframe._document.fits import FitRecord
 from lossframe._errors import described
 from lossframe._lazy import lazy
@@ -15,6 +16,7 @@ from lossframe._plots.axes import NothingToDraw
 from lossframe._plots.palette import Look, looks
 from lossframe._plots.staircase import Staircase
 from lossframe._results.models import Models
+from lossframe._settings import REFERENCES
 from lossframe._tables.risk_tables import leaders
 from lossframe._typing import Array
 
@@ -39,7 +41,11 @@ class Scene:
         )
         self.faults: dict[str, str] = {}
         """The error of each model that is missing from a plot."""
-        self.law = models.distribution
+
+    def law(self, model: str) -> Distribution:
+        """Cut off at any ceiling, as the claims are."""
+        whole, ceiling = self.models.distribution(model), self.data.ceiling
+        return whole if ceiling is None or model in REFERENCES else between(whole, 0.0, ceiling)
 
     @lazy
     def staircase(self) -> Staircase:

@@ -6,12 +6,16 @@ import numpy as np
 
 from lossframe._document.run import Findings
 from lossframe._plots.axes import NothingToDraw
-from lossframe._typing import Array
+from lossframe._typing import Array, Mask
+
+_FROM_ZERO = 0.1  # of its end, where a log scale starts a band from zero
+_COARSE = 0.8  # the start of a band, as a share of its end
 
 
 class Staircase:
     """`x` and `survival` trace the product-limit estimate: exactly where the document keeps every
-    step, and through exact points where it keeps groups of them."""
+    step, and through exact points where it keeps groups of them. For claims in bands they are
+    the `edges`, which are joined by straight lines."""
 
     def __init__(self, findings: Findings) -> None:
         if findings.steps is None:
@@ -33,8 +37,28 @@ class Staircase:
         # A step stands at its middle, and a group at the middle of its last claim.
         half = np.minimum((before - after) / 2, np.where(single, 1.0, 0.5 / self._claims.n))
         self._ends, self._levels = ends[before > after], (after + half)[before > after]
+        self.edges, self.is_coarse = np.empty(0), False
+        if steps.lower is not None:
+            self._through_bands(np.where(single, steps.lower, ends), ends, before, after, single)
+
+    def _through_bands(
+        self, lower: Array, ends: Array, before: Array, after: Array, single: Mask
+    ) -> None:
+        corners = np.column_stack([single & (lower > 0), np.ones_like(single)]).ravel()
+        self.x = np.append(np.column_stack([lower, ends]).ravel()[corners], self.high)
+        self.survival = np.append(np.column_stack([before, after]).ravel()[corners], self.unplaced)
+        self.low = float(lower[0] or _FROM_ZERO * ends[0])
+        self.edges = np.unique(np.append(self.low, self.x))
+        self.is_coarse = bool(np.median(lower / ends) < _COARSE)
+        is_band = lower < ends
+        levels = np.where(is_band, after, (before + after) / 2)
+        levels = np.where(single, levels, after)
+        shown = (before > after) & (levels > 0)
+        self._ends, self._levels = ends[shown], levels[shown]
 
     def sf(self, x: Array) -> Array:
+        if self.low < self.x[0]:  # a band from zero
+            return np.asarray(np.interp(x, np.append(0, self.x), np.append(1, self.survival)))
         return np.asarray(np.interp(x, self.x, self.survival, left=1.0))
 
     def quantile(self, level: float) -> float:

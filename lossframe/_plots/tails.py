@@ -30,7 +30,9 @@ def mean_excess(ax: Axes, scene: Scene) -> None:
         raise NothingToDraw("There are too few different claims to study their tail.")
     thresholds, seen = np.array([(row.threshold, row.value) for row in rows], dtype=float).T
     cap = steps.high if steps.unplaced else math.inf
-    if steps.unplaced:
+    if steps.is_coarse:
+        raise NothingToDraw("The bands are too wide to fix a mean excess.")
+    if steps.unplaced or np.isnan(seen).any():
         seen = np.array([steps.area_above(u) for u in thresholds]) / steps.sf(thresholds)
     dots: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 2.6, "zorder": 3}
     curve(ax, thresholds, seen, Look(INK), "claims", **dots)
@@ -81,6 +83,8 @@ def hill(ax: Axes, scene: Scene) -> None:
 
 def _tail(scene: Scene) -> Tail:
     scene.staircase  # noqa: B018 - raises for counts and segments, which have no tail
+    if scene.document.tail is None:
+        raise NothingToDraw("The tail alone cannot be studied under differing ceilings.")
     if not (tail := scene.document.tail) or len(tail.hill) < 2:
         raise NothingToDraw("There are too few different claims to study their tail.")
     return tail

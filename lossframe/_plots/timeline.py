@@ -48,6 +48,9 @@ def years(ax: Axes, scene: Scene) -> None:
         np.array([getattr(row, key) for row in rows.values()], dtype=float)
         for key in ("min", "q1", "median", "q3", "max")
     )
+    if np.isnan([q1, median, q3]).any():
+        raise NothingToDraw("The bands leave the quartiles of a year unknown.")
+    low, high = np.fmin(low, q1), np.fmax(high, q3)
     ax.vlines(at, low, high, color=MUTED, linewidth=0.8, zorder=1)
     ax.bar(at, q3 - q1, 0.6, q1, color=BARS, edgecolor=MUTED, linewidth=0.6, zorder=2)
     ax.hlines(median, at - 0.3, at + 0.3, color=INK, linewidth=1.5, zorder=3)

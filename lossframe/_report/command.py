@@ -13,6 +13,7 @@ from lossframe._document.run import Document
 _NOT_KEYWORDS = ("weight_by", "figures")
 _DEFAULTS = {
     "rank_by": defaults.RANK_BY,
+    "method": defaults.METHOD,
     "confidence": defaults.CONFIDENCE,
     "risk": ",".join(defaults.RISK),
     "levels": ",".join(map(str, defaults.LEVELS)),

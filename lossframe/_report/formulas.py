@@ -7,11 +7,12 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from lossframe._distributions.atoms import WithAtoms
 from lossframe._distributions.base import Distribution
 from lossframe._document.fits import FitRecord
 from lossframe._errors import described
 from lossframe._families.family import Family
-from lossframe._results.models import Models
+from lossframe._results.models import Models, fitted_distribution
 
 _WORD = re.compile(r"(?<![\w.])[A-Za-z_][\w.]*")
 _FUNCTIONS = ("F", "S", "f", "P")
@@ -29,7 +30,12 @@ def recipe(fit: FitRecord, models: Models) -> Recipe:
     values = dict(fit.params)
     try:
         formulas = list(_formulas(models.family(fit), "", "", values, {}))
-        check, excuse = _check(models.ground_up(fit), models.distribution(fit.family)), ""
+        own = fitted_distribution(models.family(fit), fit)
+        check, excuse = _check(own, own.above(models.data.deductible)), ""
+        if isinstance(whole := models.ground_up(fit), WithAtoms):
+            terms = "".join(f" + {p!r} * (x < {x:.15g})" for x, p in whole.atoms.items())
+            rest = 1 - math.fsum(whole.atoms.values())
+            formulas.append(("with the atoms", f"S_all(x) = {rest!r} * S(x){terms}"))
     except Exception as error:  # a plugin's fault costs only its own formula
         formulas, check, excuse = [], "", described(error)
     words = {word for _, formula in formulas for word in _WORD.findall(formula)}

@@ -21,6 +21,7 @@ from lossframe._report.charts import Chart, Charts
 from lossframe._report.formulas import recipe
 from lossframe._report.templating import asset, rendered
 from lossframe._results.models import Models
+from lossframe._settings import METHOD
 from lossframe._tables import count_tables, data_tables, fit_tables, risk_tables
 from lossframe._tables.table import Table
 
@@ -45,6 +46,7 @@ def report_html(models: Models) -> str:
         label=criterion_label,
         about_data=_about_data(scene, charts),
         ranking=tables.ranking(document, settings.rank_by),
+        method_note=settings.method != METHOD and fit_tables.method_note(settings.method),
         failures=tables.failures(document),
         nesting=_nesting(document, leaders) if leaders else (None, None),
         diagnostics=_diagnostics(scene, charts) if leaders else None,
@@ -91,6 +93,7 @@ def _about_data(scene: Scene, charts: Charts) -> dict[str, Any]:
     return {
         "summary": tables.summary(data),
         "years": data_tables.years_table(data),
+        "atoms": data_tables.atoms_sentence(data) if data.atoms else None,
         "charts": drawn,
         "beyond": share(beyond) if beyond else None,
     }
@@ -115,6 +118,7 @@ def _diagnostics(scene: Scene, charts: Charts) -> dict[str, Any]:
         return {"excuse": str(reason)}
     return {
         "complete": steps.complete,
+        "banded": steps.edges.size > 0,
         "cap": steps.high if steps.unplaced else None,
         "density": charts.draw("Density", densities.density),
         "cdf": charts.draw("Distribution function", probabilities.cdf),

@@ -43,8 +43,8 @@ def ranking(findings: Findings, rank_by: str, most: int | None = None) -> Table 
         behind,
         (lambda value: figure(value, digits=3)) if rank_by in best.pvalues else _difference,
     )
-    columns = [_Column("weight", lambda e: e.weight or 1e-300, share), lead]
-    columns.append(_Column("k", lambda e: e.k))
+    columns = [_Column("weight", lambda e: e.weight or 1e-300, share)] * (best.weight is not None)
+    columns += [lead, _Column("k", lambda e: e.k)]
     table = _by_model("", fitted, columns)
     return replace(
         table,
@@ -165,7 +165,7 @@ def segment_fits(document: Document) -> Table | None:
             params = [f"{n} {figure(v, best.se[n])}" for n, v in best.params.items()]
             seen = [figure(asked.of(segment.empirical)) for asked in figures]
             label = risk_tables.segment_label(segment)
-            rows.append([label, best.family, ", ".join(params), share(weight), *seen])
+            rows.append([label, best.family, ", ".join(params), share(weight or None), *seen])
     columns = ["segment", "best model", "parameters", "weight"]
     columns += [f"empirical {asked.label}" for asked in figures]
     return Table("", columns, rows, (), (0, 1, 2)) if rows else None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lossframe._document.claims import Data
-from lossframe._numbers import counted, exact, figure, listed
+from lossframe._numbers import counted, exact, figure, first_few, listed, share
 from lossframe._tables.table import Table
 
 _STATISTICS = {
@@ -31,9 +31,26 @@ def data_sentences(data: Data) -> list[str]:
         sentences.append(f"The smallest deductible is {exact(data.deductible)}.")
     if data.censored:
         sentences.append(f"At a limit: {counted(data.censored, 'claim')}.")
+    if data.ceiling:
+        sentences.append(f"The largest ceiling is {exact(data.ceiling)}.")
+    if data.open:
+        sentences.append(f"Open, and shown as recorded: {counted(data.open, 'claim')}.")
+    if data.banded:
+        sentences.append(f"Known only within a band: {counted(data.banded, 'claim')}.")
+    if data.atoms:
+        sentences.append(atoms_sentence(data))
     if dropped := [f"{n:,} {why.replace('_', ' ')}" for why, n in data.dropped.items()]:
         sentences.append(f"Rows dropped: {listed(dropped)}.")
     return sentences + list(data.notes)
+
+
+def atoms_sentence(data: Data) -> str:
+    largest = sorted(data.atoms, key=lambda atom: -atom.share)
+    named = first_few([f"{atom.amount:,.12g} ({share(atom.share)})" for atom in largest], 6)
+    return (
+        f"Atoms, each with its own probability: {named}. Parameters, criteria and tests are of the "
+        f"other {exact(data.fitted)} claims. Risk figures and prices include the atoms."
+    )
 
 
 def summary_table(data: Data) -> Table:

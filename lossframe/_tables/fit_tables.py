@@ -7,7 +7,7 @@ from lossframe._document.fits import BOUNDARY, SKIPPED, FitRecord
 from lossframe._document.run import Findings, Settings
 from lossframe._numbers import UNKNOWN, chance, counted, exact, figure, share
 from lossframe._ranking.order import criterion_label
-from lossframe._settings import SHOWN_TESTS
+from lossframe._settings import METHOD, SHOWN_TESTS
 from lossframe._tables.table import Table, interval
 
 _NOTED = 8  # the leading fits whose notes are spelled out
@@ -25,28 +25,39 @@ def score_text(value: float | None) -> str:
     return figure(value, digits=3) if value is None or abs(value) > 1e10 else f"{value:,.2f}"
 
 
+def method_note(method: str) -> str:
+    return (
+        f"Fitted by {method}. Information criteria, weights and likelihood-ratio tests need maximum "
+        "likelihood, so there are none. Standard errors and intervals come only from --bootstrap."
+    )
+
+
 def ranking_table(findings: Findings, settings: Settings, most: int) -> Table:
     fitted = findings.ranked
     failed = findings.fits[len(fitted) :]
     rank_by, resampled = settings.rank_by, findings.bootstrap is not None
     tests = [name for name in SHOWN_TESTS if fitted and name in fitted[0].criteria]
+    if not findings.data.counts and len(tests) > 2:  # bands suit all three, and two have room
+        tests = [name for name in tests if fitted[0].criteria[name] is not None][-2:]
     names = list(
         dict.fromkeys([*([] if resampled else ["nll"]), rank_by, *([] if resampled else tests)])
     )
-    columns = ["#", "family", "k", *map(criterion_label, names), "weight"]
+    has_weights = settings.method == METHOD
+    columns = ["#", "family", "k", *map(criterion_label, names), *["weight"] * has_weights]
     columns += ["wins", *(f"p {criterion_label(name)}" for name in tests)] if resampled else []
     rows = []
     for fit in fitted[:most]:
         mark = _MARKS[fit.status] + (" =" if fit.same_as is not None else "")
         row = [str(fit.rank), fit.family + mark, str(fit.k)]
-        row += [*(criterion_text(fit, name) for name in names), share(fit.weight or 1e-300)]
+        row += [criterion_text(fit, name) for name in names]
+        row += [share(fit.weight or 1e-300)] * has_weights
         if fit.bootstrap:
             row += [
                 share(fit.bootstrap.wins),
                 *(chance(fit.pvalues.get(n)) for n in tests),
             ]
         rows.append(row)
-    notes = []
+    notes = [] if has_weights else [method_note(settings.method)]
     if len(fitted) > most:
         notes.append(f"--json and --out hold {counted(len(fitted) - most, 'more model')}.")
     if any(fit.status == BOUNDARY for fit in fitted[:most]):
@@ -85,7 +96,7 @@ def parameter_table(fit: FitRecord, confidence: float | None = None) -> Table:
         f"{_DERIVED.get(name, name + ' (derived)')}: {figure(value, digits=7)}"
         for name, value in fit.derived.items()
     ]
-    if resampled and confidence:
+    if resampled and confidence and fit.wald:
         notes.append("The p-values are Wald's, from the curvature at the fit, not the bootstrap's.")
     return Table(f"Parameters of {fit.family}", columns, rows, [*notes, *(fit.remarks or ())])
 
