@@ -5,6 +5,7 @@ import sys
 from importlib import import_module
 
 NAMES = ("burr", "runs", "scaling", "reading", "aggregate", "plugin", "report", "families")
+STUDIES = ("backtest",)  # of accuracy, which run only when they are named
 
 
 def seconds(value: float) -> str:
@@ -20,9 +21,16 @@ def ratio(value: float) -> str:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # peers get one thread too
-    if unknown := set(sys.argv[1:]) - set(NAMES):
-        sys.exit(f"There is no benchmark {min(unknown)!r}. Choose from {', '.join(NAMES)}.")
+    if unknown := set(sys.argv[1:]) - {*NAMES, *STUDIES}:
+        sys.exit(
+            f"There is no benchmark {min(unknown)!r}. Choose from {', '.join(NAMES + STUDIES)}."
+        )
     for name in sys.argv[1:] or NAMES:
+        if name in STUDIES:
+            print(f"\n### {name}\n")
+            for line in import_module(f"benchmarks.{name}").lines():
+                print(line, flush=True)
+            continue
         print(f"\n### {name}\n\n| job | ours | peer | its time | speed-up | target | note |")
         print("| --- | --: | --- | --: | --: | --: | --- |")
         for row in import_module(f"benchmarks.{name}").run():
@@ -32,4 +40,5 @@ def main() -> None:
             print(f"| {' | '.join([*cells, ratio(speed_up), aim, row['note']])} |", flush=True)
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -16,6 +16,7 @@ from lossframe._document.risk import Asked
 from lossframe._errors import InputError
 from lossframe._numbers import listed
 from lossframe._plots import counts, densities, intervals, probabilities, tails, timeline
+from lossframe._plots import recommended as pooled
 from lossframe._plots.axes import NothingToDraw
 from lossframe._plots.scene import Scene
 from lossframe._registry.loading import registry
@@ -33,14 +34,26 @@ __all__ = [
     "months",
     "pp",
     "qq",
+    "recommended",
     "risk",
     "rootogram",
     "segments",
     "survival",
+    "tail_index",
     "years",
 ]
 
 _Models = str | Iterable[str] | None
+
+
+def recommended(result: Result, *, ax: Axes | None = None) -> Axes:
+    """The recommended survival curve with its band, the large claims and the best family."""
+    return _drawn(pooled.survival, _scene(result), ax)
+
+
+def tail_index(result: Result, *, ax: Axes | None = None) -> Axes:
+    """The recommended tail index, and the estimates at each threshold."""
+    return _drawn(pooled.tail_index, _scene(result), ax)
 
 
 def histogram(result: Result, *, log: bool = True, ax: Axes | None = None) -> Axes:
@@ -116,7 +129,7 @@ def risk(
 
 
 def segments(result: Result, measure: str, argument: float, *, ax: Axes | None = None) -> Axes:
-    """A risk figure of the run for the 25 largest segments, each by its best model."""
+    """A risk figure of the run for the 25 largest segments, as recommended for each."""
     scene = _scene(result)
     return _drawn(intervals.segments, scene, ax, _asked(scene, measure, argument))
 

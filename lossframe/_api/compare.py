@@ -21,8 +21,11 @@ from lossframe._errors import InputError
 from lossframe._families.family import Family
 from lossframe._ranking.plan import Plan, criteria_for, profile_targets, ranking_name
 from lossframe._ranking.risk import figures_of
+from lossframe._recommended.figures import whole_of
+from lossframe._recommended.overruling import tail_index_of, threshold_of
 from lossframe._registry.expansion import Choice, choose_families
 from lossframe._registry.loading import registry
+from lossframe._registry.parsing import number_text
 from lossframe._results.environment import environment
 from lossframe._results.files import check_folder
 from lossframe._results.models import Models
@@ -39,6 +42,8 @@ def compare(
     risk: str | Iterable[str] = defaults.RISK,
     levels: str | float | Iterable[float] = defaults.LEVELS,
     confidence: float = defaults.CONFIDENCE,
+    threshold: float | str | None = None,
+    tail_index: str | tuple[float, float] | None = None,
     profile: str | float | Iterable[str | float] | None = None,
     holdout: float | None = None,
     holdout_latest: bool = False,
@@ -78,6 +83,8 @@ def compare(
         holdout or 0.0,
         holdout_latest,
         profile_targets(profile, chosen),
+        threshold_of(threshold),
+        tail_index_of(tail_index),
     )
     claims = _claims(claims, counts, reading)
     if scheduler is None:
@@ -103,7 +110,9 @@ def _result(claims: Claims, plan: Plan, families: Choice, runner: Runner) -> Res
         version=__version__,
         settings=_settings(plan, families, claims),
         environment=environment(used),
-        segments=runner.map("segments", partial(analyse_segment, plan), segments)
+        segments=runner.map(
+            "segments", partial(analyse_segment, plan, whole_of(findings)), segments
+        )
         if segments
         else [],
     )
@@ -164,4 +173,6 @@ def _settings(plan: Plan, families: Choice, claims: Claims) -> Settings:
         holdout_latest=bool(plan.holdout_latest),
         bootstrap=int(plan.bootstrap) or None,
         seed=int(plan.seed),
+        threshold=plan.threshold,
+        tail_index="..".join(map(number_text, plan.tail_index)) if plan.tail_index else None,
     )

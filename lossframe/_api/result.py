@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,11 +11,13 @@ from lossframe._api.fit import Fit
 from lossframe._claims.claims import Claims
 from lossframe._distributions.base import Distribution
 from lossframe._document import codec
+from lossframe._document.risk import Ranged
 from lossframe._lazy import lazy
 from lossframe._results.files import write_atomically
 from lossframe._results.loading import read_result
-from lossframe._results.models import AVERAGE, Models, NoSuchFit
+from lossframe._results.models import AVERAGE, RECOMMENDED, Models, NoSuchFit
 from lossframe._results.spreadsheet import fits_csv, table_rows
+from lossframe._settings import CONFIDENCE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,11 +67,26 @@ class Result:
         """The model-averaged distribution of a claim that reaches the file."""
         return self.distribution(AVERAGE)
 
+    @property
+    def recommended(self) -> Distribution:
+        """The distribution to book, of a claim that reaches the file."""
+        return self.distribution(RECOMMENDED)
+
+    def figure(
+        self, function: Callable[[Distribution], float], confidence: float = CONFIDENCE
+    ) -> Ranged:
+        """Any function of the recommended distribution, as `value`, `low` and `high`.
+
+        For example, `result.figure(lambda d: d.layer(400_000, 100_000))`. The interval allows for
+        doubt about the parameters, the family and the threshold.
+        """
+        return self._models.ensemble.figure(function, confidence)
+
     def distribution(self, model: str = "best") -> Distribution:
         """The distribution of a claim that reaches the file, as in the risk table.
 
-        `model` is a family, `best`, `average`, `finite_average` (which leaves out the models whose
-        mean is infinite, or finite only in name), `empirical` or `kde`.
+        `model` is a family, `recommended`, `best`, `average`, `finite_average` (which leaves out
+        the models whose mean is infinite, or finite only in name), `empirical` or `kde`.
         """
         return self._models.distribution(model)
 

@@ -66,13 +66,18 @@ def _as_recorded(claims: Claims, capped: Mask | None) -> tuple[Array, Array]:
     return distinct(amounts[rows], None if claims.weight is None else claims.weight[rows])
 
 
+def heaps_among(values: Array, weights: Array) -> list[int]:
+    """Their places among distinct, ascending amounts, with the largest heap first."""
+    if values.size < _FEWEST_VALUES:
+        return []
+    heavy = np.flatnonzero(weights >= max(_HEAP_SHARE * weights.sum(), _HEAP_CLAIMS)).tolist()
+    return sorted((i for i in heavy if _stands_out(weights, i)), key=lambda i: -weights[i])
+
+
 def _heaps(values: Array, weights: Array, skipped: list[int]) -> str | None:
     n = float(weights.sum())
-    heavy = np.flatnonzero(weights >= max(_HEAP_SHARE * n, _HEAP_CLAIMS)).tolist()
-    heaps = [i for i in heavy if _stands_out(weights, i) and i not in skipped]
-    if not heaps:
+    if not (heaps := [i for i in heaps_among(values, weights) if i not in skipped]):
         return None
-    heaps.sort(key=lambda i: -weights[i])
     named = ", ".join(f"{_shown(values[i])} ({weights[i] / n:.1%})" for i in heaps[:5])
     more = f" and {len(heaps) - 5} more" if len(heaps) > 5 else ""
     return (

@@ -30,6 +30,16 @@ def complain(kind: str, message: str, keep_lines: bool = False) -> None:
     click.echo(f"{kind}: {text}", err=True)
 
 
+@contextmanager
+def warnings_after(warnings: Iterable[str]) -> Iterator[None]:
+    """They are shown even if a reader such as `head` has closed the pipe."""
+    try:
+        yield
+    finally:
+        for warning in warnings:
+            complain("Warning", warning)
+
+
 def print_sections(sections: Iterable[Section]) -> None:
     from rich.console import Console
 
@@ -39,7 +49,8 @@ def print_sections(sections: Iterable[Section]) -> None:
     console.width = min(max(console.width, _WIDTH), 120) if console.is_terminal else _WIDTH
     with console.capture() as captured:
         show(console, sections)
-    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    if lines := captured.get().splitlines():
+        click.echo("\n".join(line.rstrip() for line in lines))
 
 
 def print_json(document: Any) -> None:

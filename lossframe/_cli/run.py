@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -11,7 +11,16 @@ import lossframe as lf
 from lossframe import _settings as defaults
 from lossframe._cli import options
 from lossframe._cli.options import flag, switch
-from lossframe._cli.output import complain, print_json, print_sections, progress_shown
+from lossframe._cli.output import (
+    complain,
+    print_json,
+    print_sections,
+    progress_shown,
+    warnings_after,
+)
+
+if TYPE_CHECKING:
+    from lossframe._document.run import Document
 
 _reading = options.together(
     flag("--column", "COL", "The column of amounts or counts, where several could be meant."),
@@ -41,6 +50,8 @@ _reading = options.together(
 @flag("--rank-by", "NAME", "Any criterion, or holdout_nll.", default=defaults.RANK_BY)
 @options.risk
 @options.confidence
+@flag("--threshold", "X", "Where the recommended tail starts; by default several are pooled.")
+@flag("--tail-index", "LOW..HIGH", "Your own 95% range for the Pareto index, as its prior.")
 @flag("--profile", "LIST", "Profile-likelihood intervals of these parameters or quantile levels.")
 @flag("--holdout", "SHARE", "Also fit without this share of claims, and judge on it.", type=float)
 @switch("--holdout-latest", "Hold out the latest claims by --date, not random ones.")
@@ -49,8 +60,11 @@ _reading = options.together(
 @options.jobs
 @flag("--scheduler", "ADDRESS", "Run the work on this Dask cluster.")
 @flag("--out", "DIR", "Write result.json, fits.csv and report.html here.", type=Path)
+@switch("--full", "Print every table, and not one screen.")
 @options.as_json
-def run(file: str, out: Path | None, as_json: bool, where: Any, by: Any, **flags: Any) -> None:
+def run(
+    file: str, out: Path | None, full: bool, as_json: bool, where: Any, by: Any, **flags: Any
+) -> None:
     """Fit, rank, test and price the claims in FILE ('-' is standard input)."""
     from lossframe._results.files import check_folder
 
@@ -60,17 +74,29 @@ def run(file: str, out: Path | None, as_json: bool, where: Any, by: Any, **flags
         result = lf.compare(file, where=list(where) or None, by=by, progress=progress, **flags)
     # Written first, since a reader such as `head` may close the pipe before all is printed.
     written = result._write_folder(out) if out is not None and result.fits[0].rank else []
-    document = result._models.document
+    closing = ", ".join(map(str, written))
     try:
-        if as_json:
-            print_json(document)
-        else:
-            from lossframe._tables.text import run_sections
-
-            print_sections(run_sections(document))
+        _show(result._models.document, as_json, full, closing)
     finally:
-        for warning in result.warnings:
-            complain("Warning", warning)
         if written:
-            complain("Wrote", ", ".join(map(str, written)))
+            complain("Wrote", closing)
     result.best  # noqa: B018 - where nothing was fitted this raises, and earlier output stays
+
+
+def _show(document: Document, as_json: bool, full: bool, closing: str) -> None:
+    """The warnings come straight after the figures that they bear on."""
+    if as_json:
+        with warnings_after(document.warnings):
+            print_json(document)
+        return
+    from lossframe._tables import text
+
+    used = text.height([*document.warnings, closing])
+    answer = text.answer_sections(document)
+    answer = answer if full else text.within(answer, text.SCREEN // 2)
+    with warnings_after(document.warnings):
+        print_sections(answer)
+    if any(answer):
+        click.echo()
+    used += text.height(answer)
+    print_sections(text.full_sections(document) if full else text.brief_sections(document, used))

@@ -12,6 +12,7 @@ from lossframe._claims.claims import Claims
 from lossframe._claims.observed import observe
 from lossframe._claims.timeline import timeline
 from lossframe._comparison.description import describe, with_deductibles
+from lossframe._comparison.reservations import reservations
 from lossframe._comparison.verdict import verdict
 from lossframe._comparison.warnings import beyond_the_data, failed_refits, faults
 from lossframe._diagnostics.frequencies import frequencies_of
@@ -31,6 +32,8 @@ from lossframe._ranking.nesting import likelihood_ratio_tests
 from lossframe._ranking.order import ranked
 from lossframe._ranking.plan import Plan
 from lossframe._ranking.risk import Figure, relative_error, tabled
+from lossframe._recommended.figures import Whole, recommend
+from lossframe._recommended.overruling import check_overruling
 from lossframe._resampling.bootstrap import bootstrap
 from lossframe._resampling.holdout import Split, holdout_record, judge_held_out, split_claims
 from lossframe._settings import FEWEST_CLAIMS, HOLDOUT_NLL
@@ -49,11 +52,13 @@ def analyse_file(claims: Claims, plan: Plan, runner: Runner) -> Findings:
     )
 
 
-def analyse_segment(plan: Plan, segment: tuple[dict[str, str], Claims]) -> Findings:
+def analyse_segment(
+    plan: Plan, whole: Whole | None, segment: tuple[dict[str, str], Claims]
+) -> Findings:
     """A segment that cannot be fitted has no fits, and says why."""
     key, claims = segment
     try:
-        return replace(_analyse(claims, plan, Runner())[0], key=key)
+        return replace(_analyse(claims, plan, Runner(), whole)[0], key=key)
     except InputError as error:
         data = describe(claims)
         return Findings(
@@ -61,13 +66,17 @@ def analyse_segment(plan: Plan, segment: tuple[dict[str, str], Claims]) -> Findi
         )
 
 
-def _analyse(claims: Claims, plan: Plan, runner: Runner) -> tuple[Findings, Experience]:
+def _analyse(
+    claims: Claims, plan: Plan, runner: Runner, whole: Whole | None = None
+) -> tuple[Findings, Experience]:
     # The claims are described first, so that the sorted copy which that takes can be let go.
     warnings, data = cautions(claims), describe(claims)
     if data.censored:
         vars(claims).pop("_distinct", None)
     experience = Experience(observe(claims, ordered=True))
     check_enough(claims, experience.observed, FEWEST_CLAIMS)
+    if whole is None:
+        check_overruling(experience.observed, plan)
     split = split_claims(claims, plan) if plan.holdout else None
     empirical = tabled(plan.figures, partial(_or_none, experience.empirical))
     comparable = empirical if claims.exposure is None else None
@@ -86,7 +95,13 @@ def _analyse(claims: Claims, plan: Plan, runner: Runner) -> tuple[Findings, Expe
 
     best = next(one for one in assessments if one.fit.family == fits[0].family)
     warnings += beyond_the_data(experience, plan, empirical)
+    recommended, sentences = None, []
+    if fitted:
+        recommended = recommend(experience.observed, fitted, reaching, plan, comparable, whole)
+        sentences = verdict(fits, plan, best.lenient_bounds, claims)
+        sentences += reservations(fits, plan, reaching, recommended, experience.observed)
     findings = Findings(
+        recommended=recommended,
         data=with_deductibles(data, experience),
         warnings=[*warnings, *faults(assessments), *failed_refits(fits)],
         empirical=empirical,
@@ -97,7 +112,7 @@ def _analyse(claims: Claims, plan: Plan, runner: Runner) -> tuple[Findings, Expe
         average=average_record(fitted, plan, reaching, comparable),
         references={n: _reference(n, experience, plan, comparable) for n in plan.references},
         bootstrap=resampling,
-        verdict=verdict(fits, plan, best.lenient_bounds, claims) if fitted else [],
+        verdict=sentences,
     )
     return findings, experience
 

@@ -24,6 +24,7 @@ _CHUNK = 1 << 16
 _FAR = 0.5  # a share of an empirical figure
 _SIGNIFICANCE = 0.05
 _TAIL_LEVELS = (0.95, 0.99, 0.999)
+_TELLING = 10  # claims expected above a quantile, from which a tail twice too light would show
 _TAIL_DEVIANCE = 5.73  # chi-square's 5% point, shared among the three levels
 
 
@@ -155,11 +156,15 @@ def _tail(models: list[Model], plan: Plan, fitted: Distribution, claims: Claims)
         if expected >= 1:
             deviance = 2 * ((seen * math.log(seen / expected) if seen else 0) - seen + expected)
             misses.append((deviance, level, seen, expected))
-    if not misses:
-        return "There are too few large claims to check its tail."
-    deviance, level, seen, expected = max(misses)
+    deviance, level, seen, expected = max(misses, default=(0.0, 0.0, 0.0, 0.0))
     if deviance < _TAIL_DEVIANCE:
-        return f"The number of large claims agrees with its tail{_far_figure(models[0].fit, plan)}."
+        far = _far_figure(models[0].fit, plan)
+        if not (telling := [miss[1] for miss in misses if miss[3] >= _TELLING and miss[1] > 0.95]):
+            return f"There are too few large claims to check its tail{far and f', and {far}'}."
+        return (
+            f"The number of large claims agrees with its tail as far as its "
+            f"{100 * max(telling):g}% quantile{far and f', but {far}'}."
+        )
     scored = [e for e, _ in models if e.criteria.get(TAIL_CRITERION) is not None]
     better = min(scored, key=lambda e: e.criteria[TAIL_CRITERION] or 0, default=models[0].fit)
     return (
@@ -174,7 +179,7 @@ def _far_figure(best: FitRecord, plan: Plan) -> str:
     """The right number of large claims can still be of the wrong size."""
     errors = [(chosen.cell(best.risk).arp or 0, chosen.label) for chosen in plan.figures]
     error, label = max((pair for pair in errors if pair[0] < math.inf), default=(0, ""))
-    return f", but its {label} is {share(error)} off the empirical one" if error > _FAR else ""
+    return f"its {label} is {share(error)} off the empirical one" if error > _FAR else ""
 
 
 def _exceedances(fitted: Distribution, claims: Claims, level: float) -> tuple[float, float]:

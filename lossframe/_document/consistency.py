@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from itertools import pairwise
 from typing import Any
 
@@ -10,6 +11,7 @@ from msgspec import UNSET
 
 from lossframe._document.codec import Damage
 from lossframe._document.fits import FAILED, FitRecord
+from lossframe._document.recommended import Tails
 from lossframe._document.risk import RiskTable
 from lossframe._document.run import Document, Findings, Settings
 
@@ -53,6 +55,11 @@ def _check_findings(findings: Findings, settings: Settings, path: str) -> None:
         total = math.fsum(fit.weight or 0 for fit in fitted)
         _holds(abs(total - 1) < 1e-6, f"the weights in {path}fits add up to {total:g}, not 1")
         tables["average.risk"] = findings.average.risk if findings.average else {}
+    if recommended := findings.recommended:
+        tables["recommended.risk"] = recommended.risk
+        _holds(bool(recommended.tail) != findings.data.counts, f"{path}recommended has no tail")
+        if recommended.tail:
+            _check_tail(recommended.tail, f"{path}recommended.tail")
     tables |= {f"references.{name}.risk": one.risk for name, one in findings.references.items()}
     for name, table in tables.items():
         for asked in settings.figures:
@@ -61,6 +68,19 @@ def _check_findings(findings: Findings, settings: Settings, path: str) -> None:
     if cells := findings.frequencies:
         lists = [cells.counts, cells.labels, cells.observed, *(f.expected or () for f in fitted)]
         _holds(len(set(map(len, lists))) == 1 and bool(lists[0]), f"{path}frequencies lacks cells")
+
+
+def _check_tail(tail: Tails, where: str) -> None:
+    knots, index = tail.knots, tail.index.value or 0
+    _holds(0 < index < math.inf and bool(tail.thresholds), f"{where} is partial")
+    sizes = len(knots.x) == len(knots.hazard) > len(knots.rise) == len(knots.claims)
+    _holds(sizes and knots.hazard[0] == 0, f"the lists in {where}.knots do not match")
+    for column in (knots.x, knots.hazard):
+        _holds(all(a <= b for a, b in pairwise(column)), f"{where}.knots is out of order")
+    for one in tail.thresholds:
+        is_knot = 0 < bisect_right(knots.x, one.amount) <= len(knots.rise) + 1
+        is_drawn = len(one.shapes) == len(one.log_scales) > 0
+        _holds(is_knot and is_drawn, f"{where}.thresholds does not match its knots")
 
 
 def _check_fit(fit: FitRecord, findings: Findings, where: str) -> None:

@@ -8,6 +8,7 @@ from msgspec import UNSET, Meta, UnsetType
 
 from lossframe._document.claims import Data, Frequencies, Steps, Tail
 from lossframe._document.fits import Average, Bootstrap, FitRecord, Holdout, NestedTest, Reference
+from lossframe._document.recommended import Recommended
 from lossframe._document.record import Record, Share, Whole
 from lossframe._document.risk import Asked, RiskTable
 
@@ -47,6 +48,8 @@ class Settings(ReadingOptions, frozen=True, kw_only=True):
     holdout_latest: bool
     bootstrap: Whole | None
     seed: Whole
+    threshold: float | None = None
+    tail_index: str | None = None
 
 
 class Environment(Record, frozen=True):
@@ -62,6 +65,7 @@ class Findings(Record, frozen=True, kw_only=True):
     key: dict[str, str] = {}
     data: Data
     warnings: list[str]
+    recommended: Recommended | None = None
     empirical: RiskTable[float | None]
     frequencies: Frequencies | None = None
     holdout: Holdout | None = None

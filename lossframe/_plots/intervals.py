@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lossframe._document.risk import Asked, Estimated
 from lossframe._plots.axes import NothingToDraw, finite, frame, name_ticks, scale
-from lossframe._plots.palette import INK, MUTED, NEUTRAL, Look
+from lossframe._plots.palette import INK, MUTED, NEUTRAL, RECOMMENDED_LOOK, Look
 from lossframe._plots.scene import Scene
-from lossframe._tables.risk_tables import leaders, priced, segment_label
+from lossframe._tables.recommended_tables import booked
+from lossframe._tables.risk_tables import priced, segment_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,7 +24,6 @@ class Row(NamedTuple):
     name: str
     cell: Estimated
     look: Look
-    label: str = ""
 
 
 def risk(ax: Axes, scene: Scene, asked: Asked) -> None:
@@ -37,22 +37,19 @@ def risk(ax: Axes, scene: Scene, asked: Asked) -> None:
 
 
 def segments(ax: Axes, scene: Scene, asked: Asked) -> None:
-    """The largest segments, each by its own best model."""
+    """The largest segments, each by its own recommended distribution."""
     document = scene.document
     fitted = [findings for findings in document.segments if findings.fits and findings.fits[0].rank]
     if not fitted:
         raise NothingToDraw("No segment was fitted. Segments come from by= or --by.")
     largest = sorted(range(len(fitted)), key=lambda i: -fitted[i].data.n)[:MOST_SEGMENTS]
-    coloured = {fit.family for fit in leaders(document)}
-    rows: list[Row] = []
-    for findings in (fitted[i] for i in sorted(largest)):
-        best = findings.fits[0]
-        name = best.family if best.family in coloured else "another model"
-        label = "" if any(row.label == name for row in rows) else name
-        look = scene.looks.get(name, NEUTRAL)
-        rows.append(Row(segment_label(findings), asked.of(best.risk), look, label))
-    whole = asked.of(document.fits[0].risk).value if document.ranked else None
-    _draw(ax, rows, asked.label, whole, "whole file")
+    rows = [
+        Row(segment_label(findings), asked.of(risk), RECOMMENDED_LOOK)
+        for findings in (fitted[i] for i in sorted(largest))
+        if (risk := booked(findings))
+    ]
+    whole = booked(document)
+    _draw(ax, rows, asked.label, asked.of(whole).value if whole else None, "whole file")
 
 
 def _draw(ax: Axes, rows: list[Row], label: str, reference: float | None, of: str) -> None:
@@ -107,4 +104,4 @@ def _draw_row(ax: Axes, place: int, row: Row, left: float, right: float) -> None
                 ax.plot([end], [place], marker=arrow, **mark)
     # Arrowheads are triangles, so every estimate is a dot.
     marker = "o" if value <= right else ">"
-    ax.plot([min(value, right)], [place], marker=marker, label=row.label, **mark)
+    ax.plot([min(value, right)], [place], marker=marker, **mark)

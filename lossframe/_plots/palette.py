@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from lossframe._document.run import Findings
+from lossframe._results.models import RECOMMENDED
 from lossframe._tables.risk_tables import leaders
 
 INK = "#1f2933"
@@ -26,12 +27,13 @@ class Look(NamedTuple):
 
 
 NEUTRAL = Look(MUTED)
+RECOMMENDED_LOOK = Look("#6b2d8b")
 
 
 def looks(findings: Findings) -> dict[str, Look]:
     """The leaders first, so that no two of them share a colour; then the rest, in rank order."""
     names = dict.fromkeys(e.family for e in [*leaders(findings), *findings.fits] if e.rank)
-    count, found = len(_COLOURS), {}
+    count, found = len(_COLOURS), {RECOMMENDED: RECOMMENDED_LOOK}
     for place, name in enumerate(names):
         pattern = (place + place // count) % count
         found[name] = Look(_COLOURS[place % count], _DASHES[pattern], _MARKERS[pattern])

@@ -32,6 +32,8 @@ class Plan:
     holdout: float = 0.0
     holdout_latest: bool = False
     profile: Sequence[str] = ()
+    threshold: float | None = None
+    tail_index: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         check_confidence(self.confidence)

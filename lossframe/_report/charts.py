@@ -21,6 +21,7 @@ from lossframe._report.svg import DPI, svg_of, text_width
 _WIDTH, _HEIGHT = 400, 250
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 14, 8, 38
 _ROW = 19
+_WIDER = 1.4
 _FONT = 10
 _GLYPHS = {"o": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼", "P": "✚"}
 
@@ -49,7 +50,12 @@ class Charts:
         self._drawn = 0
 
     def draw(
-        self, title: str, plot: Callable[..., None], *options: Any, by_row: bool = False
+        self,
+        title: str,
+        plot: Callable[..., None],
+        *options: Any,
+        by_row: bool = False,
+        wide: bool = False,
     ) -> Chart:
         """`by_row` is for a plot with a name on each row, whose height follows their number."""
         figure = Figure(dpi=DPI, frameon=False)
@@ -59,7 +65,7 @@ class Charts:
         except (NothingToDraw, LossframeError) as reason:
             return Chart(title, excuse=str(reason))
         _restyle(ax)
-        _place(figure, ax, by_row)
+        _place(figure, ax, by_row, _WIDER * _WIDTH if wide else _WIDTH)
         self._drawn += 1
         svg = Markup(svg_of(figure, f"plot{self._drawn}", title))
         return Chart(title, svg, tuple(map(self._key, *ax.get_legend_handles_labels())))
@@ -86,15 +92,15 @@ def _restyle(ax: Axes) -> None:
         label.set(color=MUTED, size=_FONT)
 
 
-def _place(figure: Figure, ax: Axes, by_row: bool) -> None:
+def _place(figure: Figure, ax: Axes, by_row: bool, width: float) -> None:
     """Margins and labels are set outright, since measuring them costs as much as drawing."""
     ticks = ax.yaxis.get_major_formatter().format_ticks(list(ax.yaxis.get_majorticklocs()))
     widest = max((text_width(tick, _FONT - 0.5) for tick in ticks), default=0.0)
-    left = min(1.06 * widest + 10, 0.55 * _WIDTH) if by_row else max(_LEFT, widest + 29)
+    left = min(1.06 * widest + 10, 0.55 * width) if by_row else max(_LEFT, widest + 29)
     tall = _ROW * (len(ticks) + 0.2) if by_row else _HEIGHT - _TOP - _BOTTOM
-    wide, height = _WIDTH - left - _RIGHT, tall + _TOP + _BOTTOM
-    figure.set_size_inches(_WIDTH / DPI, height / DPI)
-    ax.set_position((left / _WIDTH, _BOTTOM / height, wide / _WIDTH, tall / height))
+    wide, height = width - left - _RIGHT, tall + _TOP + _BOTTOM
+    figure.set_size_inches(width / DPI, height / DPI)
+    ax.set_position((left / width, _BOTTOM / height, wide / width, tall / height))
     ax.xaxis.set_label_coords(0.5, -24 / tall)
     ax.yaxis.set_label_coords((13 - left) / wide, 0.5)
     ax.set_title("", y=1.0)

@@ -9,7 +9,7 @@ from lossframe._document.run import Document
 from lossframe._numbers import counted
 from lossframe._report import tables
 from lossframe._report.templating import rendered
-from lossframe._tables import fit_tables, risk_tables
+from lossframe._tables import fit_tables, recommended_tables, risk_tables
 
 _MOST_RANKED = 10
 _MOST_SEGMENTS = 30
@@ -20,7 +20,9 @@ def fit_html(fit: FitRecord, n: float) -> str:
     if fit.nll is not None:
         parameters = fit_tables.parameter_table(fit)
         shown = [replace(parameters, title=""), tables.correlations(fit)]
-    return rendered("notebook.html", fit=fit, n=n, sentences=[], warnings=[], tables=shown)
+    return rendered(
+        "notebook.html", fit=fit, n=n, answer=None, sentences=[], warnings=[], tables=shown
+    )
 
 
 def result_html(document: Document) -> str:
@@ -42,6 +44,7 @@ def result_html(document: Document) -> str:
     return rendered(
         "notebook.html",
         fit=None,
+        answer=recommended_tables.figures_table(document),
         sentences=document.verdict or ["No family could be fitted."],
         warnings=document.warnings,
         tables=[replace(table, sort_keys=()) for table in shown if table],

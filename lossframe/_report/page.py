@@ -6,13 +6,21 @@ import base64
 import hashlib
 from dataclasses import replace
 from pathlib import PureWindowsPath
-from typing import Any
+from typing import Any, NamedTuple
 
 from lossframe._document.claims import Data
 from lossframe._document.fits import FitRecord
 from lossframe._document.run import Document
 from lossframe._numbers import share
-from lossframe._plots import counts, densities, intervals, probabilities, tails, timeline
+from lossframe._plots import (
+    counts,
+    densities,
+    intervals,
+    probabilities,
+    recommended,
+    tails,
+    timeline,
+)
 from lossframe._plots.axes import NothingToDraw
 from lossframe._plots.scene import Scene
 from lossframe._ranking.order import criterion_label
@@ -20,8 +28,8 @@ from lossframe._report import command, tables
 from lossframe._report.charts import Chart, Charts
 from lossframe._report.formulas import recipe
 from lossframe._report.templating import asset, rendered
-from lossframe._results.models import Models
-from lossframe._tables import count_tables, data_tables, fit_tables, risk_tables
+from lossframe._results.models import RECOMMENDED, Models
+from lossframe._tables import count_tables, data_tables, fit_tables, recommended_tables, risk_tables
 from lossframe._tables.table import Table
 
 # These keep a sweep of hundreds of models or segments small. The tables still list every one.
@@ -41,8 +49,11 @@ def report_html(models: Models) -> str:
         settings=settings,
         name=_name(data),
         leaders=leaders,
-        colours={e.family: scene.looks[e.family].colour for e in leaders},
+        colours={n: scene.looks[n].colour for n in (RECOMMENDED, *(e.family for e in leaders))},
         label=criterion_label,
+        booked=recommended_tables.booked(document),
+        subject=recommended_tables.subject(data),
+        tail=_tail(scene, charts),
         about_data=_about_data(scene, charts),
         ranking=tables.ranking(document, settings.rank_by),
         failures=tables.failures(document),
@@ -67,6 +78,25 @@ def _name(data: Data) -> str:
     if data.source in (None, "-") or data.source.startswith("<"):
         return "Claim counts" if data.counts else "Claims"
     return PureWindowsPath(data.source).name  # which knows both kinds of slash
+
+
+class _Tail(NamedTuple):
+    survival: Chart
+    indices: Chart
+    thresholds: Table
+    levels: Table
+
+
+def _tail(scene: Scene, charts: Charts) -> _Tail | None:
+    found = scene.document.recommended
+    if not (found and found.tail):
+        return None
+    return _Tail(
+        charts.draw("The recommended survival curve", recommended.survival, wide=True),
+        charts.draw("Tail index by threshold", recommended.tail_index),
+        recommended_tables.thresholds_table(found.tail, scene.confidence),
+        recommended_tables.return_levels_table(scene.models),
+    )
 
 
 def _about_data(scene: Scene, charts: Charts) -> dict[str, Any]:

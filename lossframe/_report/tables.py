@@ -15,6 +15,7 @@ from lossframe._numbers import UNKNOWN, chance, figure, percent, share
 from lossframe._ranking.order import criterion_label, distinct_models
 from lossframe._tables import data_tables, risk_tables
 from lossframe._tables.fit_tables import criterion_text, score_text
+from lossframe._tables.recommended_tables import booked
 from lossframe._tables.table import Table, estimate, its_range
 
 
@@ -147,7 +148,8 @@ def segments(document: Document) -> Table | None:
     rows, keys = [], []
     parts = [*document.segments, document]
     for findings, row, own in zip(parts, table.rows, table.sort_keys, strict=True):
-        cells = [asked.of(best.risk) for best in findings.ranked[:1] for asked in settings.figures]
+        risk = booked(findings)
+        cells = [asked.of(risk) for asked in settings.figures] if risk else []
         blanks = len(settings.figures) - len(cells)
         rows.append(woven(row, [*map(its_range, cells), *[UNKNOWN] * blanks]))
         keys.append(woven(own, [*(cell.high for cell in cells), *[None] * blanks]))

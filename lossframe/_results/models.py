@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import cast
 
 from msgspec.structs import asdict
 
@@ -10,16 +11,20 @@ from lossframe._diagnostics.staircase import empirical_from
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.kde import KernelDensity
 from lossframe._document.fits import FitRecord
+from lossframe._document.recommended import Recommended
 from lossframe._document.run import Document, Findings
 from lossframe._errors import FitError, InputError, LossframeError, suggestion
 from lossframe._families.family import Family
 from lossframe._lazy import lazy
 from lossframe._ranking.averaging import averaged, members, with_mean
 from lossframe._ranking.order import Model
+from lossframe._recommended.draws import COUNT_DRAWS, central_curve, curve_ensemble, parameter_draws
+from lossframe._recommended.ensemble import Ensemble
 from lossframe._registry.expansion import one_family
 from lossframe._settings import REFERENCES
 
 BEST, AVERAGE, FINITE_AVERAGE = "best", "average", "finite_average"
+RECOMMENDED = "recommended"
 
 
 class NoSuchFit(InputError, KeyError):
@@ -79,6 +84,8 @@ class Models:
 
     def distribution(self, model: str) -> Distribution:
         """Of a claim that reaches the file."""
+        if model == RECOMMENDED:
+            return self._central
         if model in (AVERAGE, FINITE_AVERAGE):
             return averaged(self.members(model), self.reaching)
         if model not in REFERENCES:
@@ -87,6 +94,29 @@ class Models:
             raise InputError(f"A segment does not keep its claims. Use lossframe.{model} on them.")
         steps = empirical_from(self.findings.steps, self.data)
         return steps if model == "empirical" else KernelDensity(steps)
+
+    @property
+    def recommended(self) -> Recommended:
+        if self.best and self.findings.recommended is None:
+            raise InputError(
+                "This result was saved without a recommended distribution. Run the claims again, "
+                "or choose a model such as best or average."
+            )
+        return cast(Recommended, self.findings.recommended)
+
+    @lazy
+    def ensemble(self) -> Ensemble:
+        """The recommended distribution, with its draws."""
+        if tail := self.recommended.tail:
+            return curve_ensemble(tail)
+        return Ensemble(
+            self._central, parameter_draws(self.members(AVERAGE), self.family, COUNT_DRAWS)
+        )
+
+    @lazy
+    def _central(self) -> Distribution:
+        tail = self.recommended.tail
+        return central_curve(tail) if tail else self.distribution(AVERAGE)
 
     def __reduce__(self) -> tuple[type[Models], tuple[object, ...]]:
         return Models, (self.whole, self.families, self.findings)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from msgspec.structs import replace
+
 from lossframe._document.claims import TailShape
 from lossframe._document.fits import BOUNDARY, SKIPPED, FitRecord
 from lossframe._document.run import Findings, Settings
-from lossframe._numbers import UNKNOWN, chance, counted, exact, figure, share
-from lossframe._ranking.order import criterion_label
+from lossframe._numbers import UNKNOWN, chance, counted, exact, figure, first_few, share
+from lossframe._ranking.order import criterion_label, distinct_models
 from lossframe._settings import SHOWN_TESTS
 from lossframe._tables.table import Table, interval
 
+_LEADING = 5
 _NOTED = 8  # the leading fits whose notes are spelled out
 _MARKS = {"boundary": " *", "ok": ""}
 _DERIVED = {"nll_transformed": "NLL on the transformed scale"}
@@ -61,6 +64,21 @@ def ranking_table(findings: Findings, settings: Settings, most: int) -> Table:
     if len(failed) > most:
         notes.append(f"{len(failed) - most:,} more failed.")
     return Table(f"Ranking by {criterion_label(rank_by)}", columns, rows, notes, (1,))
+
+
+def leading_table(findings: Findings, settings: Settings) -> Table:
+    """The best few different models, each with the weight of all its names."""
+    if not (models := distinct_models(findings.fits)):
+        return ranking_table(findings, settings, _LEADING)
+    leading = [replace(fit, weight=weight, note="") for fit, weight in models[:_LEADING]]
+    table = ranking_table(replace(findings, fits=leading), settings, _LEADING)
+    notes = list(table.notes)
+    if leading[-1].rank != len(leading):
+        notes.append("The ranks between are other names for these distributions.")
+    if failed := [fit.family for fit in findings.fits if not fit.rank]:
+        notes.append(f"Not fitted: {first_few(failed)}.")
+    title = f"{table.title}: the first {len(leading)} of {counted(len(models), 'model')}"
+    return Table(title, table.columns, table.rows, notes, table.text_columns)
 
 
 def parameter_table(fit: FitRecord, confidence: float | None = None) -> Table:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from lossframe._document.fits import BOUNDARY, FitRecord
 from lossframe._document.risk import Asked, Compared, Estimated, FitFigure
 from lossframe._document.run import Document, Findings
 from lossframe._numbers import UNKNOWN, counted, exact, figure, first_few, percent, share
 from lossframe._ranking.order import distinct_models, near_ties
+from lossframe._results.models import RECOMMENDED
+from lossframe._tables.recommended_tables import booked
 from lossframe._tables.table import Table, estimate, its_range
 
 _FEWEST_LEADERS, _MOST_LEADERS = 3, 6
@@ -23,8 +27,10 @@ def leaders(findings: Findings) -> list[FitRecord]:
 
 
 def priced(findings: Findings, fits: list[FitRecord], asked: Asked) -> list[tuple[str, Estimated]]:
-    """One figure by each of these models, by the density estimate, and by the model average."""
+    """One figure as recommended, and by these models, the density estimate and the average."""
     cells: list[tuple[str, Estimated]] = [(fit.family, asked.of(fit.risk)) for fit in fits]
+    if findings.recommended:
+        cells.insert(0, (RECOMMENDED, asked.of(findings.recommended.risk)))
     for name, reference in findings.references.items():
         seen = asked.of(reference.risk)
         cells += [(name, Compared(seen.value, None, None, seen.arp))] * (name != "empirical")
@@ -51,7 +57,7 @@ def risk_notes(findings: Findings) -> list[str]:
     is_averaged = average and len(average.models) > 1
     if findings.bootstrap is not None:
         but = ", but the average's are from the delta method" if is_averaged else ""
-        notes.append(f"Intervals are from the bootstrap{but}.")
+        notes.append(f"The families' intervals are from the bootstrap{but}.")
     if data.deductible:
         notes.append(
             "Figures are for a claim that reaches the file, above the smallest deductible of "
@@ -90,10 +96,11 @@ def segments_table(document: Document, most_figures: int | None = None) -> Table
     for label, findings in [*((segment_label(s), s) for s in segments), ("(whole file)", document)]:
         row = [label, exact(findings.data.n)]
         keys.append([None, findings.data.n, None])
-        if findings.fits and (best := findings.fits[0]).rank:
+        if (risk := booked(findings)) is not None:
+            best = findings.fits[0]
             row.append(best.family + (" *" if best.status == BOUNDARY else ""))
-            row += [estimate(asked.of(best.risk)) for asked in figures]
-            keys[-1] += [asked.of(best.risk).value for asked in figures]
+            row += [estimate(asked.of(risk)) for asked in figures]
+            keys[-1] += [asked.of(risk).value for asked in figures]
         else:
             keys[-1] += [None] * len(figures)
             row += ["not fitted", *[UNKNOWN] * len(figures)]
@@ -104,6 +111,8 @@ def segments_table(document: Document, most_figures: int | None = None) -> Table
         notes[_MOST_EXCUSED:] = [f"{len(notes) - _MOST_EXCUSED:,} more were not fitted."]
     if any(row[2].endswith("*") for row in rows):
         notes.append("* boundary: the likelihood keeps rising towards a limit.")
+    if document.recommended:
+        notes.append("Figures are the recommended ones. A thin segment borrows the file's tail.")
     columns = [
         ", ".join(segments[0].key),
         "rows" if document.data.counts else "claims",
@@ -111,6 +120,20 @@ def segments_table(document: Document, most_figures: int | None = None) -> Table
         *(f.label for f in figures),
     ]
     return Table("Segments", columns, rows, notes, (0, 2), keys)
+
+
+def segment_ranges_table(document: Document) -> Table | None:
+    """Where there is room for little: one figure of each segment, with its interval."""
+    if not (table := segments_table(document, most_figures=1)) or len(table.columns) < 4:
+        return table
+    [asked] = [one for one in document.settings.figures if one.label == table.columns[-1]]
+    risks = [booked(findings) for findings in (*document.segments, document)]
+    rows = [
+        [*row, its_range(asked.of(risk)) if risk else UNKNOWN]
+        for row, risk in zip(table.rows, risks, strict=True)
+    ]
+    columns = [*table.columns, f"{percent(document.settings.confidence)} interval"]
+    return replace(table, columns=columns, rows=rows, sort_keys=())
 
 
 def _row(name: str, cell: Estimated) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterable
+from dataclasses import replace
 
 from rich import box
 from rich.console import Console
@@ -13,11 +14,13 @@ from rich.text import Text
 from lossframe._document.fits import FitRecord
 from lossframe._document.run import Document
 from lossframe._numbers import exact
-from lossframe._tables import count_tables, data_tables, fit_tables, risk_tables
+from lossframe._tables import count_tables, data_tables, fit_tables, recommended_tables, risk_tables
 from lossframe._tables.escaping import printable
 from lossframe._tables.table import Table
 
-WIDTH = 80
+WIDTH, SCREEN = 80, 60
+_FEWEST_ROWS = 5
+_CUT = "--full prints the rows that are left out."
 _MOST_RANKED = 40
 _MOST_AT_PROMPT = 10
 _RULED_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
@@ -39,10 +42,33 @@ def show(console: Console, sections: Iterable[Section]) -> None:
             console.print(Text(printable(note)))
 
 
-def run_sections(document: Document) -> list[Section]:
+def answer_sections(document: Document) -> list[Section]:
+    """What comes before the warnings."""
+    return [recommended_tables.figures_table(document)]
+
+
+def brief_sections(document: Document, lines_used: int) -> list[Section]:
+    """What follows the warnings, cut to end within one screen."""
     settings, leaders = document.settings, risk_tables.leaders(document)
+    extras = [
+        risk_tables.segment_ranges_table(document),
+        fit_tables.profile_table(leaders, settings.confidence),
+        *fit_tables.holdout_tables(document, leaders)[:1],
+    ]
+    sections = [
+        *_explanation(document),
+        fit_tables.leading_table(document, settings),
+        *extras,
+        " ".join([*data_tables.data_sentences(document.data), "--full prints every table."]),
+    ]
+    return within(sections, SCREEN - lines_used)
+
+
+def full_sections(document: Document) -> list[Section]:
+    settings, leaders = document.settings, risk_tables.leaders(document)
+    tail = document.recommended.tail if document.recommended else None
     sections: list[Section] = [
-        " ".join(document.verdict) or "No family could be fitted.",
+        *_explanation(document),
         data_tables.summary_table(document.data),
         data_tables.years_table(document.data),
         fit_tables.ranking_table(document, settings, _MOST_RANKED),
@@ -55,9 +81,47 @@ def run_sections(document: Document) -> list[Section]:
             risk_tables.risk_table(document, settings.figures, settings.confidence, leaders),
             fit_tables.profile_table(leaders, settings.confidence),
             *fit_tables.holdout_tables(document, leaders),
+            recommended_tables.thresholds_table(tail, settings.confidence) if tail else None,
             fit_tables.tail_table(document),
         ]
     return [*sections, risk_tables.segments_table(document, most_figures=2)]
+
+
+def _explanation(document: Document) -> list[Section]:
+    return [
+        document.recommended.description if document.recommended else None,
+        " ".join(document.verdict) or "No family could be fitted.",
+    ]
+
+
+def height(sections: Iterable[Section]) -> int:
+    """In lines, with a blank one after each."""
+    return sum(_as_text([section]).count("\n") + 2 for section in sections if section)
+
+
+def within(sections: Iterable[Section], lines: int) -> list[Section]:
+    """Takes rows from the longest table, and then leaves out the last ones, until they fit."""
+    kept = [_cut(section, lines) for section in sections if section]
+    heights = [height([section]) for section in kept]
+    while (over := sum(heights) - 1 - lines) > 0:
+        tables = {i: one for i, one in enumerate(kept) if isinstance(one, Table)}
+        if not tables:
+            break
+        i = max(tables, key=lambda i: len(tables[i].rows))
+        if (rows := len(tables[i].rows)) > _FEWEST_ROWS:
+            kept[i] = _cut(tables[i], max(rows - over, _FEWEST_ROWS))
+            heights[i] = height([kept[i]])
+        else:
+            del kept[max(tables)], heights[max(tables)]
+    return kept
+
+
+def _cut(section: Section, rows: int) -> Section:
+    if not isinstance(section, Table) or len(section.rows) <= rows:
+        return section
+    return replace(
+        section, rows=section.rows[:rows], notes=list(dict.fromkeys([_CUT, *section.notes]))
+    )
 
 
 def fit_text(fit: FitRecord, n: float) -> str:
@@ -73,6 +137,7 @@ def fit_text(fit: FitRecord, n: float) -> str:
 def result_text(document: Document) -> str:
     return _as_text(
         [
+            recommended_tables.figures_table(document),
             " ".join(document.verdict or document.warnings),
             fit_tables.ranking_table(document, document.settings, _MOST_AT_PROMPT),
             risk_tables.segments_table(document, most_figures=2),

@@ -25,8 +25,11 @@ def strict(text):
 
 
 def test_the_main_job_reads_well_at_80_columns():
-    done = lossframe("run", *MAIN, "--by", "Class", "--holdout", "0.2", "--profile", "0.99")
-    assert done.exit_code == 0
+    job = ["run", *MAIN, "--by", "Class", "--holdout", "0.2", "--profile", "0.99"]
+    brief, done = lossframe(*job), lossframe(*job, "--full")
+    assert brief.exit_code == done.exit_code == 0
+    assert len(brief.output.splitlines()) <= 60 and "Segments" in brief.stdout
+    assert brief.stdout.startswith("Recommended for one claim above")
     lines = done.stdout.splitlines()
     assert max(map(len, lines)) <= 80 and "…" not in done.stdout
     titles = [
@@ -38,7 +41,7 @@ def test_the_main_job_reads_well_at_80_columns():
         "Segments",
     ]
     assert [line for line in lines if line in titles] == titles
-    assert "is the best of" in lines[0]
+    assert lines[:7] == brief.stdout.splitlines()[:7]
 
 
 def test_json_is_strict_and_alone():

@@ -40,7 +40,7 @@ def text_of(page, id):
 def test_sections_come_in_order(full):
     page = full._report_html()
     assert " ".join(sections(page)) == (
-        "verdict data ranking fit risk parameters holdout bootstrap segments reproduce"
+        "verdict tail fit risk data ranking parameters holdout bootstrap segments reproduce"
     )
     assert len(plots_in(page)) == 4 + 8 + 4 + 2
     assert full.to_dict()["data"]["sha256"] in page
@@ -120,7 +120,7 @@ def test_segments_report_alone_even_where_they_were_not_fitted(amounts):
     assert "Too few claims" in few._repr_html_()
     page = many._report_html()
     assert "class = many" in page
-    assert len(plots_in(page)) == 4
+    assert len(plots_in(page)) == 6
 
 
 def test_a_model_that_raises_costs_only_its_own_curves(plain, markup):
@@ -180,7 +180,10 @@ def test_hundreds_of_segments_and_models_stay_small(plain):
 
 
 def test_a_headline_that_the_claims_contradict_says_so(amounts):
-    assert ", far higher" in lf.compare(amounts, "exponential")._report_html()
+    assert (
+        ", far higher"
+        in lf.compare(amounts, "exponential", tail_index="40..50", threshold=1)._report_html()
+    )
 
 
 def test_a_notebook_shows_estimates_and_keeps_names_as_text(plain, amounts, awkward, markup):

@@ -14,7 +14,7 @@ import lossframe as lf
 from lossframe._cli import commands
 from lossframe._results.loading import from_json
 from lossframe._results.spreadsheet import fits_csv
-from lossframe._tables.text import run_sections
+from lossframe._tables.text import full_sections
 
 AMOUNTS, COUNTS = (Path(__file__).with_name(n) for n in ("format1.json", "format1_counts.json"))
 
@@ -166,7 +166,7 @@ def test_whatever_loads_can_be_used(path):
         except lf.LossframeError:
             refused += 1
             continue
-        assert run_sections(models.document)
+        assert full_sections(models.document)
         assert fits_csv(models.document)
         assert models.distribution("average").ppf(0.9) > 0
     assert refused > 100

@@ -1,0 +1,211 @@
+"""A survival curve that is straight between knots on log axes, so that every figure is exact."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lossframe._distributions.base import Distribution, exp_or_inf
+from lossframe._lazy import lazy
+from lossframe._native import core
+from lossframe._native.core import LOGCDF, LOGPDF, LOGSF
+from lossframe._typing import Array
+
+_GAUSS = np.array([-1, 0, 1]) * math.sqrt(0.15) + 0.5, np.array([5, 8, 5]) / 18
+_BEYOND = np.expm1(np.linspace(0.05, 9, 180))  # distances in logs past the last knot
+
+
+class Curve(Distribution):
+    """`hazard` is minus the log survival at each ascending knot `x`, and starts at 0.
+
+    A repeated knot is a heap, which `pdf` leaves out. Past the last knot the tail is Pareto.
+    """
+
+    def __init__(self, x: Array, hazard: Array, index: float, areas: Array | None = None) -> None:
+        self.x, self.hazard, self._index = x, hazard, index
+        if areas is not None:
+            vars(self)["_areas"] = areas
+
+    @property
+    def tail_index(self) -> float:
+        return self._index
+
+    def support(self) -> tuple[float, float]:
+        return float(self.x[0]), math.inf
+
+    def __repr__(self) -> str:
+        return f"<survival curve from {self.x[0]:g}, with tail index {self._index:.3g}>"
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """Of one level without arrays, since an interval asks it of hundreds of curves."""
+        if type(q) is not float or not 0 < q < 1:
+            return super().ppf(q)
+        target = -math.log1p(-q)
+        i = int(self.hazard.searchsorted(target)) - 1
+        start, rise = self.x.item(i), target - self.hazard.item(i)
+        if i + 1 == self.x.size:
+            return start * math.exp(min(rise / self._index, 709.0))
+        share = rise / (self.hazard.item(i + 1) - self.hazard.item(i))
+        return start * (self.x.item(i + 1) / start) ** share
+
+    def above(self, deductible: float) -> Distribution:
+        if not self.x[0] < deductible < math.inf:
+            return super().above(deductible)
+        first = int(self.x.searchsorted(deductible, side="right"))
+        reached = -self._log(LOGSF, np.array([float(deductible)]))
+        rest = np.maximum(self.hazard[first:] - reached, 0.0)
+        return Curve(np.append(deductible, self.x[first:]), np.append(0.0, rest), self._index)
+
+    def cell_areas(self, edges: Array) -> Array:
+        """The area under the curve between each of many ascending amounts and the next."""
+        first, last = self.x.searchsorted([edges[0], edges[-1]], side="right")
+        inner = self.x[first:last]
+        places = edges.searchsorted(inner)
+        x = np.insert(edges, places, inner)
+        hazard = np.insert(-self._log_anywhere(LOGSF, edges), places, self.hazard[first:last])
+        # An edge that falls on a heap stands after it, and so the order holds.
+        starts = np.arange(edges.size - 1) + places.searchsorted(
+            np.arange(edges.size - 1), side="right"
+        )
+        areas: Array = np.add.reduceat(areas_between(np.maximum(x, 1e-300), hazard), starts)
+        return areas
+
+    @lazy
+    def _areas(self) -> Array:
+        return areas_between(self.x, self.hazard)
+
+    @lazy
+    def _logx(self) -> Array:
+        return core.log(self.x)
+
+    @lazy
+    def _slopes(self) -> Array:
+        """The Pareto index of the piece that starts at each knot."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            slopes = np.diff(self.hazard) / np.log(self.x[1:] / self.x[:-1])
+        return np.append(np.nan_to_num(slopes, nan=math.inf, posinf=math.inf), self._index)
+
+    def _scaled(self, factor: float) -> Distribution:
+        return Curve(self.x * factor, self.hazard, self._index)
+
+    def _log(self, what: int, x: Array, logx: Array | None = None) -> Array:
+        logx = core.log(x) if logx is None else logx
+        i = self.x.searchsorted(x, side="right") - 1
+        slope = np.where(i < 0, 0.0, self._slopes[i])
+        i = np.maximum(i, 0)
+        log_sf: Array = 0.0 - self.hazard[i] - slope * np.maximum(logx - self._logx[i], 0.0)
+        if what == LOGPDF:
+            return log_sf + core.log(slope) - logx
+        return core.log1mexp(log_sf) if what == LOGCDF else log_sf
+
+    def _sorted_log_sf(self, x: Array) -> Array:
+        return self._log(LOGSF, x)
+
+    def _quantile(self, log_cdf: Array, log_sf: Array) -> Array:
+        i = np.maximum(self.hazard.searchsorted(-log_sf) - 1, 0)
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            x = self.x[i] * np.exp((-log_sf - self.hazard[i]) / self._slopes[i])
+        return np.where(np.isnan(log_cdf), np.nan, np.where(log_sf == 0, self.x[0], x))
+
+    def _draws(self, log_sf: Array) -> Array:
+        return self._quantile(log_sf, log_sf)
+
+    @lazy
+    def _log_median(self) -> float:
+        return math.log(self.ppf(0.5))
+
+    def _layer(self, limit: float, attachment: float) -> float:
+        if not (limit > 0 and 0 <= attachment < math.inf):
+            return super()._layer(limit, attachment)
+        low, high = max(attachment, self.x.item(0)), attachment + limit
+        if high <= low:
+            return float(limit * self.sf(attachment))
+        i, j = (int(self.x.searchsorted(end, side="right")) - 1 for end in (low, high))
+        if i == j:
+            return low - attachment + self._piece(i, low, high)
+        inside = self._piece(i, low, self.x.item(i + 1)) + self._piece(j, self.x.item(j), high)
+        return low - attachment + inside + float(self._areas[i + 1 : j].sum())
+
+    def _piece(self, i: int, low: float, high: float) -> float:
+        """The area between two amounts that both lie in the piece from one knot."""
+        start, hazard, slope = self.x.item(i), self.hazard.item(i), self._index
+        if i + 1 < self.x.size:
+            slope = (self.hazard.item(i + 1) - hazard) / math.log(self.x.item(i + 1) / start)
+        height = low * math.exp(-hazard - slope * math.log(low / start))
+        if high == math.inf:
+            return height / (slope - 1) if slope > 1 else math.inf
+        width = math.log(high / low)
+        growth = (1 - slope) * width
+        return height * width * (math.expm1(min(growth, 709.0)) / growth if growth else 1.0)
+
+    def _log_area(self, order: float, low: float, high: float) -> float:
+        start = max(low, float(self.x[0]))
+        top = high if high < math.inf else max(start, float(self.x[-1]))
+        logs = [-math.inf]
+        if low < (sure := min(start, high)):
+            logs.append(order * math.log(sure) + math.log1p(-((low / sure) ** order)))
+        if start < top:
+            first, last = self.x.searchsorted([start, top], side="right")
+            ends = -self._log(LOGSF, np.array([start, top]))
+            x = np.concatenate([[start], self.x[first:last], [top]])
+            hazard = np.concatenate([ends[:1], self.hazard[first:last], ends[1:]])
+            logs.append(math.log(order) + _log_total(order * np.log(x) - hazard, np.log(x)))
+        if high == math.inf:
+            if order >= self._index:
+                return math.inf
+            height = order * math.log(top) + float(self.logsf(top))
+            logs.append(height + math.log(order / (self._index - order)))
+        return float(np.logaddexp.reduce(logs))
+
+    def _moment(self, order: float) -> float:
+        if order >= 0:
+            return self._layer(math.inf, 0.0) if order == 1 else super()._moment(order)
+        heights = order * (self._logx - self._logx[0]) - self.hazard
+        beyond = math.exp(heights[-1]) / (self._index - order)
+        area = math.exp(_log_total(heights, self._logx)) + beyond
+        return exp_or_inf(order * self._logx[0]) * (1 + order * area)
+
+    def _nodes(self) -> tuple[Array, Array]:
+        """Gauss's points in the probability of each piece."""
+        at, weights = _GAUSS
+        ends = np.append(self.hazard, self.hazard[-1] + np.arange(1, 40))
+        hazard = (ends[:-1, None] + np.diff(ends)[:, None] * at).ravel()
+        mass = (np.diff(ends)[:, None] * weights).ravel() * np.exp(-hazard)
+        return self._draws(-hazard[mass > 0]), mass[mass > 0] / mass.sum()
+
+    def _distorted_mean(self, distort: Callable[[Array], Array]) -> float:
+        at, weights = _GAUSS
+        logx = np.append(self._logx, self._logx[-1] + _BEYOND)
+        hazard = np.append(self.hazard, self.hazard[-1] + self._index * _BEYOND)
+        nodes, hazards = ((v[:-1, None] + np.diff(v)[:, None] * at).ravel() for v in (logx, hazard))
+        with np.errstate(over="ignore"):
+            heights = np.exp(nodes + distort(-hazards)).reshape(-1, at.size)
+        return float(self.x[0] + np.diff(logx) @ heights @ weights)
+
+
+def areas_between(x: Array, hazard: Array) -> Array:
+    """Under a curve from each knot to the next; `hazard` may have a row for each of many."""
+    width = np.log(x[1:] / x[:-1])
+    growth = width - np.diff(hazard)
+    growth[growth == 0] = 1e-300
+    heights = core.exp(-hazard[..., :-1].ravel()) * core.expm1(growth.ravel())
+    areas: Array = heights.reshape(growth.shape) / growth * (x[:-1] * width)
+    return areas
+
+
+def curves(x: Array, hazards: Array, indices: Array) -> list[Distribution]:
+    """Many on the same knots, with their areas found at once."""
+    rows = zip(hazards, indices.tolist(), areas_between(x, hazards), strict=True)
+    return [Curve(x, *row) for row in rows]
+
+
+def _log_total(log_heights: Array, logx: Array) -> float:
+    """The log of the integral over log x of a function whose log is linear between points."""
+    change = np.maximum(np.abs(np.diff(log_heights)), 1e-300)
+    with np.errstate(divide="ignore"):
+        shares = np.log(np.diff(logx) * -np.expm1(-change) / change)
+    return float(np.logaddexp.reduce(np.maximum(log_heights[1:], log_heights[:-1]) + shares))

@@ -1,0 +1,1 @@
+"""The distribution to book, and the doubt about it. docs/methods.md gives the method."""

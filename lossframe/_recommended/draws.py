@@ -1,0 +1,97 @@
+"""The drawn distributions, rebuilt from a result so that it prices without the claims."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from statistics import NormalDist
+
+import numpy as np
+
+from lossframe._distributions.base import Distribution
+from lossframe._distributions.curve import Curve, curves
+from lossframe._document.fits import FitRecord
+from lossframe._document.recommended import Tails, Threshold
+from lossframe._families.family import Family
+from lossframe._native import core
+from lossframe._ranking.order import Model
+from lossframe._recommended.ensemble import Ensemble
+from lossframe._typing import Array
+
+DRAWS = 480
+COUNT_DRAWS = 120  # whose figures cost far more than a curve's
+_NORMAL = NormalDist()
+
+
+def generator(stream: int) -> np.random.RandomState:
+    """NumPy never changes this generator's numbers, so a saved result keeps its intervals."""
+    return np.random.RandomState(stream)
+
+
+def drawn_hazards(x: Array, rise: Array, claims: Array, thresholds: Sequence[Threshold]) -> Array:
+    """A row for each draw: the claims' own up to its threshold, and a Pareto tail beyond."""
+    rng, blocks = generator(0), []
+    for threshold in thresholds:
+        end = int(x.searchsorted(threshold.amount, side="right"))
+        shapes = np.array(threshold.shapes)[:, None]
+        block = np.zeros((shapes.size, x.size))
+        gammas = rng.standard_gamma(claims[: end - 1], (shapes.size, end - 1))
+        np.cumsum(gammas * (rise / claims)[: end - 1], axis=1, out=block[:, 1:end])
+        rates = shapes[:, 0] * np.exp(-np.array(threshold.log_scales))
+        excess = np.outer(rates, (x[end:] - threshold.amount) / threshold.amount)
+        growth = core.log1p(excess.ravel()).reshape(excess.shape)
+        block[:, end:] = block[:, end - 1 : end] + growth / shapes
+        blocks.append(block)
+    return np.concatenate(blocks)
+
+
+def central_curve(tail: Tails) -> Curve:
+    return Curve(np.array(tail.knots.x), np.array(tail.knots.hazard), tail.index.value or 0.0)
+
+
+def curve_ensemble(tail: Tails, hazards: Array | None = None) -> Ensemble:
+    """`hazards` saves drawing them again."""
+    central, knots = central_curve(tail), tail.knots
+    if hazards is None:
+        rise, claims = np.array(knots.rise), np.array(knots.claims)
+        hazards = drawn_hazards(central.x, rise, claims, tail.thresholds)
+    if tail.lean:
+        # Half lean on the families and half do not, so that intervals hold both views.
+        leaning = hazards[::2] + (central.hazard - np.sort(hazards, axis=0)[len(hazards) // 2])
+        hazards[::2] = np.maximum.accumulate(leaning, axis=1)
+    return Ensemble(central, curves(central.x, hazards, 1 / shapes_of(tail.thresholds)))
+
+
+def shapes_of(thresholds: Sequence[Threshold]) -> Array:
+    return np.concatenate([threshold.shapes for threshold in thresholds])
+
+
+def parameter_draws(
+    models: Sequence[Model], family_of: Callable[[FitRecord], Family], count: int
+) -> list[Distribution]:
+    """Ground-up models in proportion to their weights, each with its parameters drawn from the
+    normal law of their estimate. Opposite draws are paired, which keeps the middle in place."""
+    reached = np.cumsum([model.weight for model in models])
+    pairs = np.diff((reached / reached[-1] * (count // 2)).round(), prepend=0).astype(int)
+    rng, found = generator(1), []
+    for (fit, _), share in zip(models, pairs, strict=True):
+        if not share:
+            continue
+        family = family_of(fit)
+        for moves in _moves(fit, share, rng).tolist():
+            own = zip(family.parameters, fit.params.values(), moves, strict=True)
+            moved = [p._kind.shifted(value, move) if move else value for p, value, move in own]
+            found.append(family.distribution(*moved))
+    return found
+
+
+def _moves(fit: FitRecord, pairs: int, rng: np.random.RandomState) -> Array:
+    """A parameter with no standard error, as on a boundary, stays where it is."""
+    covariance = np.nan_to_num(np.array(fit.cov, dtype=float), posinf=0.0, neginf=0.0)
+    errors = np.sqrt(np.maximum(np.diag(covariance), 0.0))
+    units = np.where(errors > 0, errors, 1.0)
+    sizes, axes = np.linalg.eigh(covariance / np.outer(units, units))
+    root = (axes * np.sqrt(np.maximum(sizes, 0.0))) @ axes.T
+    # Each normal variate takes one of equally likely slices of its upper half.
+    slices = np.array([-_NORMAL.inv_cdf((i + 0.5) / (2 * pairs)) for i in range(pairs)])
+    normal = np.array([rng.permutation(slices) * rng.choice([-1, 1], pairs) for _ in errors]).T
+    return np.asarray(np.concatenate([normal, -normal]) @ root * errors)

@@ -1,0 +1,105 @@
+"""The recommended distribution of a file or a segment, and its risk figures."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lossframe._claims.observed import Observed
+from lossframe._document.fits import FitRecord
+from lossframe._document.recommended import Prior, Recommended, Tails
+from lossframe._document.record import known
+from lossframe._document.risk import FitFigure, RiskTable
+from lossframe._document.run import Findings
+from lossframe._ranking.averaging import Fitted, averaged, members
+from lossframe._ranking.plan import Plan
+from lossframe._ranking.risk import Figure, relative_error, tabled
+from lossframe._recommended import words
+from lossframe._recommended.amounts import amounts_tail
+from lossframe._recommended.draws import COUNT_DRAWS, parameter_draws, shapes_of
+from lossframe._recommended.ensemble import Ensemble, ranged
+from lossframe._recommended.tail import DEFAULT_PRIOR
+from lossframe._typing import Array
+
+_THIN = 1000  # claims, under which a segment borrows its tail
+_BETWEEN_SEGMENTS = 0.1  # the standard deviation of their shapes
+_DECISIVE = 0.2  # the change in a figure, in logs, when the prior moves by its standard deviation
+_HAS_A_SAY = 0.2  # the share of the prior's variance that the claims leave
+_Z95 = 1.96
+
+
+class Whole(NamedTuple):
+    """What a thin segment takes from its file."""
+
+    n: float
+    prior: Prior
+
+
+def whole_of(findings: Findings) -> Whole | None:
+    if not (findings.recommended and findings.recommended.tail):
+        return None
+    shapes = shapes_of(findings.recommended.tail.thresholds)
+    spread = math.hypot(shapes.std(), _BETWEEN_SEGMENTS)
+    return Whole(findings.data.n, Prior("whole file", float(np.median(shapes)), spread))
+
+
+def recommend(
+    observed: Observed,
+    fits: list[FitRecord],
+    fitted: Fitted,
+    plan: Plan,
+    empirical: RiskTable[float | None] | None,
+    whole: Whole | None,
+) -> Recommended:
+    """From ordered claims and their ranked fits. A segment also gets what its `whole` file says."""
+    models, tail = members(fits), None
+    average = averaged(models, fitted)
+    if observed.counts:
+        draws = parameter_draws(models, lambda fit: plan.family(fit.family), COUNT_DRAWS)
+        ensemble = Ensemble(average, draws)
+    else:
+        tail, ensemble = amounts_tail(observed, average, _prior(observed, plan, whole), plan)
+    swayed: list[str] = []
+
+    def cell(figure: Figure) -> FitFigure:
+        try:
+            value, drawn = figure.of(ensemble.central), ensemble.values(figure.of)
+        except Exception:  # a plugin's fault, which each fit reports
+            return FitFigure(None, None, None, None, None)
+        found = ranged(value, drawn, plan.confidence)
+        if tail and tail.prior_share > _HAS_A_SAY and _is_swayed(drawn, tail):
+            swayed.append(figure.label)
+        arp = relative_error(figure, found.value, empirical)
+        return FitFigure(found.value, _error(drawn), found.low, found.high, arp)
+
+    risk = tabled(plan.figures, cell)
+    if tail is None:
+        return Recommended(risk, words.of_counts(models), words.count_doubts(models))
+    return Recommended(risk, words.of_amounts(tail, plan), words.doubts(tail, swayed, plan), tail)
+
+
+def _prior(observed: Observed, plan: Plan, whole: Whole | None) -> Prior:
+    if plan.tail_index is not None:
+        heavy, light = (1 / index for index in plan.tail_index)
+        return Prior("user", (heavy + light) / 2, (heavy - light) / (2 * _Z95))
+    if whole is not None and observed.n < min(_THIN, whole.n):
+        return whole.prior
+    return DEFAULT_PRIOR
+
+
+def _is_swayed(drawn: Array, tail: Tails) -> bool:
+    """Weighs the draws as if the prior's mean were half a standard deviation to either side."""
+    order = np.argsort(drawn)
+    shapes = shapes_of(tail.thresholds)[order]
+    tilt = np.clip((shapes - shapes.mean()) / tail.prior.sd / 2, -20, 20)
+    reached = np.cumsum(np.exp([-tilt, tilt]), axis=1)
+    low, high = (drawn[order[row.searchsorted(row[-1] / 2)]] for row in reached)
+    return bool(high > low * math.exp(_DECISIVE))
+
+
+def _error(drawn: Array) -> float | None:
+    """Half the range of the middle two thirds, since a few wild draws would decide a variance."""
+    low, high = np.sort(drawn)[[drawn.size // 6, -1 - drawn.size // 6]].tolist()
+    return known((high - low) / 2) if high < math.inf else None
