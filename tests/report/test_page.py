@@ -42,7 +42,7 @@ def test_sections_come_in_order(full):
     assert " ".join(sections(page)) == (
         "verdict tail fit risk data ranking parameters holdout bootstrap segments reproduce"
     )
-    assert len(plots_in(page)) == 4 + 8 + 4 + 2
+    assert len(plots_in(page)) == 2 + 4 + 8 + 4 + 2
     assert full.to_dict()["data"]["sha256"] in page
     ids = re.findall(r' id="([^"]*)"', page)
     assert len(ids) == len(set(ids))
