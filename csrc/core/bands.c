@@ -1,8 +1,10 @@
 /* The log probability of a band (a, b], with its gradient, from any kernel.
  *
- *     log S(a) + log(1 - S(b) / S(a))    as a rule;
- *     log F(b) + log(1 - F(a) / F(b))    where F(b) is small, and S may have lost it;
- *     Gauss's three-point rule on the density, where those differences cancel.
+ *     Lobatto's four-point rule on the density, where the band is narrow and that is smooth in it;
+ *     log S(a) + log(1 - S(b) / S(a))    otherwise;
+ *     log F(b) + log(1 - F(a) / F(b))    where F(b) is small, and S may have lost it.
+ *
+ * The differences would cancel on a narrow band, and densities are often far cheaper than tails.
  */
 #include <stdlib.h>
 
@@ -10,13 +12,13 @@
 
 #define AT_ONCE 1024
 #define SMALL_CDF 1e-3
-/* The gap between two log tails, relative to them, that costs a difference four digits, and the
- * one that costs it nearly all. The rule is trusted with the first only on a narrow band. */
-#define CANCELS 1e-4
-#define LOST 1e-12
-#define NARROW 1e-2
-#define TOO_NARROW_TO_CHECK 1e-7
-#define NOISE 1e-11 /* in a log tail; a rule that is further off has met a jump in the density */
+#define NODES 4
+/* The rule errs by under 1e-12 within these: the width over the start, and the first, second and
+ * third differences of the log density. Its nodes include the edges, so no jump can hide. */
+#define NARROW 0.03
+#define MOST_RISE 0.1
+#define MOST_BEND 1e-3
+#define MOST_TWIST 1e-5
 #define FEWEST_TO_INTERPOLATE 64
 
 typedef struct {
@@ -24,8 +26,8 @@ typedef struct {
     const double *params, *upper;
     const lf_request *out;       /* its x are the lower edges */
     double width;                /* of every band, where upper is NULL */
-    double *x, *answers;         /* for three points a band */
-    double *larger, *gap, *work; /* the larger log tail, and the smaller less that */
+    double *x, *answers;         /* for NODES points a band */
+    double *work;
     ptrdiff_t *chosen;
 } bands;
 
@@ -64,8 +66,7 @@ static void by_difference(const bands *b, int what, ptrdiff_t n)
             for (int j = 0; j < rows; j++) lf_row(&r, j)[k] = 0;
         }
         double larger = r.value[big + k], gap = r.value[small + k] - larger;
-        b->larger[i] = larger;
-        b->work[k] = b->gap[i] = larger == -INFINITY ? -INFINITY : gap > 0 ? 0 : gap;
+        b->work[k] = larger == -INFINITY ? -INFINITY : gap > 0 ? 0 : gap;
     }
     lf_maths.log1mexp(b->work, b->x, n);
     for (ptrdiff_t k = 0; k < n; k++) out->value[b->chosen[k]] = r.value[big + k] + b->x[k];
@@ -81,34 +82,30 @@ static void by_difference(const bands *b, int what, ptrdiff_t n)
     }
 }
 
+/* Leaves NaN where it cannot vouch for an answer. */
 static void by_quadrature(const bands *b, ptrdiff_t n)
 {
-    static const double nodes[3] = {0.1127016653792583, 0.5, 0.8872983346207417};
-    static const double weights[3] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
+    static const double nodes[NODES] = {0, 0.27639320225002103, 0.72360679774997897, 1};
+    static const double weights[NODES] = {1.0 / 12, 5.0 / 12, 5.0 / 12, 1.0 / 12};
     const lf_request *out = b->out;
     for (ptrdiff_t k = 0; k < n; k++)
-        for (int q = 0; q < 3; q++)
-            b->x[3 * k + q] = out->x[b->chosen[k]] + nodes[q] * width_of(b, b->chosen[k]);
-    lf_request r = ask(b, LF_LOGPDF, 3 * n);
+        for (int q = 0; q < NODES; q++)
+            b->x[NODES * k + q] = out->x[b->chosen[k]] + nodes[q] * width_of(b, b->chosen[k]);
+    lf_request r = ask(b, LF_LOGPDF, NODES * n);
     double *share = b->x;
-    for (ptrdiff_t k = 0; k < n; k++) {
-        const double *at = r.value + 3 * k;
-        b->work[k] = fmax(at[0], fmax(at[1], at[2]));
-        for (int q = 0; q < 3; q++) share[3 * k + q] = at[q] - b->work[k];
-    }
-    lf_maths.exp(share, share, 3 * n);
-    for (ptrdiff_t k = 0; k < n; k++, share += 3) {
+    for (ptrdiff_t k = 0; k < NODES * n; k++) share[k] = r.value[k] - r.value[k - k % NODES];
+    lf_maths.exp(share, share, NODES * n);
+    for (ptrdiff_t k = 0; k < n; k++, share += NODES) {
         ptrdiff_t i = b->chosen[k];
-        double total = 0, width = width_of(b, i);
-        for (int q = 0; q < 3; q++) total += share[q] *= weights[q];
-        double value = b->work[k] + log(total * width);
-        double miss = fabs(exp(value - b->larger[i]) + expm1(b->gap[i]));
-        int agrees = miss < NOISE * (1 - b->larger[i]) || width < TOO_NARROW_TO_CHECK * out->x[i];
-        if (!(agrees && isfinite(value))) continue;
-        out->value[i] = value;
+        const double *at = r.value + NODES * k;
+        double rise = at[3] - at[0], bend = (at[0] - at[1]) + (at[3] - at[2]), total = 0;
+        double twist = (at[2] - at[1]) - rise * (nodes[2] - nodes[1]);
+        if (!(fabs(rise) < MOST_RISE && fabs(bend) < MOST_BEND && fabs(twist) < MOST_TWIST)) continue;
+        for (int q = 0; q < NODES; q++) total += share[q] *= weights[q];
+        out->value[i] = at[0] + log(total * width_of(b, i));
         for (int j = 0; out->gradient && j < b->kernel->n_params; j++) {
             double sum = 0;
-            for (int q = 0; q < 3; q++) sum += share[q] == 0 ? 0 : share[q] * lf_row(&r, j)[3 * k + q];
+            for (int q = 0; q < NODES; q++) sum += share[q] * lf_row(&r, j)[NODES * k + q];
             lf_row(out, j)[i] = sum / total;
         }
     }
@@ -116,30 +113,32 @@ static void by_quadrature(const bands *b, ptrdiff_t n)
 
 static void answer(const bands *b)
 {
-    ptrdiff_t n = b->out->n, count = 0;
-    for (ptrdiff_t i = 0; i < n; i++) b->chosen[i] = i;
-    by_difference(b, LF_LOGSF, n);
-    for (ptrdiff_t i = 0; i < n; i++)
-        if (b->larger[i] + b->gap[i] > -SMALL_CDF) b->chosen[count++] = i;
-    by_difference(b, LF_LOGCDF, count);
-    count = 0;
-    for (ptrdiff_t i = 0; i < n; i++) {
-        double least = width_of(b, i) < NARROW * b->out->x[i] ? CANCELS : LOST;
-        if (b->out->x[i] > 0 && -b->gap[i] < least * (1 - b->larger[i])) b->chosen[count++] = i;
+    const lf_request *out = b->out;
+    ptrdiff_t count = 0, left = 0;
+    for (ptrdiff_t i = 0; i < out->n; i++) {
+        out->value[i] = NAN;
+        if (width_of(b, i) < NARROW * out->x[i]) b->chosen[count++] = i;
     }
     by_quadrature(b, count);
+    for (ptrdiff_t i = 0; i < out->n; i++)
+        if (isnan(out->value[i])) b->chosen[left++] = i;
+    by_difference(b, LF_LOGSF, left);
+    count = 0;
+    for (ptrdiff_t k = 0; k < left; k++)
+        if (b->answers[left + k] > -SMALL_CDF) b->chosen[count++] = b->chosen[k];
+    by_difference(b, LF_LOGCDF, count);
 }
 
 static void evaluate_directly(const lf_kernel *kernel, const double *params,
                               const lf_request *request, const double *upper, double width)
 {
     size_t most = (size_t)lf_least(request->n, AT_ONCE) + 1, rows = (size_t)kernel->n_params + 1;
-    double *memory = malloc((6 + 3 * rows) * most * sizeof *memory);
+    double *memory = malloc((1 + NODES + NODES * rows) * most * sizeof *memory);
     ptrdiff_t *chosen = malloc(most * sizeof *chosen);
     for (ptrdiff_t start = 0; memory && chosen && start < request->n; start += AT_ONCE) {
         lf_request part = lf_slice(request, start, lf_least(AT_ONCE, request->n - start));
-        bands b = {kernel, params, upper ? upper + start : NULL, &part, width, memory,
-                   memory + 6 * most, memory + 3 * most, memory + 4 * most, memory + 5 * most, chosen};
+        bands b = {kernel, params, upper ? upper + start : NULL, &part, width, memory + most,
+                   memory + (1 + NODES) * most, memory, chosen};
         answer(&b);
     }
     for (ptrdiff_t i = 0; !(memory && chosen) && i < request->n; i++) request->value[i] = NAN;

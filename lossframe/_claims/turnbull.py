@@ -72,11 +72,11 @@ class Sharing:
     band's claims on a few amounts. This shares them out as the model itself expects.
     """
 
-    def __init__(self, observed: Observed) -> None:
+    def __init__(self, observed: Observed, *cuts: Array) -> None:
         self._observed = observed
         closed = np.concatenate([observed.exact.x, observed.bands.ends])
         others = observed.bands.x, observed.censored.x, observed.entries.x, observed.windows.ends
-        ends = np.unique(np.concatenate([closed, *others]))
+        ends = np.unique(np.concatenate([closed, *others, *cuts]))
         self.edges = ends[(ends > observed.deductible) & (ends <= closed.max(initial=0))]
         starts = np.append(observed.deductible, self.edges[:-1])[: self.edges.size]
         x, lower = (np.concatenate([a, observed.exact.x]) for a in (self.edges, starts))

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from lossframe._claims.claims import Claims
 from lossframe._claims.summary import sum_between, summarise
-from lossframe._document.claims import Atom, Data, DeductibleMix, Summary
+from lossframe._document.claims import Atom, Data, DeductibleMix, Summary, Window
 from lossframe._document.record import tally
 from lossframe._fitting.experience import Experience
 from lossframe._numbers import counted, figure
@@ -78,12 +78,16 @@ def _about_bands(claims: Claims, summary: Summary) -> list[str]:
 
 
 def with_terms(data: Data, claims: Experience) -> Data:
-    """Adds the atoms, and the mix of deductibles."""
+    """Adds the atoms, and the mix of deductibles and ceilings."""
     if atoms := claims.atoms:
         listed = list(map(Atom, atoms.x.tolist(), atoms.share.tolist()))
         ceiling = atoms.ceiling if atoms.ceiling < math.inf else None
         data = replace(data, atoms=listed, fitted=tally(claims.observed.n))
         data = replace(data, deductible=atoms.deductible, ceiling=ceiling)
+    if claims.observed.windows.size:
+        cut = claims.sketches.coarse_points.windows
+        columns = cut.x, cut.ends, cut.weights / claims.observed.n
+        data = replace(data, windows=list(map(Window, *(one.tolist() for one in columns))))
     if not claims.observed.deductibles_differ:
         return data
     mix = claims.sketches.coarse_points.entries

@@ -8,7 +8,10 @@ import numpy as np
 
 from lossframe._claims.cautions import tied_at_deductible
 from lossframe._claims.claims import Claims
+from lossframe._claims.observed import Observed, observe
+from lossframe._claims.sketches import sketched
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.window import between
 from lossframe._document.fits import OK, FitRecord
 from lossframe._numbers import chance, exact, figure, first_few, listed, share
 from lossframe._ranking.averaging import no_mean
@@ -16,14 +19,16 @@ from lossframe._ranking.order import NEAR_TIE, Model, criterion_label, distinct_
 from lossframe._ranking.plan import Plan
 from lossframe._ranking.risk import Figure
 from lossframe._settings import TAIL_CRITERION
+from lossframe._typing import Array
 
 Bounds = dict[str, float | None]
 
 _MOST_NAMED = 4
-_CHUNK = 1 << 16
+_CHUNK, _BINS = 1 << 16, 512
 _FAR = 0.5  # a share of an empirical figure
 _SIGNIFICANCE = 0.05
 _TAIL_LEVELS = (0.95, 0.99, 0.999)
+_TELLING = 10  # claims expected above a quantile, from which a tail twice too light would show
 _TAIL_DEVIANCE = 5.73  # chi-square's 5% point, shared among the three levels
 
 
@@ -60,10 +65,10 @@ def _choice(models: list[Model], plan: Plan) -> str:
         f", {figure(scores[1] - scores[0], digits=2)} ahead of {second.family}" if scores[1] else ""
     )
     wins = f" and wins {share(best.bootstrap.wins)} of the resamples" if best.bootstrap else ""
-    return (
-        f"{best.family} is the best of {len(models)} different models by {label}{lead}. "
-        f"It holds {share(weight)} of the model weight{wins}."
-    )
+    choice = f"{best.family} is the best of {len(models)} different models by {label}{lead}. "
+    if plan.method is not None:
+        return f"{choice}It was fitted by {plan.method.text}{wins}."
+    return f"{choice}It holds {share(weight)} of the model weight{wins}."
 
 
 def _disagreement(models: list[Model], plan: Plan) -> str | None:
@@ -150,16 +155,27 @@ def _is(p: float) -> str:
 def _tail(models: list[Model], plan: Plan, fitted: Distribution, claims: Claims) -> str | None:
     """Counts the claims above its high quantiles, by Poisson's deviance."""
     misses = []
+    in_part = any(
+        one is not None for one in (claims.upper, claims.rounded, claims.open, claims.ceiling)
+    )
+    observed = observe(claims, ordered=True) if in_part else None
     for level in _TAIL_LEVELS:
-        seen, expected = _exceedances(fitted, claims, level)
+        if observed is None:
+            seen, expected = _exceedances(fitted, claims, level)
+        else:
+            seen, expected = _likely_exceedances(fitted, observed, level)
         if expected >= 1:
             deviance = 2 * ((seen * math.log(seen / expected) if seen else 0) - seen + expected)
             misses.append((deviance, level, seen, expected))
-    if not misses:
-        return "There are too few large claims to check its tail."
-    deviance, level, seen, expected = max(misses)
+    deviance, level, seen, expected = max(misses, default=(0.0, 0.0, 0.0, 0.0))
     if deviance < _TAIL_DEVIANCE:
-        return f"The number of large claims agrees with its tail{_far_figure(models[0].fit, plan)}."
+        far = _far_figure(models[0].fit, plan)
+        if not (telling := [miss[1] for miss in misses if miss[3] >= _TELLING and miss[1] > 0.95]):
+            return f"There are too few large claims to check its tail{far and f', and {far}'}."
+        return (
+            f"The number of large claims agrees with its tail as far as its "
+            f"{100 * max(telling):g}% quantile{far and f', but {far}'}."
+        )
     scored = [e for e, _ in models if e.criteria.get(TAIL_CRITERION) is not None]
     better = min(scored, key=lambda e: e.criteria[TAIL_CRITERION] or 0, default=models[0].fit)
     return (
@@ -174,7 +190,7 @@ def _far_figure(best: FitRecord, plan: Plan) -> str:
     """The right number of large claims can still be of the wrong size."""
     errors = [(chosen.cell(best.risk).arp or 0, chosen.label) for chosen in plan.figures]
     error, label = max((pair for pair in errors if pair[0] < math.inf), default=(0, ""))
-    return f", but its {label} is {share(error)} off the empirical one" if error > _FAR else ""
+    return f"its {label} is {share(error)} off the empirical one" if error > _FAR else ""
 
 
 def _exceedances(fitted: Distribution, claims: Claims, level: float) -> tuple[float, float]:
@@ -199,3 +215,29 @@ def _exceedances(fitted: Distribution, claims: Claims, level: float) -> tuple[fl
             expected += float(np.sum(weight * np.exp(log_chances)))
         seen += float(weight[claims.amounts[rows] > amount].sum())
     return seen, expected
+
+
+def _likely_exceedances(fitted: Distribution, seen: Observed, level: float) -> tuple[float, float]:
+    """The same, where a claim that may lie on either side counts by the model's chance.
+
+    Both are 0 if that would leave the model to mark most of its own work.
+    """
+    law = between(fitted, seen.deductible, seen.ceiling)
+    amount = float(law.ppf(level))
+
+    def above(x: Array, upper: Array | None, weight: Array) -> float:
+        start = law.sf(x)
+        end = 0.0 if upper is None else law.sf(upper)
+        over = np.where(x >= amount, start, 1 - level) - end
+        return float(weight @ np.clip(over / np.maximum(start - end, 1e-300), 0.0, 1.0))
+
+    known = seen.exact.split(amount)[1].total
+    guessed, expected = 0.0, (seen.n - seen.deductibles.total - seen.windows.total) * (1 - level)
+    for points in (seen.censored, seen.bands):
+        known += points.where(points.x >= amount).total
+        ends = np.inf if points.upper is None else points.upper
+        across = sketched(points.where((points.x < amount) & (ends > amount)), _BINS)
+        guessed += above(across.x, across.upper, across.weights)
+    for points in (sketched(seen.deductibles, _BINS), sketched(seen.windows, _BINS)):
+        expected += above(points.x, points.upper, points.weights)
+    return (known + guessed, expected) if guessed < expected / 2 else (0.0, 0.0)

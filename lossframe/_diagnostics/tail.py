@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lossframe._claims.points import Points, joined
+from lossframe._claims.points import Points
 from lossframe._document.claims import MeanExcess, Tail, TailShape
 from lossframe._document.fits import OK
 from lossframe._document.record import known
@@ -23,10 +23,7 @@ _FITTED_THRESHOLDS = 20
 _GPD_THRESHOLDS, _GPD_FEWEST_ABOVE = 10, 25
 
 
-def tail_of(claims: Experience) -> Tail | None:
-    """None under differing ceilings, since the claims over a threshold lose track of theirs."""
-    if claims.observed.ceilings_differ:
-        return None
+def tail_of(claims: Experience) -> Tail:
     if claims.observed.bands.size or claims.observed.windows.size:
         return _by_likelihood(claims)
     thresholds, above = _thresholds(claims.observed.exact)
@@ -43,8 +40,7 @@ def tail_of(claims: Experience) -> Tail | None:
 def _by_likelihood(claims: Experience) -> Tail:
     """Under bands or a ceiling, Hill's estimate has no closed form. Thresholds are band edges."""
     seen = claims.observed
-    ends = joined(seen.exact, Points(seen.bands.ends, seen.bands.weight, ascending=False))
-    thresholds, above = _thresholds(ends, _FITTED_THRESHOLDS)
+    thresholds, above = _thresholds(seen.closed_ends(), _FITTED_THRESHOLDS)
     rows = list(zip(thresholds.tolist(), above, strict=True))
     hill = []
     for threshold, count in rows:

@@ -49,6 +49,14 @@ class DeductibleMix(Record, frozen=True):
     share: list[Size]
 
 
+class Window(Record, frozen=True):
+    """The terms of a share of the claims that have a ceiling."""
+
+    deductible: Size
+    ceiling: Size
+    share: Size
+
+
 class Atom(Record, frozen=True):
     """`share` is its probability, among the claims that the file's widest terms let in."""
 
@@ -74,6 +82,8 @@ class Data(Record, frozen=True):
     open: Tally = 0
     ceiling: Size | None = None
     """The largest, where every claim has one."""
+    windows: list[Window] = []
+    """A sketch of them."""
     atoms: list[Atom] = []
     fitted: Tally | None = None
     """How many claims are left to fit, where some are atoms."""

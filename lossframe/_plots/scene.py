@@ -60,11 +60,15 @@ class Scene:
             return "ground-up amount"
         return str(self.data.column or "amount")
 
-    def traces(self, evaluate: Callable[[Distribution], Any]) -> Iterator[Trace]:
+    def traces(
+        self,
+        evaluate: Callable[[Distribution], Any],
+        law: Callable[[str], Distribution] | None = None,
+    ) -> Iterator[Trace]:
         for name in (fit.family for fit in self.fits):
             try:
                 with np.errstate(all="ignore"):
-                    values = np.asarray(evaluate(self.law(name)), dtype=float)
+                    values = np.asarray(evaluate((law or self.law)(name)), dtype=float)
             except Exception as error:  # a plugin's fault costs only its own curve
                 self.faults.setdefault(name, described(error))
             else:

@@ -83,8 +83,6 @@ def hill(ax: Axes, scene: Scene) -> None:
 
 def _tail(scene: Scene) -> Tail:
     scene.staircase  # noqa: B018 - raises for counts and segments, which have no tail
-    if scene.document.tail is None:
-        raise NothingToDraw("The tail alone cannot be studied under differing ceilings.")
     if not (tail := scene.document.tail) or len(tail.hill) < 2:
         raise NothingToDraw("There are too few different claims to study their tail.")
     return tail
