@@ -89,7 +89,7 @@ def check_aligned(amounts: Any, **others: Any) -> None:
 
 def plain_list(values: Any) -> list[Any] | None:
     """The items of an Arrow or polars array, with None for a null; None for anything else."""
-    if index_of(values) is None and hasattr(values, "null_count"):
+    if hasattr(values, "null_count") and not hasattr(type(values), "columns"):
         return list(values.to_pylist() if hasattr(values, "to_pylist") else values.to_list())
     return None
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lossframe._claims.arrays import Owned, RowError
@@ -18,18 +20,21 @@ from lossframe._reading.trend import apply_trend
 from lossframe._typing import Mask
 
 
-def claims_of(table: Table, options: Options, is_open: Mask | None = None) -> Claims:
-    """`is_open` has a flag for each row of the table."""
-    plan = plan_for(table, options)
-    scan = Scan(table, plan, thorough=False)
-    is_skimmed = table.skimmed
+def claims_of(tables: Sequence[Table], options: Options, is_open: Mask | None = None) -> Claims:
+    """From one table, or from sheets that are joined. `is_open` has a flag for each row."""
+    plan = plan_for(tables, options)
+    scan = Scan(plan, thorough=False)
+    is_skimmed = any(table.skimmed for table in tables)
     rows = Rows(scan, options)
     if rows.has_totals and is_skimmed:  # where there is one total, subtotals may hide
         del scan, rows
-        scan = Scan(table, plan, thorough=True)
+        scan = Scan(plan, thorough=True)
         rows = Rows(scan, options)
-    notes = [*table.notes, *plan.notes, *rows.notes]
-    warnings = [*table.warnings, *rows.warnings]
+    notes = [*dict.fromkeys(note for table in tables for note in table.notes)]
+    if len(tables) > 1:
+        notes.append(f"Joined the sheets {', '.join(repr(table.name) for table in tables)}.")
+    notes += [*plan.notes, *rows.notes]
+    warnings = [*tables[0].warnings, *rows.warnings]
 
     name, amounts = scan.numbers["amount"].name, scan.numbers["amount"].values
     dates = _dates(scan, rows.kept, options)

@@ -10,8 +10,9 @@ from itertools import pairwise
 from lossframe._errors import InputError
 from lossframe._reading import words
 from lossframe._reading.band_labels import band_of, edge_of
-from lossframe._reading.choice import are_codes, is_blank
-from lossframe._reading.table import Cell, Layout, Table, shown
+from lossframe._reading.choice import are_codes
+from lossframe._reading.kinds import is_blank
+from lossframe._reading.table import Cell, Layout, Table, cell_at, shown
 
 _BAND_WORDS = words.vocabulary(
     "band bands range interval bracket bucket bin layer class group category klasse tranche"
@@ -80,7 +81,7 @@ class BandFinder:
                     )
 
     def _cell(self, row: int, column: int) -> Cell:
-        return self._body[row][column] if column < len(self._body[row]) else ""
+        return cell_at(self._body[row], column)
 
     def _figure(self, row: int, column: int) -> float:
         if not isinstance(cell := self._cell(row, column), str):

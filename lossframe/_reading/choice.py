@@ -7,9 +7,10 @@ from itertools import pairwise
 
 from lossframe._errors import InputError
 from lossframe._reading import words
-from lossframe._reading.layout import is_number, is_value
-from lossframe._reading.money import Kind, spelling
-from lossframe._reading.table import HEAD_ROWS, Cell, Layout, Table, shown
+from lossframe._reading.band_labels import edge_of
+from lossframe._reading.books.markings import UNSAVED
+from lossframe._reading.kinds import is_blank, is_date, is_number
+from lossframe._reading.table import HEAD_ROWS, PERCENT, Cell, Layout, Table, shown
 
 
 def listed(names: list[str]) -> str:
@@ -27,11 +28,16 @@ def only_amounts(table: Table, layout: Layout, taken: set[int | None], counts: b
     for column, name in enumerate(layout.names):
         cells = [row[column] for row in body if column < len(row) and not is_blank(row[column])]
         more_rows = len(table.head) == HEAD_ROWS
-        if column not in taken and _may_hold_claims(name, cells, more_rows, counts):
+        is_share = table.unit(layout.start, column) == PERCENT and not words.names_an_amount(name)
+        if (
+            column not in taken
+            and not is_share
+            and _may_hold_claims(name, cells, more_rows, counts)
+        ):
             candidates[column] = cells
     is_named = {column: words.names_an_amount(layout.names[column]) for column in candidates}
     if any(is_named.values()):
-        candidates = {i: c for i, c in candidates.items() if is_named[i] or not _are_numbered(c)}
+        candidates = {i: c for i, c in candidates.items() if is_named[i] or not are_numbered(c)}
     if len(candidates) == 1:
         return next(iter(candidates))
     what = "counts" if counts else "amounts"
@@ -43,15 +49,11 @@ def only_amounts(table: Table, layout: Layout, taken: set[int | None], counts: b
     raise InputError(f"The {what} may be in {rivals}. Choose one with --column.")
 
 
-def _are_numbered(cells: list[Cell]) -> bool:
+def are_numbered(cells: list[Cell]) -> bool:
     """Whether they are distinct whole numbers alike in length and start, as claim numbers are."""
     figures = [shown(cell) for cell in cells if is_number(cell)]
     alike = len({(len(text), text[:2]) for text in figures}) == 1 and len(figures[0]) > 4
     return alike and all(map(str.isdecimal, figures)) and len(set(figures)) == len(figures) > 2
-
-
-def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and spelling(cell).form.kind in (Kind.MISSING, Kind.DASH)
 
 
 def _may_hold_claims(name: str, cells: list[Cell], more_rows: bool, counts: bool) -> bool:
@@ -65,8 +67,12 @@ def _may_hold_claims(name: str, cells: list[Cell], more_rows: bool, counts: bool
         is_named = words.names_an_amount(name) and not words.names_something_else(name)
     if is_named:
         # Even one that starts blank or holds stray text, lest another be taken in its place.
-        has_digits = any(re.search(r"\d", shown(cell)) and not is_value(cell) for cell in cells)
-        return bool(figures) or has_digits or (more_rows and not cells)
+        has_digits = any(re.search(r"\d|^#", shown(cell)) and not is_date(cell) for cell in cells)
+        return bool(figures) or has_digits or UNSAVED in cells or (more_rows and not cells)
+    # Amounts such as 29.85K will be refused, which is better than to fit some other column.
+    is_short = [not is_number(cell) and edge_of(shown(cell)) is not None for cell in cells]
+    if any(is_short) and not counts and not words.names_something_else(name):
+        return 2 * (len(figures) + sum(is_short)) > len(cells)
     if words.names_something_else(name) or "count" in found or 2 * len(figures) <= len(cells):
         return False
     figures = [re.sub(r"\.0$", "", text) for text in figures]

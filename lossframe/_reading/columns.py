@@ -2,22 +2,40 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from lossframe._errors import InputError, suggestion
 from lossframe._reading import words
 from lossframe._reading.band_columns import BandFinder
 from lossframe._reading.choice import listed, only_amounts
-from lossframe._reading.layout import find_layout
+from lossframe._reading.layout import layout_of
 from lossframe._reading.options import Options, figure
 from lossframe._reading.table import Layout, Table
+
+_SHEET = "sheet"
+
+
+@dataclass(frozen=True)
+class Part:
+    """A table, and where it has each column of the plan."""
+
+    table: Table
+    layout: Layout
+    places: dict[int, int]
+
+    def own(self, columns: Collection[int]) -> set[int]:
+        return {self.places.get(column, 0) for column in columns}
 
 
 @dataclass
 class Plan:
-    """The columns to read, by position."""
+    """The columns to read, by their position in the first table."""
 
     layout: Layout
+    names: list[str]
+    parts: list[Part] = field(default_factory=list)
     numbers: dict[str, int] = field(default_factory=dict)  # "amount", "limit", ...
     constants: dict[str, float] = field(default_factory=dict)
     where: dict[int, list[str]] = field(default_factory=dict)
@@ -31,35 +49,60 @@ class Plan:
         columns = (*self.where, *self.open, *self.by, self.currency)
         return {column for column in columns if column is not None}
 
+    def matches(self, name: str) -> list[int]:
+        exact = [i for i, other in enumerate(self.names) if other == name]
+        key = words.name_key(name)
+        alike = [i for i, other in enumerate(self.names) if words.name_key(other) == key]
+        aliased = {i for i, other in self.layout.aliases if words.name_key(other) == key}
+        return exact or alike or sorted(aliased)
 
-def plan_for(table: Table, options: Options) -> Plan:
-    layout = table.layout or find_layout(table.head, options.column_names())
-    names = layout.names
-    plan = Plan(layout)
-    if not layout.has_header:
-        plan.notes.append(f"There is no header: row {layout.start + 1} is the first claim.")
-    if layout.start > layout.has_header:
-        plan.notes.append(f"Skipped titles and headings: the data start at row {layout.start + 1}.")
-    if layout.units:
-        plan.notes.append(f"The file gives its units as {layout.units}; nothing was rescaled.")
+    def position(self, name: str, flag: str, takes_figures: bool = False) -> int:
+        """The column called `name`, or else the one with that number, as "3" or "column3"."""
+        found = self.matches(name)
+        if len(found) > 1:
+            numbers = [str(i + 1) for i in found]
+            if takes_figures or any(map(self.matches, numbers)):
+                numbers = [f"column{number}" for number in numbers]
+            raise InputError(
+                f"{len(found)} columns are called {name!r}. Give {flag} the number of one: "
+                f"{' or '.join(numbers)}."
+            )
+        if found:
+            return found[0]
+        number = re.fullmatch(r"(?:column ?)?(\d+)", name.strip(), re.I)
+        if number and 1 <= int(number[1]) <= len(self.layout.names):
+            return int(number[1]) - 1
+        raise InputError(
+            f"There is no column {name!r} for {flag}.{suggestion(name, self.names)} "
+            f"{listed(self.names)}"
+        )
+
+
+def plan_for(tables: Sequence[Table], options: Options) -> Plan:
+    layouts = [layout_of(table, options.column_names()) for table in tables]
+    table, layout = tables[0], layouts[0]
+    plan = Plan(layout, list(layout.names), notes=_notes(layout))
+    if len(tables) > 1 and not plan.matches(_SHEET):
+        plan.names.append(_SHEET)
+    names = plan.names
     for term, given in options.terms().items():
-        is_name = isinstance(given, str) and _matches(given, names)
+        is_name = isinstance(given, str) and plan.matches(given)
         constant = None if is_name else figure(given, f"--{term}", options.decimal)
         if constant is None:
-            plan.numbers[term] = position(str(given), names, f"--{term}")
+            plan.numbers[term] = plan.position(str(given), f"--{term}", takes_figures=True)
         else:
             plan.constants[term] = constant
     for name, values in options.where.items():
-        plan.where.setdefault(position(name, names, "--where"), []).extend(values)
+        plan.where.setdefault(plan.position(name, "--where"), []).extend(values)
     for name, values in options.open.items():
-        plan.open.setdefault(position(name, names, "--open"), []).extend(values)
+        plan.open.setdefault(plan.position(name, "--open"), []).extend(values)
     if options.upper is not None:
-        plan.numbers["upper"] = position(options.upper, names, "--upper")
+        plan.numbers["upper"] = plan.position(options.upper, "--upper")
     if options.date is not None:
-        plan.date = position(options.date, names, "--date")
+        plan.date = plan.position(options.date, "--date")
     for name in options.by:
-        if words.name_key(name) != "year" or _matches(name, names):
-            plan.by.append(position(name, names, "--by"))
+        if words.name_key(name) != "year" or plan.matches(name):
+            plan.by.append(plan.position(name, "--by"))
         elif plan.date is None:
             raise InputError(f"--by year needs --date, or a column of that name. {listed(names)}")
         else:
@@ -69,19 +112,19 @@ def plan_for(table: Table, options: Options) -> Plan:
         if column == amount:
             raise InputError(f"--{term} and --column both name {names[amount]!r}.")
     plan.numbers = {"amount": amount} | plan.numbers
-    plan.layout = replace(layout, amount=amount)
     if not options.counts:
         is_currency = (set(words.words(name)) - {"code"} for name in names)
         plan.currency = next(
             (i for i, w in enumerate(is_currency) if w and w <= words.CURRENCY), None
         )
+    plan.parts = [_part(*sheet, plan) for sheet in zip(tables, layouts, strict=True)]
     return plan
 
 
 def _amounts(table: Table, plan: Plan, options: Options) -> int:
     """The column of amounts, counts or bands. What goes with bands is added to the plan."""
-    layout, names = plan.layout, plan.layout.names
-    amount = None if options.column is None else position(options.column, names, "--column")
+    layout, names = plan.layout, plan.names
+    amount = None if options.column is None else plan.position(options.column, "--column")
     taken = {*plan.numbers.values(), *plan.labels(), plan.date}
     finder, bands = BandFinder(table, layout, taken), None
     if not options.counts:
@@ -107,24 +150,34 @@ def _amounts(table: Table, plan: Plan, options: Options) -> int:
     return amount
 
 
-def position(name: str, names: list[str], flag: str) -> int:
-    """The column called `name`, or else the one with that number."""
-    found = _matches(name, names)
-    if len(found) > 1:
+def _notes(layout: Layout) -> list[str]:
+    notes = []
+    if not layout.has_header:
+        notes.append(f"There is no header: row {layout.start + 1} is the first claim.")
+    if layout.start > layout.has_header:
+        notes.append(f"Skipped titles and headings: the data start at row {layout.start + 1}.")
+    if layout.units:
+        notes.append(f"The file gives its units as {layout.units}; nothing was rescaled.")
+    return notes
+
+
+def _part(table: Table, layout: Layout, plan: Plan) -> Part:
+    """Sheets may order their columns differently, so each is found by its name."""
+    keys, first = ([words.name_key(name) for name in one.names] for one in (layout, plan.layout))
+    places = {
+        column: column if keys == first else keys.index(key)
+        for column, key in enumerate(first)
+        if keys == first or keys.count(key) == 1
+    }
+    for column in {*plan.numbers.values(), *plan.labels(), plan.date} - {None, len(first)}:
+        if column is not None and column not in places:
+            raise InputError(
+                f"Sheet {table.name!r} has no column {plan.names[column]!r}, so it cannot be "
+                f"joined to the others. {listed(layout.names)}"
+            )
+    if layout.units != plan.layout.units:
         raise InputError(
-            f"{len(found)} columns are called {name!r}. Give {flag} the number of one: "
-            f"{' or '.join(str(i + 1) for i in found)}."
+            f"The sheets give different units ({plan.layout.units or 'none'}, and on sheet "
+            f"{table.name!r} {layout.units or 'none'}). Convert them, or read one with --sheet."
         )
-    if found:
-        return found[0]
-    if name.isdecimal() and 1 <= int(name) <= len(names):
-        return int(name) - 1
-    raise InputError(
-        f"There is no column {name!r} for {flag}.{suggestion(name, names)} {listed(names)}"
-    )
-
-
-def _matches(name: str, names: list[str]) -> list[int]:
-    exact = [i for i, other in enumerate(names) if other == name]
-    key = words.name_key(name)
-    return exact or [i for i, other in enumerate(names) if words.name_key(other) == key]
+    return Part(table, replace(layout, amount=places[plan.numbers["amount"]]), places)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from lossframe._claims.segments import Labels
 from lossframe._errors import InputError
 from lossframe._reading.money import Kind, normalised, spelling
+from lossframe._reading.periods import part_of_year, split_years
 from lossframe._reading.words import words
 from lossframe._typing import Mask
 
@@ -41,6 +42,7 @@ _TIME = re.compile(
 _NOISE = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b", re.I
 )
+_NAMED_YEAR = re.compile(r"^(?:[acfpu]y|uwy?|yoa)[ -]?(?=\d{4}$)", re.I)
 _NO_DATE = re.compile(r"0|0+([-./]0+){2}|0{8}")
 
 
@@ -53,6 +55,8 @@ class Dates(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def looks_like_date(text: str) -> bool:
+    if part_of_year(text, is_shape=True):
+        return True
     parts = _parts(text) if len(text) < 60 else None
     return (
         parts is not None and len(parts) > 1 and (len(parts) == 3 or len(max(parts, key=len)) > 3)
@@ -66,7 +70,7 @@ def read_dates(
     date_format: str | None,
     epoch: str | None,
     only_years_matter: bool,
-    row_number: Callable[[int], int],
+    row_number: Callable[[int], str],
 ) -> Dates:
     """The date of each row; NaT where it is blank. Only `rows` must hold dates."""
 
@@ -82,6 +86,15 @@ def read_dates(
     used = {code: texts[code] for code in in_use if not _is_blank(texts[code])}
     if in_use and not used:
         raise InputError("The column for --date is blank in every row. Name another.")
+    periods = {code: day for code, text in texts.items() if (day := part_of_year(text))}
+    if periods.keys() & used.keys():
+        notes.append("Quarters and half years are taken at their middle.")
+    if (years := split_years(texts)).keys() & used.keys():
+        notes.append("A year such as 2004/05 is taken as 31 December of its first year.")
+    periods |= years
+    texts |= {code: day.isoformat() for code, day in periods.items()}
+    texts = {code: _NAMED_YEAR.sub("", text) for code, text in texts.items()}
+    used = {code: texts[code] for code in used}
     orders = (date_format,) if date_format in ORDERS else ORDERS
     readings = {o: {code: _date(text, o, origin) for code, text in used.items()} for o in orders}
     possible = [order for order in orders if all(readings[order].values())]
@@ -100,6 +113,7 @@ def read_dates(
     months_known = not any(re.fullmatch(r"\d{4}(\.0+)?", text) for text in used.values())
     if not months_known:
         notes.append("Dates that give only a year are taken as 1 July.")
+    months_known &= periods.keys().isdisjoint(used)
     for order in possible[1:]:
         if differing := [code for code in days if days[code] != readings[order][code]]:
             if not only_years_matter or (

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator
-from itertools import pairwise
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +17,10 @@ from lossframe._errors import InputError
 from lossframe._reading.dialect import separator_of
 from lossframe._reading.encoding import check_row_length, utf8_lines
 from lossframe._reading.fields import Fields
+from lossframe._reading.layout import splits_a_number
+from lossframe._reading.quotes import StrayQuotes
 from lossframe._reading.source import Source
-from lossframe._reading.table import HEAD_ROWS, Block, Cells, Layout, Mark, Table
+from lossframe._reading.table import HEAD_ROWS, Block, Cell, Cells, Layout, Mark, Table
 from lossframe._reading.words import LABEL_STEMS, is_summary_label
 
 _SAMPLE_BYTES = 1 << 17
@@ -35,18 +37,15 @@ _STEMS += {
 class DelimitedText(Table):
     separator: str
 
-    def __init__(self, source: Source, encoding: str | None, decimal: str | None) -> None:
+    def __init__(
+        self, source: Source, first_lines: bytes, encoding: str | None, decimal: str | None
+    ) -> None:
         super().__init__()
         self._source, self._encoding = source, encoding
         _keep_freed_memory()
-        first_lines = next(utf8_lines(source, encoding, self.notes), b"")
         start = first_lines[:_SAMPLE_BYTES].decode(errors="ignore").replace("\r", "")
-        if re.match(r"\s*(<[?!a-zA-Z]+[\s>]|%PDF|\[?\s*\{\s*\")", start):
-            raise InputError(
-                f"{source.name} is HTML, XML, JSON or PDF, whatever its name says. Save its "
-                "table as CSV or xlsx."
-            )
         self.separator = separator_of(start, decimal)
+        self._quotes = StrayQuotes(start, self.separator)
         self.head = []
         for fields in self._fields():
             self.head += map(list, fields.first_rows(HEAD_ROWS - len(self.head)))
@@ -76,6 +75,7 @@ class DelimitedText(Table):
                     _marks(fields, _label_offsets(fields.data, whole, is_first, following is None)),
                     _overlong(fields, layout, self.separator),
                     np.flatnonzero(fields.counts < len(layout.names)),
+                    partial(_row, fields),
                 )
                 is_first = False
             fields = following
@@ -85,7 +85,7 @@ class DelimitedText(Table):
         for lines in utf8_lines(self._source, self._encoding, self.notes):
             if self.separator == " ":
                 lines = re.sub(rb"(?m)^ +| +$|(?<= ) +", b"", lines.replace(b"\r", b""))
-            fields = Fields(rest + lines, ord(self.separator))
+            fields = self._quotes.fields(rest + lines)
             rest = fields.rest
             check_row_length(rest)
             rows += fields.rows
@@ -111,6 +111,10 @@ class DelimitedText(Table):
                     looks_like_rows = re.search(rf"(^|{re.escape(self.separator)})\d", cell)
                     if looks_like_rows and not self.warnings:
                         self.warnings.append(warning)
+
+
+def _row(fields: Fields, row: int) -> list[Cell]:
+    return list(fields.row(row))
 
 
 def _keep_freed_memory() -> None:
@@ -172,10 +176,7 @@ def _overlong(fields: Fields, layout: Layout, separator: str) -> list[int]:
         cells = fields.row(row)
         # A number split at its comma moves or cuts the amount, if it is not further right.
         at = layout.amount or 0
-        splits_a_number = separator == "," and any(
-            re.search(r"(?<![\w.])\d{1,3}$", left) and re.fullmatch(r"\d{2,3}(\.\d+)?", right)
-            for left, right in pairwise(cells[: at + 2])
-        )
-        if splits_a_number or any(cells[len(layout.names) :]):
+        is_split = separator == "," and splits_a_number(cells[: at + 2])
+        if is_split or any(cells[len(layout.names) :]):
             found.append(row)
     return found

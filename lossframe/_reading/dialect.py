@@ -8,7 +8,7 @@ from collections import Counter
 
 from lossframe._reading.band_labels import band_of
 from lossframe._reading.currencies import currencies
-from lossframe._reading.layout import is_value
+from lossframe._reading.kinds import is_value
 from lossframe._reading.money import spelling
 
 NO_SEPARATOR = "\x00"  # never met in text, so that each line is one cell
@@ -43,11 +43,15 @@ def _score(lines: list[str], separator: str) -> int:
 def _is_regular(lines: list[str], separator: str) -> bool:
     """Whether lines split alike, and not merely into a number and its unit, as "1.5 m" does."""
     rows = [_split(line.strip(), separator) for line in lines]
-    has_unit = all(len(row) == 2 and not is_value(row[1]) for row in rows)
-    return len(set(map(len, rows))) == 1 and not has_unit
+    has_unit = all(len(row) == 2 and not is_value(row[1]) for row in rows[1:] or rows)
+    # R writes no name above its row names.
+    widths = set(map(len, rows[1:])) or {len(rows[0])}
+    return len(widths) == 1 and widths.pop() - len(rows[0]) in (0, 1) and not has_unit
 
 
 def _split(line: str, separator: str) -> list[str]:
+    if line.count('"') % 2:
+        line = line.replace('"', "”")
     return next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True))
 
 

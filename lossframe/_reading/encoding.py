@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PADDING = re.compile(rb"[\x00\x1a]")
 MOST_ROW_BYTES = 16 << 20
 ASSUMED_CODE_PAGE = (
     "The file is not Unicode, and was read as Windows-1252. If its text looks wrong, name its "
@@ -26,7 +28,7 @@ ASSUMED_CODE_PAGE = (
 def utf8_lines(source: Source, encoding: str | None, notes: list[str]) -> Iterator[bytes]:
     """Blocks of whole lines."""
     rest = b""
-    for block in _transcoded(source, None if source.was_text else encoding):
+    for block in _unpadded(_transcoded(source, None if source.was_text else encoding)):
         # Last carriage returns may be part of a line end, so they wait for the next block.
         end = block.rfind(b"\n") + 1 or block.rstrip(b"\r").rfind(b"\r") + 1
         if end:
@@ -34,7 +36,7 @@ def utf8_lines(source: Source, encoding: str | None, notes: list[str]) -> Iterat
             rest = b""
         rest += block[end:]
         check_row_length(rest)
-    if rest := rest.rstrip(b"\x1a\x00"):  # DOS marks the end of a file with Ctrl-Z
+    if rest:
         yield _cleaned(rest + b"\n", notes)
 
 
@@ -44,6 +46,18 @@ def check_row_length(row: bytes) -> None:
             f"A row is over the limit of {MOST_ROW_BYTES >> 20} MiB. Check that the file is a "
             "table, and that every quotation mark in it is closed."
         )
+
+
+def _unpadded(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """Without the zero bytes that fill a last record, or the Ctrl-Z that ends a DOS file."""
+    held = b""
+    for block in blocks:
+        text = block.rstrip(b"\x00\x1a\r\n ")
+        padding = _PADDING.search(block, len(text))
+        end = padding.start() if padding else len(block)
+        if text or not held:
+            yield held + block[:end]
+            held = block[end:]
 
 
 def _transcoded(source: Source, encoding: str | None) -> Iterator[bytes]:
@@ -66,8 +80,9 @@ def _wide_encoding(start: bytes) -> str | None:
         if start.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows as a zero byte beside each digit.
-    even, odd = start[0:2000:2].count(0), start[1:2000:2].count(0)
-    if max(even, odd) > 4 * min(even, odd) + min(len(start), 2000) / 10:
+    start = start[:2000].rstrip(b"\x00\x1a\r\n")
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + len(start) / 10:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 

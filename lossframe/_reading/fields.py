@@ -25,8 +25,8 @@ class Fields:
     """
 
     def __init__(self, lines: bytes, separator: int) -> None:
-        self._has_quotes = _QUOTE in lines
-        if self._has_quotes and _RETURN in lines:
+        self.has_quotes = _QUOTE in lines
+        if self.has_quotes and _RETURN in lines:
             lines = lines.replace(b"\r", b"")
         # A line feed bounds the first cell, and spare bytes let a window start at any cell.
         self.data = b"".join((b"\n", lines, bytes(LONGEST_CELL)))
@@ -39,7 +39,7 @@ class Fields:
             is_bound = letters == separator
             is_bound |= is_break
         self._quoted_breaks = np.empty(0, dtype=np.intp)
-        if self._has_quotes:
+        if self.has_quotes:
             quoted = _inside_quotes(self.data[:-LONGEST_CELL], letters, is_bound, separator)
             self._quoted_breaks = np.flatnonzero(is_break & quoted)
             is_break, is_bound = is_break & ~quoted, is_bound & ~quoted
@@ -115,6 +115,10 @@ class Fields:
         leads = np.searchsorted(blank, cells) - np.searchsorted(blank, firsts) == columns
         return map(Mark, rows.tolist(), columns.tolist(), self._texts(cells), leads.tolist())
 
+    def span(self, row: int) -> slice:
+        """Where a row lies in `data`, without its line end."""
+        return slice(self._bounds[self._firsts[row]] + 1, self._bounds[self._firsts[row + 1]])
+
     def rows_with_line_breaks(self) -> list[int]:
         if not self._quoted_breaks.size:
             return []
@@ -127,7 +131,7 @@ class Fields:
         starts_a_cell, following = self._is_bound[:-1], self._letters[1:size]
         may_be_blank = starts_a_cell & self._is_bound[1:]
         hints = [following == letter for letter in self._padding]
-        if self._has_quotes:
+        if self.has_quotes:
             hints.append((following == _QUOTE) & (self._letters[2 : size + 1] <= _QUOTE))
         are_all_empty = True
         for hint in hints:
@@ -160,7 +164,7 @@ class Fields:
                 while cells.size and (cells := cells[starts[cells] <= lasts[cells]]).size:
                     edges[cells] += step
                     cells = cells[self._letters[edges[cells]] == _SPACE]
-        if self._has_quotes:
+        if self.has_quotes:
             wrapped = (self._letters.take(starts) == _QUOTE) & (self._letters.take(lasts) == _QUOTE)
             wrapped &= starts < lasts
             starts += wrapped

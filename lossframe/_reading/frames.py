@@ -1,120 +1,101 @@
-"""DataFrames and Parquet files, whose columns already have names and types."""
+"""Frames, whose columns already have names and types: pandas here, and others through narwhals."""
 
 from __future__ import annotations
 
-import datetime
-import numbers
 from collections.abc import Collection, Iterator
-from decimal import Decimal
-from typing import IO, Any
+from functools import partial
+from typing import Any
 
+import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
 
+from lossframe._claims.arrays import plain_list
 from lossframe._errors import InputError
-from lossframe._reading.table import HEAD_ROWS, Block, Cell, Cells, Layout, Mark, Table, cells_of
+from lossframe._reading.series import cells_in, is_filled, is_text, listed
+from lossframe._reading.table import HEAD_ROWS, Block, Cell, Cells, Layout, Mark, Table
 from lossframe._reading.words import is_summary_label
 
-_BLOCK_ROWS = 1 << 18
+BLOCK_ROWS = 1 << 18
 _EDGE_ROWS = 200  # searched for totals at each end, where searching all rows would be slow
 
 
-class Frame(Table):
-    def __init__(self, frame: pd.DataFrame) -> None:
-        super().__init__()
-        self._frame = frame
+def frame_of(source: Any) -> Frame:
+    if isinstance(source, pd.DataFrame | pd.Series):
+        frame = pd.DataFrame(source)
         if any(name is not None for name in frame.index.names):
-            self._frame = frame.reset_index(allow_duplicates=True)
-        self._describe(self._frame.iloc[:HEAD_ROWS])
+            frame = frame.reset_index(allow_duplicates=True)
+        names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
+        columns = [column for _, column in frame.items()]
+        # pandas puts the label of a margin in the index.
+        return Frame(names, columns, pd.Series(frame.index.to_flat_index()))
+    if (items := plain_list(source)) is not None:
+        return frame_of(pd.Series(items, dtype=object, name=getattr(source, "name", None)))
+    try:
+        found = nw.from_native(source, pass_through=True)
+        if found is source:
+            found = nw.from_arrow(source, backend="pyarrow")
+        elif isinstance(found, nw.LazyFrame):
+            found = found.collect()
+        return Frame(found.columns, list(found.iter_columns()))
+    except (ImportError, TypeError, ValueError) as error:
+        raise InputError(
+            f"Cannot read claims from this {type(source).__name__} ({error}). Give a pandas or "
+            "polars frame or an Arrow table, whose columns have different names."
+        ) from None
 
-    def blocks(self, layout: Layout, columns: Collection[int], thorough: bool) -> Iterator[Block]:
-        size = len(self._frame)
-        self.skimmed = not thorough and size > 2 * _EDGE_ROWS
-        for start in range(0, size, _BLOCK_ROWS):
-            part = self._frame.iloc[start : start + _BLOCK_ROWS]
-            rows = np.arange(len(part))
-            if self.skimmed:
-                rows = rows[(start + rows < _EDGE_ROWS) | (start + rows >= size - _EDGE_ROWS)]
-            yield Block(
-                {column: _cells(part.iloc[:, column]) for column in columns},
-                part.notna().to_numpy().sum(axis=1, dtype=np.uint16),
-                [mark._replace(row=int(rows[mark.row])) for mark in _marks(part.iloc[rows])],
-            )
 
-    def _describe(self, head: pd.DataFrame) -> None:
-        names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in head.columns]
+class Frame(Table):
+    def __init__(self, names: list[str], columns: list[Any], index: Any = None) -> None:
+        super().__init__()
+        self._columns, self._index = columns, index
+        self._size = len(columns[0]) if columns else 0
         self.layout = Layout([name.strip() for name in names], 0, True, len(names))
-        self.head = [list(map(_cell, row)) for row in head.itertuples(index=False, name=None)]
-
-
-class Parquet(Frame):
-    def __init__(self, file: IO[bytes], name: str) -> None:
-        Table.__init__(self)
-        try:
-            import pyarrow  # type: ignore[import-untyped]
-            import pyarrow.parquet  # type: ignore[import-untyped]
-        except ImportError:
-            raise InputError(
-                "Reading Parquet needs pyarrow: pip install 'lossframe[parquet]'."
-            ) from None
-        self._name, self._damaged = name, (pyarrow.ArrowException, OSError)
-        try:
-            self._file = pyarrow.parquet.ParquetFile(file)
-        except self._damaged as error:
-            raise InputError(f"{name} cannot be opened as Parquet ({error}).") from None
-        self._columns: list[str] = self._file.schema_arrow.names
-        empty = pd.DataFrame(columns=self._columns)
-        self._describe(next(self._batches(self._columns, HEAD_ROWS), empty))
+        self.head = self._rows(0, HEAD_ROWS)
 
     def blocks(self, layout: Layout, columns: Collection[int], thorough: bool) -> Iterator[Block]:
-        # Programs write Parquet, without totals, so the other columns stay on the disk.
-        for part in self._batches([self._columns[column] for column in columns], _BLOCK_ROWS):
-            yield Block(
-                {column: _cells(part[self._columns[column]]) for column in columns},
-                np.full(len(part), len(self._columns), dtype=np.uint16),
-            )
+        self.skimmed = not thorough and self._size > 2 * _EDGE_ROWS
+        starts = range(0, self._size, BLOCK_ROWS)
+        for start, cells in zip(starts, self.cells(layout, columns), strict=True):
+            end = min(start + BLOCK_ROWS, self._size)
+            filled = np.zeros(end - start, dtype=np.uint16)
+            for column in self._columns:
+                filled += is_filled(_part(column, start, end))
+            spans = [(start, end)]
+            if self.skimmed:
+                spans = [(start, _EDGE_ROWS), (max(start, self._size - _EDGE_ROWS), end)]
+            marks = [mark for span in spans for mark in self._marks(*span)]
+            marks = [mark._replace(row=mark.row - start) for mark in marks]
+            yield Block(cells, filled, marks, row=partial(self._row, start, {}))
 
-    def _batches(self, names: list[str], rows: int) -> Iterator[pd.DataFrame]:
-        try:
-            for batch in self._file.iter_batches(rows, columns=names):
-                yield batch.to_pandas(ignore_metadata=True)
-        except self._damaged as error:
-            raise InputError(f"{self._name} is damaged ({error}).") from None
+    def cells(self, layout: Layout, columns: Collection[int]) -> Iterator[dict[int, Cells]]:
+        for start in range(0, self._size, BLOCK_ROWS):
+            yield {c: cells_in(_part(self._columns[c], start, start + BLOCK_ROWS)) for c in columns}
 
+    def _rows(self, start: int, end: int) -> list[list[Cell]]:
+        columns = (listed(_part(column, start, end)) for column in self._columns)
+        return list(map(list, zip(*columns, strict=True)))
 
-def _cells(column: pd.Series[Any]) -> Cells:
-    if column.dtype.kind in "iuf":
-        values = column.to_numpy(dtype=np.float64, na_value=np.nan)
-        return Cells(np.zeros(values.size, dtype="S8"), values)
-    if column.dtype.kind == "M":
-        column = column.dt.normalize()
-    if column.dtype == object:  # where True would be factorised together with 1
-        return cells_of(list(map(_cell, column.tolist())))
-    codes, found = pd.factorize(column)
-    text, stored = cells_of([*map(_cell, found.tolist()), ""])  # a missing cell has code -1
-    return Cells(text[codes], None if stored is None else stored[codes])
+    def _row(self, start: int, held: dict[int, list[Cell]], row: int) -> list[Cell]:
+        """Rows are asked for in runs, and a run costs no more than one."""
+        if row not in held:
+            held.update(enumerate(self._rows(start + row, start + row + _EDGE_ROWS), row))
+        return held[row]
 
-
-def _marks(part: pd.DataFrame) -> Iterator[Mark]:
-    # pandas puts the label of a margin in the index.
-    columns: list[Any] = [part.index.to_flat_index(), *(column for _, column in part.items())]
-    leads = np.ones(len(part), dtype=bool)
-    for position, column in enumerate(columns, -1):
-        if column.dtype.kind in "OU":
-            for row, cell in enumerate(column.tolist()):
+    def _marks(self, start: int, end: int) -> Iterator[Mark]:
+        leads = np.ones(max(end - start, 0), dtype=bool)
+        for position, column in enumerate([self._index, *self._columns] if leads.size else (), -1):
+            if column is None:
+                continue
+            part = _part(column, start, end)
+            blank = ~is_filled(part)
+            for row, cell in enumerate(listed(part) if is_text(part) else ()):
+                blank[row] |= cell == ""
                 if isinstance(cell, str) and is_summary_label(cell):
-                    yield Mark(row, position, cell.strip(), bool(leads[row]))
-        if position >= 0:
-            leads &= (column.isna() | column.isin([""])).to_numpy()
+                    yield Mark(start + row, position, cell, bool(leads[row]))
+            if position >= 0:
+                leads &= blank
 
 
-def _cell(value: Any) -> Cell:
-    if isinstance(value, str):
-        return value.strip()
-    if value is None or value is pd.NA or value is pd.NaT:
-        return ""
-    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
-        return "" if value != value else float(value)
-    if isinstance(value, datetime.date):
-        return value.isoformat()[:10]
-    return str(value)
+def _part(column: Any, start: int, end: int) -> Any:
+    return column.iloc[start:end] if isinstance(column, pd.Series) else column[start:end]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.segments import Labels, label_key
-from lossframe._reading.table import Cells, Text, decoded, factorise, shown
+from lossframe._reading.table import DITTOS, Cells, Text, above_dittos, decoded, factorise, shown
 from lossframe._typing import Mask
 
 
@@ -14,6 +14,7 @@ class LabelColumn:
     """Collects blocks of cells into `labels`."""
 
     labels: Labels
+    has_dittos = False
 
     def __init__(self, name: str, is_date: bool = False) -> None:
         self.name = name
@@ -34,6 +35,10 @@ class LabelColumn:
     def finish(self) -> None:
         self.labels = Labels(list(map(decoded, self._code_of)), np.concatenate(self._codes))
         self._code_of, self._codes = {}, []
+        names, codes = self.labels
+        if dittos := [code for code, name in enumerate(names) if name.casefold() in DITTOS]:
+            self.has_dittos = True
+            self.labels = Labels(names, codes[above_dittos(np.isin(codes, dittos))])
 
     def matching(self, wanted: str) -> Mask:
         """The rows that read `wanted`, whatever the case and spacing."""

@@ -15,6 +15,8 @@ class Kind(Enum):
     MISSING = auto()
     TEXT = auto()
     HEADER = auto()  # the column's own name, met again
+    DITTO = auto()  # the same as in the row above
+    PERCENT = auto()  # a stored number whose format shows it as a share
     BAND = auto()  # a label such as "0 - 1,000"
     STORED = auto()  # a number that the source stores as one
     DASH = auto()  # the accountant's zero

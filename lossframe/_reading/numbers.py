@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from lossframe._claims.segments import label_key
 from lossframe._reading import money
 from lossframe._reading.band_labels import NO_END, band_of
+from lossframe._reading.currencies import currencies
 from lossframe._reading.money import Form, Kind, Spelling
-from lossframe._reading.table import Cells, Text, decoded, factorise
+from lossframe._reading.table import DITTOS, PERCENT, Cells, Text, above_dittos, decoded, factorise
 from lossframe._typing import Array, Mask
 
 _MOST_DIGITS = 19  # that fit in 64 bits
@@ -30,6 +31,7 @@ class NumberColumn:
 
     values: Array
     codes: NDArray[np.uint16]
+    has_dittos = False
 
     def __init__(self, name: str, role: str) -> None:
         self.name = name
@@ -46,12 +48,20 @@ class NumberColumn:
             stored = ~np.isnan(cells.numbers)
             np.copyto(values, cells.numbers, where=stored)
             codes[stored] = self._code(Form(Kind.STORED))
+            for unit in set(cells.units or ()) - {""}:
+                currency = currencies(unit) or frozenset({unit.casefold()})
+                form = Form(Kind.PERCENT) if unit == PERCENT else Form(Kind.STORED, "", currency)
+                # Zero is the same in any unit.
+                codes[stored & (np.array(cells.units) == unit) & (values != 0)] = self._code(form)
         self._values.append(values)
         self._codes.append(codes)
 
     def finish(self) -> None:
         self.values, self.codes = np.concatenate(self._values), np.concatenate(self._codes)
         self._values, self._codes = [], []
+        if self.has(Kind.DITTO):
+            self.has_dittos, above = True, above_dittos(self.rows(Kind.DITTO))
+            self.values, self.codes = self.values[above], self.codes[above]
 
     def rows(self, *kinds: Kind, mark: str | None = None) -> Mask:
         """The rows written in any of `kinds`, and with `mark` if one is given."""
@@ -77,6 +87,11 @@ class NumberColumn:
     def _spelling(self, shape: str) -> Spelling:
         written = money.spelling(shape)
         kind = written.form.kind
+        if shape.casefold() in DITTOS:
+            return Spelling(Form(Kind.DITTO))
+        # A blank means that there is no deductible or limit; a failed lookup does not.
+        if kind is Kind.MISSING and shape.startswith("#") and self._role != "amount":
+            return Spelling(Form(Kind.TEXT))
         has_no_end = kind is Kind.DASH or _NO_LIMIT.fullmatch(label_key(shape))
         if self._role in _MAY_HAVE_NO_END and has_no_end:
             return Spelling(Form(Kind.MISSING))

@@ -1,48 +1,78 @@
-"""Tell a source's format by its first bytes, and choose a workbook's sheet."""
+"""Tell a source's format by its first bytes, and choose a workbook's sheets."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from lossframe._errors import InputError, suggestion
 from lossframe._reading.delimited import DelimitedText
-from lossframe._reading.layout import find_layout, is_number
+from lossframe._reading.encoding import utf8_lines
+from lossframe._reading.kinds import is_number
+from lossframe._reading.layout import layout_of
 from lossframe._reading.options import Options
 from lossframe._reading.source import Source
 from lossframe._reading.table import Table
 from lossframe._reading.words import name_key, names_an_amount
 
-if TYPE_CHECKING:
-    from lossframe._reading.workbook import Workbook
-
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# A heading such as "<500" or "<Claim>" opens no page.
+_MARKUP = re.compile(
+    rb"\s*<(?:[?!][-a-z]|(?:html|head|body|meta|style|table)[\s>](?![,;\t|]))"
+    rb"|\s*<[a-z].*?</[a-z]+>.*?<table[\s>]|\s*<([\w:]+)[\s>].*</\1>\s*\Z",
+    re.I | re.S,
+)
+_OTHER_FORMAT = re.compile(rb'\s*(%PDF|\[?\s*\{\s*"|MIME-Version:)')
 _FEWEST_ROWS = 4  # of numbers, for a sheet to rival another; a cover sheet has a few
+_ALL = "all"
+
+
+class Sheets(Protocol):
+    names: list[str]
+    visible: list[str]
+
+    def sheet(self, name: str) -> Table: ...
 
 
 @contextmanager
-def opened(source: Source, options: Options) -> Iterator[Table]:
+def opened(source: Source, options: Options) -> Iterator[list[Table]]:
+    """One table, or the sheets that are to be joined."""
     start = next(source.blocks(), b"")
+    is_parquet = start.startswith(b"PAR1\x15")
     if start.startswith(_WORKBOOK):
         from lossframe._reading.workbook import Workbook
 
         with source.seekable() as file:
-            yield _sheet(Workbook(file, source.name), options)
+            yield _sheets(Workbook(file, source.name), options)
+        return
+    text = b"" if is_parquet else next(utf8_lines(source, options.encoding, []), b"")
+    if _MARKUP.match(text[: 1 << 16]):
+        from lossframe._reading.web_page import WebPage
+
+        yield _sheets(WebPage(source, options.encoding), options)
     elif options.sheet is not None:
         raise InputError(f"{source.name} is not a workbook. Leave out --sheet.")
-    elif start.startswith(b"PAR1\x15"):
-        from lossframe._reading.frames import Parquet
+    elif is_parquet:
+        from lossframe._reading.parquet import Parquet
 
         with source.seekable() as file:
-            yield Parquet(file, source.name)
+            yield [Parquet(file, source.name)]
+    elif _OTHER_FORMAT.match(text):
+        raise InputError(
+            f"{source.name} is JSON, PDF or a web archive, whatever its name says. Save its table "
+            "as CSV or xlsx."
+        )
     else:
-        yield DelimitedText(source, options.encoding, options.decimal)
+        yield [DelimitedText(source, text, options.encoding, options.decimal)]
 
 
-def _sheet(book: Workbook, options: Options) -> Table:
-    if options.sheet is not None:
-        return book.sheet(_named(options.sheet, book.names))
+def _sheets(book: Sheets, options: Options) -> list[Table]:
+    asked = options.sheet
+    if asked is not None and (_found(asked, book.names) or name_key(asked) != _ALL):
+        listed = [asked] if _found(asked, book.names) else asked.split(",")
+        return list(map(book.sheet, dict.fromkeys(_named(n.strip(), book.names) for n in listed)))
     names = book.visible or book.names
     if not names:
         raise InputError("There are no claims: the workbook has no sheet of cells.")
@@ -53,23 +83,43 @@ def _sheet(book: Workbook, options: Options) -> Table:
         or [name for name in names if figures[name]]
         or [max(names, key=lambda name: len(tables[name].head))]
     )
-    if len(rivals) > 1 and options.column_names():
+    if len(rivals) > 1 and options.column_names() and asked is None:
         rivals = [name for name in rivals if _suits(tables[name], options)] or rivals
-    if len(rivals) > 1:
+    headings = {name: _headings(tables[name], options) for name in names if figures[name]}
+    alike = [name for name in headings if headings[name] == headings[rivals[0]]] or rivals
+    odd = [name for name in rivals if name not in alike]
+    if asked is None and len(rivals) > 1:
+        join = "" if odd else ", or join them with --sheet all"
         raise InputError(
-            f"The claims may be on sheet {' or '.join(map(repr, rivals))}. Choose one with --sheet."
+            f"The claims may be on sheet {' or '.join(map(repr, rivals))}. Choose one with "
+            f"--sheet{join}."
         )
-    table = tables[rivals[0]]
-    if len(book.names) > 1:
-        table.notes.append(f"Read sheet {rivals[0]!r}; --sheet picks another.")
-    return table
+    if odd:
+        raise InputError(
+            f"Sheets {rivals[0]!r} and {odd[0]!r} have different columns. Name those to join, as "
+            f"in --sheet '{','.join(rivals[:3])}'."
+        )
+    first = tables[rivals[0] if asked is None else alike[0]]
+    if asked is None:
+        first.notes += [f"Read sheet {first.name!r}; --sheet picks another."] * (
+            len(book.names) > 1
+        )
+        return [first]
+    if left := [name for name in book.names if name not in alike]:
+        first.notes.append(f"Left out as hidden or without claims: {', '.join(map(repr, left))}.")
+    return [tables[name] for name in alike]
+
+
+def _found(sheet: str, names: list[str]) -> str | None:
+    if sheet in names:
+        return sheet
+    alike = [name for name in names if name_key(name) == name_key(sheet)]
+    return alike[0] if len(alike) == 1 else None
 
 
 def _named(sheet: str, names: list[str]) -> str:
-    if sheet in names:
-        return sheet
-    if len(alike := [name for name in names if name_key(name) == name_key(sheet)]) == 1:
-        return alike[0]
+    if found := _found(sheet, names):
+        return found
     if sheet.isdecimal() and 1 <= int(sheet) <= len(names):
         return names[int(sheet) - 1]
     raise InputError(
@@ -78,10 +128,14 @@ def _named(sheet: str, names: list[str]) -> str:
     )
 
 
+def _headings(table: Table, options: Options) -> set[str]:
+    return set(map(name_key, layout_of(table, options.column_names()).names))
+
+
 def _rows_of_figures(table: Table, options: Options) -> int:
     if not any(is_number(cell) for row in table.head for cell in row):
         return 0
-    layout = find_layout(table.head, options.column_names())
+    layout = layout_of(table, options.column_names())
     rows = sum(any(map(is_number, row)) for row in table.head[layout.start :])
     # However short, a list of amounts is no cover sheet.
     return max(rows, _FEWEST_ROWS) if rows and any(map(names_an_amount, layout.names)) else rows
@@ -89,5 +143,6 @@ def _rows_of_figures(table: Table, options: Options) -> int:
 
 def _suits(table: Table, options: Options) -> bool:
     """Whether a sheet has the columns that were named."""
-    names = {name_key(name) for name in find_layout(table.head, options.column_names()).names}
+    layout = layout_of(table, options.column_names())
+    names = set(map(name_key, (*layout.names, *(name for _, name in layout.aliases))))
     return all(name_key(name) in names | {"year"} for name in options.column_names())

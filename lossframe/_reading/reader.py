@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import datetime
 import os
-import sys
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -14,22 +13,22 @@ from typing import IO, TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lossframe._claims.arrays import check_aligned
+from lossframe._claims.arrays import check_aligned, index_of, plain_list
 from lossframe._claims.claims import Claims
 from lossframe._claims.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
 from lossframe._reading.assembly import claims_of
+from lossframe._reading.labels import LabelColumn
 from lossframe._reading.opening import opened
 from lossframe._reading.options import checked
 from lossframe._reading.source import Source
-from lossframe._reading.table import shown
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from narwhals.typing import IntoFrame, IntoSeries
 
 
 def read(
-    source: str | os.PathLike[str] | IO[Any] | pd.DataFrame,
+    source: str | os.PathLike[str] | IO[Any] | IntoFrame | IntoSeries,
     *,
     column: str | int | None = None,
     sheet: str | int | None = None,
@@ -53,13 +52,15 @@ def read(
     open: Mapping[str, Any] | str | Sequence[str] | ArrayLike | None = None,
     ceiling: float | str | None = None,
 ) -> Claims:
-    """Read claims from a path, "-" for standard input, an open file or a DataFrame.
+    """Read claims from a path, "-" for standard input, an open file or a frame.
 
-    The file may be delimited text, a workbook or Parquet, and may be gzipped. Titles, totals and
+    A frame may be of pandas or polars, or an Arrow table. A file may be delimited text, a workbook,
+    an HTML table or Parquet, and may be gzipped. Titles, totals and
     currency signs need no cleaning. Where two readings are possible, `InputError` names the
     keyword that settles it. Rows that are not used are counted by reason in `dropped`.
 
-    column, sheet: a name, in any case and spacing, or a number from 1.
+    column, sheet: a name, in any case and spacing, or a number from 1. Sheets with one layout
+        are joined by "all", or by their names with commas between.
     encoding: the code page of text that is neither Unicode nor Windows-1252.
     decimal: "." or ",".
     where: rows to keep, as {"Class": ["Motor", "Fire"]}, "Class=Motor" or a list of such text.
@@ -76,23 +77,23 @@ def read(
     given = {name: value for name, value in locals().items() if name != "source"}
     is_flagged = np.ndim(open) == 1 and not any(isinstance(flag, str) for flag in open)  # type: ignore[arg-type, union-attr]
     options = checked(given | {"open": None} if is_flagged else given)
-    pandas = sys.modules.get("pandas")  # without it loaded, nobody can hold a DataFrame
-    if pandas is not None and isinstance(source, pandas.DataFrame | pandas.Series):
-        from lossframe._reading.frames import Frame
+    if _is_frame(source):
+        from lossframe._reading.frames import frame_of
 
         if sheet is not None:
             raise InputError("A DataFrame has no sheets. Leave out sheet=.")
         check_aligned(source, open=open)
-        flags = np.asarray(open) if is_flagged else None
-        return claims_of(Frame(pandas.DataFrame(source)), options, flags)
+        claims = claims_of([frame_of(source)], options, np.asarray(open) if is_flagged else None)
+        claims._index = index_of(source)
+        return claims
     if is_flagged and np.size(open):  # type: ignore[arg-type]
         raise InputError("For a file, --open takes COLUMN=VALUE. Booleans go with a frame.")
     file = Source(source)
     # Hashing frees the GIL, and takes a fifth as long as reading.
-    with ThreadPoolExecutor(1) as pool, opened(file, options) as table:
+    with ThreadPoolExecutor(1) as pool, opened(file, options) as tables:
         sha256 = pool.submit(file.sha256)
         try:
-            claims = claims_of(table, options)
+            claims = claims_of(tables, options)
         except BaseException:
             file.abandon()
             raise
@@ -108,10 +109,10 @@ def segmented(claims: Claims, by: Any, date: str | None = None) -> Claims:
         return _read_again(claims, by, date)
     if isinstance(by, list | tuple) and len(by) not in sizes and len(by) <= 5:
         return _read_again(claims, by, date)
+    labels, name = _labels(_in_order_of(claims, by)), getattr(by, "name", None)
     if date is not None:
         claims = _read_again(claims, None, date)
-    name = getattr(by, "name", None)
-    return _with_labels(claims, "segment" if name is None else str(name), _labels(by))
+    return _with_labels(claims, "segment" if name in (None, "") else str(name), labels)
 
 
 def _read_again(claims: Claims, by: Any, date: str | None) -> Claims:
@@ -140,14 +141,38 @@ def _read_again(claims: Claims, by: Any, date: str | None) -> Claims:
     return again
 
 
+def _is_frame(source: Any) -> bool:
+    """Told without importing any library of frames, which takes longer than reading most files."""
+    signs = ("__arrow_c_stream__", "__arrow_c_array__", "collect_schema", "iloc")
+    return any(hasattr(type(source), sign) for sign in signs)
+
+
 def _labels(given: Any) -> Labels:
     import pandas as pd
 
+    from lossframe._reading.series import cells_in
+
+    items = given if isinstance(given, list | tuple) else plain_list(given)
     if np.ndim(given) != 1:
         raise InputError("by= takes the name of a column, or one label for each row.")
-    codes, found = pd.factorize(pd.Series(given))
-    names = [shown(label) if isinstance(label, float) else str(label) for label in found]
-    return Labels(["", *names], (codes + 1).astype(np.int32))
+    column = LabelColumn("by")
+    column.add(cells_in(pd.Series(given) if items is None else pd.Series(items, dtype=object)))
+    column.finish()
+    return column.labels
+
+
+def _in_order_of(claims: Claims, by: Any) -> Any:
+    """A Series of labels, paired with the claims by its index as pandas would pair it."""
+    own, index = index_of(by), claims._index
+    if own is None or index is None or own.equals(index):
+        return by
+    if len(index) == (used := claims._used_rows()).size and own.equals(index[used]):
+        return by
+    if len(index) != used.size or not own.is_unique or not index[used].isin(own).all():
+        raise InputError(
+            "The labels of by= and the amounts have different indexes. Align them, or pass arrays."
+        )
+    return by.iloc[own.get_indexer(index if index.isin(own).all() else index[used])]
 
 
 def _with_labels(claims: Claims, name: str, labels: Labels) -> Claims:

@@ -6,14 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._errors import InputError, suggestion
+from lossframe._reading.band_labels import edge_of
 from lossframe._reading.bands import read_bands
+from lossframe._reading.books.markings import UNSAVED
+from lossframe._reading.doubts import doubts
 from lossframe._reading.encoding import ASSUMED_CODE_PAGE
-from lossframe._reading.footers import MOST_FOOTER_ROWS, footers
+from lossframe._reading.footers import MOST_FOOTER_ROWS
 from lossframe._reading.money import Kind
 from lossframe._reading.notation import check_one_currency, settle_decimal_mark
 from lossframe._reading.options import Options
 from lossframe._reading.scan import Scan
-from lossframe._reading.totals import Totals
+from lossframe._reading.summaries import Summaries
+from lossframe._reading.table import PERCENT
 from lossframe._reading.words import is_bare_label, is_sum_label
 from lossframe._typing import Mask
 
@@ -34,18 +38,22 @@ class Rows:
         wanted = self.matching(scan.plan.where)
         # A total is often formatted on its own, so it has no say in the decimal mark.
         voters = self.kept & wanted
-        if scan.marks and (last := scan.marks[-1]).leads and is_sum_label(last.label):
-            voters[last.row] &= not (is_bare_label(last.label) and last.row > scan.size - 10)
+        for section in scan.sections:
+            if section.marks and (last := section.marks[-1]).leads and is_sum_label(last.label):
+                is_total = is_bare_label(last.label) and last.row > section.size - 10
+                voters[section.start + last.row] &= not is_total
         self._refuse_overlong(self.kept & (scan.filled > 0), early=True)
         self.warnings += settle_decimal_mark(scan, options.decimal, voters, self.kept)
         if not options.counts:
             self.notes += read_bands(scan, self.kept, options.decimal)
-        totals = Totals(scan, self.kept, options.counts)
-        self.has_totals = bool(totals.rows)
-        self.warnings += totals.warnings
-        self._skip("total_row", totals.rows, "totals")
-        self._skip("footer", footers(scan, self.kept, totals.rows), "notes below the table")
-        self._warn_of_late_rows(totals.rows)
+        summaries = Summaries(scan, self.kept, options.counts)
+        if (asked := self._asked_for(summaries.totals)).any():
+            summaries = Summaries(scan, self.kept & wanted, options.counts, asked)
+            self.notes.append("The rows that --where picks are totals, and were taken as claims.")
+        self.has_totals = bool(summaries.totals)
+        self.warnings += summaries.warnings
+        self._skip("total_row", summaries.totals, "totals")
+        self._skip("footer", summaries.footers, "notes below the table")
         if "upper" in scan.numbers and (counts := scan.numbers.get("weight")):
             counts.values[counts.rows(Kind.MISSING)] = 0.0  # an empty band is often left blank
         self._refuse_overlong(self.kept, early=False)
@@ -54,7 +62,9 @@ class Rows:
         self._drop("filtered", ~wanted)
         self._refuse_text()
         check_one_currency(scan, self.kept)
-        self._warn_of_doubts()
+        self.warnings += doubts(scan, self.kept, options)
+        if scan.has_dittos:
+            self.notes.append("Ditto marks were read as the cell above them.")
 
     def _drop(self, reason: str, rows: Mask | NDArray[np.intp]) -> None:
         if count := int(np.count_nonzero(self.kept[rows])):
@@ -68,13 +78,15 @@ class Rows:
 
     def _drop_blanks(self) -> None:
         blank = self._scan.filled == 0
-        if not blank.any():
+        if not blank.any() or self._scan.table.layout is not None:
             return
-        end = 0 if blank.all() else blank.size - int(blank[::-1].argmin())
-        if self._scan.table.layout is None:
-            self.kept[end:] = False  # nobody sees blank lines at the end as rows
-            if len(self._scan.plan.layout.names) > 1:  # in one column, a blank is a missing amount
-                self._drop("blank_row", blank)
+        for section in self._scan.sections:  # nobody sees blank lines at the end as rows
+            own = blank[section.rows]
+            self.kept[section.rows][0 if own.all() else own.size - int(own[::-1].argmin()) :] = (
+                False
+            )
+        if len(self._scan.plan.layout.names) > 1:  # in one column, a blank is a missing amount
+            self._drop("blank_row", blank)
 
     def _drop_repeated_headers(self) -> None:
         """Where a second extract orders its columns otherwise, the name is left to be refused."""
@@ -111,16 +123,15 @@ class Rows:
                         f"The column holds {listed}.{hint}"
                     )
 
-    def _warn_of_late_rows(self, totals: list[int]) -> None:
-        """They may be claims that were added later, or a recap of those above."""
-        if totals and totals[-1] >= self._scan.size // 3:
-            below = slice(totals[-1], None)
-            priced = self.kept[below] & ~np.isnan(self._amounts.values[below])
-            if late := (totals[-1] + np.flatnonzero(priced)).tolist():
-                self.warnings.append(
-                    f"Kept as claims, though below the last total: {self._scan.listed(late)}. "
-                    "Remove any that are not claims."
-                )
+    def _asked_for(self, totals: list[int]) -> Mask:
+        """The rows of each value of --where that is mostly a label of totals."""
+        asked = np.zeros(self._scan.size, dtype=bool)
+        for column, values in self._scan.plan.where.items() if totals else ():
+            for value in values:
+                rows = self._scan.labels[column].matching(value) & self.kept
+                if 2 * np.count_nonzero(rows[totals]) > np.count_nonzero(rows):
+                    asked |= rows
+        return asked
 
     def _refuse_overlong(self, rows: Mask, early: bool) -> None:
         """Early, only rows far from the end: shifted cells would muddle the later checks."""
@@ -135,7 +146,9 @@ class Rows:
 
     def _refuse_text(self) -> None:
         for role, column in self._scan.numbers.items():
-            rows = self.kept & column.rows(Kind.TEXT, Kind.HEADER, Kind.BAND)
+            kinds = [Kind.TEXT, Kind.HEADER, Kind.BAND, Kind.DITTO]
+            kinds += [Kind.PERCENT] * (role not in ("weight", "exposure"))
+            rows = self.kept & column.rows(*kinds)
             if role != "amount" and rows.any():
                 rows &= ~np.isnan(self._amounts.values)
             if rows.any():
@@ -145,29 +158,17 @@ class Rows:
                 is_guessed = ASSUMED_CODE_PAGE in self._scan.table.notes and not text.isascii()
                 raise InputError(
                     f"In row {self._scan.row_number(row)}, {text[:80]!r} in column "
-                    f"{column.name!r} is not a number{more}. Correct it, or leave it blank."
+                    f"{column.name!r} is not a number{more}. {_remedy(text)}"
                     + f" {ASSUMED_CODE_PAGE}"
                     * is_guessed
                 )
 
-    def _warn_of_doubts(self) -> None:
-        scan = self._scan
-        short = scan.short[self.kept[scan.short] & ~np.isnan(self._amounts.values[scan.short])]
-        if short.size:
-            self.warnings.append(
-                f"Fewer cells than the header in {scan.listed(short.tolist())}. The last cells "
-                "were taken as blank; check that none has shifted or been cut off."
-            )
-        if scan.table.hides_errors and (self._amounts.rows(Kind.MISSING) & self.kept).any():
-            self.warnings.append(
-                "In this format an error cell such as #DIV/0! reads as a missing amount. Save the "
-                "workbook as xlsx to have them found."
-            )
-        if scan.plan.currency is not None:
-            column = scan.labels[scan.plan.currency]
-            names = column.names_among(self.kept & ~np.isnan(self._amounts.values))
-            if len(found := sorted({name.upper() for name in names if name})) > 1:
-                self.warnings.append(
-                    f"Column {column.name!r} holds {', '.join(found[:6])}. Unless the amounts "
-                    f"are in one currency, keep one with --where '{column.name}={found[0]}'."
-                )
+
+def _remedy(text: str) -> str:
+    if text == UNSAVED:
+        return "Open the workbook in a spreadsheet program and save it, so that it is calculated."
+    if text.endswith(PERCENT):
+        return "It is a percentage: convert the column to amounts of money."
+    if (edge := edge_of(text)) and edge.power:
+        return f"Write such amounts in full, as {edge.value(None):.15g}."
+    return "Correct it, or leave it blank."

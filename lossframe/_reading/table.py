@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lossframe._typing import Array
+from lossframe._typing import Array, Mask
 
 Cell: TypeAlias = str | float  # a float only where the source itself stores a number
 Text: TypeAlias = NDArray[np.bytes_]  # UTF-8, padded with zero bytes to a multiple of eight
 
+PERCENT = "%"
+DITTOS = frozenset({'"', "''", "”", "“", "„", "〃", "″", '-"-', "ditto", "do.", "dito"})
 HEAD_ROWS = 300  # the layout is decided from these
 LONGEST_CELL = 256  # bytes; one long remark must not widen a whole column
 
@@ -23,6 +25,7 @@ class Cells(NamedTuple):
 
     text: Text
     numbers: Array | None = None
+    units: list[str] | None = None  # the currency or per cent sign that each cell's format shows
 
 
 class Mark(NamedTuple):
@@ -43,6 +46,7 @@ class Block:
     marks: list[Mark] = field(default_factory=list)
     overlong: list[int] = field(default_factory=list)  # rows whose cells may have shifted right
     short: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    row: Callable[[int], list[Cell]] | None = None  # all the cells of one row
 
 
 @dataclass(frozen=True)
@@ -54,17 +58,19 @@ class Layout:
     has_header: bool
     width: int  # the cells that an ordinary row has
     units: str = ""  # what a row below the header says
+    aliases: tuple[tuple[int, str], ...] = ()  # other names of columns, under a header of two rows
     amount: int | None = None  # the column of amounts, once it is chosen
 
 
 class Table:
     """Rows of cells, which can be walked more than once without being held in memory."""
 
+    name = ""  # of a sheet
     head: list[list[Cell]]
+    declared: range | None = None  # the header and the data, where a workbook has them in a table
     layout: Layout | None = None  # known in advance only for sources with named columns
     separator: str | None = None
     epoch: str | None = None  # "1900" or "1904", where the source says
-    hides_errors = False  # whether a cell such as #DIV/0! reaches us as a blank
     skimmed = False  # whether the last walk searched only some rows for every word for a total
 
     def __init__(self) -> None:
@@ -74,6 +80,18 @@ class Table:
     def blocks(self, layout: Layout, columns: Collection[int], thorough: bool) -> Iterator[Block]:
         """The rows below the header, with the cells of `columns`."""
         raise NotImplementedError
+
+    def cells(self, layout: Layout, columns: Collection[int]) -> Iterator[dict[int, Cells]]:
+        """Those cells alone, for a second look."""
+        return (block.cells for block in self.blocks(layout, columns, thorough=False))
+
+    def declared_totals(self, layout: Layout) -> list[int]:
+        """The rows below the header that the source itself shows to sum up others."""
+        return []
+
+    def unit(self, row: int, column: int) -> str:
+        """What a cell's format shows beside its number. Rows count from the top of the table."""
+        return ""
 
 
 def cells_of(values: Sequence[Cell]) -> Cells:
@@ -96,16 +114,33 @@ def decoded(text: bytes) -> str:
 
 def shown(cell: Cell) -> str:
     """A cell as a spreadsheet would show it."""
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+    if isinstance(cell, str):
+        return cell
+    return f"{cell:.0f}" if 1e15 <= abs(cell) < 1e22 else f"{cell:.15g}"
+
+
+def cell_at(row: list[Cell], column: int) -> Cell:
+    return row[column] if column < len(row) else ""
+
+
+def above_dittos(is_ditto: Mask) -> NDArray[np.intp]:
+    """For each row, the nearest at or above it that is no ditto mark; or else the first."""
+    return np.maximum.accumulate(np.where(is_ditto, 0, np.arange(is_ditto.size)))
+
+
+def digests(text: Text) -> NDArray[np.uint64]:
+    """A hash of each cell, which does not depend on the padding, and is zero for a blank."""
+    words = text.view("<u8").reshape(text.size, text.itemsize // 8)
+    mixer = np.uint64(0x9E3779B97F4A7C15)
+    digest: NDArray[np.uint64] = words[:, -1] * mixer
+    for word in words.T[-2::-1]:
+        digest = ((digest >> np.uint64(29)) ^ digest ^ word) * mixer
+    return digest
 
 
 def factorise(text: Text) -> tuple[list[bytes], NDArray[np.intp]]:
     """The distinct cells, and each row's place among them. Hashing is far faster than sorting."""
-    words = text.view("<u8").reshape(text.size, text.itemsize // 8)
-    mixer = np.uint64(0x9E3779B97F4A7C15)
-    digest = words[:, 0] * mixer
-    for word in words.T[1:]:
-        digest = ((digest >> np.uint64(29)) ^ digest ^ word) * mixer
+    words, digest = text.view("<u8").reshape(text.size, text.itemsize // 8), digests(text)
     bucket = (digest >> np.uint64(52)).view(np.intp)
     owner = np.full(1 << 12, -1)
     owner[bucket] = np.arange(text.size)

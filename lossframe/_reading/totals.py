@@ -6,11 +6,11 @@ No one sign is enough: "Total loss" is a kind of claim, and a total may have no 
 from __future__ import annotations
 
 from collections import defaultdict
-from functools import cached_property
 
 import numpy as np
 
-from lossframe._reading.scan import Scan
+from lossframe._lazy import lazy
+from lossframe._reading.scan import Scan, Section
 from lossframe._reading.table import Mark
 from lossframe._reading.words import is_bare_label, is_certain_label, is_sum_label
 from lossframe._typing import Array, Mask
@@ -23,13 +23,16 @@ _TOO_FEW_FOR_PROOF = 6  # among so few round amounts, one may be the sum of the 
 class Totals:
     """`rows` are the totals and statistics among the `data` rows."""
 
-    def __init__(self, scan: Scan, data: Mask, counts: bool) -> None:
-        self._scan, self._claims, self._counts = scan, data, counts
-        self._amounts = scan.numbers["amount"].values
+    def __init__(
+        self, scan: Scan, section: Section, data: Mask, marks: list[Mark], counts: bool
+    ) -> None:
+        self._section, self._claims, self._counts = section, data, counts
+        self._numbers = {role: column.values[section.rows] for role, column in scan.numbers.items()}
+        self._amounts, self._filled = self._numbers["amount"], scan.filled[section.rows]
         self._priced = data & np.isfinite(self._amounts)
         self.rows: list[int] = []
         self.warnings: list[str] = []
-        self._marks = {mark.row: mark for mark in reversed(scan.marks) if data[mark.row]}
+        self._marks = {mark.row: mark for mark in reversed(marks) if data[mark.row]}
         self._ordinary = self._priced.copy()
         self._ordinary[list(self._marks)] = False
         if "upper" in scan.numbers:
@@ -38,7 +41,7 @@ class Totals:
         if not self._ordinary.any():
             return
         self._last = self._ordinary.size - 1 - int(self._ordinary[::-1].argmax())
-        filled = scan.filled[self._ordinary]
+        filled = self._filled[self._ordinary]
         sample = np.sort(filled[:: max(1, filled.size // 9973)])
         # How many cells claims fill: nearly all fill the first number, and many the second.
         self._least, self._full = int(sample[sample.size // 50]), int(sample[sample.size * 3 // 4])
@@ -54,23 +57,23 @@ class Totals:
 
     def _judge_bands(self) -> None:
         """Edges add up to nothing, so labels and counts must tell."""
-        counts = self._scan.numbers.get("weight")
+        counts = self._numbers.get("weight")
         for row, mark in self._marks.items():
             is_plain = is_bare_label(mark.label) or is_certain_label(mark.label)
             if (is_sum_label(mark.label) or is_plain) and not self._priced[row]:
                 self.rows.append(row)
         if counts is not None:
-            counted = self._claims & (counts.values > 0)
+            counted = self._claims & (counts > 0)
             counted[self.rows] = False
             for last in np.flatnonzero(counted)[-1:].tolist():
-                adds_up = 2 * counts.values[last] == counts.values[counted].sum()
+                adds_up = 2 * counts[last] == counts[counted].sum()
                 if adds_up and (last in self._marks or not self._amounts[last] > 0):
-                    end = self._scan.numbers["upper"].values[last]
+                    end = self._numbers["upper"][last]
                     self.rows += [last] * bool(last in self._marks or not end < np.inf)
         self.rows.sort()
 
     def _is_sparse(self, row: int) -> bool:
-        return bool(self._scan.filled[row] < self._least)
+        return bool(self._filled[row] < self._least)
 
     def _is_sum(self, row: int, start: int, end: int, fewest: int) -> bool:
         """Whether `row` is the sum of at least `fewest` ordinary rows from `start` to `end`."""
@@ -102,7 +105,7 @@ class Totals:
                 categories += rows
         for row in categories:
             # The grand total of a column of "Partial" and "Total" is still judged.
-            if row != self._scan.size - 1 or not self._is_sum_of_all(row):
+            if row != self._section.size - 1 or not self._is_sum_of_all(row):
                 del self._marks[row]
                 self._ordinary[row] = self._priced[row]
                 self._last = max(self._last, row) if self._priced[row] else self._last
@@ -110,19 +113,19 @@ class Totals:
     def _is_sum_of_all(self, row: int) -> bool:
         return _agree(float(self._amounts[row]), float(self._running[row]), row)
 
-    @cached_property
+    @lazy
     def _running(self) -> Array:
         """The sum of all amounts above each row."""
         running = np.zeros(self._amounts.size + 1)
         np.copyto(running[1:], self._amounts, where=self._priced)
         return np.cumsum(running, out=running)
 
-    @cached_property
+    @lazy
     def _sum_of_claims(self) -> float:
         return float(self._amounts.sum(where=self._ordinary))
 
     def _unlabelled_candidates(self) -> list[int]:
-        rows = np.flatnonzero(self._ordinary & (self._scan.filled < self._full))
+        rows = np.flatnonzero(self._ordinary & (self._filled < self._full))
         if self._counts:
             return [self._last] if self._last in rows and self._is_sparse(self._last) else []
         if rows.size and not self._marks:
@@ -167,7 +170,7 @@ class Totals:
     def _judge_labelled(self, mark: Mark, adds_up: bool) -> bool:
         row, label = mark.row, mark.label
         is_bare, is_last, is_sparse = is_bare_label(label), row > self._last, self._is_sparse(row)
-        if mark.column == self._scan.plan.layout.amount:
+        if mark.column == self._section.part.layout.amount:
             return is_bare or is_last
         if not self._priced[row]:
             return is_bare and mark.leads
@@ -235,7 +238,7 @@ class Totals:
 
     def _warn(self, row: int, message: str) -> None:
         if len(self.warnings) < 3:
-            self.warnings.append(f"Row {self._scan.row_number(row)} {message}")
+            self.warnings.append(f"Row {self._section.row_number(row)} {message}")
 
 
 def _agree(stated: float, total: float, terms: int) -> bool:

@@ -32,7 +32,7 @@ def vocabulary(text: str) -> frozenset[str]:
 AMOUNT = vocabulary(
     """amount amounts amt paid payment payments payable payout loss losses incurred cost
     costs severity indemnity settlement settled reserve outstanding gross net ultimate
-    value size total betrag schadenhöhe schadenhoehe schadenbetrag schadensumme
+    damage damages value size total betrag schadenhöhe schadenhoehe schadenbetrag schadensumme
     schadenaufwand zahlung aufwand montant coût réglé charge importe monto valor pagado
     pago importo pagato bedrag schadebedrag belopp beløb beløp kwota částka összeg tutar
     сумма выплата 金額 金额 금액"""

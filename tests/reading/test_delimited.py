@@ -100,7 +100,7 @@ def test_unclosed_quote(read):
 
 
 def test_rows_swallowed_by_quotes_are_reported(read):
-    claims = read('Cause,Amount\nfire,5\n",950\n",7\nhail,8\n')
+    claims = read('Cause,Amount\nfire,5\n"leak,950\npipe",7\nhail,8\n')
     assert "Row 3" in claims._origin.warnings[0]
 
 
@@ -145,7 +145,9 @@ def test_missing_file_suggests_its_neighbour(tmp_path):
         (b"", "empty"),
         (b"\n\n,,\n", "empty"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not text"),
-        (b"<html><table><tr><td>5</td></tr></table>", "HTML"),
+        (b"<html><p>5</p></html>", "HTML or XML with no table"),
+        (b"<table><tr><td>Amount<tr><td>59", "cut short"),
+        (b'[{"amount": 5}]', "JSON"),
         (gzip.compress(TEXT.encode())[:-9], "cut short"),
         (b"PK\x03\x04 and no more", "cannot be opened"),
         (b"1," * 20_000, "limit of 16,384 columns"),

@@ -11,12 +11,15 @@ import lossframe as lf
 from lossframe._claims.timeline import timeline
 from lossframe._document.codec import plain
 
-EXPECTED = rows("inputs/expected.csv")
+EXPECTED = rows("inputs/expected.csv") + rows("inputs/reported.csv")
 REFUSALS = {
     "two_amounts.csv": "'Paid' or 'Incurred'.*--column",
     "ambiguous_mark.csv": "1250 or 1.25.*--decimal",
     "text_in_amounts.csv": "row 8, '.+' in column 'Amount'",
     "header_only.csv": "no claims",
+    "currency_formats.xlsx": "mixes currencies: '[¥€].*' in row . and '[¥€]",
+    "percent_deductible.xlsx": "row 2, '10%' in column 'Deductible'.*percentage",
+    "formulas_at_end.xlsx": r"row 14, 'a formula with no saved value'.*\(nor are 2 more",
 }
 
 

@@ -1,0 +1,1 @@
+"""What calamine does not tell of a workbook, read from each format's own records."""

@@ -1,0 +1,92 @@
+"""Warnings about rows that were read as claims, but may not mean what they say."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lossframe._reading.options import Options
+from lossframe._reading.scan import Scan
+from lossframe._reading.valuations import repeated_claims
+from lossframe._typing import Array, Mask
+
+_FULL_REGISTERS = (2.0**31 - 1, 2.0**32 - 1, 2.0**63, float(np.finfo(np.float32).max))
+_MONEY = 25  # a deductible of this size is no share, and in no unit beside one under 1
+
+
+def doubts(scan: Scan, kept: Mask, options: Options) -> list[str]:
+    claims = kept & ~np.isnan(scan.numbers["amount"].values)
+    found = [_short_rows(scan, claims), _currencies(scan, claims)]
+    if not options.counts and "upper" not in scan.numbers:
+        found += [_placeholders(scan, "amount", claims), repeated_claims(scan, claims)]
+    if "deductible" in scan.numbers:
+        found += [_placeholders(scan, "deductible", claims), _shares(scan, claims)]
+    return [warning for warning in found if warning]
+
+
+def _short_rows(scan: Scan, claims: Mask) -> str | None:
+    if not (short := scan.short[claims[scan.short]]).size:
+        return None
+    return (
+        f"Fewer cells than the header in {scan.listed(short.tolist())}. The last cells "
+        "were taken as blank; check that none has shifted or been cut off."
+    )
+
+
+def _currencies(scan: Scan, claims: Mask) -> str | None:
+    if scan.plan.currency is None:
+        return None
+    column = scan.labels[scan.plan.currency]
+    if len(found := sorted({name.upper() for name in column.names_among(claims) if name})) < 2:
+        return None
+    return (
+        f"Column {column.name!r} holds {', '.join(found[:6])}. Unless the amounts "
+        f"are in one currency, keep one with --where '{column.name}={found[0]}'."
+    )
+
+
+def _placeholders(scan: Scan, role: str, claims: Mask) -> str | None:
+    """A field filled with one digit, or the largest number that it holds, stands for "unknown"."""
+    column = scan.numbers[role]
+    rows = np.flatnonzero((column.values >= 9999) & claims)
+    if not rows.size:
+        return None
+    large = column.values[rows]
+    whole, top = np.floor(large), large.max()
+    suspect = np.isin(large, _FULL_REGISTERS) | (large >= 1e30)
+    suspect |= (whole >= 999_999) & _repeats_a_digit(whole, nines_only=True)
+    # Shorter runs and other digits are met among real amounts, so they must stand out.
+    if _repeats_a_digit(np.floor([top]), nines_only=top < 1e6)[0]:
+        next_largest = column.values.max(where=claims & (column.values < top), initial=0)
+        suspect |= (large == top) & (top >= 99_999 or top > 2 * next_largest)
+    cents = np.rint((large[suspect] - whole[suspect]) * 100)
+    if not (rows := rows[suspect][(cents == 0) | (cents >= 99) | (cents == 90)]).size:
+        return None
+    largest = column.values[rows].max()
+    advice = f", or add --drop-above {largest - 1:.0f}" * bool(role == "amount" and largest < 1e15)
+    return (
+        f"{largest:.15g} in {column.name!r} looks like a placeholder for an unknown figure, but "
+        f"was taken as it stands: {scan.listed(rows.tolist())}. If it is one, leave it "
+        f"blank{advice}."
+    )
+
+
+def _repeats_a_digit(whole: Array, nines_only: bool) -> Mask:
+    ones = (10.0 ** np.floor(np.log10(np.minimum(whole, 1e15)) + 1) - 1) / 9
+    found: Mask = whole == 9 * ones if nines_only else whole % ones == 0
+    return found
+
+
+def _shares(scan: Scan, claims: Mask) -> str | None:
+    column = scan.numbers["deductible"]
+    small = claims & (column.values > 0) & (column.values < 1)
+    if not small.any():
+        return None
+    others = column.values[claims & (column.values >= 1)]
+    in_money = others if others.size else scan.numbers["amount"].values[small] / 10
+    if np.median(in_money) < _MONEY:
+        return None
+    return (
+        f"Deductibles under 1 in {column.name!r}, where the rest is in money, may be percentages: "
+        f"{scan.listed(np.flatnonzero(small).tolist())}. They were taken as amounts; if they are "
+        "shares, convert them."
+    )
