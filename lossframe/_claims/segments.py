@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -81,7 +82,8 @@ def year_labels(dates: NDArray[np.datetime64]) -> Labels:
 
 def label_key(label: str) -> str:
     """What two spellings of one label have in common."""
-    return " ".join(_plain(label).casefold().split())
+    plain = unicodedata.normalize("NFKC", _plain(label)).casefold()
+    return " ".join(re.sub(r"(?<=[^\W\d])\.$", "", plain).split())
 
 
 def _plain(label: str) -> str:

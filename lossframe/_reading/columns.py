@@ -10,6 +10,7 @@ from lossframe._errors import InputError, suggestion
 from lossframe._reading import words
 from lossframe._reading.band_columns import BandFinder
 from lossframe._reading.choice import listed, only_amounts
+from lossframe._reading.kinds import heading
 from lossframe._reading.layout import layout_of
 from lossframe._reading.options import Options, figure
 from lossframe._reading.table import Layout, Table
@@ -51,7 +52,7 @@ class Plan:
 
     def matches(self, name: str) -> list[int]:
         exact = [i for i, other in enumerate(self.names) if other == name]
-        key = words.name_key(name)
+        key = words.name_key(heading(name))
         alike = [i for i, other in enumerate(self.names) if words.name_key(other) == key]
         aliased = {i for i, other in self.layout.aliases if words.name_key(other) == key}
         return exact or alike or sorted(aliased)
@@ -164,10 +165,11 @@ def _notes(layout: Layout) -> list[str]:
 def _part(table: Table, layout: Layout, plan: Plan) -> Part:
     """Sheets may order their columns differently, so each is found by its name."""
     keys, first = ([words.name_key(name) for name in one.names] for one in (layout, plan.layout))
+    is_same = keys == first
     places = {
-        column: column if keys == first else keys.index(key)
+        column: column if is_same else keys.index(key)
         for column, key in enumerate(first)
-        if keys == first or keys.count(key) == 1
+        if is_same or keys.count(key) == 1
     }
     for column in {*plan.numbers.values(), *plan.labels(), plan.date} - {None, len(first)}:
         if column is not None and column not in places:

@@ -98,19 +98,27 @@ class DelimitedText(Table):
             )
 
     def _warn_of_swallowed_rows(self, fields: Fields, seen: int, width: int) -> None:
-        """Two stray quotation marks make one cell of all the rows between them."""
-        for row in fields.rows_with_line_breaks()[:100]:
-            for cell in fields.row(row):
-                # Its last line break may have been stripped as padding.
-                separators, breaks = cell.count(self.separator), cell.count("\n")
-                if separators and separators in ((width - 1) * breaks, (width - 1) * (breaks + 1)):
-                    warning = (
-                        f"Row {seen + row + 1} has a quoted cell that seems to hold whole rows, "
-                        "which were not read as claims. Check it for stray quotation marks."
-                    )
-                    looks_like_rows = re.search(rf"(^|{re.escape(self.separator)})\d", cell)
-                    if looks_like_rows and not self.warnings:
-                        self.warnings.append(warning)
+        """A quoted cell may hold rows that were pasted in, or caught between two stray marks."""
+        for row in fields.rows_with_line_breaks()[: 0 if self.warnings else 100]:
+            if any(_holds_rows(cell, self.separator, width) for cell in fields.row(row)):
+                self.warnings.append(
+                    f"Row {seen + row + 1} has a quoted cell that seems to hold whole rows, "
+                    "which were not read as claims. Check it for stray quotation marks."
+                )
+                return
+
+
+def _holds_rows(cell: str, separator: str, width: int) -> bool:
+    # Its last line break may have been stripped as padding.
+    separators, breaks = cell.count(separator), cell.count("\n")
+    if separators and separators in ((width - 1) * breaks, (width - 1) * (breaks + 1)):
+        return re.search(rf"(^|{re.escape(separator)})\d", cell) is not None
+    inner = cell.split("\n")[1:-1]
+    return len(inner) > 1 and any(
+        len({line.count(mark) for line in inner}) == 1
+        and all(re.search(rf"[{mark}]\d|\d[{mark}]", line) for line in inner)
+        for mark in ("\t", ";", "|")
+    )
 
 
 def _row(fields: Fields, row: int) -> list[Cell]:

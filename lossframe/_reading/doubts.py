@@ -18,6 +18,8 @@ def doubts(scan: Scan, kept: Mask, options: Options) -> list[str]:
     found = [_short_rows(scan, claims), _currencies(scan, claims)]
     if not options.counts and "upper" not in scan.numbers:
         found += [_placeholders(scan, "amount", claims), repeated_claims(scan, claims)]
+    if "upper" in scan.numbers and "weight" not in scan.numbers:
+        found.append(_uncounted_bands(scan, claims))
     if "deductible" in scan.numbers:
         found += [_placeholders(scan, "deductible", claims), _shares(scan, claims)]
     return [warning for warning in found if warning]
@@ -41,6 +43,16 @@ def _currencies(scan: Scan, claims: Mask) -> str | None:
     return (
         f"Column {column.name!r} holds {', '.join(found[:6])}. Unless the amounts "
         f"are in one currency, keep one with --where '{column.name}={found[0]}'."
+    )
+
+
+def _uncounted_bands(scan: Scan, claims: Mask) -> str | None:
+    lower, upper = (scan.numbers[role].values[claims] for role in ("amount", "upper"))
+    if lower.size < 3 or not np.array_equal(lower[1:], upper[:-1]):
+        return None
+    return (
+        "Each band is listed once, with no count beside it, and was taken as one claim. If a "
+        "column holds the number of claims in each, name it with --weight."
     )
 
 

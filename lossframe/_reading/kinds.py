@@ -42,6 +42,12 @@ def is_year(cell: Cell) -> bool:
     return re.fullmatch(r"(19|20)\d\d", shown(cell)) is not None
 
 
+def heading(cell: Cell) -> str:
+    """A cell as a column's name. One that a program wrote as 12.0 is still 12."""
+    text = " ".join(shown(cell).split())
+    return shown(float(text)) if re.fullmatch(r"\d+(\.0|(\.\d+)?[eE]\+?\d\d?)", text) else text
+
+
 def kind_of(cell: Cell) -> str:
     return _kind_of_shape(cell.translate(_ZEROED)) if isinstance(cell, str) else VALUE
 

@@ -11,6 +11,7 @@ from lossframe._reading import words
 from lossframe._reading.kinds import (
     TEXT,
     filled,
+    heading,
     is_date,
     is_number,
     is_units,
@@ -52,11 +53,11 @@ def layout_of(table: Table, wanted: list[str]) -> Layout:
         start += 1
     units = [shown(cell) for row in head[end:start] for cell in row]
     body = [head[i] for i in survey.data if i >= start]
-    tiers = [[" ".join(shown(cell).split()) for cell in row] for row in head[top:end]]
+    tiers = [list(map(heading, row)) for row in head[top:end]]
     if len(tiers) == 1 and _lacks_first_name(tiers[0], body, table.separator):
         tiers = [["row", *tiers[0]]]
     elif top and _is_upper_tier(head[top - 1]):
-        tiers.insert(0, [" ".join(shown(cell).split()) for cell in head[top - 1]])
+        tiers.insert(0, list(map(heading, head[top - 1])))
     cells, aliases = _names(tiers, max(map(len, tiers[top - end :])))
     width = median_low(map(len, body)) if body else len(cells)
     if width > len(cells):

@@ -80,8 +80,9 @@ class Likeness:
         return blanks > 0 and 2 * blanks >= len(self._filled)
 
     def is_empty(self, row: list[Cell]) -> bool:
-        """Whether it has none of several cells that claims have."""
-        return len(self._filled) > 1 and all(is_blank(cell_at(row, c)) for c in self._filled)
+        """Whether it lacks several of the cells that claims have, and most of them."""
+        blanks = sum(is_blank(cell_at(row, column)) for column in self._filled)
+        return blanks > 1 and 3 * blanks > 2 * len(self._filled)
 
 
 def _are_identifiers(name: str, cells: list[Cell]) -> bool:

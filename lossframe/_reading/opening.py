@@ -15,7 +15,7 @@ from lossframe._reading.layout import layout_of
 from lossframe._reading.options import Options
 from lossframe._reading.source import Source
 from lossframe._reading.table import Table
-from lossframe._reading.words import name_key, names_an_amount
+from lossframe._reading.words import IDENTIFIER, TIME, name_key, names_an_amount, words
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # A heading such as "<500" or "<Claim>" opens no page.
@@ -86,7 +86,7 @@ def _sheets(book: Sheets, options: Options) -> list[Table]:
     if len(rivals) > 1 and options.column_names() and asked is None:
         rivals = [name for name in rivals if _suits(tables[name], options)] or rivals
     headings = {name: _headings(tables[name], options) for name in names if figures[name]}
-    alike = [name for name in headings if headings[name] == headings[rivals[0]]] or rivals
+    alike = [name for name in headings if _are_alike(headings[name], headings[rivals[0]])] or rivals
     odd = [name for name in rivals if name not in alike]
     if asked is None and len(rivals) > 1:
         join = "" if odd else ", or join them with --sheet all"
@@ -129,7 +129,17 @@ def _named(sheet: str, names: list[str]) -> str:
 
 
 def _headings(table: Table, options: Options) -> set[str]:
-    return set(map(name_key, layout_of(table, options.column_names()).names))
+    layout = layout_of(table, options.column_names())
+    names = {name for name in layout.names if not re.fullmatch(r"column \d+", name)}
+    return names if layout.has_header else set(layout.names)
+
+
+def _are_alike(one: set[str], other: set[str]) -> bool:
+    """A sheet may have gained a column. One that lacks the identifier or the date is a summary."""
+    few, many = sorted((set(map(name_key, one)), set(map(name_key, other))), key=len)
+    added = [name for name in one | other if name_key(name) not in few]
+    is_key = any((IDENTIFIER | TIME | {"claim"}).intersection(words(name)) for name in added)
+    return few <= many and len(added) < len(few) and not is_key
 
 
 def _rows_of_figures(table: Table, options: Options) -> int:

@@ -16,6 +16,7 @@ from lossframe._reading.table import LONGEST_CELL
 
 _PLAIN_MARK = "”".encode()  # which quotes nothing, and reads as a ditto
 _MOST_PASSES = 1000
+_SHARE_OF_ROWS = 0.6  # among the lines between two marks; the rest may be totals or notes
 
 
 class StrayQuotes:
@@ -23,6 +24,7 @@ class StrayQuotes:
         self._sample, self._separator = sample, separator.encode()
         edge = re.escape(self._separator)
         self._lone = re.compile(rb'(?<![^%b\n]) *" *(?![^%b\n])' % (edge, edge))
+        self._hint = re.compile(rb'"(?<![^%b\n ]")(?![^%b\n ])' % (edge, edge))  # quick to seek
         self._opening = re.compile(rb'(?<![^%b])( *)"' % edge)
         self._quoted = re.compile(
             rb'(?<![^%b])[ =]*"[^"]*+(?:""[^"]*+)*+" *(?![^%b])' % (edge, edge)
@@ -41,14 +43,17 @@ class StrayQuotes:
     @lazy
     def _width(self) -> int:
         lines = self._sample.encode().split(b"\n", 300)[:300]
-        rows = filter(None, (self._cells(line) for line in lines if re.search(rb"\d", line)))
+        plain = [line for line in lines if not self._hint.search(line)]
+        rows = filter(None, map(self._cells, [p for p in plain if re.search(rb"\d", p)] or plain))
         widths = Counter(map(len, rows))
         return max(widths, key=lambda width: (widths[width], width), default=0)
 
     def _mended(self, fields: Fields) -> bytes | None:
         data = fields.data[:-LONGEST_CELL]
         rows = {*fields.rows_with_line_breaks()}
-        rows.update(np.flatnonzero(fields.counts < self._width).tolist())
+        ragged = np.flatnonzero(fields.counts != self._width)
+        if ragged.size and self._hint.search(data):
+            rows.update(ragged.tolist())
         spans = [fields.span(row) for row in sorted(rows)]
         if fields.rest:
             spans.append(slice(len(data) - len(fields.rest), len(data) - 1))
@@ -63,7 +68,8 @@ class StrayQuotes:
     def _as_rows(self, text: bytes) -> bytes | None:
         """The text without its stray marks, if its lines are then rows like the others."""
         lines = text.split(b"\n")
-        if 5 * text.count(self._separator) < 2 * len(lines) * (self._width - 1):
+        fewest = _SHARE_OF_ROWS * sum(bool(line.strip()) for line in lines)
+        if text.count(self._separator) < fewest * (self._width - 1):
             return None
         plain, rows, are_all_dittos = [], [], True
         for line in lines:
@@ -79,8 +85,7 @@ class StrayQuotes:
         if not are_all_dittos and (len(rows) < 3 or all(map(any, zip(*rows, strict=True)))):
             return None
         is_row = len(self._cells(plain[0]) or ()) == self._width
-        in_use = sum(bool(line.strip()) for line in lines)
-        return b"\n".join(plain) if is_row and len(rows) > 0.6 * in_use else None
+        return b"\n".join(plain) if is_row and len(rows) > fewest else None
 
     def _cells(self, line: bytes) -> list[bytes] | None:
         """Those of one line, or None if it leaves a quoted cell open."""

@@ -55,7 +55,12 @@ class Rows:
         self._skip("total_row", summaries.totals, "totals")
         self._skip("footer", summaries.footers, "notes below the table")
         if "upper" in scan.numbers and (counts := scan.numbers.get("weight")):
-            counts.values[counts.rows(Kind.MISSING)] = 0.0  # an empty band is often left blank
+            blank = counts.rows(Kind.MISSING) & self.kept & ~np.isnan(self._amounts.values)
+            counts.values[blank] = 0.0
+            if rows := np.flatnonzero(blank & wanted).tolist():
+                self.warnings.append(
+                    f"Bands with no count were taken as empty: {scan.listed(rows)}."
+                )
         self._refuse_overlong(self.kept, early=False)
         self._refuse_unmatched(scan.plan.where, "--where")
         self._refuse_unmatched(scan.plan.open, "--open")

@@ -11,6 +11,7 @@ from lossframe._reading.kinds import (
     TEXT,
     VALUE,
     filled,
+    heading,
     is_blank,
     is_date,
     is_units,
@@ -57,7 +58,12 @@ class Survey:
                 above.append(i)
                 if len(above) > _MOST_DETAIL_ROWS:
                     break
-        return max(reversed(candidates), key=self._merit, default=None)
+        best = max(reversed(candidates), key=self._merit, default=None)
+        if best is None or best >= candidates[-1] - 1:
+            return best
+        # Headings of groups leave columns unnamed, which a row further down names.
+        is_above_names = self._spans_columns(best) and not self._spans_columns(candidates[-1])
+        return candidates[-1] if is_above_names else best
 
     def first_data_row(self) -> int:
         """Without a header, only rows too sparse to be claims count as titles."""
@@ -77,6 +83,8 @@ class Survey:
         above_values = [self.kinds[i][c : c + 1] for c in self.value_columns]
         if VALUE in above_values:
             return is_first and self._has_values_as_names(i)
+        if is_first and i + 1 in self.data and len(row) + 1 == len(self.head[i + 1]) == 2:
+            return row == ["x"] or any(self._merit(i)[:2])  # R's name for one column, by row names
         if TEXT not in above_values or re.match(r"sep=|```", shown(row[0])):
             return False
         if filled(self.kinds[i]) == 1 and filled(self.usual) > 2:
@@ -120,11 +128,11 @@ class Survey:
             return False
         if any(2 * sum(_is_period(cell_at(r, c)) for r in below) > len(below) for c in periods):
             return False
-        if i + 1 not in self.data:
+        if next((j for j in range(i + 1, len(self.head)) if self.kinds[j]), None) not in self.data:
             return periods == columns and self.is_lower_tier(i + 1) and self._spans_columns(i)
         if periods == columns:
             return len(columns) > 1 or any(self._merit(i)[:2]) or self._has_odd_labels(i, below)
-        figures = list(dict.fromkeys(shown(row[c]) for c in columns if c not in periods))
+        figures = list(dict.fromkeys(heading(row[c]) for c in columns if c not in periods))
         if not all(map(is_whole, figures)):
             return False
         steps = [float(after) - float(before) for before, after in pairwise(figures)]
