@@ -35,8 +35,8 @@ def new_plugin(name: str, cython: bool) -> None:
 def check_plugin(context: click.Context, names: tuple[str, ...], as_json: bool) -> None:
     """Run the conformance suite. The exit status is 1 if a check fails.
 
-    NAME is an installed plugin or its package, or a family, expression, tag, builder, criterion
-    or risk measure.
+    NAME is an installed plugin or its package, or a family, expression, tag, builder, criterion,
+    risk measure or estimator.
     """
     from lossframe.testing import ConformanceError, cases
 

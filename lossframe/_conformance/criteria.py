@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,16 +12,17 @@ from lossframe._claims.observed import observe
 from lossframe._conformance.failure import ConformanceError, Skipped
 from lossframe._conformance.trials import GEOMETRIC, PARETO, even, number, pickling
 from lossframe._distributions.base import Distribution
+from lossframe._document.fits import OK
 from lossframe._families.measures import Criterion, Evidence
+from lossframe._fitting.estimate import Estimate
 from lossframe._fitting.experience import Experience
+from lossframe._native.core import Likelihood
 
 
-def _evidence(claims: Claims, distribution: Distribution) -> Evidence:
-    book = Experience(observe(claims, ordered=True))
-    fitted = distribution.above(book.observed.deductible)
-    exact, censored = book.observed.exact, book.observed.censored
-    nll = -exact.weights @ fitted.logpdf(exact.x) - censored.weights @ fitted.logsf(censored.x)
-    return Evidence(float(nll), 2, book.observed.n, fitted, book.empirical)
+def _evidence(claims: Claims, law: Any) -> Evidence:
+    book, params = Experience(observe(claims, ordered=True)), law._values
+    nll = Likelihood(law._family.kernel, book.sketches.full)([params])[0]
+    return Estimate(law._family, OK, "", 2, float(nll), params).evidence(book)
 
 
 def _books(criterion: Criterion) -> Iterator[tuple[str, Claims, Distribution, Distribution]]:
@@ -31,6 +33,9 @@ def _books(criterion: Criterion) -> Iterator[tuple[str, Claims, Distribution, Di
         yield "complete claims", Claims(x), right, wrong
         cut = Claims(np.minimum(x[x > 200], 3000), deductible=200, limit=3000)
         yield "claims under a deductible and a limit", cut, right, wrong
+        if criterion._applies(counts=False, banded=True):
+            lower = 300 * np.floor(x / 300)
+            yield "claims in bands", Claims(lower, upper=lower + 300), right, wrong
     if criterion.for_counts:
         right, wrong = GEOMETRIC.distribution(3.0), GEOMETRIC.distribution(9.0)
         yield "counts", Claims(np.rint(even(right, 400)), counts=True), right, wrong

@@ -66,7 +66,7 @@ def argument(measure: RiskMeasure) -> None:
 
 def units(measure: RiskMeasure) -> None:
     """In another currency a figure is the same, or is in a power or the log of that currency."""
-    if getattr(measure, "fixed_amounts", False):
+    if measure.fixed_amounts:
         raise Skipped("it declares fixed_amounts")
     for figure in _figures(measure):
         # Its argument is a pure number, an amount, or the inverse of an amount.

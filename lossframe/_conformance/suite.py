@@ -1,4 +1,4 @@
-"""Chooses the checks for a family, a builder, a criterion, a risk measure or a whole plugin."""
+"""Chooses the checks for a family, a builder, anything else that a plugin adds, or all of it."""
 
 from __future__ import annotations
 
@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from lossframe._conformance import amounts, counts, criteria, fitting, risk
+from lossframe._conformance import amounts, counts, criteria, estimators, fitting, risk
 from lossframe._conformance.failure import ConformanceError, Skipped
 from lossframe._conformance.specimens import Specimen, specimens_of
 from lossframe._errors import InputError, PluginError, described, suggestion
 from lossframe._families.builder import Builder
+from lossframe._families.estimator import Estimator
 from lossframe._families.family import Family
 from lossframe._families.measures import Criterion, RiskMeasure
 from lossframe._registry.expansion import choose_families
@@ -21,6 +22,11 @@ from lossframe._registry.vetting import vet
 
 _AMOUNT_CHECKS = (*amounts.CHECKS, *fitting.CHECKS, fitting.truncation)
 _COUNT_CHECKS = (*counts.CHECKS, *fitting.CHECKS)
+_OTHER_CHECKS: dict[type, Any] = {
+    Criterion: criteria.CHECKS,
+    RiskMeasure: risk.CHECKS,
+    Estimator: estimators.CHECKS,
+}
 
 
 class Case:
@@ -55,8 +61,8 @@ class Case:
 def cases(*subjects: Any) -> list[Case]:
     """The checks of each subject, none of them run yet.
 
-    A subject is a family, builder, criterion or risk measure, or its class; or the name of one, an
-    expression, a tag, or the name of an installed plugin or of its package.
+    A subject is a family, builder, criterion, risk measure or estimator, or its class; or the name
+    of one, an expression, a tag, or the name of an installed plugin or of its package.
     """
     found: list[Case] = []
     for subject in subjects:
@@ -72,7 +78,7 @@ def _vetted(subject: Any) -> Any:
             # The name of a built family is an expression, which no plugin could register.
             vet(made if getattr(made, "parts", ()) else catalogue.checked(made))
             return made
-    raise PluginError(f"{subject!r} is not a Family, Builder, Criterion or RiskMeasure.")
+    raise PluginError(f"{subject!r} is not a Family, Builder, Criterion, RiskMeasure or Estimator.")
 
 
 def _named(name: str) -> list[Any]:
@@ -114,8 +120,7 @@ def _cases_of(item: Any) -> Iterator[Case]:
         else:
             yield from _cases_of(built)
     else:
-        assert isinstance(item, Criterion | RiskMeasure)
-        checks: Any = (criteria if isinstance(item, Criterion) else risk).CHECKS
+        checks = next(own for base, own in _OTHER_CHECKS.items() if isinstance(item, base))
         yield from (Case(item.name, check.__name__, partial(check, item)) for check in checks)
 
 
@@ -160,7 +165,8 @@ def _origin(error: BaseException) -> str:
     """The first line outside the core that the error came through, which is the plugin's."""
     step = error.__traceback__
     while step is not None:
-        if not step.tb_frame.f_globals.get("__name__", "").startswith(("lossframe.", "numpy.")):
+        module = step.tb_frame.f_globals.get("__name__")  # the compiled core's frames have none
+        if module and not module.startswith(("lossframe.", "numpy.")):
             return f" ({step.tb_frame.f_code.co_filename}, line {step.tb_lineno})"
         step = step.tb_next
     return ""

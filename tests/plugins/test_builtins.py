@@ -25,5 +25,5 @@ def test_conforms(case):
 
 def test_every_kind_of_plugin_is_checked():
     subjects = {case.subject for case in cases("lossframe")}
-    assert {"burr", "poisson", "bic", "cte"} <= subjects
+    assert {"burr", "poisson", "bic", "cte", "moments"} <= subjects
     assert any(subject.startswith("composite(") for subject in subjects)

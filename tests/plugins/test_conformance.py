@@ -5,7 +5,7 @@ import re
 
 import pytest
 from click.testing import CliRunner
-from plugins.broken import criteria, families, risk_measures
+from plugins.broken import criteria, estimators, families, risk_measures
 from plugins.broken.families import Sound, Unnormalised
 
 import lossframe as lf
@@ -14,7 +14,7 @@ from lossframe._registry.loading import registry
 from lossframe.plugin import Parameter
 from lossframe.testing import ConformanceError, cases
 
-KINDS = (families, criteria, risk_measures)
+KINDS = (families, criteria, risk_measures, estimators)
 SOUND = [subject for kind in KINDS for subject in kind.SOUND]
 BROKEN = [row for kind in KINDS for row in kind.BROKEN]
 
@@ -75,6 +75,8 @@ class AllHeld(Sound):
         ("ad_tail", "rejection", "no lenient_bound"),
         (risk_measures.WrongButAlone, "agreement", "Define empirical"),
         (risk_measures.WrongAndDelegating, "agreement", "Define empirical"),
+        (estimators.Declining, "recovery", "it needs three parameters"),
+        (estimators.Declining, "units", "it needs three parameters"),
         (risk_measures.OurTreaty, "units", "fixed_amounts"),
     ],
 )
@@ -82,7 +84,7 @@ def test_a_check_that_could_not_fail_is_skipped_with_its_reason(subject, check, 
     assert reason in case_of(subject, check)()
 
 
-@pytest.mark.parametrize("subject", [Sound, "var", "cte", "ks", risk_measures.Capped])
+@pytest.mark.parametrize("subject", [Sound, "var", "cte", "ks", "moments", risk_measures.Capped])
 def test_nothing_is_skipped_where_all_applies(subject):
     assert [case() for case in cases(subject)] == [None] * len(cases(subject))
 
