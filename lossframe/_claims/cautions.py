@@ -50,9 +50,9 @@ def cautions(claims: Claims) -> list[str]:
 def heaped_amounts(claims: Claims) -> list[float]:
     """As the file shows them. A pile on the largest amount is a cap, and no heap."""
     values, weights = _as_recorded(claims)
-    if claims.n < _FEWEST_CLAIMS or values.size < _FEWEST_VALUES:
+    if claims.n < _FEWEST_CLAIMS:
         return []
-    return [float(values[i]) for i in _heaped(weights, [values.size - 1]) if values[i] > 0]
+    return [float(values[i]) for i in heaps_among(values, weights) if 0 < values[i] < values[-1]]
 
 
 def tied_at_deductible(claims: Claims) -> float:
@@ -129,16 +129,18 @@ def _first_band(claims: Claims) -> str | None:
     )
 
 
-def _heaped(weights: Array, skipped: list[int]) -> list[int]:
+def heaps_among(values: Array, weights: Array) -> list[int]:
+    """Their places among distinct, ascending amounts, with the largest heap first."""
+    if values.size < _FEWEST_VALUES:
+        return []
     heavy = np.flatnonzero(weights >= max(_HEAP_SHARE * weights.sum(), _HEAP_CLAIMS)).tolist()
-    return [i for i in heavy if _stands_out(weights, i) and i not in skipped]
+    return sorted((i for i in heavy if _stands_out(weights, i)), key=lambda i: -weights[i])
 
 
 def _heaps(values: Array, weights: Array, skipped: list[int]) -> str | None:
-    n, heaps = float(weights.sum()), _heaped(weights, skipped)
-    if not heaps:
+    n = float(weights.sum())
+    if not (heaps := [i for i in heaps_among(values, weights) if i not in skipped]):
         return None
-    heaps.sort(key=lambda i: -weights[i])
     named = ", ".join(f"{_shown(values[i])} ({weights[i] / n:.1%})" for i in heaps[:5])
     more = f" and {len(heaps) - 5} more" if len(heaps) > 5 else ""
     return (

@@ -33,6 +33,8 @@ class Plan:
     holdout: float = 0.0
     holdout_latest: bool = False
     profile: Sequence[str] = ()
+    threshold: float | None = None
+    tail_index: tuple[float, float] | None = None
     method: Method | None = None
     atoms: Sequence[float] = ()
 

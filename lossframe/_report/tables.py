@@ -15,6 +15,7 @@ from lossframe._numbers import UNKNOWN, chance, figure, percent, share
 from lossframe._ranking.order import criterion_label, distinct_models
 from lossframe._tables import data_tables, risk_tables
 from lossframe._tables.fit_tables import criterion_text, score_text
+from lossframe._tables.recommended_tables import booked
 from lossframe._tables.table import Table, estimate, its_range
 
 
@@ -43,8 +44,8 @@ def ranking(findings: Findings, rank_by: str, most: int | None = None) -> Table 
         behind,
         (lambda value: figure(value, digits=3)) if rank_by in best.pvalues else _difference,
     )
-    columns = [_Column("weight", lambda e: e.weight or 1e-300, share), lead]
-    columns.append(_Column("k", lambda e: e.k))
+    columns = [_Column("weight", lambda e: e.weight or 1e-300, share)] * (best.weight is not None)
+    columns += [lead, _Column("k", lambda e: e.k)]
     table = _by_model("", fitted, columns)
     return replace(
         table,
@@ -147,7 +148,8 @@ def segments(document: Document) -> Table | None:
     rows, keys = [], []
     parts = [*document.segments, document]
     for findings, row, own in zip(parts, table.rows, table.sort_keys, strict=True):
-        cells = [asked.of(best.risk) for best in findings.ranked[:1] for asked in settings.figures]
+        risk = booked(findings)
+        cells = [asked.of(risk) for asked in settings.figures] if risk else []
         blanks = len(settings.figures) - len(cells)
         rows.append(woven(row, [*map(its_range, cells), *[UNKNOWN] * blanks]))
         keys.append(woven(own, [*(cell.high for cell in cells), *[None] * blanks]))
@@ -165,7 +167,7 @@ def segment_fits(document: Document) -> Table | None:
             params = [f"{n} {figure(v, best.se[n])}" for n, v in best.params.items()]
             seen = [figure(asked.of(segment.empirical)) for asked in figures]
             label = risk_tables.segment_label(segment)
-            rows.append([label, best.family, ", ".join(params), share(weight), *seen])
+            rows.append([label, best.family, ", ".join(params), share(weight or None), *seen])
     columns = ["segment", "best model", "parameters", "weight"]
     columns += [f"empirical {asked.label}" for asked in figures]
     return Table("", columns, rows, (), (0, 1, 2)) if rows else None
