@@ -4,8 +4,18 @@ import os
 import sys
 from importlib import import_module
 
-NAMES = ("burr", "runs", "scaling", "reading", "aggregate", "plugin", "report", "families")
-STUDIES = ("backtest",)  # of accuracy, which run only when they are named
+NAMES = (
+    "burr",
+    "runs",
+    "scaling",
+    "reading",
+    "aggregate",
+    "treaty",
+    "plugin",
+    "report",
+    "families",
+)
+STUDIES = ("backtest", "quotes")  # of accuracy, which run only when they are named
 
 
 def seconds(value: float) -> str:

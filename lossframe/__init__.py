@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from lossframe._errors import LossframeError as LossframeError
     from lossframe._errors import PluginError as PluginError
     from lossframe._pricing.aggregate import aggregate as aggregate
+    from lossframe._pricing.layer import Layer as Layer
+    from lossframe._pricing.treaty import price as price
     from lossframe._ranking.risk import risk as risk
     from lossframe._reading import read as read
     from lossframe._resampling.study import study as study
@@ -42,6 +44,7 @@ _HOMES = {
     "Fit": "_api.fit",
     "FitError": "_errors",
     "InputError": "_errors",
+    "Layer": "_pricing.layer",
     "LossframeError": "_errors",
     "PluginError": "_errors",
     "Result": "_api.result",
@@ -53,6 +56,7 @@ _HOMES = {
     "get_include": "_api.models",
     "kde": "_api.models",
     "load": "_api.result",
+    "price": "_pricing.treaty",
     "read": "_reading",
     "risk": "_ranking.risk",
     "study": "_resampling.study",

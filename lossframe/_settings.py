@@ -24,3 +24,6 @@ HOLDOUT_NLL = "holdout_nll"
 SEED = 0
 REFERENCES = ("empirical", "kde")
 AMBIGUOUS_NAMES = {"genpareto": "it is 'beta_prime' in actuar, and 'gpd' in SciPy"}
+PLAIN_COUNTS = "poisson"  # for a bare expected number of claims
+SPREAD_COUNTS = "negative_binomial"  # by size and mean, for years that vary more than that
+ANNUAL_LEVELS = (0.95, 0.99, 0.995)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from msgspec.structs import asdict
+from msgspec.structs import replace as revised
 
 from lossframe import __version__
 from lossframe import _settings as defaults
@@ -17,10 +18,15 @@ from lossframe._api.result import Result
 from lossframe._claims.atoms import asked_atoms, atoms_of
 from lossframe._claims.claims import Claims
 from lossframe._comparison.stages import analyse_file, analyse_segment
+from lossframe._document.pricing import PricingOptions
 from lossframe._document.run import FORMAT, Document, Settings
 from lossframe._errors import InputError
 from lossframe._families.estimator import Estimator
 from lossframe._families.family import Family
+from lossframe._pricing.basis import basis_of
+from lossframe._pricing.layer import Layer
+from lossframe._pricing.quote import quote
+from lossframe._pricing.request import options_of, request_of
 from lossframe._ranking.plan import Plan, criteria_for, profile_targets, ranking_name
 from lossframe._ranking.risk import figures_of
 from lossframe._recommended.figures import whole_of
@@ -36,6 +42,7 @@ from lossframe._tasks.runner import Event, Progress, Runner
 
 _OF_ARRAYS = {"deductible", "limit", "weight", "paid", "counts", "exposure"}
 _OF_ARRAYS |= {"upper", "rounded", "open", "ceiling"}
+_OF_PRICING = set(PricingOptions.__struct_fields__)
 
 
 def compare(
@@ -54,6 +61,7 @@ def compare(
     bootstrap: int | None = None,
     method: str | Estimator = defaults.METHOD,
     atoms: str | float | Iterable[float] | None = None,
+    layer: Layer | str | Sequence[Layer | str] | None = None,
     seed: int | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
@@ -66,6 +74,7 @@ def compare(
     """Fits, ranks, tests and prices families. The keywords are the flags of `lossframe run`.
 
     `claims` is a `Claims`, an array, or anything that `read` takes, with its keywords.
+    With `layer`, or another keyword of `lossframe price`, the result is also priced.
     `progress(stage, done, total)` is called as work finishes, and setting the `cancel` event
     raises `Cancelled`. With an `executor`, or the address of a Dask `scheduler`, the work runs
     there instead of on `jobs` threads.
@@ -74,7 +83,14 @@ def compare(
     runner = Runner(jobs, executor, progress, cancel)
     families = families if isinstance(families, str | Family | None) else list(families)
     figures = figures_of(risk, levels)
+    pricing = options_of(layer=layer, **{k: reading.pop(k) for k in _OF_PRICING & reading.keys()})
+    request = None if pricing == PricingOptions() else request_of(pricing)
     counts = _are_counts(claims, families, reading)
+    if request and counts:
+        raise InputError(
+            "Layers are priced on amounts, and these are counts. Save this run with --out, and "
+            "give it to a run of amounts as --frequency."
+        )
     chosen, references = choose_families(families, counts)
     how, asked = method_of(method), asked_atoms(atoms)
     # Bad settings are refused before the file is read, and so before it is known to have bands.
@@ -100,7 +116,7 @@ def compare(
     criteria = criteria_for(counts, claims._is_banded, how)
     rank_by = ranking_name(rank_by, criteria, how)
     plan = replace(plan, criteria=criteria, rank_by=rank_by, atoms=atoms_of(claims, asked))
-    settings = _settings(plan, families, claims, asked)
+    settings = _settings(plan, families, claims, asked, pricing if request else None)
     if scheduler is None:
         result = _result(claims, plan, settings, runner)
     elif executor is not None:
@@ -110,6 +126,10 @@ def compare(
 
         with connect(scheduler) as cluster:
             result = _result(claims, plan, settings, replace(runner, executor=cluster))
+    if request and result.fits[0].rank:
+        models = result._models
+        priced = revised(models.whole, pricing=quote(basis_of(models, pricing), request))
+        result = Result(Models(priced, models.families), claims)
     if out is not None and result.fits[0].rank:
         result._write_folder(out)
     return result
@@ -173,7 +193,9 @@ def _claims(claims: Any, counts: bool, reading: dict[str, Any]) -> Claims:
     return segmented(claims, by, date)
 
 
-def _settings(plan: Plan, families: Choice, claims: Claims, atoms: str | None) -> Settings:
+def _settings(
+    plan: Plan, families: Choice, claims: Claims, atoms: str | None, pricing: PricingOptions | None
+) -> Settings:
     """All that is needed to run it again."""
     asked = [families] if isinstance(families, str | Family) else families
     return Settings(
@@ -192,4 +214,5 @@ def _settings(plan: Plan, families: Choice, claims: Claims, atoms: str | None) -
         tail_index="..".join(map(number_text, plan.tail_index)) if plan.tail_index else None,
         method=plan.method.text if plan.method else defaults.METHOD,
         atoms=atoms,
+        pricing=pricing,
     )

@@ -11,12 +11,19 @@ from lossframe._api.fit import Fit
 from lossframe._claims.claims import Claims
 from lossframe._distributions.base import Distribution
 from lossframe._document import codec
+from lossframe._document.pricing import PricingOptions
 from lossframe._document.risk import Ranged
 from lossframe._lazy import lazy
+from lossframe._pricing.aggregate import counts_of
+from lossframe._pricing.basis import Basis, basis_of
+from lossframe._pricing.desk import Desk
+from lossframe._pricing.layer import Layer, layer_of
+from lossframe._pricing.request import Request
+from lossframe._pricing.treaty import RangedQuote
 from lossframe._results.files import write_atomically
 from lossframe._results.loading import read_result
 from lossframe._results.models import AVERAGE, RECOMMENDED, Models, NoSuchFit
-from lossframe._results.spreadsheet import fits_csv, table_rows
+from lossframe._results.spreadsheet import fits_csv, prices_csv, table_rows
 from lossframe._settings import CONFIDENCE
 
 if TYPE_CHECKING:
@@ -82,6 +89,26 @@ class Result:
         doubt about the parameters, the family and the threshold.
         """
         return self._models.ensemble.figure(function, confidence)
+
+    def price(
+        self,
+        layer: Layer | str,
+        frequency: Distribution | Result | float | None = None,
+        *,
+        model: str | None = None,
+    ) -> RangedQuote:
+        """As `lossframe.price`, with intervals: `expected_loss`, `premium` and `rate_on_line` each
+        have `value`, `low` and `high`, and `annual` carries the doubt too.
+
+        `frequency` is an expected number of claims, a distribution or a result of counts. By
+        default it comes from the dates of the claims. `model` is as for `lossframe price`.
+        """
+        counts = None
+        if isinstance(frequency, Result):
+            counts = Basis(frequency._models)
+        given = counts or (None if frequency is None else counts_of(frequency))
+        basis = basis_of(self._models, PricingOptions(model=model))
+        return Desk(basis, Request(frequency=given)).quote(layer_of(layer))
 
     def distribution(self, model: str = "best") -> Distribution:
         """The distribution of a claim that reaches the file, as in the risk table.
@@ -150,6 +177,8 @@ class Result:
             Path(folder, "fits.csv"): fits_csv(self._models.document),
             Path(folder, "report.html"): self._report_html(),
         }
+        if pricing := self._models.document.pricing:
+            contents[Path(folder, "prices.csv")] = prices_csv(pricing)
         write_atomically(contents)
         return list(contents)
 

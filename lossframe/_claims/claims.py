@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lossframe._claims.arrays import check_aligned, index_of, numbers, per_row, refuse, switch
+from lossframe._claims.period import Period
 from lossframe._claims.rounding import SINGLE_PRECISION, Rounding, off_grid, rounding_of
 from lossframe._claims.segments import Segments
 from lossframe._errors import InputError
@@ -62,6 +63,7 @@ class Claims:
     rounded: Rounding | None = None
     _step: Array | None = None  # that each amount was rounded to; 0 where it was not
     _dates: NDArray[np.datetime64] | None = None
+    _period: Period | None = None
     _months_known = True  # False where the dates can be trusted only for their year
     _recorded: Array | None = None  # as the file showed them, before --paid or a trend
     _index: Any = None  # of the Series or frame that the rows came from

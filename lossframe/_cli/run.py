@@ -45,6 +45,9 @@ _reading = options.together(
     flag("--date-format", "FORM", "dmy, mdy, ymd, 1900 or 1904, where the file leaves it open."),
     flag("--trend", "RATE", "Yearly inflation, such as 5%, to bring amounts to one date."),
     flag("--trend-to", "DATE", "That date, as YYYY-MM-DD; by default the latest claim's."),
+    flag("--index", "FILE", "An inflation index by year or date, in place of --trend."),
+    flag("--years", "FIRST-LAST", "The period of experience; by default that of the claims."),
+    flag("--volume", "FILE", "Premium or exposure by year. Its last row is the year to price."),
 )
 
 
@@ -63,10 +66,14 @@ _reading = options.together(
 @flag("--holdout", "SHARE", "Also fit without this share of claims, and judge on it.", type=float)
 @switch("--holdout-latest", "Hold out the latest claims by --date, not random ones.")
 @flag("--bootstrap", "N", "Replicates for intervals, p-values and wins.", type=int)
+@options.pricing
+@options.basis
 @options.seed
 @options.jobs
 @flag("--scheduler", "ADDRESS", "Run the work on this Dask cluster.")
-@flag("--out", "DIR", "Write result.json, fits.csv and report.html here.", type=Path)
+@flag(
+    "--out", "DIR", "Write result.json, fits.csv, any prices.csv and report.html here.", type=Path
+)
 @switch("--full", "Print every table, and not one screen.")
 @options.as_json
 def run(
@@ -78,6 +85,7 @@ def run(
     check_folder(out)
     if click.get_current_context().get_parameter_source("rank_by") is ParameterSource.DEFAULT:
         del flags["rank_by"]  # the default depends on the method
+    flags = options.with_one_frequency(flags)
     flags["open"] = list(flags["open"]) or None
     by = by[0] if len(by) == 1 else list(by) or None
     with progress_shown() as progress:
@@ -95,16 +103,22 @@ def run(
 
 def _show(document: Document, as_json: bool, full: bool, closing: str) -> None:
     """The warnings come straight after the figures that they bear on."""
+    from lossframe._pricing.basis import FROM_THE_RUN
+
+    own = document.pricing.warnings if document.pricing else []
+    doubts = document.recommended.doubts if document.recommended else []
+    repeated = {*doubts, *(FROM_THE_RUN + warning for warning in document.warnings)}
+    warnings = [*document.warnings, *(warning for warning in own if warning not in repeated)]
     if as_json:
-        with warnings_after(document.warnings):
+        with warnings_after(warnings):
             print_json(document)
         return
     from lossframe._tables import text
 
-    used = text.height([*document.warnings, closing])
+    used = text.height([*warnings, closing])
     answer = text.answer_sections(document)
-    answer = answer if full else text.within(answer, text.SCREEN // 2)
-    with warnings_after(document.warnings):
+    answer = answer if full else text.within(answer, text.SCREEN - min(used, text.SCREEN // 3) - 6)
+    with warnings_after(warnings):
         print_sections(answer)
     if any(answer):
         click.echo()

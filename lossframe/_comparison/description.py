@@ -44,6 +44,7 @@ def describe(claims: Claims) -> Data:
         if claims.counts
         else _about_bands(claims, summary),
         banded=_total(claims, _band_rows(claims)),
+        indexed_to=claims._period.indexed_to if claims._period else None,
         open=_total(claims, claims.open),
         ceiling=ceiling if ceiling < math.inf else None,
     )

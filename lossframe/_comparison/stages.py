@@ -15,9 +15,11 @@ from lossframe._comparison.description import describe, with_terms
 from lossframe._comparison.reservations import reservations
 from lossframe._comparison.verdict import verdict
 from lossframe._comparison.warnings import beyond_the_data, failed_refits, faults, partly_known
+from lossframe._comparison.yearly import about_the_years
 from lossframe._diagnostics.frequencies import frequencies_of
 from lossframe._diagnostics.staircase import steps_of
 from lossframe._diagnostics.tail import tail_of
+from lossframe._diagnostics.years import book_of, exposures
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical
 from lossframe._distributions.kde import KernelDensity
@@ -33,6 +35,7 @@ from lossframe._ranking.nesting import likelihood_ratio_tests
 from lossframe._ranking.order import ranked
 from lossframe._ranking.plan import Plan
 from lossframe._ranking.risk import Figure, relative_error, tabled
+from lossframe._recommended.draws import central_curve
 from lossframe._recommended.figures import Whole, recommend
 from lossframe._recommended.overruling import check_overruling
 from lossframe._resampling.bootstrap import bootstrap
@@ -107,7 +110,12 @@ def _analyse(
         recommended = recommend(everything.observed, fitted, reaching, plan, comparable, whole)
         sentences = verdict(fits, plan, best.lenient_bounds, rest)
         sentences += reservations(fits, plan, reaching, recommended, experience.observed)
+    book = book_of(claims, 1.0 if whole is None else claims.n / whole.n)
+    if book and recommended and recommended.tail:
+        exposure = exposures(book, central_curve(recommended.tail), data.deductible)
+        warnings += about_the_years(book, exposure, claims)
     findings = Findings(
+        book=book,
         recommended=recommended,
         data=with_terms(data, experience),
         warnings=[*warnings, *faults(assessments), *failed_refits(fits)],

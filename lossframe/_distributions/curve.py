@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable
 from typing import Any
 
@@ -25,10 +26,8 @@ class Curve(Distribution):
     A repeated knot is a heap, which `pdf` leaves out. Past the last knot the tail is Pareto.
     """
 
-    def __init__(self, x: Array, hazard: Array, index: float, areas: Array | None = None) -> None:
+    def __init__(self, x: Array, hazard: Array, index: float) -> None:
         self.x, self.hazard, self._index = x, hazard, index
-        if areas is not None:
-            vars(self)["_areas"] = areas
 
     @property
     def tail_index(self) -> float:
@@ -62,21 +61,25 @@ class Curve(Distribution):
 
     def cell_areas(self, edges: Array) -> Array:
         """The area under the curve between each of many ascending amounts and the next."""
-        first, last = self.x.searchsorted([edges[0], edges[-1]], side="right")
-        inner = self.x[first:last]
-        places = edges.searchsorted(inner)
-        x = np.insert(edges, places, inner)
-        hazard = np.insert(-self._log_anywhere(LOGSF, edges), places, self.hazard[first:last])
-        # An edge that falls on a heap stands after it, and so the order holds.
-        starts = np.arange(edges.size - 1) + places.searchsorted(
-            np.arange(edges.size - 1), side="right"
-        )
-        areas: Array = np.add.reduceat(areas_between(np.maximum(x, 1e-300), hazard), starts)
+        inside = np.maximum(edges, self.x[0])
+        i = self.x.searchsorted(inside, side="right") - 1
+        start, logs = self.x[i], core.log(inside / self.x[i])
+        growth = (1 - self._slopes[i]) * logs
+        growth[growth == 0] = 1e-300
+        begun = start * core.exp(-self.hazard[i]) * logs * (core.expm1(growth) / growth)
+        # Summed from the first edge, so that a high layer keeps its digits
+        passed = np.append(0.0, np.cumsum(self._areas[i[0] : i[-1]]))[i - i[0]]
+        reached = passed + begun + (edges - inside)
+        areas: Array = np.maximum(reached[1:] - reached[:-1], 0.0)
         return areas
 
     @lazy
     def _areas(self) -> Array:
         return areas_between(self.x, self.hazard)
+
+    @lazy
+    def _knots(self) -> list[float]:
+        return list(self.x.tolist())
 
     @lazy
     def _logx(self) -> Array:
@@ -86,8 +89,8 @@ class Curve(Distribution):
     def _slopes(self) -> Array:
         """The Pareto index of the piece that starts at each knot."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            slopes = np.diff(self.hazard) / np.log(self.x[1:] / self.x[:-1])
-        return np.append(np.nan_to_num(slopes, nan=math.inf, posinf=math.inf), self._index)
+            slopes = (self.hazard[1:] - self.hazard[:-1]) / np.log(self.x[1:] / self.x[:-1])
+        return np.append(np.fmin(slopes, math.inf), self._index)
 
     def _scaled(self, factor: float) -> Distribution:
         return Curve(self.x * factor, self.hazard, self._index)
@@ -124,7 +127,7 @@ class Curve(Distribution):
         low, high = max(attachment, self.x.item(0)), attachment + limit
         if high <= low:
             return float(limit * self.sf(attachment))
-        i, j = (int(self.x.searchsorted(end, side="right")) - 1 for end in (low, high))
+        i, j = bisect_right(self._knots, low) - 1, bisect_right(self._knots, high) - 1
         if i == j:
             return low - attachment + self._piece(i, low, high)
         inside = self._piece(i, low, self.x.item(i + 1)) + self._piece(j, self.x.item(j), high)
@@ -199,8 +202,10 @@ def areas_between(x: Array, hazard: Array) -> Array:
 
 def curves(x: Array, hazards: Array, indices: Array) -> list[Distribution]:
     """Many on the same knots, with their areas found at once."""
-    rows = zip(hazards, indices.tolist(), areas_between(x, hazards), strict=True)
-    return [Curve(x, *row) for row in rows]
+    found = [Curve(x, *row) for row in zip(hazards, indices.tolist(), strict=True)]
+    for curve, areas in zip(found, areas_between(x, hazards), strict=True):
+        vars(curve).update(_areas=areas, _knots=found[0]._knots, _logx=found[0]._logx)
+    return list(found)
 
 
 def _log_total(log_heights: Array, logx: Array) -> float:

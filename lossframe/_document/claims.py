@@ -84,6 +84,7 @@ class Data(Record, frozen=True):
     """The largest, where every claim has one."""
     windows: list[Window] = []
     """A sketch of them."""
+    indexed_to: str | None = None
     atoms: list[Atom] = []
     fitted: Tally | None = None
     """How many claims are left to fit, where some are atoms."""

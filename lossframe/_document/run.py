@@ -6,8 +6,10 @@ from typing import Annotated
 
 from msgspec import UNSET, Meta, UnsetType
 
+from lossframe._document.book import Book
 from lossframe._document.claims import Data, Frequencies, Steps, Tail
 from lossframe._document.fits import Average, Bootstrap, FitRecord, Holdout, NestedTest, Reference
+from lossframe._document.pricing import Pricing, PricingOptions
 from lossframe._document.recommended import Recommended
 from lossframe._document.record import Record, Share, Whole
 from lossframe._document.risk import Asked, RiskTable
@@ -40,6 +42,9 @@ class ReadingOptions(Record, frozen=True, kw_only=True):
     rounded: str | float | None = None
     open: dict[str, list[str]] = {}
     ceiling: str | float | None = None
+    years: str | None = None
+    volume: str | None = None
+    index: str | None = None
 
 
 class Settings(ReadingOptions, frozen=True, kw_only=True):
@@ -57,6 +62,7 @@ class Settings(ReadingOptions, frozen=True, kw_only=True):
     tail_index: str | None = None
     method: str = METHOD
     atoms: str | None = None
+    pricing: PricingOptions | None = None
 
 
 class Environment(Record, frozen=True):
@@ -84,6 +90,7 @@ class Findings(Record, frozen=True, kw_only=True):
     verdict: list[str]
     tail: Tail | UnsetType | None = UNSET
     steps: Steps | None = None
+    book: Book | None = None
 
     @property
     def ranked(self) -> list[FitRecord]:
@@ -101,3 +108,4 @@ class Document(Findings, frozen=True, kw_only=True):
     settings: Settings
     environment: Environment
     segments: list[Findings]
+    pricing: Pricing | None = None

@@ -12,8 +12,7 @@ from lossframe._pricing.frequency import Frequency
 from lossframe._pricing.payment import payment_of
 from lossframe._pricing.total import Total
 from lossframe._registry.expansion import one_family
-
-DEFAULT_FREQUENCY = "poisson"  # for a bare expected number of claims
+from lossframe._settings import PLAIN_COUNTS
 
 
 def aggregate(
@@ -35,10 +34,7 @@ def aggregate(
     See `lost_mass`, `lost_mean` and `warnings` on the result for what the grids could not resolve.
     """
     counts = counts_of(frequency)
-    if not isinstance(severity, Distribution):
-        raise InputError(
-            f"The severity must be a distribution, like fit.distribution, not {_named(severity)}."
-        )
+    check_severity(severity)
     if isinstance(policies, bool) or not isinstance(policies, Integral) or int(policies) < 1:
         raise InputError(f"policies must be a whole number, 1 or more, not {policies!r}.")
     if limit is not None and not (isinstance(limit, Real) and float(limit) > 0):
@@ -48,13 +44,20 @@ def aggregate(
     return Total(Frequency(counts, int(policies)), payment)
 
 
+def check_severity(severity: Any) -> None:
+    if not isinstance(severity, Distribution):
+        raise InputError(
+            f"The severity must be a distribution, like fit.distribution, not {_named(severity)}."
+        )
+
+
 def counts_of(frequency: Any) -> Distribution:
     if isinstance(frequency, Real) and not isinstance(frequency, bool):
         if not 0 < float(frequency) < math.inf:
             raise InputError(
                 f"The expected number of claims must be finite and above 0, not {frequency!r}."
             )
-        return one_family(DEFAULT_FREQUENCY).distribution(float(frequency))
+        return one_family(PLAIN_COUNTS).distribution(float(frequency))
     if not isinstance(frequency, Distribution):
         raise InputError(
             "The frequency must be a distribution of counts, such as fit.distribution, or an "

@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from lossframe._diagnostics.years import unseen
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._document.fits import BOUNDARY
+from lossframe._document.pricing import PricingOptions
 from lossframe._errors import InputError, suggestion
 from lossframe._lazy import lazy
 from lossframe._numbers import exact, figure, first_few
+from lossframe._pricing import terms
 from lossframe._ranking.averaging import averaged, has_mean, members, no_mean
-from lossframe._ranking.order import distinct_models, near_ties
-from lossframe._results.models import AVERAGE, FINITE_AVERAGE, Models
+from lossframe._ranking.order import Model, distinct_models, near_ties
+from lossframe._recommended.draws import parameter_draws
+from lossframe._results.models import AVERAGE, BEST, FINITE_AVERAGE, RECOMMENDED, Models
 from lossframe._settings import REFERENCES
 
+FROM_THE_RUN = "From the run: "
 _ROW_FILTERS = ("sheet", "where")
+_PARAMETER_DRAWS = 200
+_NOTABLE = 0.25  # of the weight
 
 
 @dataclass(frozen=True)
@@ -41,7 +51,7 @@ class Basis:
 
     @property
     def is_family(self) -> bool:
-        return self.model not in (AVERAGE, FINITE_AVERAGE, *REFERENCES)
+        return self.model not in (RECOMMENDED, AVERAGE, FINITE_AVERAGE, *REFERENCES)
 
     @lazy
     def name(self) -> str:
@@ -51,26 +61,69 @@ class Basis:
 
     @lazy
     def distribution(self) -> Distribution:
+        return self.priced(self.wide)
+
+    @lazy
+    def wide(self) -> Distribution:
+        """Of every claim that is priced or that reaches the file, before inflation."""
         if self.counts and (self.above or self.inflation):
             raise InputError("--above and --inflation apply to amounts, and these are counts.")
         reaching = self.result.distribution(self.model)
         if self.floor >= self.file_deductible:
-            whole = reaching.above(self.floor) if self.floor > self.file_deductible else reaching
-        elif self.model in REFERENCES:
+            return reaching
+        if self.model in (*REFERENCES, RECOMMENDED):
             raise InputError(
                 f"The claims show nothing under their deductible of {exact(self.file_deductible)}. "
-                "Raise --above, or choose a fitted model."
+                "Raise --above, or choose a fitted model, such as --model best."
             )
-        elif self.is_family:
-            whole = self._from_ground_up(self.name)
-        else:
-            models = self.result.members(self.model)
-            whole = averaged(models, lambda e: self._from_ground_up(e.family))
+        return averaged(self._models, lambda fit: self.result.ground_up(fit).above(self.floor))
+
+    @lazy
+    def wide_draws(self) -> Sequence[Distribution]:
+        """Others that the claims would allow; none where that doubt cannot be measured."""
+        if self.model == RECOMMENDED:
+            return self.result.ensemble.draws
+        if self.model in REFERENCES or self.without_errors:
+            return []
+        draws = parameter_draws(self._models, self.result.family, _PARAMETER_DRAWS)
+        if atoms := self.result.atoms:
+            draws = [atoms.added_to(draw) for draw in draws]
+        return [draw.above(min(self.floor, self.file_deductible)) for draw in draws]
+
+    @property
+    def without_errors(self) -> list[str]:
+        """The models that matter and have no standard errors, as on a boundary."""
+        notable = [fit for fit, weight in self._models if weight > _NOTABLE]
+        return [fit.family for fit in notable if not any(fit.se.values())]
+
+    def priced(self, wide: Distribution) -> Distribution:
+        whole = wide.above(self.floor) if self.floor > self.file_deductible else wide
         return whole.inflate(self.inflation) if self.inflation else whole
+
+    def per_reaching(self, wide: Distribution) -> float:
+        """The claims that are priced, for each that exceeds the file's smallest deductible."""
+        if self.floor > self.file_deductible:
+            return float(wide.sf(self.floor))
+        is_same = self.floor == self.file_deductible
+        return 1.0 if is_same else exp_or_inf(-float(wide.logsf(self.file_deductible)))
+
+    def per_filed(self, wide: Distribution) -> float:
+        """The claims that are priced, for each that is in the file."""
+        mix, hidden = self.result.data.deductibles, 0.0
+        if mix:
+            hidden = float(unseen(wide, self.file_deductible, np.array(mix.x)) @ mix.share)
+        return (1 + hidden) * self.per_reaching(wide)
+
+    @property
+    def _models(self) -> list[Model]:
+        if self.is_family:
+            return [Model(self.result.fit(self.name), 1.0)]
+        return self.result.members(self.model) if self.model in (AVERAGE, FINITE_AVERAGE) else []
 
     @property
     def sentence(self) -> str:
         model = {
+            RECOMMENDED: "the recommended distribution",
             AVERAGE: "the model average",
             FINITE_AVERAGE: "the average of the models with a finite mean",
             "empirical": "the claims themselves",
@@ -102,7 +155,7 @@ class Basis:
         }
 
     def warnings(self) -> list[str]:
-        found = []
+        found = list(self.result.recommended.doubts) if self.model == RECOMMENDED else []
         if heavy := self.infinite_mean():
             weight = figure(100 * math.fsum(heavy.values()), digits=2)
             cause = f"{first_few(list(heavy))}, with {weight}% of the weight"
@@ -126,22 +179,13 @@ class Basis:
                 f"No claim under {exact(self.file_deductible)} reached the file, so how many lie "
                 "there rests on the model alone. Models that fit alike can differ on it manyfold."
             )
-        return found + [f"From the run: {warning}" for warning in self.result.findings.warnings]
+        return found + [FROM_THE_RUN + warning for warning in self.result.findings.warnings]
 
     @property
     def hides_claims(self) -> bool:
         """Whether a higher deductible kept from the file some claims that the figures are for."""
         mix = self.result.data.deductibles
         return mix is not None and self.floor < max(mix.x)
-
-    @lazy
-    def claims_per_filed(self) -> float:
-        """How many of the claims that are priced each claim in the file stands for."""
-        law = replace(self, above=None, inflation=0.0).distribution
-        mix = self.result.data.deductibles
-        pairs = zip(mix.x, mix.share, strict=False) if mix else ()
-        unseen = sum(share * math.expm1(min(-law.logsf(x), 700)) for x, share in pairs)
-        return (1 + unseen) * self._reaching_floor(law)
 
     def is_counted_by(self, counts: Basis) -> bool:
         """Whether a result of counts was read from the very rows that these claims were."""
@@ -151,16 +195,6 @@ class Basis:
         )
         return bool(mine.data.sha256) and mine.data.sha256 == theirs.data.sha256 and same_rows
 
-    def _reaching_floor(self, law: Distribution) -> float:
-        """The claims above the floor, for each claim above the file's smallest deductible."""
-        if self.floor >= self.file_deductible:
-            return float(law.sf(self.floor))
-        lower = replace(self, inflation=0.0).distribution
-        return exp_or_inf(-float(lower.logsf(self.file_deductible)))
-
-    def _from_ground_up(self, family: str) -> Distribution:
-        return self.result.ground_up(self.result.fit(family)).above(self.floor)
-
     def _subject(self) -> str:
         if self.counts:
             return "Claims on one unit of exposure" if self.has_exposure else "Claims in one row"
@@ -169,9 +203,21 @@ class Basis:
             is_file = self.floor == self.file_deductible and not self.result.data.deductibles
             subject += " that reaches the file (above {})" if is_file else " above {}"
             subject = subject.format(exact(self.floor))
-        if dated := self.result.settings.trend_to:
+        if dated := self.result.settings.trend_to or self.result.data.indexed_to:
             subject += f", in the money of {dated}"
         return subject + (f", then inflated by {100 * self.inflation:g}%" if self.inflation else "")
+
+
+def basis_of(whole: Models, options: PricingOptions) -> Basis:
+    result = segment_of(whole, options.segment)
+    above = None if options.above is None else terms.amount(options.above, "--above")
+    inflation = 0.0 if options.inflation is None else terms.rate(options.inflation)
+    # A run that named its families asked for one of them, and only a family goes under the file.
+    needs_family = result.settings.families or (
+        above is not None and above < result.data.deductible
+    )
+    usual = BEST if needs_family or not result.findings.recommended else RECOMMENDED
+    return Basis(result, options.model or usual, above, inflation)
 
 
 def segment_of(result: Models, label: str | None) -> Models:

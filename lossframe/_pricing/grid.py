@@ -35,7 +35,7 @@ class Grid:
     ) -> None:
         self.step, self.exact, self.settled = step, step == payment.unit, True
         heights = payment.cell_survival(step, count)
-        mass = _compound(frequency, -np.diff(heights, prepend=1.0), tilt)
+        mass = compound(frequency, -np.diff(heights, prepend=1.0), tilt)
         if self.exact:
             places, atoms = np.arange(count), np.maximum(mass, 0.0)
         else:
@@ -119,7 +119,7 @@ def grid_up_to(
         coarse = fine
 
 
-def _compound(frequency: Frequency, mass: Array, tilt: float) -> Array:
+def compound(frequency: Frequency, mass: Array, tilt: float) -> Array:
     count = mass.size
     damping = np.exp(np.arange(count) * (-tilt / 2 / count))
     transform = frequency.pgf(np.fft.rfft(mass * damping, 2 * count))
@@ -137,4 +137,4 @@ def _atoms(
     places = np.arange(0, count, round(payment.limit / step))
     mass = np.zeros(2 ** math.ceil(math.log2(places.size) + 1))
     mass[:2] = 1 - payment.chance, payment.at_limit
-    return places, np.maximum(_compound(frequency, mass, tilt)[: places.size], 0.0)
+    return places, np.maximum(compound(frequency, mass, tilt)[: places.size], 0.0)

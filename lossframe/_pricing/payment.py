@@ -8,8 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from lossframe._distributions.base import Distribution, exp_or_inf
+from lossframe._distributions.curve import Curve
 from lossframe._distributions.stepped import Stepped
 from lossframe._errors import InputError
+from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._native.core import LOGSF, Kernel
 from lossframe._typing import Array
@@ -31,11 +33,18 @@ class Payment:
     def __init__(self, severity: Distribution, deductible: float, limit: float) -> None:
         self.severity, self.deductible, self.limit = severity, deductible, limit
         self.tail_index = severity.tail_index if limit == math.inf else math.inf
-        self.chance = float(severity.sf(deductible))
-        self.at_limit = float(severity.sf(np.nextafter(deductible + limit, 0)))
-        self.at_limit *= limit < math.inf
         self._known_areas: dict[tuple[float, float], float] = {}
         self.mean = self.area(0.0, math.inf)
+
+    @lazy
+    def chance(self) -> float:
+        return float(self.severity.sf(self.deductible))
+
+    @lazy
+    def at_limit(self) -> float:
+        if self.limit == math.inf:
+            return 0.0
+        return float(self.severity.sf(np.nextafter(self.deductible + self.limit, 0)))
 
     def support(self) -> tuple[float, float]:
         low, high = (min(max(x - self.deductible, 0), self.limit) for x in self.severity.support())
@@ -86,11 +95,14 @@ class Payment:
             heights[0] = self.mean / step
             return heights
         used = round(min(self.limit / step, count))
-        exact = self.area(0.0, used * step)
-        areas = self._areas(np.zeros(1), step, used, exact, 0)[0]
-        self._mend(areas, step, 0, exact, _MOST_MISSED * exact)
-        heights[:used] = areas / step
+        heights[:used] = self._cell_areas(step, used) / step
         return heights
+
+    def _cell_areas(self, step: float, count: int) -> Array:
+        exact = self.area(0.0, count * step)
+        areas: Array = self._areas(np.zeros(1), step, count, exact, 0)[0]
+        self._mend(areas, step, 0, exact, _MOST_MISSED * exact)
+        return areas
 
     def _mend(self, areas: Array, step: float, first: int, exact: float, slack: float) -> None:
         """Finds by halving the cells in which a kink or a jump hid from Simpson's rule, and gives
@@ -123,6 +135,26 @@ class Payment:
         return areas
 
 
+class CurvePayment(Payment):
+    """Payments under a curve of power laws, for which every area is exact."""
+
+    severity: Curve
+
+    def moment(self, order: int) -> float:
+        if order >= self.tail_index or order == 1 or not self.mean:
+            return super().moment(order)
+        d, ends = self.deductible, (self.deductible, self.deductible + self.limit)
+        return math.fsum(
+            math.comb(order, k)
+            * (-d) ** (order - k)
+            * exp_or_inf(self.severity._log_area(k, *ends))
+            for k in range(1, order + 1)
+        )
+
+    def _cell_areas(self, step: float, count: int) -> Array:
+        return self.severity.cell_areas(self.deductible + step * np.arange(count + 1.0))
+
+
 class SteppedPayment(Payment):
     """Payments that take finitely many values, for which every area is exact."""
 
@@ -150,6 +182,8 @@ class SteppedPayment(Payment):
 
 
 def payment_of(severity: Distribution, deductible: float, limit: float) -> Payment:
+    if isinstance(severity, Curve):
+        return CurvePayment(severity, deductible, limit)
     if math.isnan(severity.layer(limit, deductible)):
         raise InputError(
             "The claims say nothing beyond their own limits, so their total is unknown. "

@@ -4,204 +4,87 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
-from lossframe._distributions.base import Distribution
+import numpy as np
+from msgspec.structs import asdict
+
+from lossframe._document.fits import WithoutMean
+from lossframe._document.pricing import LimitPrice, Prices, Pricing, Stated, ThinLayer
 from lossframe._document.record import known
 from lossframe._errors import InputError
-from lossframe._numbers import exact, figure, listed
-from lossframe._pricing.aggregate import counts_of
 from lossframe._pricing.basis import Basis
-from lossframe._pricing.frequency import Frequency
-from lossframe._pricing.payment import payment_of
-from lossframe._pricing.terms import Layer
-from lossframe._pricing.total import Total
-from lossframe._ranking.risk import Figure, tabled
+from lossframe._pricing.cautions import cautions
+from lossframe._pricing.desk import Desk
+from lossframe._pricing.request import Request
+from lossframe._recommended.ensemble import ranged
 from lossframe._results.models import AVERAGE, FINITE_AVERAGE
 
 _MOST_LIMITS = 9
 _LADDERS = ((1, 1.5, 2, 2.5, 3, 4, 5, 7.5), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
+_RATES = 40
 
 
-@dataclass(frozen=True)
-class Request:
-    layers: Sequence[Layer] = ()
-    limits: Sequence[float] = ()
-    basic_limit: float | None = None
-    cover: Layer = Layer(math.inf, 0.0)  # noqa: RUF009 - a tuple
-    frequency: Basis | float | None = None
-    policies: int = 1
-    counted_in_file: bool = False
-    factor: float = 1.0  # from the count that was given to that of the claims that are priced
-    figures: Sequence[Figure] = ()
-
-
-def quote(basis: Basis, request: Request) -> dict[str, Any]:
-    if basis.counts:
-        raise InputError(
-            "This result is of claim counts. Price a result of claim amounts, and give this one "
-            "as --frequency."
-        )
-    if isinstance(request.frequency, Basis) and not request.frequency.counts:
-        raise InputError("--frequency takes a result of counts, from `lossframe run --counts`.")
-    severity, warnings = basis.distribution, basis.warnings()
+def quote(basis: Basis, request: Request) -> Pricing:
     request = replace(request, limits=request.limits or _round_limits(basis))
-    frequency = request.frequency
-    if request.counted_in_file or (isinstance(frequency, Basis) and basis.is_counted_by(frequency)):
-        request = replace(request, counted_in_file=True, factor=basis.claims_per_filed)
-    elif basis.hides_claims:
-        warnings.append(
-            f"The file's deductibles differ, and these figures are for every claim above "
-            f"{exact(basis.floor)}, even one that a higher deductible kept from the file. Each "
-            f"claim in the file stands for {figure(basis.claims_per_filed)} of those. If the count "
-            "is of claims as they reach the file, add --counted-in-file to allow for that."
-        )
-    heavy = basis.infinite_mean()
-    document = {
-        "model": basis.name,
-        "segment": basis.result.findings.key,
-        "basis": {"above": basis.floor, "inflation": basis.inflation, "text": basis.sentence},
-        "mean": known(severity.mean()),
-        "tail_index": severity.tail_index,
-        "frequency": _frequency(request, warnings),
-        **_prices(basis, request, warnings),
-        "infinite_mean": {"models": list(heavy), "weight": math.fsum(heavy.values())},
-        FINITE_AVERAGE: None,
-    }
+    desk, heavy, finite = Desk(basis, request), basis.infinite_mean(), None
+    if request.loading and not (desk.counting and request.layers):
+        raise InputError("--loading needs a --layer, and a frequency from --date or --claims.")
+    prices = _prices(desk)
     if basis.model == AVERAGE and 0 < len(heavy) < len(basis.result.members(AVERAGE)):
-        document[FINITE_AVERAGE] = _prices(replace(basis, model=FINITE_AVERAGE), request, [])
-    _add_ranges(document, basis)
-    warnings += _cautions(basis, request, document)
-    return {**document, "warnings": list(dict.fromkeys(warnings))}
+        finite = _prices(Desk(replace(basis, model=FINITE_AVERAGE), request))
+    warnings = [*cautions(basis, request, prices), *desk.warnings, *basis.warnings()]
+    return Pricing(
+        **asdict(prices),
+        model=basis.name,
+        segment=basis.result.findings.key,
+        basis=Stated(basis.floor, basis.inflation, basis.sentence),
+        confidence=desk.confidence,
+        mean=known(basis.distribution.mean()),
+        tail_index=basis.distribution.tail_index,
+        frequency=desk.counting.record if desk.counting else None,
+        figures=[figure.asked for figure in request.figures],
+        loading=request.loading.label if request.loading else None,
+        rates=_rates(desk),
+        infinite_mean=WithoutMean(list(heavy), math.fsum(heavy.values())),
+        finite_average=finite,
+        near_ties=[rival.name for rival in desk.rivals],
+        warnings=list(dict.fromkeys(warnings)),
+    )
 
 
-def _prices(basis: Basis, request: Request, warnings: list[str]) -> dict[str, Any]:
-    severity = basis.distribution
+def _prices(desk: Desk) -> Prices:
+    severity, request = desk.basis.distribution, desk.request
     basic = request.basic_limit or request.limits[0]
     if basic == math.inf:
         raise InputError("Limit factors need a finite limit to start from. Add --basic-limit.")
-    return {
-        "cover": _layer(severity, request.cover, request, warnings),
-        "layers": [_layer(severity, layer, request, warnings) for layer in request.layers],
-        "basic_limit": basic,
-        "limits": [
-            {
-                "limit": limit,
-                "lev": known(severity.lev(limit)),
-                "ilf": known(severity.ilf(limit, basic)),
-                "ler": known(severity.ler(limit)),
-            }
-            for limit in sorted({basic, *request.limits})
+    return Prices(
+        cover=desk.priced(request.cover),
+        layers=[desk.priced(layer) for layer in request.layers],
+        basic_limit=basic,
+        limits=[
+            LimitPrice(x, *map(known, (severity.lev(x), severity.ilf(x, basic), severity.ler(x))))
+            for x in sorted({basic, *request.limits})
         ],
-    }
-
-
-def _layer(
-    severity: Distribution, layer: Layer, request: Request, warnings: list[str]
-) -> dict[str, Any]:
-    loss = known(severity.layer(*layer))
-    row: dict[str, Any] = {
-        "label": layer.label,
-        **layer._asdict(),
-        "probability": known(severity.sf(layer.attachment)),
-        "expected_loss": loss,
-        "pure_premium": None,
-        "aggregate": None,
-    }
-    if request.frequency is None or loss is None:
-        return row
-    total = Total(
-        Frequency(_counts(request.frequency), request.policies, request.factor),
-        payment_of(severity, layer.attachment, layer.limit),
     )
 
-    def value(figure: Figure) -> float | None:
-        try:
-            return known(figure.of(total))
-        except InputError as error:
-            warnings.append(f"{layer.label}: {error}")
-            return None
 
-    row["pure_premium"] = total.mean()
-    row["aggregate"] = {
-        "std": known(total.std()),
-        "risk": tabled(request.figures, value),
-        "lost_mass": total.lost_mass,
-        "lost_mean": total.lost_mean,
-    }
-    warnings += [f"{layer.label}: {warning}" for warning in total.warnings]
-    return row
-
-
-def _counts(frequency: Basis | float) -> Distribution:
-    return frequency.distribution if isinstance(frequency, Basis) else counts_of(frequency)
-
-
-def _frequency(request: Request, warnings: list[str]) -> dict[str, Any] | None:
-    if (frequency := request.frequency) is None:
-        return None
-    counts = _counts(frequency)
-    if isinstance(frequency, Basis):
-        model, text = frequency.name, frequency.sentence
-        warnings += [w.replace("--model", "--frequency-model") for w in frequency.warnings()]
-    else:
-        model, text = counts.family, "Claims are taken to be Poisson."  # type: ignore[attr-defined]
-    if request.factor != 1:
-        text += (
-            " The count is of claims as they reach the file, so it was multiplied by "
-            f"{figure(request.factor)} to give all those that are priced."
-        )
-    return {
-        "model": model,
-        "text": text,
-        "policies": request.policies,
-        "mean": request.policies * request.factor * counts.mean(),
-        "factor": request.factor,
-    }
-
-
-def _add_ranges(document: dict[str, Any], basis: Basis) -> None:
-    """What each layer costs under the cheapest and the dearest of the nearly tied models."""
-    rivals = basis.rivals()
-    document["near_ties"] = [rival.name for rival in rivals]
-    for row in (document["cover"], *document["layers"]):
-        losses = [float(r.distribution.layer(row["limit"], row["attachment"])) for r in rivals]
-        row["range"] = {"low": min(losses), "high": max(losses)} if losses else None
-
-
-def _cautions(basis: Basis, request: Request, document: dict[str, Any]) -> list[str]:
-    found, growth = [], 1 + basis.inflation
-    largest = (basis.result.data.summary.max or math.inf) * growth
-    if beyond := [x.label for x in request.layers if largest < x.attachment + x.limit < math.inf]:
-        rests = "has no loss there" if basis.model == "empirical" else "rests on the model alone"
-        found.append(
-            f"The largest claim is {exact(largest)}, so the price of {listed(beyond)} {rests} "
-            "for the part above it."
-        )
-    floor = basis.floor * growth
-    covers = [*request.layers, *([request.cover] if request.cover != Request.cover else [])]
-    if under := [layer.label for layer in covers if layer.attachment < floor]:
-        found.append(
-            f"Claims under {exact(floor)} are left out, though they would reach {listed(under)}. "
-            "--above 0 takes them from the model; the counts must then include them too."
-        )
-    frequency = request.frequency
-    if (
-        isinstance(frequency, Basis)
-        and basis.result.findings.key
-        and not frequency.result.findings.key
-    ):
-        found.append("The amounts are one segment's, but the counts are those of their whole file.")
-    if frequency is not None and basis.model in (AVERAGE, FINITE_AVERAGE):
-        found.append(
-            "Each claim of a total is drawn from the average afresh, so doubt about the model "
-            "cancels out of aggregate VaR and CTE. Price the leading models one by one to see it."
-        )
-    if any(row["expected_loss"] is None for row in (document["cover"], *document["layers"])):
-        found.append("The claims say nothing beyond their own limits, so some figures are unknown.")
-    return found
+def _rates(desk: Desk) -> list[ThinLayer]:
+    """From under the lowest layer to over the highest."""
+    layers = desk.request.layers
+    if not (desk.counting and layers):
+        return []
+    outlook = desk.counting.outlook
+    ends = [x for one in layers for x in (one.attachment, one.attachment + one.limit)]
+    if not (ends := [x for x in ends if 0 < x < math.inf]):
+        return []
+    low = max(min(ends) / 2, min(outlook.severity.support()[0], min(ends)))
+    x = np.geomspace(low, 2 * max(ends), _RATES)
+    pairs = zip(outlook.frequencies, outlook.severities, strict=True)
+    drawn = np.array([count.mean * law.sf(x) for count, law in pairs]).reshape(-1, x.size)
+    central = outlook.frequency.mean * outlook.severity.sf(x)
+    rows = zip(x.tolist(), central.tolist(), drawn.T, strict=True)
+    return [ThinLayer(at, ranged(rate, own, desk.confidence)) for at, rate, own in rows]
 
 
 def _round_limits(basis: Basis) -> list[float]:

@@ -4,21 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from typing import NamedTuple
 
-from lossframe._amounts import short, written_amount
+from lossframe._amounts import written_amount
 from lossframe._errors import InputError
-
-
-class Layer(NamedTuple):
-    limit: float
-    attachment: float
-
-    @property
-    def label(self) -> str:
-        if self == (math.inf, 0):
-            return "whole claim"
-        return f"{short(self.limit)} xs {short(self.attachment)}"
 
 
 def amount(text: str, flag: str, *, is_limit: bool = False) -> float:
@@ -41,17 +29,6 @@ def limits(text: str, flag: str) -> list[float]:
     if re.search(r"\d,0\d", text) or (re.search(r"\d,\d{3}\b", text) and found != sorted(found)):
         raise InputError(f"Commas separate the amounts in {flag}. Write them as in 250k,1m,5m.")
     return sorted({amount(piece, flag, is_limit=True) for piece in text.split(",")})
-
-
-def layer(text: str) -> Layer:
-    pieces = re.split(r"xs|x/s|(?<![a-z])x(?![a-z])|in excess of|excess of", text.casefold())
-    if len(pieces) != 2:
-        raise InputError(
-            f"Write a layer as LIMIT xs ATTACHMENT, in quotes, such as '4m xs 1m' or "
-            f"'unlimited xs 500k', not {text!r}. Repeat --layer for each."
-        )
-    limit = amount(pieces[0].strip(), "A layer's limit", is_limit=True)
-    return Layer(limit, amount(pieces[1].strip(), "A layer's attachment"))
 
 
 def rate(text: str) -> float:

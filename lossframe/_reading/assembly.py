@@ -8,6 +8,7 @@ import numpy as np
 
 from lossframe._claims.arrays import Owned, RowError
 from lossframe._claims.claims import Claims, Origin
+from lossframe._claims.period import years_of
 from lossframe._claims.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
 from lossframe._reading.columns import plan_for
@@ -17,10 +18,13 @@ from lossframe._reading.rows import Rows
 from lossframe._reading.scan import Scan
 from lossframe._reading.table import Table
 from lossframe._reading.trend import apply_trend
+from lossframe._reading.yearly import Yearly, apply_index, period_of, years_in
 from lossframe._typing import Mask
 
 
-def claims_of(tables: Sequence[Table], options: Options, is_open: Mask | None = None) -> Claims:
+def claims_of(
+    tables: Sequence[Table], options: Options, yearly: Yearly, is_open: Mask | None = None
+) -> Claims:
     """From one table, or from sheets that are joined. `is_open` has a flag for each row."""
     plan = plan_for(tables, options)
     scan = Scan(plan, thorough=False)
@@ -44,9 +48,13 @@ def claims_of(tables: Sequence[Table], options: Options, is_open: Mask | None = 
         if "upper" in scan.numbers:  # a band that starts there is wholly above it
             is_above |= (amounts == options.drop_above) & (scan.numbers["upper"].values != amounts)
         reasons["above_threshold"] = rows.kept & is_above
-    if dates is not None and options.trend is not None:
-        is_claim = amounts >= 0 if options.rounded or "upper" in scan.numbers else amounts > 0
-        reasons["missing_date"] = rows.kept & np.isnat(dates.days) & is_claim
+    if dates is not None and (options.trend is not None or options.index or options.years):
+        has_zeros = options.rounded or options.counts or "upper" in scan.numbers
+        is_claim = rows.kept & (amounts >= 0 if has_zeros else amounts > 0)
+        reasons["missing_date"] = is_claim & np.isnat(dates.days)
+        if options.years:
+            span, years = years_in(options.years), years_of(dates.days)
+            reasons["outside_the_years"] = is_claim & ((years < span[0]) | (years > span[-1]))
     if plan.open:
         is_open = rows.matching(plan.open)
     claims = _checked(scan, rows.kept, reasons, options, is_open)
@@ -80,6 +88,12 @@ def claims_of(tables: Sequence[Table], options: Options, is_open: Mask | None = 
         given["trend_to"] = day = apply_trend(claims, options.trend, options.trend_to)
         rate = f"{options.trend * 100:g}% a year"
         notes.append(f"Amounts, deductibles and limits were brought to {day} at {rate}.")
+    if claims._dates is not None:
+        claims._period = period_of(claims._dates, options.years, yearly)
+    if yearly.inflation is not None and claims._period is not None:
+        target = apply_index(claims, yearly.inflation, claims._period.priced)
+        claims._period = claims._period._replace(indexed_to=target)
+        notes.append(f"Amounts, deductibles and limits were brought to {target} by the index.")
     claims._freeze()
     claims._origin = Origin(
         column=name,
@@ -163,7 +177,8 @@ def _losses(claims: Claims, options: Options, ceiling: float | None) -> list[str
             f"To allow for the cut, give --ceiling {options.drop_above:.12g} in its place."
         )
     if count := claims.dropped.get("missing_date"):
-        warnings.append(f"{count:,} of the claims have no date, and were left out of --trend.")
+        purpose = " of --trend" if options.trend is not None else ", so a frequency is too low"
+        warnings.append(f"{count:,} of the claims have no date, and were left out{purpose}.")
     elif claims._dates is not None and (count := int(np.isnat(claims._dates).sum())):
         warnings.append(f"{count:,} of the claims have no date, and are in no month or year.")
     if claims.dropped.get("negative", 0) > len(claims):

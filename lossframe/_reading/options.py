@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
@@ -16,6 +17,7 @@ from lossframe._reading import money
 from lossframe._reading.dates import EPOCHS, ORDERS
 from lossframe._reading.money import Kind
 from lossframe._reading.table import shown
+from lossframe._reading.yearly import span_of
 
 _TERMS = ("deductible", "limit", "ceiling", "weight", "exposure")
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
@@ -42,6 +44,9 @@ class Options:
     date_format: str | None
     trend: float | None
     trend_to: str | None
+    years: str | None
+    volume: str | None
+    index: str | None
     upper: str | None
     rounded: str | None
     open: dict[str, list[str]]
@@ -81,6 +86,8 @@ def checked(given: dict[str, Any]) -> Options:
         values["rounded"] = str(rounding_of(step.replace(",", ".") if has_comma else step))
     values["paid"], values["counts"] = (switch(given[n], n) for n in ("paid", "counts"))
     values["drop_above"] = _threshold(given["drop_above"], values["decimal"])
+    values["years"] = span_of(given["years"])
+    values["volume"], values["index"] = (_table_name(given[n]) for n in ("volume", "index"))
     values["trend"] = _rate(given["trend"])
     options = Options(**values)
     _check_together(options)
@@ -118,6 +125,12 @@ def _name(value: Any, name: str) -> str:
     if isinstance(value, Iterable) and not isinstance(value, str):
         raise InputError(f"{_flag(name)} takes a name, not a {type(value).__name__}.")
     return str(value)
+
+
+def _table_name(source: Any) -> str | None:
+    if source is None or isinstance(source, str | os.PathLike):
+        return None if source is None else str(source)
+    return f"<{type(source).__name__}>"
 
 
 def _term(value: Any, name: str) -> str | float | None:
@@ -187,5 +200,11 @@ def _check_together(options: Options) -> None:
     for name, needed in (("trend", "date"), ("date_format", "date"), ("trend_to", "trend")):
         if getattr(options, name) is not None and getattr(options, needed) is None:
             raise InputError(f"{_flag(name)} needs {_flag(needed)}.")
-    if options.counts and options.trend is not None:
-        raise InputError("--trend applies to amounts, not to --counts.")
+    for name in ("years", "volume", "index"):
+        if getattr(options, name) is not None and options.date is None:
+            raise InputError(f"{_flag(name)} needs --date, the column of dates or years.")
+    for name in ("trend", "volume", "index"):
+        if options.counts and getattr(options, name) is not None:
+            raise InputError(f"{_flag(name)} applies to amounts, not to --counts.")
+    if options.index is not None and options.trend is not None:
+        raise InputError("--index and --trend would both inflate the amounts. Choose one.")

@@ -22,6 +22,7 @@ from lossframe._reading.labels import LabelColumn
 from lossframe._reading.opening import opened
 from lossframe._reading.options import checked
 from lossframe._reading.source import Source
+from lossframe._reading.yearly import yearly_tables
 
 if TYPE_CHECKING:
     from narwhals.typing import IntoFrame, IntoSeries
@@ -51,6 +52,9 @@ def read(
     rounded: float | str | None = None,
     open: Mapping[str, Any] | str | Sequence[str] | ArrayLike | None = None,
     ceiling: float | str | None = None,
+    years: str | tuple[int, int] | None = None,
+    volume: Any = None,
+    index: Any = None,
 ) -> Claims:
     """Read claims from a path, "-" for standard input, an open file or a frame.
 
@@ -73,17 +77,22 @@ def read(
     by: the column or columns that form segments; with `date`, "year" will do.
     date, date_format: the column of dates; "dmy", "mdy" or "ymd", or "1900" or "1904" for serials.
     trend, trend_to: a yearly rate, and the date that it brings amounts to (default: the latest).
+    years: the period of experience, as "2015-2024". Claims outside it are dropped.
+    volume, index: a file, frame or mapping of premium, or of an inflation index, by year.
     """
     given = {name: value for name, value in locals().items() if name != "source"}
     is_flagged = np.ndim(open) == 1 and not any(isinstance(flag, str) for flag in open)  # type: ignore[arg-type, union-attr]
     options = checked(given | {"open": None} if is_flagged else given)
+    yearly = yearly_tables(volume, index, read)
     if _is_frame(source):
         from lossframe._reading.frames import frame_of
 
         if sheet is not None:
             raise InputError("A DataFrame has no sheets. Leave out sheet=.")
         check_aligned(source, open=open)
-        claims = claims_of([frame_of(source)], options, np.asarray(open) if is_flagged else None)
+        claims = claims_of(
+            [frame_of(source)], options, yearly, np.asarray(open) if is_flagged else None
+        )
         claims._index = index_of(source)
         return claims
     if is_flagged and np.size(open):  # type: ignore[arg-type]
@@ -93,7 +102,7 @@ def read(
     with ThreadPoolExecutor(1) as pool, opened(file, options) as tables:
         sha256 = pool.submit(file.sha256)
         try:
-            claims = claims_of(tables, options)
+            claims = claims_of(tables, options, yearly)
         except BaseException:
             file.abandon()
             raise

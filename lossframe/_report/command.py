@@ -25,6 +25,7 @@ def keywords(document: Document) -> dict[str, Any]:
     settings, data = document.settings, document.data
     found: dict[str, Any] = {"column": data.column} if data.source else {}
     found |= {name: value for name, value in plain(settings).items() if name not in _NOT_KEYWORDS}
+    found |= found.pop("pricing", {})
     found |= _risk_keywords(settings.figures)
     return {k: v for k, v in found.items() if v is not False and v not in (None, "", [])}
 
@@ -35,7 +36,8 @@ def shell_command(document: Document) -> str | None:
         return None
     words = ["lossframe", "run", f"./{source}" if source[0] == "-" and source != "-" else source]
     for name, value in _chosen(document).items():
-        flag = "--" + name.replace("_", "-")
+        is_number = name == "frequency" and not isinstance(value, str)
+        flag = "--claims" if is_number else "--" + name.replace("_", "-")
         words += [flag] if value is True else [w for v in _values(name, value) for w in (flag, v)]
     return shlex.join([*words, "--out", "out"])
 
@@ -68,7 +70,7 @@ def _values(name: str, value: Any) -> list[str]:
     if isinstance(value, dict):
         return [f"{column}={one}" for column, wanted in value.items() for one in wanted]
     if isinstance(value, list):
-        return value if name == "by" else [",".join(value)]
+        return value if name in ("by", "layer") else [",".join(value)]
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
         # Three decimals could be read as a group of thousands.

@@ -27,6 +27,7 @@ from lossframe._ranking.order import criterion_label
 from lossframe._report import command, tables
 from lossframe._report.charts import Chart, Charts
 from lossframe._report.formulas import recipe
+from lossframe._report.pricing import pricing_section
 from lossframe._report.templating import asset, rendered
 from lossframe._results.models import RECOMMENDED, Models
 from lossframe._settings import METHOD
@@ -54,6 +55,7 @@ def report_html(models: Models) -> str:
         label=criterion_label,
         booked=recommended_tables.booked(document),
         subject=recommended_tables.subject(data),
+        pricing=pricing_section(document.pricing, charts) if document.pricing else None,
         tail=_tail(scene, charts),
         about_data=_about_data(scene, charts),
         ranking=tables.ranking(document, settings.rank_by),

@@ -48,7 +48,8 @@ class Models:
         """A segment's stands alone."""
         if self.findings is self.whole:
             return self.whole
-        return Document(**{**asdict(self.whole), **asdict(self.findings), "segments": []})
+        alone: dict[str, object] = {"segments": [], "pricing": None}
+        return Document(**{**asdict(self.whole), **asdict(self.findings), **alone})
 
     @lazy
     def segments(self) -> list[Models]:

@@ -1,4 +1,4 @@
-"""Fits as rows: the DataFrame of a result, and fits.csv."""
+"""Fits and prices as rows: the DataFrame of a result, fits.csv and prices.csv."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from lossframe._document.fits import FitRecord
+from lossframe._document.pricing import LayerPrice, Pricing
+from lossframe._document.risk import Ranged
 from lossframe._document.run import Document, Findings
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
@@ -24,6 +26,10 @@ def fits_csv(document: Document) -> str:
         for part in (document, *document.segments)
         for row in table_rows(part)
     )
+
+
+def prices_csv(pricing: Pricing) -> str:
+    return as_csv(_price_row(layer, pricing) for layer in pricing.layers or [pricing.cover])
 
 
 def as_csv(records: Iterable[Mapping[str, Any]]) -> str:
@@ -47,6 +53,24 @@ def _row(fit: FitRecord) -> dict[str, Any]:
             row |= {f"{measure}_{argument}{end}": value for end, value in figures.items()}
     params = " ".join(f"{name}={value!r}" for name, value in fit.params.items())
     return row | {"params": params, "note": fit.note}
+
+
+def _price_row(layer: LayerPrice, pricing: Pricing) -> dict[str, Any]:
+    row: dict[str, Any] = {"layer": layer.label, "model": pricing.model}
+    row |= {key: getattr(layer, key) for key in ("limit", "attachment", "aad", "aal")}
+    per_claim = Ranged(layer.expected_loss, layer.interval.low, layer.interval.high)
+    for name, cell in (
+        ("expected_annual_loss", layer.expected_annual_loss),
+        ("premium", layer.premium),
+        ("loss_per_claim", per_claim),
+    ):
+        ends = (cell.value, cell.low, cell.high) if cell else (None,) * 3
+        row |= dict(zip((name, f"{name}_low", f"{name}_high"), ends, strict=True))
+    plain = "loaded_premium", "burning_cost", "rate_on_line", "return_period", "exhaustion"
+    row |= {key: getattr(layer, key) for key in plain}
+    for measure, cells in layer.aggregate.risk.items() if layer.aggregate else ():
+        row |= {f"{measure}_{level}": value for level, value in cells.items()}
+    return row
 
 
 def _inert(cell: Any) -> Any:

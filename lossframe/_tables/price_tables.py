@@ -1,118 +1,184 @@
-"""The tables of `lossframe price`."""
+"""The tables of a price."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
-from lossframe._numbers import exact, figure
-from lossframe._ranking.risk import Figure
-from lossframe._tables.table import Table
-
-Quote = dict[str, Any]
+from lossframe._document.pricing import Counted, LayerPrice, Pricing
+from lossframe._document.risk import Ranged
+from lossframe._numbers import UNKNOWN, exact, figure, percent
+from lossframe._results.models import RECOMMENDED
+from lossframe._tables.table import Table, estimate, interval, its_range
 
 _FINITE = "  finite ones only"
 _DIGITS = 5
-
-
-def price_sections(quote: Quote, figures: Sequence[Figure]) -> list[Table | str | None]:
-    return [
-        quote["basis"]["text"],
-        _layers_table(quote),
-        _limits_table(quote),
-        *(_aggregate_tables(quote, figures) if quote["frequency"] else [_HOW_TO_AGGREGATE]),
-    ]
-
-
+_NONE = Ranged(None, None, None)
 _HOW_TO_AGGREGATE = (
-    "For the pure premium and aggregate VaR and CTE, add --claims N or --frequency COUNTS.json."
+    "For the pure premium and aggregate VaR and CTE, add --claims N or --frequency COUNTS.json, "
+    "or run with --date."
 )
 
 
-def _covers(quote: Quote) -> Iterator[tuple[str, dict[str, Any]]]:
+def answer_sections(pricing: Pricing) -> list[Table | str | None]:
+    return [*(quote_tables(pricing) or [per_claim_table(pricing)]), basis_text(pricing)]
+
+
+def detail_sections(pricing: Pricing) -> list[Table | str | None]:
+    return [
+        as_if_table(pricing),
+        per_claim_table(pricing) if quote_tables(pricing) else None,
+        limits_table(pricing),
+        *(aggregate_tables(pricing) if pricing.frequency else [_HOW_TO_AGGREGATE]),
+    ]
+
+
+def basis_text(pricing: Pricing) -> str:
+    frequency = pricing.frequency
+    return pricing.basis.text + (f" {_frequency_text(frequency, pricing)}" if frequency else "")
+
+
+def quote_tables(pricing: Pricing) -> list[Table]:
+    """What a year costs, and then what to charge for it."""
+    ranged = f"{percent(pricing.confidence)} interval"
+    rows = [row for row in pricing.layers or [pricing.cover] if row.expected_annual_loss]
+    if not rows:
+        return []
+    losses = {
+        "layer": [row.label for row in rows],
+        "expected loss": [estimate(row.expected_annual_loss or _NONE) for row in rows],
+        ranged: [its_range(row.expected_annual_loss or _NONE) for row in rows],
+        "burning cost": [figure(row.burning_cost) for row in rows],
+        "at volume": [figure(row.burning_cost_at_volume) for row in rows],
+    }
+    premiums = {
+        "layer": losses["layer"],
+        "pure premium": [estimate(row.premium or _NONE) for row in rows],
+        ranged: [its_range(row.premium or _NONE) for row in rows],
+        "on line": [_percent(row.rate_on_line) for row in rows],
+        "loaded": [figure(row.loaded_premium, digits=3) for row in rows],
+    }
+    chances = {
+        "layer": losses["layer"],
+        "return period": [figure(row.return_period, digits=3) for row in rows],
+        "exhaustion": [_percent(row.exhaustion if row.aal else None) for row in rows],
+        "doubt: count": [f"{row.doubt.frequency:.0%}" if row.doubt else UNKNOWN for row in rows],
+        "size": [f"{row.doubt.severity:.0%}" if row.doubt else UNKNOWN for row in rows],
+    }
+    about_premium = [f"The loaded premium covers {pricing.loading}."] * bool(pricing.loading)
+    if any(any(row.reinstatements or ()) for row in rows):
+        about_premium.append("Reinstatement premiums pay the rest of the expected loss.")
+    about_chances = ["The return period is in years. Doubt shares out the width of the interval."]
+    return [
+        _by_columns("Quote: the loss in a year", losses, []),
+        _by_columns("Quote: the premium", premiums, about_premium),
+        _by_columns("Quote: chances and doubt", chances, about_chances),
+    ]
+
+
+def as_if_table(pricing: Pricing) -> Table | None:
+    if not (layers := [row for row in pricing.layers if row.as_if]):
+        return None
+    rows = [
+        [str(years[0].year), *(f"{figure(y.loss)} ({exact(y.claims)})" for y in years)]
+        for years in zip(*(row.as_if for row in layers), strict=True)
+    ]
+    note = "The loss after the annual terms, and in brackets the claims that reach the layer."
+    columns = ["year", *(row.label for row in layers)]
+    return Table("As if: the file's own claims", columns, rows, [note], range(len(columns)))
+
+
+def per_claim_table(pricing: Pricing) -> Table:
+    ties = [] if pricing.model == RECOMMENDED else pricing.near_ties
+    covers = list(_covers(pricing))
+    columns = {
+        "layer": [label for label, _ in covers],
+        "reach it": [_percent(row.probability) for _, row in covers],
+        "expected loss": [_money(row.expected_loss) for _, row in covers],
+        f"{percent(pricing.confidence)} interval": [interval(row.interval) for _, row in covers],
+        "range": [interval(row.range if ties else None) for _, row in covers],
+    }
+    notes = []
+    if pricing.model != RECOMMENDED:
+        notes.append("Intervals take the fitted families to be right, and so are often too narrow.")
+    if ties:
+        notes.append(f"The range is over the {len(ties)} models that the claims cannot tell apart.")
+    return _by_columns("Per claim", columns, notes)
+
+
+def limits_table(pricing: Pricing) -> Table:
+    columns = ["limit", "limited mean", "ILF", "LER"]
+    rows = [
+        [exact(row.limit), _money(row.lev), figure(row.ilf), _percent(row.ler)]
+        for row in pricing.limits
+    ]
+    if finite := pricing.finite_average:
+        columns += ["finite ILF", "finite LER"]
+        for line, row in zip(rows, finite.limits, strict=True):
+            line += [figure(row.ilf), _percent(row.ler)]
+    notes = [
+        f"ILF is the limited mean over that at {exact(pricing.basic_limit)}. LER is the share of "
+        "the mean that a deductible of that size would take away."
+    ]
+    return Table("Limits", columns, rows, notes, ())
+
+
+def aggregate_tables(pricing: Pricing) -> list[Table]:
+    priced = [(label, row, row.aggregate) for label, row in _covers(pricing) if row.aggregate]
+    premiums = [
+        [
+            label,
+            _money(row.pure_premium),
+            _money(annual.std),
+            f"{annual.lost_mass:.0e}" if annual.lost_mass else "0",
+        ]
+        for label, row, annual in priced
+    ]
+    names = {asked.measure: asked.label.partition(" ")[0] for asked in pricing.figures}
+    risks = [
+        [label * (i == 0), percent(level), *(figure(annual.risk[name][level]) for name in names)]
+        for label, _, annual in priced
+        for i, level in enumerate(dict.fromkeys(asked.argument for asked in pricing.figures))
+    ]
+    doubt = (
+        "Each drawn frequency and severity is compounded first, so these carry the doubt too."
+        if any(annual.mixed for _, _, annual in priced)
+        else "These take the frequency and the severity as known."
+    )
+    lost = "Lost mass is the probability of a total beyond the grid."
+    return [
+        Table("Premium", ["layer", "pure premium", "std. dev.", "lost mass"], premiums, [lost]),
+        Table("Aggregate risk", ["layer", "level", *names.values()], risks, [doubt]),
+    ]
+
+
+def _frequency_text(frequency: Counted, pricing: Pricing) -> str:
+    book = f" on {frequency.policies:,} independent policies" if frequency.policies > 1 else ""
+    above = f" above {exact(pricing.basis.above)}" if pricing.basis.above else ""
+    ends = frequency.interval
+    if ends.low == ends.high:
+        return f"{frequency.text} Expected claims{above}{book}: {figure(frequency.mean, digits=6)}."
+    mean = figure(frequency.mean)
+    return f"{frequency.text} Expected claims{above}{book}: {mean} ({interval(ends)})."
+
+
+def _by_columns(title: str, columns: dict[str, list[str]], notes: list[str]) -> Table:
+    """Without the columns in which nothing is known."""
+    kept = {name: cells for name, cells in columns.items() if set(cells) != {UNKNOWN}}
+    return Table(title, list(kept), list(zip(*kept.values(), strict=True)), notes)
+
+
+def _covers(pricing: Pricing) -> Iterator[tuple[str, LayerPrice]]:
     """Each cover, followed by the same without the models whose mean is infinite."""
-    finite = quote["finite_average"]
-    for i, row in enumerate([quote["cover"], *quote["layers"]]):
-        yield row["label"], row
+    finite = pricing.finite_average
+    for i, row in enumerate([pricing.cover, *pricing.layers]):
+        yield row.label, row
         if finite:
-            yield _FINITE, [finite["cover"], *finite["layers"]][i]
+            yield _FINITE, [finite.cover, *finite.layers][i]
 
 
 def _money(value: float | None) -> str:
     return figure(value, digits=_DIGITS)
 
 
-def _range(ends: dict[str, float]) -> str:
-    return f"{_money(ends['low'])} to {_money(ends['high'])}"
-
-
 def _percent(value: float | None) -> str:
     return figure(value) if value is None else f"{figure(100 * value, digits=3)}%"
-
-
-def _layers_table(quote: Quote) -> Table:
-    ties = quote["near_ties"]
-    rows = [
-        [label, _percent(row["probability"]), _money(row["expected_loss"])]
-        + [_range(row["range"]) if row.get("range") else ""] * bool(ties)
-        for label, row in _covers(quote)
-    ]
-    notes = ["Figures take the parameters as known; `lossframe run --risk` gives intervals."]
-    if ties:
-        notes.append(f"The range is over the {len(ties)} models that the claims cannot tell apart.")
-    columns = ["layer", "claims reaching it", "expected loss", *["range"] * bool(ties)]
-    return Table("Per claim", columns, rows, notes)
-
-
-def _limits_table(quote: Quote) -> Table:
-    cells: dict[str, Callable[[dict[str, Any]], str]] = {
-        "limited mean": lambda row: _money(row["lev"]),
-        "ILF": lambda row: figure(row["ilf"]),
-        "LER": lambda row: _percent(row["ler"]),
-    }
-    columns = ["limit", *cells]
-    rows = [[exact(row["limit"]), *(f(row) for f in cells.values())] for row in quote["limits"]]
-    if finite := quote["finite_average"]:
-        columns += ["finite ILF", "finite LER"]
-        for line, row in zip(rows, finite["limits"], strict=True):
-            line += [cells["ILF"](row), cells["LER"](row)]
-    notes = [
-        f"ILF is the limited mean over that at {exact(quote['basic_limit'])}. LER is the share of "
-        "the mean that a deductible of that size would take away."
-    ]
-    return Table("Limits", columns, rows, notes, ())
-
-
-def _aggregate_tables(quote: Quote, figures: Sequence[Figure]) -> list[Table]:
-    frequency, above = quote["frequency"], quote["basis"]["above"]
-    priced = [(label, row) for label, row in _covers(quote) if row["aggregate"]]
-    policies = frequency["policies"]
-    book = f" on {policies:,} independent policies" if policies > 1 else ""
-    notes = [
-        f"{frequency['text']} Expected claims{book}: {figure(frequency['mean'], digits=6)}."
-        + (f" These are claims above {exact(above)}." if above else "")
-    ]
-    premiums = [
-        [
-            label,
-            _money(row["pure_premium"]),
-            _money(row["aggregate"]["std"]),
-            f"{row['aggregate']['lost_mass']:.0e}" if row["aggregate"]["lost_mass"] else "0",
-        ]
-        for label, row in priced
-    ]
-    notes.append("Lost mass is the probability of a total beyond the grid.")
-    measures = list(dict.fromkeys(f.measure for f in figures))
-    risks = [
-        [
-            label * (i == 0),
-            f"{100 * level:.10g}%",
-            *(figure(Figure(m, level).cell(row["aggregate"]["risk"])) for m in measures),
-        ]
-        for label, row in priced
-        for i, level in enumerate(dict.fromkeys(f.argument for f in figures))
-    ]
-    return [
-        Table("Premium", ["layer", "pure premium", "std. dev.", "lost mass"], premiums, notes),
-        Table("Aggregate risk", ["layer", "level", *(m.label for m in measures)], risks),
-    ]

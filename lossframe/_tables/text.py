@@ -14,7 +14,14 @@ from rich.text import Text
 from lossframe._document.fits import FitRecord
 from lossframe._document.run import Document
 from lossframe._numbers import exact
-from lossframe._tables import count_tables, data_tables, fit_tables, recommended_tables, risk_tables
+from lossframe._tables import (
+    count_tables,
+    data_tables,
+    fit_tables,
+    price_tables,
+    recommended_tables,
+    risk_tables,
+)
 from lossframe._tables.escaping import printable
 from lossframe._tables.table import Table
 
@@ -44,6 +51,8 @@ def show(console: Console, sections: Iterable[Section]) -> None:
 
 def answer_sections(document: Document) -> list[Section]:
     """What comes before the warnings."""
+    if document.pricing:
+        return price_tables.answer_sections(document.pricing)
     return [recommended_tables.figures_table(document)]
 
 
@@ -69,6 +78,7 @@ def full_sections(document: Document) -> list[Section]:
     tail = document.recommended.tail if document.recommended else None
     sections: list[Section] = [
         *_explanation(document),
+        *(price_tables.detail_sections(document.pricing) if document.pricing else []),
         data_tables.summary_table(document.data),
         data_tables.years_table(document.data),
         fit_tables.ranking_table(document, settings, _MOST_RANKED),
@@ -89,6 +99,7 @@ def full_sections(document: Document) -> list[Section]:
 
 def _explanation(document: Document) -> list[Section]:
     return [
+        recommended_tables.figures_table(document) if document.pricing else None,
         document.recommended.description if document.recommended else None,
         " ".join(document.verdict) or "No family could be fitted.",
     ]
@@ -100,19 +111,17 @@ def height(sections: Iterable[Section]) -> int:
 
 
 def within(sections: Iterable[Section], lines: int) -> list[Section]:
-    """Takes rows from the longest table, and then leaves out the last ones, until they fit."""
-    kept = [_cut(section, lines) for section in sections if section]
+    """Takes rows from the longest table, and then leaves out what is before the last section."""
+    kept = [_cut(section, max(lines, _FEWEST_ROWS)) for section in sections if section]
     heights = [height([section]) for section in kept]
-    while (over := sum(heights) - 1 - lines) > 0:
-        tables = {i: one for i, one in enumerate(kept) if isinstance(one, Table)}
-        if not tables:
-            break
-        i = max(tables, key=lambda i: len(tables[i].rows))
-        if (rows := len(tables[i].rows)) > _FEWEST_ROWS:
-            kept[i] = _cut(tables[i], max(rows - over, _FEWEST_ROWS))
+    while (over := sum(heights) - 1 - lines) > 0 and len(kept) > 1:
+        rows = [len(one.rows) if isinstance(one, Table) else 0 for one in kept]
+        if (most := max(rows)) > _FEWEST_ROWS:
+            i = rows.index(most)
+            kept[i] = _cut(kept[i], max(most - over, _FEWEST_ROWS))
             heights[i] = height([kept[i]])
         else:
-            del kept[max(tables)], heights[max(tables)]
+            del kept[-2], heights[-2]
     return kept
 
 

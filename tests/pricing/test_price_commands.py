@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 import lossframe as lf
 from lossframe._cli import commands
-from lossframe._pricing import terms
+from lossframe._pricing.layer import layer_of
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +110,7 @@ def test_counts_are_simulated_as_whole_numbers(saved, tmp_path):
     ],
 )
 def test_layers_are_read_as_written(text, layer):
-    assert terms.layer(text) == layer == terms.layer(terms.layer(text).label)
+    assert layer_of(text) == lf.Layer(*layer) == terms.layer(terms.layer(text).label)
 
 
 @pytest.mark.parametrize(

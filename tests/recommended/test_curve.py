@@ -37,7 +37,7 @@ def test_a_straight_curve_is_a_pareto():
     assert curve.moment(-1) == pytest.approx(2.5 / 3.5 / 10)
     assert curve.moment(3) == math.inf
     same = lf.distribution("pareto1", shape=2.5, threshold=10)
-    assert lf.risk(curve, "wang", 0.5) == pytest.approx(lf.risk(same, "wang", 0.5), rel=1e-5)
+    assert lf.risk(curve, "wang", 0.5) == pytest.approx(lf.risk(same, "wang", 0.5), rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(6))

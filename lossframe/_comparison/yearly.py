@@ -1,0 +1,99 @@
+"""Warnings about the numbers of claims by year, from which a frequency would be taken."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lossframe._claims.claims import Claims
+from lossframe._document.book import Book
+from lossframe._numbers import counted, figure
+from lossframe._typing import Array
+
+_FEWEST_OTHERS, _LATE_YEARS, _FEWEST_FOR_TREND = 3, 3, 5
+_SHORT, _UNLIKELY = 0.7, 2.33  # a share of the usual count, and standard errors under it
+_MISSED_CLAIMS, _MISSED_DAYS = 5.0, 45
+_STEEP = 0.2  # the change in logs over the whole period that is worth a word
+
+
+def about_the_years(book: Book, exposure: Array, claims: Claims) -> list[str]:
+    """`exposure` puts the counts on one basis."""
+    counts = np.array([year.claims for year in book.years], dtype=float)
+    parts = _part_years(book, claims) if claims._months_known else {}
+    found, end = list(parts.values()), counts.size - (book.years[-1].year in parts)
+    start = int(book.years[0].year in parts)
+    while end - start > _FEWEST_OTHERS and end > counts.size - _LATE_YEARS:
+        if (usual := _if_short(counts[start:end], exposure[start:end])) is None:
+            break
+        end -= 1
+        found.append(
+            f"{book.years[end].year}, with {counted(counts[end], 'claim')} against "
+            f"{figure(usual, digits=2)} a year, looks incomplete, which would make a frequency too "
+            f"low. Add --years {book.years[start].year}-{book.years[end - 1].year}, or give the "
+            "share reported so far in --volume."
+        )
+    if slope := _trend(counts[start:end], exposure[start:end]):
+        found.append(
+            f"The number of claims {'rises' if slope > 0 else 'falls'} by about "
+            f"{abs(math.expm1(slope)):.0%} a year, so their average is a poor guide to the next. "
+            "Allow for a changing book with --volume and for inflation with --index, or keep the "
+            "later years with --years."
+        )
+    return found
+
+
+def _part_years(book: Book, claims: Claims) -> dict[int, str]:
+    """The first or last year, if it has a stretch at its edge too long to be empty by chance."""
+    assert claims._dates is not None
+    if not (dates := claims._dates[~np.isnat(claims._dates)]).size:
+        return {}
+    first, last = dates.min(), dates.max()
+    # Dates that are only months or quarters leave a gap of their own at each edge.
+    seen = np.flatnonzero(np.bincount((dates - first).astype(np.int64)))
+    spacing = float(np.diff(seen).mean()) if seen.size > 1 else math.inf
+    found = {}
+    for year, day, edge, verb in (
+        (book.years[0], first, "01-01", "start"),
+        (book.years[-1], last, "12-31", "stop"),
+    ):
+        gap = abs(int((np.datetime64(f"{year.year:04}-{edge}") - day).astype(np.int64)))
+        if year.reported == 1 and max(_MISSED_DAYS, _MISSED_CLAIMS * spacing) < gap < 365:
+            found[year.year] = (
+                f"The claims {verb} on {day}, so {year.year} looks like a part year, and a "
+                "frequency counts it as a whole one. Leave it out with --years, or give its share "
+                "in --volume."
+            )
+    return found
+
+
+def _if_short(counts: Array, exposure: Array) -> float | None:
+    """What the other years lead one to expect of the last, if it has far fewer."""
+    expected = exposure * counts[:-1].sum() / exposure[:-1].sum()
+    if not counts[-1] < _SHORT * expected[-1]:
+        return None
+    spread = _dispersion(counts[:-1], expected[:-1], 1) * (1 + exposure[-1] / exposure[:-1].sum())
+    gap = 2 * (math.sqrt(expected[-1]) - math.sqrt(counts[-1] + 0.25))
+    return float(expected[-1]) if gap > _UNLIKELY * math.sqrt(spread) else None
+
+
+def _trend(counts: Array, exposure: Array) -> float:
+    """The yearly change in logs by Poisson regression, or 0 if chance could explain it."""
+    if counts.size < _FEWEST_FOR_TREND or np.count_nonzero(counts) < 2:
+        return 0.0
+    time, slope = np.arange(counts.size) - (counts.size - 1) / 2, 0.0
+    for _ in range(25):
+        expected = exposure * np.exp(slope * time)
+        expected *= counts.sum() / expected.sum()
+        information = expected @ (time - expected @ time / counts.sum()) ** 2
+        slope += float(np.clip((counts - expected) @ time / information, -0.2, 0.2))
+    freedom = counts.size - 2
+    critical = 1.96 + 2.4 / freedom + 3.8 / freedom**2  # Student's 97.5% point, nearly
+    error = math.sqrt(_dispersion(counts, expected, 2) / information)
+    return slope if abs(slope) > max(critical * error, _STEEP / counts.size) else 0.0
+
+
+def _dispersion(counts: Array, expected: Array, fitted: int) -> float:
+    """Pearson's, and never under the Poisson's."""
+    squares = (counts - expected) ** 2 / np.maximum(expected, 1e-9)
+    return max(float(squares.sum()) / (counts.size - fitted), 1.0)

@@ -1,0 +1,27 @@
+"""The claims year by year, which is what a treaty's frequency and burning cost are made from."""
+
+from __future__ import annotations
+
+from lossframe._document.claims import DeductibleMix
+from lossframe._document.recommended import Positive
+from lossframe._document.record import Record, Size, Tally, Whole
+
+
+class BookYear(Record, frozen=True):
+    year: Whole
+    claims: Tally
+    amounts: list[Size] | None
+    """None where they are in bands. In a large year, the smaller claims are means of groups."""
+    weights: list[Size] | None = None
+    volume: Positive = 1.0
+    """As a share of that of the year being priced."""
+    reported: Positive = 1.0
+    deductibles: DeductibleMix | None = None
+    """Only where they differ within the file."""
+
+
+class Book(Record, frozen=True):
+    years: list[BookYear]
+    priced: Whole | None = None
+    """The year being priced, where a table of volumes names it."""
+    undated: Tally = 0

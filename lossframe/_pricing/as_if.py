@@ -1,0 +1,30 @@
+"""What the file's own claims would have cost a layer, year by year."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lossframe._document.book import Book
+from lossframe._document.pricing import AsIfYear
+from lossframe._document.record import tally
+from lossframe._pricing.layer import Layer
+
+
+def as_if_years(book: Book, layer: Layer, above: float, inflation: float) -> list[AsIfYear]:
+    """Of the claims from `above`, inflated. There are none where amounts are only known by band."""
+
+    def ceded(gross: float) -> float:
+        return min(max(gross - layer.aad, 0.0), layer._cover)
+
+    found = []
+    for year in book.years:
+        if year.amounts is None:
+            return []
+        x = np.array(year.amounts)
+        weights = np.array(year.weights or np.ones(x.size)) * (x >= above)
+        losses = np.clip(x * (1 + inflation) - layer.attachment, 0.0, layer.limit)
+        gross = float(weights @ losses)
+        scaled = None if book.priced is None else ceded(gross / (year.volume * year.reported))
+        claims = tally(weights @ (losses > 0))
+        found.append(AsIfYear(year.year, claims, gross, ceded(gross), scaled))
+    return found

@@ -1,0 +1,54 @@
+"""`--loading`: what is charged for a year's loss, above its mean."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import NamedTuple
+
+from lossframe._distributions.base import Distribution
+from lossframe._errors import InputError
+from lossframe._ranking.risk import Figure, figures_of
+
+_NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*(%?)\s*"
+_OWN = re.compile(rf"(mean|sd|std)\({_NUMBER}\)|{_NUMBER}(?:of the |of |x |\* ?)?(mean|sd|std|)")
+
+
+class Loading(NamedTuple):
+    of_mean: float = 0.0
+    of_deviation: float = 0.0
+    measure: Figure | None = None
+
+    @property
+    def label(self) -> str:
+        if self.measure is not None:
+            return f"{self.measure.label} of the annual loss"
+        if self.of_deviation:
+            return f"the expected loss and {self.of_deviation:g} standard deviations"
+        return f"the expected loss and {100 * self.of_mean:g}% more"
+
+    def loaded(self, expected: float, annual: Distribution) -> float:
+        if self.measure is not None:
+            return self.measure.of(annual)
+        spread = annual.std() if self.of_deviation else 0.0
+        return expected * (1 + self.of_mean) + self.of_deviation * spread
+
+
+def loading_of(text: str) -> Loading:
+    refusal = (
+        "--loading takes a share of the mean such as 20%, a multiple of the standard deviation "
+        f"such as 'sd(0.15)', or one risk measure such as 'wang(0.3)' or 'cte(0.9)', not {text!r}."
+    )
+    if match := _OWN.fullmatch(text.strip().casefold()):
+        kind, is_percent = match[1] or match[6], match[3] or match[5]
+        value = float(match[2] or match[4]) / (100 if is_percent else 1)
+        if not (kind or is_percent or value < 1) or value == math.inf:
+            raise InputError(refusal)  # a bare 20 could be 20% or 20 times
+        return Loading(of_mean=value) if kind in ("", "mean") else Loading(of_deviation=value)
+    try:
+        figures = figures_of(text, [])
+    except InputError as error:
+        raise InputError(f"{refusal} {error}") from None
+    if len(figures) != 1:
+        raise InputError(refusal)
+    return Loading(measure=figures[0])

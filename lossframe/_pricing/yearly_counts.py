@@ -1,0 +1,86 @@
+"""The number of claims in the year being priced, from those of past years.
+
+Each year's count is Poisson about a mean that varies from year to year by a gamma factor. The prior
+gives even odds that it does not vary, and is otherwise exponential in its coefficient of variation.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lossframe._distributions.base import Distribution
+from lossframe._recommended.draws import generator
+from lossframe._registry.expansion import one_family
+from lossframe._settings import PLAIN_COUNTS, SPREAD_COUNTS
+from lossframe._typing import Array
+
+_USUAL_VARIATION = 0.25
+_SLICES, _POINTS = 40, 201
+_VARIATIONS = np.append(0.0, -_USUAL_VARIATION * np.log1p(-(np.arange(_SLICES) + 0.5) / _SLICES))
+_LOG_PRIOR = np.log(np.append(0.5, np.full(_SLICES, 0.5 / _SLICES)))
+
+
+class Yearly(NamedTuple):
+    mean: float
+    variation: float
+    """Of the mean from year to year; 0 is the Poisson."""
+
+    def distribution(self, factor: float = 1.0) -> Distribution:
+        if not self.variation:
+            return one_family(PLAIN_COUNTS).distribution(self.mean * factor)
+        return one_family(SPREAD_COUNTS).distribution(self.variation**-2, self.mean * factor)
+
+
+class YearlyPosterior:
+    def __init__(self, counts: Array, exposure: Array) -> None:
+        total = max(float(counts.sum()), 0.5)
+        self._rate = total / float(exposure.sum())
+        errors = np.sqrt(1 / total + _VARIATIONS**2 / counts.size)
+        self._log_means = math.log(self._rate) + np.outer(errors, np.linspace(-7, 7, _POINTS))
+        logs = np.array(
+            [
+                _log_likelihood(counts, exposure, variation, log_means)
+                for variation, log_means in zip(_VARIATIONS.tolist(), self._log_means, strict=True)
+            ]
+        )
+        # Jeffreys' prior for the mean, and the width of a cell
+        logs += self._log_means / 2 + (_LOG_PRIOR + np.log(errors))[:, None]
+        self._chances = np.exp(logs - logs.max())
+        self._chances /= self._chances.sum()
+        self.chance_of_spread = 1 - float(self._chances[0].sum())
+
+    @property
+    def central(self) -> Yearly:
+        """The plain average, with the median variation."""
+        return Yearly(self._rate, float(_VARIATIONS[self._rows(np.array([0.5]))[0]]))
+
+    def draws(self, count: int) -> list[Yearly]:
+        rng, levels = generator(2), (np.arange(count) + 0.5) / count
+        reached = np.cumsum(self._chances, axis=1) - self._chances / 2
+        found = []
+        for row, level in zip(
+            self._rows(rng.permutation(levels)), rng.permutation(levels), strict=True
+        ):
+            log_mean = np.interp(
+                level * self._chances[row].sum(), reached[row], self._log_means[row]
+            )
+            found.append(Yearly(math.exp(log_mean), float(_VARIATIONS[row])))
+        return found
+
+    def _rows(self, levels: Array) -> list[int]:
+        reached = np.cumsum(self._chances.sum(axis=1))
+        return [int(row) for row in reached.searchsorted(levels)]
+
+
+def _log_likelihood(counts: Array, exposure: Array, variation: float, log_means: Array) -> Array:
+    means = np.outer(np.exp(log_means), exposure)
+    if not variation:
+        return np.asarray(counts.sum() * log_means - means.sum(axis=1))
+    size = variation**-2
+    constant = sum(math.lgamma(n + size) - math.lgamma(size) - n * math.log(size) for n in counts)
+    return np.asarray(
+        constant + counts.sum() * log_means - np.log1p(means / size) @ (counts + size)
+    )
