@@ -110,7 +110,7 @@ def test_counts_are_simulated_as_whole_numbers(saved, tmp_path):
     ],
 )
 def test_layers_are_read_as_written(text, layer):
-    assert layer_of(text) == lf.Layer(*layer) == terms.layer(terms.layer(text).label)
+    assert layer_of(text) == lf.Layer(*layer) == layer_of(str(layer_of(text)))
 
 
 @pytest.mark.parametrize(
