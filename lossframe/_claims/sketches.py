@@ -20,6 +20,7 @@ _COARSE_BAND_BINS, _MOST_BAND_BINS = 48, 4096
 _COARSE_WIDTHS, _WIDTHS = 8, 32  # how many relative widths of band are told apart
 _FEWEST_TO_INTERPOLATE, _FEWEST_BANDS = 20_000, 4000
 _COUNT_SHARE = 1 / 8  # of the bins, for the exposures of each count
+_TAIL_SHARE = 1 / 4  # of the bins, for claims whose terms need a tail, which can cost 100 densities
 _PIECES = 3  # how many times finer a sketch is cut where a family has jumps
 
 
@@ -42,7 +43,17 @@ class Sketches:
 
     @lazy
     def fine_points(self) -> Observed:
-        return self._reduced(self.observed, lambda p, share: sketched(p, int(_FINE_BINS * share)))
+        return self._reduced(
+            self.observed, lambda p, share: sketched(p, int(_FINE_BINS * share)), _TAIL_SHARE
+        )
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether the fine sketch takes many more tails than the coarse one."""
+        fine, coarse = (
+            p.censored.size + p.bands.size for p in (self.fine_points, self.coarse_points)
+        )
+        return fine > 2 * coarse
 
     @lazy
     def coarse(self) -> core.Terms:
@@ -61,18 +72,22 @@ class Sketches:
     def full(self) -> core.Terms:
         return _terms(self.observed)
 
-    def _reduced(self, source: Observed, reduce: Callable[[Points, float], Points]) -> Observed:
-        def each(points: Points) -> Points:
+    def _reduced(
+        self, source: Observed, reduce: Callable[[Points, float], Points], of_tails: float = 1.0
+    ) -> Observed:
+        def each(points: Points, detail: float) -> Points:
             if source.counts:
                 return points.with_exposures(lambda exposures: reduce(exposures, _COUNT_SHARE))
             if not self._cuts:
-                return reduce(points, 1.0)
+                return reduce(points, detail)
             ends = [0, *np.searchsorted(points.x, self._cuts, side="right"), points.size]
-            share = min(_PIECES / len(ends), 1.0)
+            share = min(_PIECES / len(ends), 1.0) * detail
             pieces = [reduce(points.where(slice(a, b)), share) for a, b in itertools.pairwise(ends)]
             return points if sum(p.size for p in pieces) == points.size else joined(*pieces)
 
-        return source.mapped(each)
+        sets = {kind: source.of(kind) for kind in Kind if source.of(kind).size}
+        detail = dict.fromkeys((Kind.AT_LEAST, Kind.BETWEEN), of_tails)
+        return source.with_sets({k: each(points, detail.get(k, 1.0)) for k, points in sets.items()})
 
 
 def sketched(points: Points, bins: int) -> Points:

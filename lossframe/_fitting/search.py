@@ -33,6 +33,7 @@ class Effort(NamedTuple):
 THOROUGH = Effort(1e-9, 300)  # leaves a parameter within 5e-5 of its standard error
 _ROUGH = Effort(1e-4, 100)  # enough to tell optima apart
 _ALONG_RIDGE = Effort(1e-8, 100)  # a long ridge is cheapest to follow on the coarse sketch
+_LANDING = Effort(1e-9, 20)  # from the end of that ridge, where the fine sketch is costly
 _TRIAL = Effort(1e-4, 4)  # in which a rival must show that it can win
 _LEG, _MEETINGS, _MET = Effort(1e-4, 9), 2, 0.1  # when, and how near, two starts go on as one
 _MOST_EXACT_STEPS = 60  # each reads every claim
@@ -140,7 +141,12 @@ class FamilySearch:
                 return rough
         elif self.family.parts and not self._is_slow:
             [rough] = self.minimise(self.sketches.coarse, [rough], _ALONG_RIDGE)
-        [sketched] = self.minimise(self.sketches.fine, [rough], self.effort)
+        sketched = None
+        if self.sketches.is_costly and not self._is_slow:
+            [rough] = self.minimise(self.sketches.coarse, [rough], self.effort)
+            [rough] = self.minimise(self.sketches.fine, [rough], _LANDING)
+            sketched = rough if rough.gain < _ROUGH.tolerance else None
+        sketched = sketched or self.minimise(self.sketches.fine, [rough], self.effort)[0]
         is_fit = math.isfinite(sketched.value) and not self._refuses(self._spike(sketched))
         return sketched if is_fit else None
 
