@@ -29,7 +29,7 @@ _COARSE = 0.1  # a step, as a share of the lower quartile, that moves a fit by a
 _FULL_BAND = 0.2
 
 
-def cautions(claims: Claims) -> list[str]:
+def cautions(claims: Claims, has_atoms: bool = False) -> list[str]:
     """Warnings about heaps, and about rounding, a floor or a cap that was not declared."""
     if claims.counts:
         return []
@@ -43,7 +43,7 @@ def cautions(claims: Claims) -> list[str]:
         # A cap and ties at the deductible have their own warnings, and are not named as heaps.
         skipped = [0] * bool(found[0]) + [values.size - 1] * bool(cap)
         floor = _floor(values, weights, claims) if claims.upper is None else None
-        found += [_heaps(values, weights, skipped), floor, cap]
+        found += [_heaps(values, weights, skipped, has_atoms), floor, cap]
     return [message for message in found if message]
 
 
@@ -137,7 +137,7 @@ def heaps_among(values: Array, weights: Array) -> list[int]:
     return sorted((i for i in heavy if _stands_out(weights, i)), key=lambda i: -weights[i])
 
 
-def _heaps(values: Array, weights: Array, skipped: list[int]) -> str | None:
+def _heaps(values: Array, weights: Array, skipped: list[int], has_atoms: bool) -> str | None:
     n = float(weights.sum())
     if not (heaps := [i for i in heaps_among(values, weights) if i not in skipped]):
         return None
@@ -147,7 +147,8 @@ def _heaps(values: Array, weights: Array, skipped: list[int]) -> str | None:
         f"Amounts are heaped: {weights[heaps].sum() / n:.0%} of claims sit on {named}{more}. "
         "No continuous family can match a heap, so the fit tests (KS, CvM, AD) will reject "
         "every family and their p-values mean little. If these are fixed amounts, add "
-        "--atoms auto: each then gets its own probability, and the families are fitted to the rest."
+        f"{'them to the list in --atoms' if has_atoms else '--atoms auto'}: each then gets its own "
+        "probability, and the families are fitted to the rest."
     )
 
 

@@ -77,7 +77,7 @@ def _analyse(
         vars(claims).pop("_distinct", None)
     rest, experience = without_atoms(claims, plan.atoms, ordered=True)
     everything = experience if rest is claims else Experience(observe(claims, ordered=True))
-    warnings += cautions(rest) if plan.atoms else []
+    warnings += cautions(rest, has_atoms=True) if plan.atoms else []
     check_enough(rest, experience.observed, FEWEST_CLAIMS)
     if whole is None:
         check_overruling(everything.observed, plan)

@@ -19,8 +19,11 @@ from lossframe._typing import Array
 
 _STEP = 1e-5  # of central differences
 _MATCHED = 1e-7  # a relative error
-_MOST_STARTS, _STEPS = 3, 120
+_MOST_STARTS, _LAST_STEPS = 3, 6
+_STEPS = {True: 50, False: 30}  # by whether equations are solved, whose steps cost less
+_ROUGH, _FINE = 1e-6, 1e-13  # relative to a distance
 _SHAPE_FACTORS = (1.0, 3.0, 10.0, 1 / 3)  # by which a start can be given the moments that it lacks
+_TRIES, _WORTH_ANOTHER = 80, 1e-3  # of a simplex for each parameter, and the gain that repeats it
 _FAR_SHAPE = 8.0  # in logs; a family is then all but at its limit
 
 
@@ -39,6 +42,10 @@ class Matching:
         problem = Problem(self._k, claims.tested, has_exposure, claims.tested_against)
         self._misfit = method.estimator.misfit(problem, *method.arguments)
         self._solves = method.estimator.solves
+        self._undefined = (
+            f"no parameters match the claims by {method.text}: what it compares is infinite or "
+            "undefined, from every start that was tried"
+        )
         self._latest: tuple[bytes, Array] = b"", np.empty(0)
 
     def best(self, likeliest: Sequence[float] | None) -> tuple[Sequence[float], dict[int, int]]:
@@ -54,19 +61,22 @@ class Matching:
         objective = Function(self._with_gradient, len(starts[0]), hessian=hessian)
         optima: list[Optimum] = []
         for start in starts:
-            tolerance = _MATCHED**3 if self._solves else 1e-13 * self._value(start)
-            [found] = search.minimise(objective, [start], tolerance, _STEPS)
+            tolerance = _MATCHED**3 if self._solves else _ROUGH * self._value(start)
+            [found] = search.minimise(objective, [start], tolerance, _STEPS[self._solves])
             if self._solves and found.value < _MATCHED**2:
                 return found.params, {}
             optima.append(found)
+            if not self._solves and not self._family.parts and math.isfinite(found.value):
+                break  # only built families have rival optima that are worth the time
         best = min(optima, key=lambda found: found.value)
         if not math.isfinite(best.value):
-            raise Unsuitable(f"{self._method.text} is infinite or undefined wherever it was tried")
+            raise Unsuitable(self._undefined)
         if self._solves:
             raise Unsuitable(
                 f"no parameters match the claims by {self._method.text}; the nearest found are "
                 f"{np.abs(self._errors(best.params)).max():.2%} off"
             )
+        [best] = search.minimise(objective, [best], _FINE * best.value, _LAST_STEPS)
         params = best.params if self._family._constraints else self._past_kinks(best)
         return params, self._runaway(best)
 
@@ -84,10 +94,7 @@ class Matching:
             starts += with_values(family, (sample.centred(family, one) for one in moved), held)
         values = {start: self._value(start) for start in starts}
         if not (usable := sorted(filter(lambda s: values[s] < math.inf, values), key=values.get)):  # type: ignore[arg-type]
-            raise Unsuitable(
-                f"no parameters match the claims by {self._method.text}: what it compares is "
-                "infinite or undefined for this family, from every start"
-            )
+            raise Unsuitable(self._undefined)
         return usable[:_MOST_STARTS]
 
     def _errors(self, params: Sequence[float] | Array) -> Array:
@@ -154,13 +161,20 @@ class Matching:
 
         size = len(self._free)
         move, least, corners = np.zeros(size), found.value, np.eye(size + 1, size, -1)
-        curvatures = found.eigen()[0]
-        is_smooth = found.converged and max(curvatures, default=0.0) * _STEP < 1
+        # At a smooth minimum, a step a tenth as long rises a hundredth as far; at a kink, a tenth.
+        near, far = (
+            sum(value(s * way) + value(-s * way) - 2 * least for way in np.eye(size))
+            for s in (1e-4, 1e-3)
+        )
+        is_smooth = 0 < near < far / 50
         for reach in () if is_smooth or any(found.bounds_reached) else (0.1, 0.03, 0.003):
-            options = {"initial_simplex": move + reach * corners, "xatol": 1e-7, "fatol": 1e-10}
+            options = {"initial_simplex": move + reach * corners, "xatol": 1e-6, "fatol": 1e-8}
+            options["maxfev"] = _TRIES * size
             ended = minimize(value, move, method="Nelder-Mead", options=options)  # type: ignore[call-overload]
-            if ended.fun < least:
-                move, least = ended.x, ended.fun
+            gain = least - ended.fun  # never negative, since the start is a corner
+            move, least = ended.x, ended.fun
+            if gain < _WORTH_ANOTHER * least:
+                break
         return at(move)
 
     def _runaway(self, found: Optimum) -> dict[int, int]:

@@ -108,7 +108,7 @@ def parameter_table(fit: FitRecord, confidence: float | None = None) -> Table:
         rows.append(row)
     columns = ["parameter", "estimate", "std. error"]
     if confidence:
-        method = "bootstrap" if resampled else "Wald"
+        method = "bootstrap" if resampled or fit.weight is None else "Wald"
         columns += [f"{100 * confidence:g}% {method} interval", "p (=0)", "p (=1)"]
     notes = [
         f"{_DERIVED.get(name, name + ' (derived)')}: {figure(value, digits=7)}"
