@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lossframe._claims.arrays import Owned, RowError
 from lossframe._claims.claims import Claims, Origin
+from lossframe._claims.period import years_of
 from lossframe._claims.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
 from lossframe._reading.columns import plan_for
@@ -15,21 +18,27 @@ from lossframe._reading.rows import Rows
 from lossframe._reading.scan import Scan
 from lossframe._reading.table import Table
 from lossframe._reading.trend import apply_trend
+from lossframe._reading.yearly import Yearly, apply_index, period_of, years_in
 from lossframe._typing import Mask
 
 
-def claims_of(table: Table, options: Options, is_open: Mask | None = None) -> Claims:
-    """`is_open` has a flag for each row of the table."""
-    plan = plan_for(table, options)
-    scan = Scan(table, plan, thorough=False)
-    is_skimmed = table.skimmed
+def claims_of(
+    tables: Sequence[Table], options: Options, yearly: Yearly, is_open: Mask | None = None
+) -> Claims:
+    """From one table, or from sheets that are joined. `is_open` has a flag for each row."""
+    plan = plan_for(tables, options)
+    scan = Scan(plan, thorough=False)
+    is_skimmed = any(table.skimmed for table in tables)
     rows = Rows(scan, options)
     if rows.has_totals and is_skimmed:  # where there is one total, subtotals may hide
         del scan, rows
-        scan = Scan(table, plan, thorough=True)
+        scan = Scan(plan, thorough=True)
         rows = Rows(scan, options)
-    notes = [*table.notes, *plan.notes, *rows.notes]
-    warnings = [*table.warnings, *rows.warnings]
+    notes = [*dict.fromkeys(note for table in tables for note in table.notes)]
+    if len(tables) > 1:
+        notes.append(f"Joined the sheets {', '.join(repr(table.name) for table in tables)}.")
+    notes += [*plan.notes, *rows.notes]
+    warnings = [*tables[0].warnings, *rows.warnings]
 
     name, amounts = scan.numbers["amount"].name, scan.numbers["amount"].values
     dates = _dates(scan, rows.kept, options)
@@ -39,9 +48,13 @@ def claims_of(table: Table, options: Options, is_open: Mask | None = None) -> Cl
         if "upper" in scan.numbers:  # a band that starts there is wholly above it
             is_above |= (amounts == options.drop_above) & (scan.numbers["upper"].values != amounts)
         reasons["above_threshold"] = rows.kept & is_above
-    if dates is not None and options.trend is not None:
-        is_claim = amounts >= 0 if options.rounded or "upper" in scan.numbers else amounts > 0
-        reasons["missing_date"] = rows.kept & np.isnat(dates.days) & is_claim
+    if dates is not None and (options.trend is not None or options.index or options.years):
+        has_zeros = options.rounded or options.counts or "upper" in scan.numbers
+        is_claim = rows.kept & (amounts >= 0 if has_zeros else amounts > 0)
+        reasons["missing_date"] = is_claim & np.isnat(dates.days)
+        if options.years:
+            span, years = years_in(options.years), years_of(dates.days)
+            reasons["outside_the_years"] = is_claim & ((years < span[0]) | (years > span[-1]))
     if plan.open:
         is_open = rows.matching(plan.open)
     claims = _checked(scan, rows.kept, reasons, options, is_open)
@@ -75,6 +88,12 @@ def claims_of(table: Table, options: Options, is_open: Mask | None = None) -> Cl
         given["trend_to"] = day = apply_trend(claims, options.trend, options.trend_to)
         rate = f"{options.trend * 100:g}% a year"
         notes.append(f"Amounts, deductibles and limits were brought to {day} at {rate}.")
+    if claims._dates is not None:
+        claims._period = period_of(claims._dates, options.years, yearly)
+    if yearly.inflation is not None and claims._period is not None:
+        target = apply_index(claims, yearly.inflation, claims._period.priced)
+        claims._period = claims._period._replace(indexed_to=target)
+        notes.append(f"Amounts, deductibles and limits were brought to {target} by the index.")
     claims._freeze()
     claims._origin = Origin(
         column=name,
@@ -158,7 +177,8 @@ def _losses(claims: Claims, options: Options, ceiling: float | None) -> list[str
             f"To allow for the cut, give --ceiling {options.drop_above:.12g} in its place."
         )
     if count := claims.dropped.get("missing_date"):
-        warnings.append(f"{count:,} of the claims have no date, and were left out of --trend.")
+        purpose = " of --trend" if options.trend is not None else ", so a frequency is too low"
+        warnings.append(f"{count:,} of the claims have no date, and were left out{purpose}.")
     elif claims._dates is not None and (count := int(np.isnat(claims._dates).sum())):
         warnings.append(f"{count:,} of the claims have no date, and are in no month or year.")
     if claims.dropped.get("negative", 0) > len(claims):
