@@ -47,6 +47,8 @@ _FORMS = [
     rf"[(\[\]]{_LOW} ?(?:; ?|, |,(?=[^,]*$)) ?(?:{_HIGH}|{NO_END})[)\]\[]",
     rf"[(\[]-inf, ?{_HIGH}[)\]]",
 ]
+# Most cells are told by this, and the forms above, which are slow to compile, are never needed.
+_NO_BAND = re.compile(r"[a-z]?\d+|\d+[.,]\d+|[a-z]+[-/_][\w/-]+|\d+([-/])\d+\1.*")
 # Bands are often numbered, so that they sort.
 _ORDINAL = re.compile(r"^(?:\d\d?|[a-z])(?:[.:] |\) ?)")
 
@@ -95,7 +97,7 @@ def band_of(cell: str) -> Band | None:
     if len(cell) > 80 or not any(map(str.isdecimal, cell)):
         return None
     text = _ORDINAL.sub("", money.normalised(cell).casefold()).strip("'\" ")
-    for form in _FORMS:
+    for form in () if _NO_BAND.fullmatch(text) else _FORMS:
         if found := re.fullmatch(form, text):
             edges = {side: edge_of(text) for side, text in found.groupdict().items() if text}
             if all(edges.values()):

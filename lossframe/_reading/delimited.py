@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +19,7 @@ from lossframe._reading.fields import Fields
 from lossframe._reading.layout import splits_a_number
 from lossframe._reading.quotes import StrayQuotes
 from lossframe._reading.source import Source
-from lossframe._reading.table import HEAD_ROWS, Block, Cell, Cells, Layout, Mark, Table
+from lossframe._reading.table import HEAD_ROWS, Block, Cells, Layout, Mark, Table
 from lossframe._reading.words import LABEL_STEMS, is_summary_label
 
 _SAMPLE_BYTES = 1 << 17
@@ -48,7 +47,7 @@ class DelimitedText(Table):
         self._quotes = StrayQuotes(start, self.separator)
         self.head = []
         for fields in self._fields():
-            self.head += map(list, fields.first_rows(HEAD_ROWS - len(self.head)))
+            self.head += map(list, fields.cells_of(range(fields.rows)[: HEAD_ROWS - len(self.head)]))
             if len(self.head) == HEAD_ROWS:
                 break
 
@@ -75,7 +74,7 @@ class DelimitedText(Table):
                     _marks(fields, _label_offsets(fields.data, whole, is_first, following is None)),
                     _overlong(fields, layout, self.separator),
                     np.flatnonzero(fields.counts < len(layout.names)),
-                    partial(_row, fields),
+                    fields.cells_of,
                 )
                 is_first = False
             fields = following
@@ -119,10 +118,6 @@ def _holds_rows(cell: str, separator: str, width: int) -> bool:
         and all(re.search(rf"[{mark}]\d|\d[{mark}]", line) for line in inner)
         for mark in ("\t", ";", "|")
     )
-
-
-def _row(fields: Fields, row: int) -> list[Cell]:
-    return list(fields.row(row))
 
 
 def _keep_freed_memory() -> None:

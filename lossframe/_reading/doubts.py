@@ -59,13 +59,17 @@ def _uncounted_bands(scan: Scan, claims: Mask) -> str | None:
 def _placeholders(scan: Scan, role: str, claims: Mask) -> str | None:
     """A field filled with one digit, or the largest number that it holds, stands for "unknown"."""
     column = scan.numbers[role]
-    rows = np.flatnonzero((column.values >= 9999) & claims)
-    if not rows.size:
+    top = float(np.fmax.reduce(column.values if claims.all() else column.values[claims], initial=0))
+    if top < 9999:
         return None
+    rows = np.flatnonzero(column.values >= min(top, 999_999))
+    rows = rows[claims[rows]]
     large = column.values[rows]
-    whole, top = np.floor(large), large.max()
-    suspect = np.isin(large, _FULL_REGISTERS) | (large >= 1e30)
-    suspect |= (whole >= 999_999) & _repeats_a_digit(whole, nines_only=True)
+    whole = np.floor(large)
+    suspect = whole >= 999_999
+    huge = whole[suspect]
+    is_full = (huge[:, None] == _FULL_REGISTERS).any(axis=1) | (huge >= 1e30)
+    suspect[suspect] = is_full | _repeats_a_digit(huge, nines_only=True)
     # Shorter runs and other digits are met among real amounts, so they must stand out.
     if _repeats_a_digit(np.floor([top]), nines_only=top < 1e6)[0]:
         next_largest = column.values.max(where=claims & (column.values < top), initial=0)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import pairwise
 
@@ -69,10 +69,11 @@ class Fields:
     def row(self, row: int) -> list[str]:
         return self._texts(np.arange(self._firsts[row], self._firsts[row + 1]))
 
-    def first_rows(self, count: int) -> list[list[str]]:
-        firsts = self._firsts[: count + 1]
-        texts = self._texts(np.arange(firsts[0], firsts[-1]))
-        return [texts[start:end] for start, end in pairwise((firsts - firsts[0]).tolist())]
+    def cells_of(self, rows: Sequence[int]) -> list[list[str]]:
+        counts = self.counts[rows]
+        ends = np.cumsum(counts)
+        texts = self._texts(np.repeat(self._firsts[rows] - ends + counts, counts) + np.arange(ends[-1]))
+        return [texts[start:end] for start, end in pairwise([0, *ends.tolist()])]
 
     def column(self, column: int) -> Text:
         """One cell from each row; blank where the row is too short."""
@@ -115,9 +116,10 @@ class Fields:
         leads = np.searchsorted(blank, cells) - np.searchsorted(blank, firsts) == columns
         return map(Mark, rows.tolist(), columns.tolist(), self._texts(cells), leads.tolist())
 
-    def span(self, row: int) -> slice:
-        """Where a row lies in `data`, without its line end."""
-        return slice(self._bounds[self._firsts[row]] + 1, self._bounds[self._firsts[row + 1]])
+    def spans_of(self, rows: Sequence[int]) -> tuple[_Indices, _Indices]:
+        """Where rows start and end in `data`, without their line ends."""
+        at = np.array(rows, dtype=np.intp)
+        return self._bounds[self._firsts[at]] + 1, self._bounds[self._firsts[at + 1]]
 
     def rows_with_line_breaks(self) -> list[int]:
         if not self._quoted_breaks.size:

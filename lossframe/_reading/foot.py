@@ -13,7 +13,7 @@ from lossframe._reading.table import cell_at
 from lossframe._typing import Array, Mask
 
 _MOST_ROWS = 60
-_SAMPLE_ROWS = 30  # from each end of the claims
+_SAMPLE_ROWS = 20  # from each end of the claims
 _MOST_ATTACHED = 12  # rows of statistics right below the last claim
 _MOST_CLAIMS_SUMMED = 100_000  # to test rows that nothing else sets apart
 _STRANGE = (Standing.BARE, Standing.LABELLED)
@@ -113,7 +113,7 @@ class Foot:
         variances = np.array([variance, variance * claims.size / (claims.size - 1)])
         is_telling = _match(figures, [claims.sum(), claims.mean(), *variances, *np.sqrt(variances)])
         # Round amounts hit a statistic by chance.
-        is_telling &= (figures % 10 != 0) & ~np.isin(figures, claims)
+        is_telling &= (figures % 10 != 0) & np.array([figure not in claims for figure in figures])
         if claims.size < 12:
             is_telling &= figures % 1 != 0
         if not is_telling.any():

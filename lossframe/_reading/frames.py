@@ -66,7 +66,7 @@ class Frame(Table):
                 spans = [(start, _EDGE_ROWS), (max(start, self._size - _EDGE_ROWS), end)]
             marks = [mark for span in spans for mark in self._marks(*span)]
             marks = [mark._replace(row=mark.row - start) for mark in marks]
-            yield Block(cells, filled, marks, row=partial(self._row, start, {}))
+            yield Block(cells, filled, marks, rows=partial(self._some_rows, start))
 
     def cells(self, layout: Layout, columns: Collection[int]) -> Iterator[dict[int, Cells]]:
         for start in range(0, self._size, BLOCK_ROWS):
@@ -76,11 +76,9 @@ class Frame(Table):
         columns = (listed(_part(column, start, end)) for column in self._columns)
         return list(map(list, zip(*columns, strict=True)))
 
-    def _row(self, start: int, held: dict[int, list[Cell]], row: int) -> list[Cell]:
-        """Rows are asked for in runs, and a run costs no more than one."""
-        if row not in held:
-            held.update(enumerate(self._rows(start + row, start + row + _EDGE_ROWS), row))
-        return held[row]
+    def _some_rows(self, start: int, rows: list[int]) -> list[list[Cell]]:
+        run = self._rows(start + rows[0], start + rows[-1] + 1)
+        return [run[row - rows[0]] for row in rows]
 
     def _marks(self, start: int, end: int) -> Iterator[Mark]:
         leads = np.ones(max(end - start, 0), dtype=bool)

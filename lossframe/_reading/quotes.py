@@ -49,12 +49,15 @@ class StrayQuotes:
         return max(widths, key=lambda width: (widths[width], width), default=0)
 
     def _mended(self, fields: Fields) -> bytes | None:
-        data = fields.data[:-LONGEST_CELL]
-        rows = {*fields.rows_with_line_breaks()}
+        data, rows = fields.data[:-LONGEST_CELL], set()
+        if broken := fields.rows_with_line_breaks():  # most are remarks, and too short for two rows
+            separators = np.flatnonzero(np.frombuffer(data, np.uint8) == self._separator[0])
+            first, last = np.searchsorted(separators, fields.spans_of(broken))
+            rows.update(np.compress(last - first >= 2 * (self._width - 1), broken).tolist())
         ragged = np.flatnonzero(fields.counts != self._width)
         if ragged.size and self._hint.search(data):
             rows.update(ragged.tolist())
-        spans = [fields.span(row) for row in sorted(rows)]
+        spans = list(map(slice, *fields.spans_of(sorted(rows))))
         if fields.rest:
             spans.append(slice(len(data) - len(fields.rest), len(data) - 1))
         parts, start = [], 1

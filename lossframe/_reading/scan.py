@@ -99,8 +99,11 @@ class Scan:
                 raise InputError(f"The table has over the limit of {MOST_ROWS:,} rows.")
             if len(self.overlong) > 1000:
                 break  # these cannot all be footers, so the file will be refused
-        rows = [(s, b, int(r)) for s, b in last for r in np.flatnonzero(b.filled)[-TAIL_ROWS:]]
-        section.tail = {s + row: b.row(row) for s, b, row in rows[-TAIL_ROWS:] if b.row}
+        for start, block in reversed(last):
+            if block.rows and (wanted := TAIL_ROWS - len(section.tail)):
+                rows = np.flatnonzero(block.filled)[-wanted:].tolist()
+                found = zip(rows, block.rows(rows), strict=True)
+                section.tail = {start + row: list(cells) for row, cells in found} | section.tail
         return section
 
     def row_number(self, row: int) -> str:

@@ -47,7 +47,7 @@ class Sheet(Table):
                     for column, cell in enumerate(row)
                     if cell in labels
                 ],
-                row=partial(_row, part),
+                rows=partial(_rows_of, part),
             )
 
     def cells(self, layout: Layout, columns: Collection[int]) -> Iterator[dict[int, Cells]]:
@@ -117,8 +117,8 @@ class Sheet(Table):
             yield row
 
 
-def _row(part: list[list[Any]], row: int) -> list[Cell]:
-    return list(map(_cell, part[row]))
+def _rows_of(part: list[list[Any]], rows: list[int]) -> list[list[Cell]]:
+    return [list(map(_cell, part[row])) for row in rows]
 
 
 def _cell(value: Any) -> Cell:

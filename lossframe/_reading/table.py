@@ -46,7 +46,7 @@ class Block:
     marks: list[Mark] = field(default_factory=list)
     overlong: list[int] = field(default_factory=list)  # rows whose cells may have shifted right
     short: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, dtype=np.intp))
-    row: Callable[[int], list[Cell]] | None = None  # all the cells of one row
+    rows: Callable[[list[int]], Sequence[Sequence[Cell]]] | None = None  # with all their cells
 
 
 @dataclass(frozen=True)

@@ -112,6 +112,9 @@ _CERTAIN = re.compile(
     r"|(balance |total )?[bc] f|(number|no) of (claims|rows|records)"
 )
 _ALL_LABELS = [*f"{_SUMS} {_STATISTICS} übertrag forward b/f c/f".split(), " of claims"]
+_HINT = re.compile(
+    "|".join([*sorted(_SUM_WORDS | _STATISTIC_WORDS), "ubertrag|forward|claims|[bc][^a-z0-9]*f"])
+)
 # What to search raw text for; a word that holds a shorter one needs no search of its own.
 LABEL_STEMS = [w for w in _ALL_LABELS if not any(v != w and v in w for v in _ALL_LABELS)]
 
@@ -119,6 +122,8 @@ LABEL_STEMS = [w for w in _ALL_LABELS if not any(v != w and v in w for v in _ALL
 @lru_cache(maxsize=4096)
 def is_summary_label(label: str) -> bool:
     """Whether a cell may label a total or a statistic: "Motor Total", "Average:"."""
+    if label.isascii() and not _HINT.search(label.lower()):  # spares most cells the slow way
+        return False
     found = words(label)
     if not 0 < len(found) <= 8:
         return False
