@@ -34,7 +34,7 @@ def claims_of(tables: Sequence[Table], options: Options, is_open: Mask | None = 
     if len(tables) > 1:
         notes.append(f"Joined the sheets {', '.join(repr(table.name) for table in tables)}.")
     notes += [*plan.notes, *rows.notes]
-    warnings = [*tables[0].warnings, *rows.warnings]
+    warnings = [*tables[0].warnings, *plan.warnings, *rows.warnings]
 
     name, amounts = scan.numbers["amount"].name, scan.numbers["amount"].values
     dates = _dates(scan, rows.kept, options)

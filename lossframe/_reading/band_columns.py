@@ -45,9 +45,7 @@ class BandFinder:
 
     def unnamed(self, weight: int | None) -> Bands | None:
         """Bands of claim sizes, unless the table also lists each claim's own amount."""
-        found = [b for c in self._free if self._may_be_sizes(c) and (b := self._labelled(c))]
-        found = [b for b in found if self._look_like_sizes(b)] or self._chained()
-        found = [bands for bands in found if not self._lists_amounts(bands, weight)]
+        found = [bands for bands in self._of_sizes() if not self._lists_amounts(bands, weight)]
         if len(found) > 1:
             rivals = " or ".join(repr(self._names[bands.lower]) for bands in found)
             raise InputError(f"The bands may be in {rivals}. Choose one with --column.")
@@ -68,17 +66,25 @@ class BandFinder:
             )
         return found[0] if found else None
 
-    def check_amounts(self, column: int) -> None:
-        """Refuse a column that holds what each band's claims add up to."""
-        labelled = [b for c in self._free if c != column and (b := self._labelled(c))]
-        for bands in labelled or self._chained():
+    def check_amounts(self, column: int) -> list[str]:
+        """Refuse a column that sums up each band's claims, and warn of one that is an edge."""
+        for bands in self._of_sizes():
+            name = self._names[column]
+            if column == bands.lower and bands.upper is not None:
+                upper = self._names[bands.upper]
+                return [f"{name!r} seems to start bands. If so, add --upper '{upper}'."]
             if column in self._others(bands) and not self._lie_within(column, bands):
-                counts = self._counts(bands)
-                if any(self._lie_within(column, bands, per) for per in counts if per != column):
+                is_total = any(self._lie_within(column, bands, c) for c in self._counts(bands))
+                if is_total or (self._is_summary(bands) and len(bands.edges) > 2):
                     raise InputError(
-                        f"{self._names[column]!r} holds the total of each band, not amounts of "
-                        f"claims. Leave out --column, to fit {self._names[bands.lower]!r}."
+                        f"{name!r} holds a count or a total of each band, not amounts of claims. "
+                        f"Leave out --column, to fit {self._names[bands.lower]!r}."
                     )
+        return []
+
+    def _of_sizes(self) -> list[Bands]:
+        found = [b for c in self._free if self._may_be_sizes(c) and (b := self._labelled(c))]
+        return [bands for bands in found if self._look_like_sizes(bands)] or self._chained()
 
     def _cell(self, row: int, column: int) -> Cell:
         return cell_at(self._body[row], column)
@@ -124,7 +130,8 @@ class BandFinder:
             for above, below in pairwise(pairs)
             for before, after in ((above, below), (below, above))
         )
-        return links >= max(2, (len(pairs) - 2) / 2)
+        is_edge = not _EDGE_WORDS.isdisjoint(words.words(self._names[lower]))
+        return links >= max(1 if is_edge else 2, (len(pairs) - 2) / 2)
 
     def _chained(self) -> list[Bands]:
         """Opening and closing balances also form a chain, but have no counts beside them."""
@@ -203,6 +210,12 @@ class BandFinder:
         return not self._is_summary(bands)
 
     def _counts(self, bands: Bands) -> list[int]:
+        """None where each row is a claim, whatever else it counts."""
+        spans = sorted({span for span in bands.edges.values() if span[0] < span[1]})
+        overlaps = sum(below[1] > above[0] for below, above in pairwise(spans))
+        is_listing = any(words.names_claim_numbers(self._names[c]) for c in self._free)
+        if 2 * overlaps > len(spans) or (is_listing and not self._is_summary(bands)):
+            return []
         named, unnamed, like_sums = [], [], set()
         for column in self._others(bands):
             name = self._names[column]

@@ -9,6 +9,7 @@ from lossframe._errors import InputError
 from lossframe._reading import words
 from lossframe._reading.band_labels import edge_of
 from lossframe._reading.books.markings import UNSAVED
+from lossframe._reading.currencies import currencies
 from lossframe._reading.kinds import is_blank, is_date, is_number
 from lossframe._reading.table import HEAD_ROWS, PERCENT, Cell, Layout, Table, shown
 
@@ -38,6 +39,11 @@ def only_amounts(table: Table, layout: Layout, taken: set[int | None], counts: b
     is_named = {column: words.names_an_amount(layout.names[column]) for column in candidates}
     if any(is_named.values()):
         candidates = {i: c for i, c in candidates.items() if is_named[i] or not are_numbered(c)}
+    elif len(candidates) == 1 and not counts:
+        # However unreadable its cells, a column that is named like money is not passed over.
+        for column, name in enumerate(layout.names):
+            if column not in taken and column not in candidates and _names_money(name):
+                candidates[column] = []
     if len(candidates) == 1:
         return next(iter(candidates))
     what = "counts" if counts else "amounts"
@@ -47,6 +53,13 @@ def only_amounts(table: Table, layout: Layout, taken: set[int | None], counts: b
         )
     rivals = " or ".join(repr(layout.names[i]) for i in list(candidates)[:30])
     raise InputError(f"The {what} may be in {rivals}. Choose one with --column.")
+
+
+def _names_money(name: str) -> bool:
+    """As "Paid" and "Claim (USD)" do, and "Loss description" does not."""
+    signs = re.findall(r"\b[A-Z]{3}\b|[^\w\s]", name)
+    is_plain = words.names_an_amount(name) and words.familiarity(name) > 1
+    return (is_plain or any(map(currencies, signs))) and not words.names_something_else(name)
 
 
 def are_numbered(cells: list[Cell]) -> bool:

@@ -10,7 +10,7 @@ from lossframe._errors import InputError, suggestion
 from lossframe._reading import words
 from lossframe._reading.band_columns import BandFinder
 from lossframe._reading.choice import listed, only_amounts
-from lossframe._reading.kinds import heading
+from lossframe._reading.kinds import heading, is_value
 from lossframe._reading.layout import layout_of
 from lossframe._reading.options import Options, figure
 from lossframe._reading.table import Layout, Table
@@ -45,6 +45,7 @@ class Plan:
     date: int | None = None
     currency: int | None = None
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def labels(self) -> set[int]:
         columns = (*self.where, *self.open, *self.by, self.currency)
@@ -133,7 +134,7 @@ def _amounts(table: Table, plan: Plan, options: Options) -> int:
         if amount is None and options.upper is None:
             bands = finder.unnamed(plan.numbers.get("weight"))
         elif amount is not None and bands is None:
-            finder.check_amounts(amount)
+            plan.warnings += finder.check_amounts(amount)
     if amount is None:
         amount = bands.lower if bands else only_amounts(table, layout, taken, options.counts)
         if len(names) > 1 or layout.start > 1:
@@ -157,6 +158,8 @@ def _notes(layout: Layout) -> list[str]:
         notes.append(f"There is no header: row {layout.start + 1} is the first claim.")
     if layout.start > layout.has_header:
         notes.append(f"Skipped titles and headings: the data start at row {layout.start + 1}.")
+    if layout.has_header and all(map(is_value, layout.names)):
+        notes.append(f"{layout.names[0]!r} was taken as a heading, not as an amount.")
     if layout.units:
         notes.append(f"The file gives its units as {layout.units}; nothing was rescaled.")
     return notes

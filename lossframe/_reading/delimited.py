@@ -45,9 +45,12 @@ class DelimitedText(Table):
         start = first_lines[:_SAMPLE_BYTES].decode(errors="ignore").replace("\r", "")
         self.separator = separator_of(start, decimal)
         self._quotes = StrayQuotes(start, self.separator)
+        self.quotes_numbers_first = re.match(r'".*\n("\d+".*\n){2}', start) is not None
         self.head = []
         for fields in self._fields():
-            self.head += map(list, fields.cells_of(range(fields.rows)[: HEAD_ROWS - len(self.head)]))
+            self.head += map(
+                list, fields.cells_of(range(fields.rows)[: HEAD_ROWS - len(self.head)])
+            )
             if len(self.head) == HEAD_ROWS:
                 break
 

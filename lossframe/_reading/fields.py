@@ -72,7 +72,9 @@ class Fields:
     def cells_of(self, rows: Sequence[int]) -> list[list[str]]:
         counts = self.counts[rows]
         ends = np.cumsum(counts)
-        texts = self._texts(np.repeat(self._firsts[rows] - ends + counts, counts) + np.arange(ends[-1]))
+        texts = self._texts(
+            np.repeat(self._firsts[rows] - ends + counts, counts) + np.arange(ends[-1])
+        )
         return [texts[start:end] for start, end in pairwise([0, *ends.tolist()])]
 
     def column(self, column: int) -> Text:

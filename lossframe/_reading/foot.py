@@ -6,6 +6,7 @@ They show by where they stand, by what they lack, and by being statistics of the
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lossframe._reading.likeness import Likeness, Standing
 from lossframe._reading.scan import Scan, Section
@@ -51,7 +52,9 @@ class Foot:
             self.rows, foot = block + self.rows, foot[: -len(block)]
             starts.pop()
         self.rows = self._attached(foot) + self.rows
-        self._warn([row for row in foot if row not in self.rows], starts)
+        rest = [row for row in foot if row not in self.rows]
+        self._warn_of_skipped(rest)
+        self._warn_of_kept(rest, starts, scan.filled[section.rows])
 
     def _is_foot(self, block: list[int], starts: list[int]) -> bool:
         """Whether rows that are set apart are no claims. Any of `starts` may be where those end."""
@@ -125,33 +128,42 @@ class Foot:
         is_led = share < 1 or is_telling[0] or self._standing[rows[0]] in _STRANGE
         return bool(is_statistic.mean() >= share and is_led)
 
-    def _warn(self, rest: list[int], starts: list[int]) -> None:
-        skipped = [row for row in self.rows if self._priced[row]]
-        is_apart = bool(skipped) and self.rows[0] - 1 not in rest
-        if skipped and not (
-            self._are_statistics(skipped, self.rows[0], 0.5)
-            and (is_apart or self._likeness.has_keys)
-        ):
+    def _warn_of_skipped(self, rest: list[int]) -> None:
+        """Unless their arithmetic proves what they are."""
+        if not (skipped := [row for row in self.rows if self._priced[row]]):
+            return
+        is_apart = self.rows[0] - 1 not in rest or self._likeness.has_keys
+        if not (is_apart and self._are_statistics(skipped, self.rows[0], 0.5)):
             self.warnings.append(
                 f"Skipped as unlike the claims above: {self._section.listed(skipped)}, of up to "
                 f"{self._amounts[skipped].max():,.12g}. If any is a claim, fill in its row as the "
                 "others are, and move it among them."
             )
-        doubtful = [
-            row
-            for row in rest
-            if self._priced[row] and self._standing[row] is not Standing.CLAIM
-            if self._standing[row] in _STRANGE
-            or self._likeness.has_keys
-            or (starts and row >= starts[-1])
-        ]
-        if doubtful and not self._counts:
-            row = max(doubtful, key=self._amounts.__getitem__)
-            if self._amounts[row] >= self._claims(rest[-1] + 1).max():
-                self.warnings.append(
-                    f"Row {self._section.row_number(row)} is the largest claim, but stands apart "
-                    "or lacks what the others have. If it is a total or a statistic, remove it."
-                )
+
+    def _warn_of_kept(self, rest: list[int], starts: list[int], filled: NDArray[np.uint16]) -> None:
+        self._priced[self.rows] = False
+        if self._counts or not self._priced.any():
+            return
+        amounts = self._amounts
+        row = int((amounts if self._priced.all() else np.where(self._priced, amounts, 0)).argmax())
+        if row in rest:
+            is_apart = self._likeness.has_keys or row >= max(starts, default=row + 1)
+            standing = self._standing[row]
+            is_doubtful = standing in _STRANGE or (standing is Standing.UNCLEAR and is_apart)
+        else:  # one extract may stand on another, each with its own foot
+            follows_a_gap = not filled[max(row - _MOST_ATTACHED, 0) : row].all()
+            is_hinted = follows_a_gap or filled[row] < min(3, filled[:_MOST_ROWS].max())
+            is_doubtful = is_hinted and self._likeness.standing(self._section.row(row)) in _STRANGE
+        if is_doubtful:
+            self.warnings.append(
+                f"Row {self._section.row_number(row)} is the largest claim, but stands apart "
+                "or lacks what the others have. If it is a total or a statistic, remove it."
+            )
+        elif rest and self._priced[last := rest[-1]] and self._standing[last] is Standing.LABELLED:
+            self.warnings.append(
+                f"Row {self._section.row_number(last)} was kept as a claim, but has words where "
+                "the others have an identifier or a date. If it is a statistic, remove it."
+            )
 
 
 def _match(figures: Array, statistics: list[float]) -> Mask:

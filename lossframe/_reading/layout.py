@@ -54,7 +54,7 @@ def layout_of(table: Table, wanted: list[str]) -> Layout:
     units = [shown(cell) for row in head[end:start] for cell in row]
     body = [head[i] for i in survey.data if i >= start]
     tiers = [list(map(heading, row)) for row in head[top:end]]
-    if len(tiers) == 1 and _lacks_first_name(tiers[0], body, table.separator):
+    if len(tiers) == 1 and _lacks_first_name(tiers[0], body, table):
         tiers = [["row", *tiers[0]]]
     elif top and _is_upper_tier(head[top - 1]):
         tiers.insert(0, list(map(heading, head[top - 1])))
@@ -107,7 +107,7 @@ def _names(tiers: list[list[str]], width: int) -> tuple[list[str], list[tuple[in
     return (own if len(set(keys)) == len(keys) else full), aliases
 
 
-def _lacks_first_name(names: list[str], body: list[list[Cell]], separator: str | None) -> bool:
+def _lacks_first_name(names: list[str], body: list[list[Cell]], table: Table) -> bool:
     """R writes no name above its row names, so its header is one cell short."""
     if not body or any(len(row) != len(names) + 1 for row in body):
         return False
@@ -116,13 +116,14 @@ def _lacks_first_name(names: list[str], body: list[list[Cell]], separator: str |
         return True
     if len(set(firsts)) < len(firsts) or _is_mostly_blank(body, len(names)):
         return False
-    if separator == "," and all(_may_have_cents_apart(list(map(shown, row))) for row in body):
+    is_key = not (words.IDENTIFIER | {"claim", "name"}).isdisjoint(words.words(names[0]))
+    if table.quotes_numbers_first and not (is_key and table.separator == ","):
+        return True
+    if table.separator == "," and all(_may_have_cents_apart(list(map(shown, r))) for r in body):
         return False
     shifted, unshifted = _fit(names, [row[1:] for row in body]), _fit(names, body)
     if shifted != unshifted:
         return shifted > unshifted
-    first = set(words.words(names[0]))
-    is_key = not first.isdisjoint(words.IDENTIFIER | {"claim", "name"})
     return not is_key and all(is_whole(cell) or not is_number(cell) for cell in firsts)
 
 

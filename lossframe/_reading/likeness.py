@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from enum import Enum, auto
 
 from lossframe._reading import words
@@ -29,41 +30,37 @@ class Standing(Enum):
 
 class Likeness:
     def __init__(self, layout: Layout, claims: list[list[Cell]]) -> None:
-        self._shapes: dict[int, set[str]] = {}  # of each column of identifiers
+        self._identifiers: dict[int, list[str]] = {}
         self._dates: list[int] = []
         self._categories: dict[int, set[Cell]] = {}
         self._filled: list[int] = []
         for column, name in enumerate(layout.names):
             cells = [cell_at(row, column) for row in claims]
             cells = [cell for cell in cells if shown(cell) not in DITTOS]
-            if column == layout.amount or not _nearly_all([not is_blank(cell) for cell in cells]):
+            if column == layout.amount or not _nearly_all(not is_blank(cell) for cell in cells):
                 continue
             self._filled.append(column)
-            if _nearly_all([is_date(cell) or is_year(cell) for cell in cells]):
+            if _nearly_all(is_date(cell) or is_year(cell) for cell in cells):
                 self._dates.append(column)
             elif _are_identifiers(name, cells):
-                self._shapes[column] = set(map(shape_of, cells))
+                self._identifiers[column] = list(map(shown, cells))
             elif 3 * len(set(cells)) <= len(cells):
                 self._categories[column] = set(cells)
-        self._claims = len(claims)
-        self.has_keys = bool(self._shapes or self._dates)
+        self._shapes = {c: set(map(shape_of, known)) for c, known in self._identifiers.items()}
+        self.has_keys = bool(self._identifiers or self._dates)
 
     def standing(self, row: list[Cell]) -> Standing:
-        is_alike = False
-        for column, shapes in self._shapes.items():
-            shape = shape_of(cell_at(row, column))
-            is_like = _outline(shape) in set(map(_outline, shapes))
-            # Where the letters of identifiers vary, as in a hash, new ones are to be expected.
-            if shape in shapes or (
-                "0" in shape and " " not in shape and 2 * len(shapes) > self._claims
-            ):
-                return Standing.CLAIM
-            is_alike |= is_like
-        dates = [cell_at(row, column) for column in self._dates]
-        is_dated = any(is_date(cell) or is_year(cell) for cell in dates)
-        if is_dated and not self._shapes:
+        if any(self._is_identifier(column, cell_at(row, column)) for column in self._shapes):
             return Standing.CLAIM
-        if is_alike or (is_dated and not self.is_sparse(row)):
+        dates = [cell_at(row, column) for column in self._dates]
+        if not self._shapes and any(is_date(cell) or is_year(cell) for cell in dates):
+            return Standing.CLAIM
+        # A new series of identifiers, as D1 after C99.
+        for column, shapes in self._shapes.items():
+            if _outline(shape_of(cell_at(row, column))) in map(_outline, shapes):
+                return Standing.UNCLEAR
+        is_dated = any(map(is_date, dates))
+        if is_dated and not self.is_sparse(row):
             return Standing.UNCLEAR
         if any(kind_of(cell_at(row, column)) == TEXT for column in (*self._shapes, *self._dates)):
             return Standing.LABELLED
@@ -76,32 +73,38 @@ class Likeness:
 
     def is_sparse(self, row: list[Cell]) -> bool:
         """Whether it leaves blank at least half of the cells that claims fill."""
-        blanks = sum(is_blank(cell_at(row, column)) for column in self._filled)
-        return blanks > 0 and 2 * blanks >= len(self._filled)
+        return 2 * self._blanks(row) >= max(len(self._filled), 1)
 
     def is_empty(self, row: list[Cell]) -> bool:
         """Whether it lacks several of the cells that claims have, and most of them."""
-        blanks = sum(is_blank(cell_at(row, column)) for column in self._filled)
-        return blanks > 1 and 3 * blanks > 2 * len(self._filled)
+        return 3 * self._blanks(row) > max(2 * len(self._filled), 3)
+
+    def _blanks(self, row: list[Cell]) -> int:
+        return sum(is_blank(cell_at(row, column)) for column in self._filled)
+
+    def _is_identifier(self, column: int, cell: Cell) -> bool:
+        known, shapes = self._identifiers[column], self._shapes[column]
+        if 2 * len(shapes) > len(known):  # the letters vary, as in a hash
+            is_like = len(shown(cell)) in map(len, known) and "0" in shape_of(cell)
+            return is_like or shape_of(cell) in shapes
+        return shape_of(cell) in shapes
 
 
 def _are_identifiers(name: str, cells: list[Cell]) -> bool:
     texts = list(map(shown, cells))
-    if 4 * len(set(texts)) < len(texts) or not _nearly_all(
-        [re.search(r"\d", t) is not None for t in texts]
-    ):
+    if 4 * len(set(texts)) < len(texts) or not _nearly_all("0" in shape_of(t) for t in texts):
         return False
-    if not any(map(is_number, cells)) or are_codes(texts, counts=False):
+    if 2 * sum(map(is_number, cells)) < len(cells) or are_codes(texts, counts=False):
         return True
     is_named = not (words.IDENTIFIER | {"claim"}).isdisjoint(words.words(name))
-    is_named = is_named and not words.names_an_amount(name)
-    return (is_named and all(is_whole(c) or isinstance(c, str) for c in cells)) or are_numbered(
-        cells
-    )
+    if is_named and not words.names_an_amount(name):
+        return all(is_whole(cell) or isinstance(cell, str) for cell in cells)
+    return are_numbered(cells)
 
 
-def _nearly_all(signs: list[bool]) -> bool:
-    return bool(signs) and sum(signs) >= 0.95 * len(signs)
+def _nearly_all(signs: Iterable[bool]) -> bool:
+    found = list(signs)
+    return bool(found) and sum(found) >= 0.95 * len(found)
 
 
 def _outline(shape: str) -> str:

@@ -38,6 +38,14 @@ class Section:
     def rows(self) -> slice:
         return slice(self.start, self.start + self.size)
 
+    def row(self, row: int) -> list[Cell]:
+        """All the cells of any row, at the cost of another walk."""
+        for block in self.part.table.blocks(self.part.layout, (), thorough=False):
+            if block.rows and row < block.filled.size:
+                return list(block.rows([row])[0])
+            row -= block.filled.size
+        return []
+
     def row_number(self, row: int) -> str:
         """The number that a spreadsheet would show beside the row."""
         return f"{self.part.layout.start + int(row) + 1}{self._of_sheet}"

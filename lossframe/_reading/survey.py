@@ -124,12 +124,18 @@ class Survey:
         below = [self.head[j] for j in self.data if j > i]
         columns = [c for c in self.value_columns if kinds[c : c + 1] == VALUE]
         periods = [c for c in columns if _is_period(row[c])]
-        if filled(kinds) < 2 or self.resembles_claims(i):
+        if self.resembles_claims(i):
             return False
         if any(2 * sum(_is_period(cell_at(r, c)) for r in below) > len(below) for c in periods):
             return False
         if next((j for j in range(i + 1, len(self.head)) if self.kinds[j]), None) not in self.data:
-            return periods == columns and self.is_lower_tier(i + 1) and self._spans_columns(i)
+            is_tier = self._spans_columns(i) or (i > 0 and self._spans_columns(i - 1))
+            return periods == columns and is_tier and self.is_lower_tier(i + 1)
+        if filled(kinds) == 1:  # a year could be a claim, unless all the others have cents
+            cents = sum(not is_whole(cell_at(r, columns[0])) for r in below)
+            is_odd = cents > max(10, 0.9 * len(below)) or not is_year(row[columns[0]])
+            is_odd = is_odd and not band_of(shown(row[columns[0]]))
+            return periods == columns and filled(self.usual) == 1 and (is_odd or self._merit(i)[0])
         if periods == columns:
             return len(columns) > 1 or any(self._merit(i)[:2]) or self._has_odd_labels(i, below)
         figures = list(dict.fromkeys(heading(row[c]) for c in columns if c not in periods))

@@ -70,6 +70,7 @@ class Table:
     declared: range | None = None  # the header and the data, where a workbook has them in a table
     layout: Layout | None = None  # known in advance only for sources with named columns
     separator: str | None = None
+    quotes_numbers_first = False  # whether its rows start with a quoted number, as R's do
     epoch: str | None = None  # "1900" or "1904", where the source says
     skimmed = False  # whether the last walk searched only some rows for every word for a total
 

@@ -12,7 +12,6 @@ from lossframe._reading.table import Cell, Cells, cell_at, digests, shown
 from lossframe._typing import Mask
 
 _MOST_ROWS_UNPROMPTED = 20_000  # a longer file is read again only on a hint
-_CLAIM = words.vocabulary("claim claims clm case file loss schaden sinistre siniestro sinistro")
 _VALUATION = words.vocabulary(
     """valuation valued val evaluation eval evaluated asof asat as snapshot development dev
     maturity lag extract calendar stichtag bewertung bewertungsdatum inventaire"""
@@ -25,12 +24,12 @@ def repeated_claims(scan: Scan, claims: Mask) -> str | None:
     names = scan.plan.names
     body = scan.table.head[scan.plan.layout.start :]
     free = [column for column in range(len(names)) if column not in scan.plan.numbers.values()]
-    number = max(free, key=lambda column: _names_claims(names[column]), default=0)
+    number = max(free, key=lambda column: words.names_claim_numbers(names[column]), default=0)
     times = [c for c in free if c != number and _is_time(names[c], body[:20], c)]
     if len(scan.sections) > 1:
         times.append(len(scan.plan.layout.names) if "sheet" in names else number)
     times = [c for c in times if all(c in p.places or names[c] == "sheet" for p in scan.plan.parts)]
-    if not times or not _names_claims(names[number]):
+    if not times or not words.names_claim_numbers(names[number]):
         return None
     if any(number not in part.places for part in scan.plan.parts):
         return None
@@ -57,24 +56,6 @@ def repeated_claims(scan: Scan, claims: Mask) -> str | None:
                 f"one claim, keep one with --where '{names[column]}=...'; if payments, add them up."
             )
     return None
-
-
-def _names_claims(name: str) -> int:
-    """2 for a name such as "Claim No", 1 for "Ref", and 0 for "Policy No" or "Claim type"."""
-    found = words.words(name)
-    keys = words.IDENTIFIER - words.vocabulary(
-        "policy police póliza polizza zip postcode postal plz phone account row index code"
-    )
-    if not found or not set(found) <= keys | _CLAIM | {
-        "de",
-        "du",
-        "claimid",
-        "claimno",
-        "schadennummer",
-        "schadennr",
-    }:
-        return 0
-    return 0 if found in (["loss"], ["claims"]) else 1 + (not set(found) <= keys)
 
 
 def _is_time(name: str, rows: list[list[Cell]], column: int) -> bool:

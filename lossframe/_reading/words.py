@@ -38,10 +38,15 @@ AMOUNT = vocabulary(
     сумма выплата 金額 金额 금액"""
 )
 COUNT = vocabulary("claims count counts frequency freq nb nclaims numclaims anzahl nombre")
-IDENTIFIER = vocabulary(
-    """id ids no nr num number nummer numéro número n° nº ref reference referenz key code
-    index row serial seq sn policy police póliza polizza zip postcode postal plz phone
-    account номер 番号 编号"""
+_NUMBER = vocabulary(
+    "id ids no nr num number nummer numéro número n° nº ref reference referenz key номер 番号 编号"
+)
+IDENTIFIER = _NUMBER | vocabulary(
+    "code index row serial seq sn policy police póliza polizza zip postcode postal plz phone account"
+)
+_CLAIM = vocabulary(
+    """claim clm case file loss claimid claimno schaden schadennummer schadennr sinistre
+    siniestro sinistro"""
 )
 TIME = vocabulary(
     """year yr ay uy uwy yoa date dt dol day month quarter qtr week period time timestamp
@@ -72,6 +77,14 @@ def names_a_count(name: str) -> bool:
         return len(found) == 1 or found[1] == "of" or found[1].endswith(("s", "en", "er"))
     is_money = names_an_amount(" ".join(found)) and COUNT.intersection(found) == {"claims"}
     return not is_money and not COUNT.isdisjoint(found) and IDENTIFIER.isdisjoint(found)
+
+
+def names_claim_numbers(name: str) -> int:
+    """2 for a name such as "Claim No", 1 for "Ref", and 0 for "Policy No" or "Claim type"."""
+    found = set(words(name)) - {"de", "du"}
+    if not found or not found <= _NUMBER | _CLAIM or found in ({"loss"}, {"no"}, {"number"}):
+        return 0
+    return 1 if found <= _NUMBER else 2
 
 
 def names_something_else(name: str) -> bool:
