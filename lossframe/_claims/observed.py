@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from lossframe._claims.bands import edges_of, tallied
 from lossframe._claims.claims import Claims
-from lossframe._claims.points import NO_POINTS, Points, joined, merged
+from lossframe._claims.points import NO_POINTS, Points, joined, merged, within
 from lossframe._native import core
 from lossframe._typing import Array, Mask
 
@@ -48,6 +48,7 @@ class Observed(NamedTuple):
     bands: Points = NO_POINTS
     windows: Points = NO_POINTS  # from the deductible to the ceiling, of claims that have one
     ceiling: float = math.inf  # the largest
+    reached: Points = NO_POINTS  # where ceilings differ: from each amount up to its ceiling
 
     def of(self, kind: Kind) -> Points:
         points: Points = getattr(self, kind.field)
@@ -77,6 +78,21 @@ class Observed(NamedTuple):
     @property
     def ceilings_differ(self) -> bool:
         return bool(self.windows.size and self.windows.ends.min() < self.ceiling)
+
+    @property
+    def is_partitioned(self) -> bool:
+        """Of ordered claims: whether they are simply counted, in bands that do not overlap."""
+        bands, open_from = self.bands, self.censored.x
+        if self.exact.size or not bands.size or self.deductibles_differ or self.ceilings_differ:
+            return False
+        ends_well = open_from.size <= 1 and (open_from >= bands.ends[-1]).all()
+        return bool(ends_well and (bands.x[1:] >= bands.ends[:-1]).all())
+
+    def closed_ends(self) -> Points:
+        """Each exact amount and the end of each band, which are the amounts to cut claims at."""
+        if not self.bands.size:
+            return self.exact
+        return joined(self.exact, Points(self.bands.ends, self.bands.weight, ascending=False))
 
     def most_parameters(self) -> float:
         """With no exact amount, the claims fix only the share above each edge inside the window."""
@@ -130,24 +146,30 @@ class Observed(NamedTuple):
     def above(self, threshold: float) -> Observed:
         """Of ordered claims, those over a threshold, which becomes their deductible.
 
-        A band that holds the threshold is shared out evenly in logs. Differing ceilings keep their
-        shares, since which claim had which is no longer known.
+        A band that holds the threshold is shared out evenly in logs.
         """
         over = self.mapped(lambda points: points.split(threshold)[1])
         bands = joined(_part_above(self.bands.split(threshold)[0], threshold), over.bands)
         n = over.exact.total + over.censored.total + bands.total
         over = over._replace(n=n, bands=bands, deductible=max(threshold, self.deductible))
         joining = n - over.deductibles.total - over.windows.total
-        early = self.windows.split(threshold)[0]
-        if (early := early.where(early.ends > threshold)).size and joining > 1e-6:
-            unbounded = self.n - self.windows.total - over.deductibles.total
-            weight = early.weights * (joining / (early.total + unbounded))
-            moved = Points(np.full(early.size, threshold), weight, False, upper=early.upper)
-            over, joining = (
-                over._replace(windows=joined(moved, over.windows)),
-                joining - moved.total,
-            )
+        if (ceilings := self._ceilings_at(threshold, joining, over.windows)).size:
+            over = over._replace(windows=joined(ceilings, over.windows))
+            joining -= ceilings.total
         return over._replace(deductibles=_chained(_one(threshold, joining), over.deductibles))
+
+    def _ceilings_at(self, threshold: float, joining: float, later: Points) -> Points:
+        """The windows from a threshold of the claims that pass it, whose weight is `joining`."""
+        if not self.windows.size or joining < 1e-6:
+            return NO_POINTS
+        ends, weight = np.array([self.ceiling]), np.array([joining])
+        if self.ceilings_differ:
+            passing = self.reached.where(self.reached.x > threshold)
+            ends = np.append(passing.ends, later.ends)
+            weight = np.append(passing.weights, -later.weights)
+        found = Points(np.full(ends.size, threshold), weight, False, upper=ends).ordered()
+        found = found.where((found.weights > 1e-9) & (found.ends > threshold))
+        return found._replace(weight=found.weights * (joining / max(found.total, joining)))
 
     def below(self, threshold: float) -> Observed:
         """Ordered, `pointwise` claims with a threshold as their limit."""
@@ -208,6 +230,11 @@ def observe(claims: Claims, ordered: bool = False) -> Observed:
     elif least[0] > 0:
         sets[Kind.SEEN_ABOVE] = Points(np.array([least[0]]), np.array([float(claims.n)]))
     whole = Observed(claims.n, deductible=least[0], paid=claims._paid, ceiling=most[1])
+    if claims.ceiling is not None and most[0] < most[1]:
+        lower, upper = edges_of(claims)
+        bounded = claims.ceiling < math.inf
+        middles = within(lower, np.where(bounded, upper, lower), 0.5)
+        whole = whole._replace(reached=_chosen(claims, bounded, middles, claims.ceiling))
     return whole.with_sets({kind: points for kind, points in sets.items() if points.size})
 
 

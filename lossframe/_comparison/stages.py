@@ -12,6 +12,7 @@ from lossframe._claims.claims import Claims
 from lossframe._claims.observed import observe
 from lossframe._claims.timeline import timeline
 from lossframe._comparison.description import describe, with_terms
+from lossframe._comparison.reservations import reservations
 from lossframe._comparison.verdict import verdict
 from lossframe._comparison.warnings import beyond_the_data, failed_refits, faults, partly_known
 from lossframe._diagnostics.frequencies import frequencies_of
@@ -32,6 +33,8 @@ from lossframe._ranking.nesting import likelihood_ratio_tests
 from lossframe._ranking.order import ranked
 from lossframe._ranking.plan import Plan
 from lossframe._ranking.risk import Figure, relative_error, tabled
+from lossframe._recommended.figures import Whole, recommend
+from lossframe._recommended.overruling import check_overruling
 from lossframe._resampling.bootstrap import bootstrap
 from lossframe._resampling.holdout import Split, holdout_record, judge_held_out, split_claims
 from lossframe._settings import FEWEST_CLAIMS, HOLDOUT_NLL
@@ -50,11 +53,13 @@ def analyse_file(claims: Claims, plan: Plan, runner: Runner) -> Findings:
     )
 
 
-def analyse_segment(plan: Plan, segment: tuple[dict[str, str], Claims]) -> Findings:
+def analyse_segment(
+    plan: Plan, whole: Whole | None, segment: tuple[dict[str, str], Claims]
+) -> Findings:
     """A segment that cannot be fitted has no fits, and says why."""
     key, claims = segment
     try:
-        return replace(_analyse(claims, plan, Runner())[0], key=key)
+        return replace(_analyse(claims, plan, Runner(), whole)[0], key=key)
     except InputError as error:
         data = describe(claims)
         return Findings(
@@ -62,19 +67,23 @@ def analyse_segment(plan: Plan, segment: tuple[dict[str, str], Claims]) -> Findi
         )
 
 
-def _analyse(claims: Claims, plan: Plan, runner: Runner) -> tuple[Findings, Experience]:
+def _analyse(
+    claims: Claims, plan: Plan, runner: Runner, whole: Whole | None = None
+) -> tuple[Findings, Experience]:
     """Also gives all the claims, atoms and all."""
     # The claims are described first, so that the sorted copy which that takes can be let go.
     warnings, data = [] if plan.atoms else cautions(claims), describe(claims)
     if data.censored or data.open:
         vars(claims).pop("_distinct", None)
     rest, experience = without_atoms(claims, plan.atoms, ordered=True)
-    whole = experience if rest is claims else Experience(observe(claims, ordered=True))
+    everything = experience if rest is claims else Experience(observe(claims, ordered=True))
     warnings += cautions(rest) if plan.atoms else []
     check_enough(rest, experience.observed, FEWEST_CLAIMS)
+    if whole is None:
+        check_overruling(everything.observed, plan)
     split = split_claims(rest, plan) if plan.holdout else None
     # Under a ceiling, the claims' own figures are of other losses than the models' are.
-    own = whole.empirical if data.ceiling is None else None
+    own = everything.empirical if data.ceiling is None else None
     empirical = tabled(plan.figures, partial(_or_none, own))
     comparable = empirical if claims.exposure is None else None
 
@@ -92,8 +101,14 @@ def _analyse(claims: Claims, plan: Plan, runner: Runner) -> tuple[Findings, Expe
 
     best = next(one for one in assessments if one.fit.family == fits[0].family)
     warnings += partly_known(data, reaching(fitted[0]) if fitted else None)
-    warnings += beyond_the_data(whole, plan, empirical)
+    warnings += beyond_the_data(everything, plan, empirical)
+    recommended, sentences = None, []
+    if fitted:
+        recommended = recommend(everything.observed, fitted, reaching, plan, comparable, whole)
+        sentences = verdict(fits, plan, best.lenient_bounds, rest)
+        sentences += reservations(fits, plan, reaching, recommended, experience.observed)
     findings = Findings(
+        recommended=recommended,
         data=with_terms(data, experience),
         warnings=[*warnings, *faults(assessments), *failed_refits(fits)],
         empirical=empirical,
@@ -104,9 +119,9 @@ def _analyse(claims: Claims, plan: Plan, runner: Runner) -> tuple[Findings, Expe
         average=average_record(fitted, plan, reaching, comparable),
         references={name: _reference(name, own, plan, comparable) for name in plan.references},
         bootstrap=resampling,
-        verdict=verdict(fits, plan, best.lenient_bounds, rest) if fitted else [],
+        verdict=sentences,
     )
-    return findings, whole
+    return findings, everything
 
 
 def _held_out(

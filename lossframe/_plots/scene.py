@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.window import between
 from lossframe._document.fits import FitRecord
 from lossframe._errors import described
 from lossframe._lazy import lazy
@@ -15,6 +16,7 @@ from lossframe._plots.axes import NothingToDraw
 from lossframe._plots.palette import Look, looks
 from lossframe._plots.staircase import Staircase
 from lossframe._results.models import Models
+from lossframe._settings import REFERENCES
 from lossframe._tables.risk_tables import leaders
 from lossframe._typing import Array
 
@@ -39,7 +41,11 @@ class Scene:
         )
         self.faults: dict[str, str] = {}
         """The error of each model that is missing from a plot."""
-        self.law = models.distribution
+
+    def law(self, model: str) -> Distribution:
+        """Cut off at any ceiling, as the claims are."""
+        whole, ceiling = self.models.distribution(model), self.data.ceiling
+        return whole if ceiling is None or model in REFERENCES else between(whole, 0.0, ceiling)
 
     @lazy
     def staircase(self) -> Staircase:
@@ -54,11 +60,15 @@ class Scene:
             return "ground-up amount"
         return str(self.data.column or "amount")
 
-    def traces(self, evaluate: Callable[[Distribution], Any]) -> Iterator[Trace]:
+    def traces(
+        self,
+        evaluate: Callable[[Distribution], Any],
+        law: Callable[[str], Distribution] | None = None,
+    ) -> Iterator[Trace]:
         for name in (fit.family for fit in self.fits):
             try:
                 with np.errstate(all="ignore"):
-                    values = np.asarray(evaluate(self.law(name)), dtype=float)
+                    values = np.asarray(evaluate((law or self.law)(name)), dtype=float)
             except Exception as error:  # a plugin's fault costs only its own curve
                 self.faults.setdefault(name, described(error))
             else:

@@ -30,7 +30,9 @@ def mean_excess(ax: Axes, scene: Scene) -> None:
         raise NothingToDraw("There are too few different claims to study their tail.")
     thresholds, seen = np.array([(row.threshold, row.value) for row in rows], dtype=float).T
     cap = steps.high if steps.unplaced else math.inf
-    if steps.unplaced:
+    if steps.is_coarse:
+        raise NothingToDraw("The bands are too wide to fix a mean excess.")
+    if steps.unplaced or np.isnan(seen).any():
         seen = np.array([steps.area_above(u) for u in thresholds]) / steps.sf(thresholds)
     dots: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 2.6, "zorder": 3}
     curve(ax, thresholds, seen, Look(INK), "claims", **dots)

@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
-from msgspec.structs import asdict
+from msgspec.structs import asdict, astuple
 
 from lossframe._diagnostics.staircase import empirical_from
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.kde import KernelDensity
 from lossframe._document.fits import FitRecord
+from lossframe._document.recommended import Recommended
 from lossframe._document.run import Document, Findings
 from lossframe._errors import FitError, InputError, LossframeError, suggestion
 from lossframe._families.family import Family
 from lossframe._lazy import lazy
 from lossframe._ranking.averaging import averaged, members, with_mean
 from lossframe._ranking.order import Model
+from lossframe._recommended.draws import COUNT_DRAWS, central_curve, curve_ensemble, parameter_draws
+from lossframe._recommended.ensemble import Ensemble
 from lossframe._registry.expansion import one_family
 from lossframe._settings import METHOD, REFERENCES
 
 BEST, AVERAGE, FINITE_AVERAGE = "best", "average", "finite_average"
+RECOMMENDED = "recommended"
 
 
 class NoSuchFit(InputError, KeyError):
@@ -81,6 +86,16 @@ class Models:
     def reaching(self, fit: FitRecord) -> Distribution:
         return self.ground_up(fit).above(self.data.deductible)
 
+    def hidden_by_ceilings(self, reaching: Distribution) -> float:
+        """For each claim in the file, how many losses a law of claims puts over the ceilings."""
+        if not self.data.windows:
+            return 0.0
+        start, end, share = np.array([astuple(window) for window in self.data.windows]).T
+        log_reach = np.where(start > self.data.deductible, reaching.logsf(start), 0.0)
+        with np.errstate(divide="ignore", over="ignore"):
+            odds = 1 / np.expm1(log_reach - reaching.logsf(end))
+            return float(share @ (odds * np.exp(-log_reach)))
+
     def members(self, average: str) -> list[Model]:
         if (method := self.settings.method) != METHOD:
             raise InputError(
@@ -94,6 +109,8 @@ class Models:
 
     def distribution(self, model: str) -> Distribution:
         """Of a claim that reaches the file."""
+        if model == RECOMMENDED:
+            return self._central
         if model in (AVERAGE, FINITE_AVERAGE):
             return averaged(self.members(model), self.reaching)
         if model not in REFERENCES:
@@ -102,6 +119,30 @@ class Models:
             raise InputError(f"A segment does not keep its claims. Use lossframe.{model} on them.")
         steps = empirical_from(self.findings.steps, self.data)
         return steps if model == "empirical" else KernelDensity(steps)
+
+    @property
+    def recommended(self) -> Recommended:
+        if self.best and self.findings.recommended is None:
+            self.members(AVERAGE)  # says so, where the fits have no weights
+            raise InputError(
+                "This result was saved without a recommended distribution. Run the claims again, "
+                "or choose a model such as best or average."
+            )
+        return cast(Recommended, self.findings.recommended)
+
+    @lazy
+    def ensemble(self) -> Ensemble:
+        """The recommended distribution, with its draws."""
+        if tail := self.recommended.tail:
+            return curve_ensemble(tail)
+        return Ensemble(
+            self._central, parameter_draws(self.members(AVERAGE), self.family, COUNT_DRAWS)
+        )
+
+    @lazy
+    def _central(self) -> Distribution:
+        tail = self.recommended.tail
+        return central_curve(tail) if tail else self.distribution(AVERAGE)
 
     def __reduce__(self) -> tuple[type[Models], tuple[object, ...]]:
         return Models, (self.whole, self.families, self.findings)

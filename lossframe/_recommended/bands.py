@@ -1,0 +1,54 @@
+"""Claims in bands or under differing ceilings, in the form that the body of the curve is made from."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lossframe._claims.observed import Observed
+from lossframe._claims.points import Points, joined, within
+from lossframe._claims.turnbull import Sharing
+from lossframe._distributions.base import Distribution
+from lossframe._typing import Array
+
+_LEAST_START = 1e-4  # of the end of a band from zero
+_LOWEST_SHARE = 0.1  # of a claim, that may lie under the start of the curve
+
+
+def lowest_edge(observed: Observed, law: Distribution) -> float:
+    """The curve cannot start at zero, so in a band from there it starts where the model does."""
+    start, end = float(observed.bands.x[0]), float(observed.bands.ends.min())
+    modelled = float(law.ppf(min(_LOWEST_SHARE / observed.n, 0.01)))
+    return start or min(max(_LEAST_START * end, modelled), end / 2)
+
+
+def knots_in_bands(observed: Observed, start: float, count: int) -> Array:
+    """The edges of the fuller bands, and enough between them to follow the model's shape."""
+    bands = observed.bands
+    full = bands.where(bands.weights >= observed.n / count / 8)
+    reached = np.cumsum(bands.weights)
+    shares = (np.arange(count) + 0.5) / count * reached[-1]
+    rows = reached.searchsorted(shares)
+    by_chance = within(
+        bands.x[rows], bands.ends[rows], 1 - (reached[rows] - shares) / bands.weights[rows]
+    )
+    spaced = np.geomspace(start, bands.ends.max(), 2 * count)
+    return np.concatenate([full.x, full.ends, by_chance, spaced])
+
+
+def filled_in(observed: Observed, law: Distribution, knots: Array) -> Observed:
+    """As exact claims under the highest ceiling: each band is shared out between the knots as the
+    `law` of such claims expects, and the losses that lower ceilings hid are censored at them."""
+    exact, censored, entries = observed.exact, observed.censored, observed.entries
+    if observed.bands.size:
+        sharing = Sharing(observed, knots)
+        cells = sharing.cells(law._sorted_tails(sharing.edges)[2])
+        middles = Points(within(cells.lower, cells.x, 0.5), cells.claims, ascending=False)
+        exact = middles.where(cells.claims > 1e-9).ordered()
+    low = observed.windows.where(observed.windows.ends < observed.ceiling)
+    if low.size:
+        beyond = law.sf(low.ends)
+        hidden = low.weights * beyond / np.maximum(law.sf(low.x) - beyond, 1e-6)
+        censored = joined(censored, Points(low.ends, hidden, ascending=False))
+        entries = joined(entries, Points(low.x, hidden, ascending=False).where(low.x > 0))
+    n = exact.total + censored.total
+    return Observed(n, exact, censored, entries, observed.deductible, paid=observed.paid)
