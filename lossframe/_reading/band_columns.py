@@ -18,6 +18,7 @@ _BAND_WORDS = words.vocabulary(
     "band bands range interval bracket bucket bin layer class group category klasse tranche"
 )
 _EDGE_WORDS = words.vocabulary("from to lower upper low high min max left right von bis")
+_COUNT_WORDS = words.vocabulary("n no num number of total claim losses payments")
 _DERIVED = re.compile(r"%|\b(cum\w*|running|percent\w*|pct|share|average|avg|mean)\b", re.I)
 
 
@@ -75,11 +76,15 @@ class BandFinder:
                 return [f"{name!r} seems to start bands. If so, add --upper '{upper}'."]
             if column in self._others(bands) and not self._lie_within(column, bands):
                 is_total = any(self._lie_within(column, bands, c) for c in self._counts(bands))
-                if is_total or (self._is_summary(bands) and len(bands.edges) > 2):
-                    raise InputError(
-                        f"{name!r} holds a count or a total of each band, not amounts of claims. "
-                        f"Leave out --column, to fit {self._names[bands.lower]!r}."
-                    )
+                is_table = self._is_summary(bands) and len(bands.edges) > 2
+                fault = (
+                    f"{name!r} seems to hold a count or a total of each band, not amounts of "
+                    f"claims. Leave out --column, to fit {self._names[bands.lower]!r}."
+                )
+                if is_total or (is_table and words.names_an_amount(self._names[bands.lower])):
+                    raise InputError(fault)
+                if is_table:
+                    return [fault]
         return []
 
     def _of_sizes(self) -> list[Bands]:
@@ -214,7 +219,7 @@ class BandFinder:
         spans = sorted({span for span in bands.edges.values() if span[0] < span[1]})
         overlaps = sum(below[1] > above[0] for below, above in pairwise(spans))
         is_listing = any(words.names_claim_numbers(self._names[c]) for c in self._free)
-        if 2 * overlaps > len(spans) or (is_listing and not self._is_summary(bands)):
+        if is_listing and not self._is_summary(bands):
             return []
         named, unnamed, like_sums = [], [], set()
         for column in self._others(bands):
@@ -225,7 +230,9 @@ class BandFinder:
             if all(x >= bands.edges[row][0] for row, x in figures.items() if x):
                 like_sums.add(column)
             if words.names_a_count(name):
-                named.append(column)
+                # Beside intervals of all sorts, "Prior claims" is more likely a trait of each.
+                is_plain = set(words.words(name)) <= words.COUNT | _COUNT_WORDS
+                named += [column] * (is_plain or not overlaps)
             elif column not in like_sums and all(x.is_integer() for x in figures.values()):
                 is_money = words.names_an_amount(name) and words.words(name) != ["losses"]
                 unnamed += [column] * (not is_money and self._is_summary(bands))

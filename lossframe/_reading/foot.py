@@ -32,7 +32,7 @@ class Foot:
         tail = [row for row in section.tail if kept[row]]
         table, layout = section.part.table, section.part.layout
         self._outside = table.declared.stop - layout.start if table.declared else section.size
-        claims = np.count_nonzero(self._priced)
+        claims = int(np.count_nonzero(self._priced))
         foot = tail[len(tail) - min(_MOST_ROWS, len(tail), claims // 2) :]
         starts = [row for row in foot if row - 1 not in tail or row == self._outside]
         if not foot:
@@ -169,5 +169,4 @@ class Foot:
 def _match(figures: Array, statistics: list[float]) -> Mask:
     """Allowing for the rounding of each figure as it was written out."""
     slack = np.minimum(np.where(figures % 1 == 0, 0.5, 0.0051), 2e-4 * np.abs(figures))
-    found: Mask = (np.abs(figures[:, None] - statistics) <= slack[:, None]).any(axis=1)
-    return found
+    return np.asarray((np.abs(figures[:, None] - statistics) <= slack[:, None]).any(axis=1))

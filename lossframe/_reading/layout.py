@@ -96,7 +96,7 @@ def _names(tiers: list[list[str]], width: int) -> tuple[list[str], list[tuple[in
     own = [next(filter(None, reversed(column)), "") for column in zip(*tiers, strict=True)]
     if len(tiers) == 1:
         return own, []
-    spread = [list(accumulate(tier, lambda left, cell: cell or left)) for tier in tiers[:-1]]
+    spread = [list(accumulate(tier, _or_left)) for tier in tiers[:-1]]
     paths = [
         list(dict.fromkeys(filter(None, column))) if column[-1] else [name]
         for name, *column in zip(own, *spread, tiers[-1], strict=True)
@@ -105,6 +105,10 @@ def _names(tiers: list[list[str]], width: int) -> tuple[list[str], list[tuple[in
     aliases = [(i, name) for i, path in enumerate(paths) for name in (*path, full[i])]
     keys = [words.name_key(name) for name in own if name]
     return (own if len(set(keys)) == len(keys) else full), aliases
+
+
+def _or_left(left: str, cell: str) -> str:
+    return cell or left
 
 
 def _lacks_first_name(names: list[str], body: list[list[Cell]], table: Table) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from lossframe._errors import InputError
 from lossframe._reading.frames import BLOCK_ROWS
-from lossframe._reading.series import cells_in, listed
+from lossframe._reading.series import cells_in, from_arrow, listed
 from lossframe._reading.table import HEAD_ROWS, Block, Layout, Table
 
 
@@ -50,7 +50,7 @@ class Parquet(Table):
             for batch in self._file.iter_batches(rows, columns=names if is_unique else None):
                 arrays = {c: batch.column(self._names[c] if is_unique else c) for c in columns}
                 yield {
-                    column: nw.from_native(self._arrow.chunked_array([array]), series_only=True)
+                    column: from_arrow(self._arrow.chunked_array([array]))
                     for column, array in arrays.items()
                 }
         except (self._arrow.ArrowException, OSError) as error:

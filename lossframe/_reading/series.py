@@ -46,6 +46,13 @@ def is_text(column: Any) -> bool:
     return column.dtype in (nw.String, nw.Categorical, nw.Enum, nw.Object)
 
 
+def from_arrow(chunks: Any) -> nw.Series[Any]:
+    series: nw.Series[Any] = nw.from_native(
+        chunks, series_only=True, pass_through=False, eager_only=False, allow_series=None
+    )
+    return series
+
+
 def cell_of(value: Any) -> Cell:
     if isinstance(value, str):
         return value.strip()
@@ -73,7 +80,8 @@ def _distinct(values: Any) -> list[Cell]:
 def _plain(column: Any) -> Array | pd.Series[Any]:
     """Floats where they lose nothing, or else a pandas column whose dates have no time."""
     if isinstance(column, pd.Series) and isinstance(column.dtype, pd.ArrowDtype):
-        column = nw.from_native(column.array.__arrow_array__(), series_only=True)  # type: ignore[attr-defined]
+        arrow: Any = column.array
+        column = _as_pandas(from_arrow(arrow.__arrow_array__()))
     if not isinstance(column, pd.Series):
         column = _as_pandas(column)
     if column.dtype.kind in "iuf":

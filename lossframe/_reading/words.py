@@ -42,7 +42,8 @@ _NUMBER = vocabulary(
     "id ids no nr num number nummer numéro número n° nº ref reference referenz key номер 番号 编号"
 )
 IDENTIFIER = _NUMBER | vocabulary(
-    "code index row serial seq sn policy police póliza polizza zip postcode postal plz phone account"
+    """code index row serial seq sn policy police póliza polizza zip postcode postal plz phone
+    account"""
 )
 _CLAIM = vocabulary(
     """claim clm case file loss claimid claimno schaden schadennummer schadennr sinistre

@@ -68,6 +68,7 @@ def test_every_kind_of_frame(convert):
         lf.read(convert(TABLE), date="End date")
 
 
+@pytest.mark.slow
 def test_a_polars_frame_with_a_total_needs_no_pyarrow():
     script = """import sys; sys.modules["pyarrow"] = None
 import datetime, polars, lossframe

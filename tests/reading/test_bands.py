@@ -170,3 +170,15 @@ def test_open_claims_of_a_frame_by_booleans():
 def test_dropping_large_claims_points_to_the_ceiling(read):
     assert "--ceiling 5000" in read(REGISTER, column="Paid", drop_above="5k")._origin.warnings[0]
     assert read(REGISTER, column="Paid", drop_above="5k", ceiling="5k")._origin.warnings == ()
+
+
+def test_what_is_counted_beside_each_claims_own_interval(read):
+    rows = "100,100,3\n50,300,4\n200,900,5\n"
+    assert read(f"Left,Right,Prior claims\n{rows}", upper="Right").n == 3
+    assert read(f"Left,Right,Count\n{rows}", upper="Right").n == 12
+
+
+def test_bands_that_are_read_otherwise_get_a_warning(read):
+    text = "Lower,Upper,Claims\n0,25,30\n25,50,31\n50,100,57\n"
+    assert "--upper 'Upper'" in read(text, column="Lower", weight="Claims")._origin.warnings[0]
+    assert "taken as one claim" in read(table("Size", PLAIN))._origin.warnings[0]

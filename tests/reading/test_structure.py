@@ -222,3 +222,14 @@ def test_deductibles_that_may_be_shares(read):
     text = "Amount,Excess\n950,250\n7000,0.02\n800,500\n600,0\n"
     assert "percentages: row 3" in read(text, deductible="Excess")._origin.warnings[0]
     assert read("Amount,Excess\n9.5,2\n7,0.5\n", deductible="Excess")._origin.warnings == ()
+
+
+def test_a_foot_between_two_extracts(read):
+    text = register(["Ref"], "\nBudget,250000\n\n") + "".join(f"D{i},{i + 5}\n" for i in range(99))
+    assert "Row 27 is the largest claim" in read(text)._origin.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["Paid", "Claim (USD)"])
+def test_an_unreadable_column_named_like_money_is_not_passed_over(read, name):
+    with pytest.raises(lf.InputError, match="Choose one with --column"):
+        read(f"Acres,{name}\n7.5,large\n12,small\n")

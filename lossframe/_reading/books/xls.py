@@ -27,7 +27,8 @@ class Xls:
         self._is_unicode = self._data[4:6] == b"\x00\x06"  # Excel 97 or later
         self.epoch: str | None = None
         self._starts: list[int] = []
-        formats, codes = [], {}
+        formats: list[int] = []
+        codes = {}
         for kind, record in self._records(0, {_DATE_MODE, _SHEET, _FORMAT, _STYLE}):
             if kind == _DATE_MODE:
                 self.epoch = "1904" if record[0] else "1900"
