@@ -39,6 +39,18 @@ def run() -> Iterator[Row]:
             assert np.array_equal(claims.amounts, amounts), f"{path.name} was misread"
             name = f"read a {path.stem} CSV of 10^6 rows"
             yield row(name, ours_s, "pandas.read_csv", peer_s, 1 / most, note)
+        yield _workbook(Path(folder, "claims.xlsx"), amounts[:50_000])
+
+
+def _workbook(path: Path, amounts: np.ndarray) -> Row:
+    references = [f"C{i}" for i in range(amounts.size)]
+    pd.DataFrame({"claim": references, "amount": amounts}).to_excel(path, index=False)
+    (ours_s, claims), (peer_s, _) = best_times(
+        partial(lf.read, path), partial(pd.read_excel, path, engine="calamine")
+    )
+    assert np.allclose(claims.amounts, amounts, rtol=1e-15), f"{path.name} was misread"
+    note = "the peer looks at no formula, format or error cell"
+    return row("read an xlsx of 50,000 rows", ours_s, "pandas.read_excel", peer_s, 1 / 2, note)
 
 
 def _peak_megabytes(folder: Path, amounts: np.ndarray, extra: int) -> float:

@@ -1,7 +1,7 @@
 """From a file to Claims. docs/input-files.md gives the rules.
 
-source -> opening -> Table (delimited, workbook, frames) -> layout, columns -> Plan
-       -> scan (numbers, labels) -> rows (notation, totals) -> assembly -> Claims
+source -> opening -> Table (delimited, sheet, frames, parquet) -> layout, columns -> Plan
+       -> scan (numbers, labels) -> rows (notation, bands, summaries, doubts) -> assembly -> Claims
 """
 
 from lossframe._reading.reader import read, segmented

@@ -60,7 +60,7 @@ def _placeholders(scan: Scan, role: str, claims: Mask) -> str | None:
     """A field filled with one digit, or the largest number that it holds, stands for "unknown"."""
     column = scan.numbers[role]
     top = float(np.fmax.reduce(column.values if claims.all() else column.values[claims], initial=0))
-    if top < 9999:
+    if not 9999 <= top < np.inf:
         return None
     rows = np.flatnonzero(column.values >= min(top, 999_999))
     rows = rows[claims[rows]]

@@ -43,7 +43,7 @@ class Foot:
         sample = dict(enumerate(head))
         sample |= {row: section.tail[row] for row in above[-2 * _SAMPLE_ROWS :] if row < end}
         sample = {row: cells for row, cells in sample.items() if self._priced[row]}
-        if len(sample) < 2:
+        if len(sample) < 3:
             return
         self._likeness = Likeness(layout, list(sample.values()))
         self._standing = {row: self._likeness.standing(section.tail[row]) for row in foot}

@@ -92,6 +92,8 @@ class Likeness:
 
 def _are_identifiers(name: str, cells: list[Cell]) -> bool:
     texts = list(map(shown, cells))
+    if any(text.count(" ") > 1 and re.search(r"[a-z]{3}", text) for text in texts):  # an address
+        return False
     if 4 * len(set(texts)) < len(texts) or not _nearly_all("0" in shape_of(t) for t in texts):
         return False
     if 2 * sum(map(is_number, cells)) < len(cells) or are_codes(texts, counts=False):
