@@ -6,6 +6,7 @@ They show by where they stand, by what they lack, and by being statistics of the
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lossframe._reading.likeness import Likeness, Standing
 from lossframe._reading.scan import Scan, Section
@@ -13,7 +14,7 @@ from lossframe._reading.table import cell_at
 from lossframe._typing import Array, Mask
 
 _MOST_ROWS = 60
-_SAMPLE_ROWS = 30  # from each end of the claims
+_SAMPLE_ROWS = 20  # from each end of the claims
 _MOST_ATTACHED = 12  # rows of statistics right below the last claim
 _MOST_CLAIMS_SUMMED = 100_000  # to test rows that nothing else sets apart
 _STRANGE = (Standing.BARE, Standing.LABELLED)
@@ -31,7 +32,7 @@ class Foot:
         tail = [row for row in section.tail if kept[row]]
         table, layout = section.part.table, section.part.layout
         self._outside = table.declared.stop - layout.start if table.declared else section.size
-        claims = np.count_nonzero(self._priced)
+        claims = int(np.count_nonzero(self._priced))
         foot = tail[len(tail) - min(_MOST_ROWS, len(tail), claims // 2) :]
         starts = [row for row in foot if row - 1 not in tail or row == self._outside]
         if not foot:
@@ -42,7 +43,7 @@ class Foot:
         sample = dict(enumerate(head))
         sample |= {row: section.tail[row] for row in above[-2 * _SAMPLE_ROWS :] if row < end}
         sample = {row: cells for row, cells in sample.items() if self._priced[row]}
-        if len(sample) < 2:
+        if len(sample) < 3:
             return
         self._likeness = Likeness(layout, list(sample.values()))
         self._standing = {row: self._likeness.standing(section.tail[row]) for row in foot}
@@ -51,7 +52,9 @@ class Foot:
             self.rows, foot = block + self.rows, foot[: -len(block)]
             starts.pop()
         self.rows = self._attached(foot) + self.rows
-        self._warn([row for row in foot if row not in self.rows], starts)
+        rest = [row for row in foot if row not in self.rows]
+        self._warn_of_skipped(rest)
+        self._warn_of_kept(rest, starts, scan.filled[section.rows])
 
     def _is_foot(self, block: list[int], starts: list[int]) -> bool:
         """Whether rows that are set apart are no claims. Any of `starts` may be where those end."""
@@ -113,7 +116,7 @@ class Foot:
         variances = np.array([variance, variance * claims.size / (claims.size - 1)])
         is_telling = _match(figures, [claims.sum(), claims.mean(), *variances, *np.sqrt(variances)])
         # Round amounts hit a statistic by chance.
-        is_telling &= (figures % 10 != 0) & ~np.isin(figures, claims)
+        is_telling &= (figures % 10 != 0) & np.array([figure not in claims for figure in figures])
         if claims.size < 12:
             is_telling &= figures % 1 != 0
         if not is_telling.any():
@@ -125,37 +128,45 @@ class Foot:
         is_led = share < 1 or is_telling[0] or self._standing[rows[0]] in _STRANGE
         return bool(is_statistic.mean() >= share and is_led)
 
-    def _warn(self, rest: list[int], starts: list[int]) -> None:
-        skipped = [row for row in self.rows if self._priced[row]]
-        is_apart = bool(skipped) and self.rows[0] - 1 not in rest
-        if skipped and not (
-            self._are_statistics(skipped, self.rows[0], 0.5)
-            and (is_apart or self._likeness.has_keys)
-        ):
+    def _warn_of_skipped(self, rest: list[int]) -> None:
+        """Unless their arithmetic proves what they are."""
+        if not (skipped := [row for row in self.rows if self._priced[row]]):
+            return
+        is_apart = self.rows[0] - 1 not in rest or self._likeness.has_keys
+        if not (is_apart and self._are_statistics(skipped, self.rows[0], 0.5)):
             self.warnings.append(
                 f"Skipped as unlike the claims above: {self._section.listed(skipped)}, of up to "
                 f"{self._amounts[skipped].max():,.12g}. If any is a claim, fill in its row as the "
                 "others are, and move it among them."
             )
-        doubtful = [
-            row
-            for row in rest
-            if self._priced[row] and self._standing[row] is not Standing.CLAIM
-            if self._standing[row] in _STRANGE
-            or self._likeness.has_keys
-            or (starts and row >= starts[-1])
-        ]
-        if doubtful and not self._counts:
-            row = max(doubtful, key=self._amounts.__getitem__)
-            if self._amounts[row] >= self._claims(rest[-1] + 1).max():
-                self.warnings.append(
-                    f"Row {self._section.row_number(row)} is the largest claim, but stands apart "
-                    "or lacks what the others have. If it is a total or a statistic, remove it."
-                )
+
+    def _warn_of_kept(self, rest: list[int], starts: list[int], filled: NDArray[np.uint16]) -> None:
+        self._priced[self.rows] = False
+        if self._counts or not self._priced.any():
+            return
+        amounts = self._amounts
+        row = int((amounts if self._priced.all() else np.where(self._priced, amounts, 0)).argmax())
+        if row in rest:
+            is_apart = self._likeness.has_keys or row >= max(starts, default=row + 1)
+            standing = self._standing[row]
+            is_doubtful = standing in _STRANGE or (standing is Standing.UNCLEAR and is_apart)
+        else:  # one extract may stand on another, each with its own foot
+            follows_a_gap = not filled[max(row - _MOST_ATTACHED, 0) : row].all()
+            is_hinted = follows_a_gap or filled[row] < min(3, filled[:_MOST_ROWS].max())
+            is_doubtful = is_hinted and self._likeness.standing(self._section.row(row)) in _STRANGE
+        if is_doubtful:
+            self.warnings.append(
+                f"Row {self._section.row_number(row)} is the largest claim, but stands apart "
+                "or lacks what the others have. If it is a total or a statistic, remove it."
+            )
+        elif rest and self._priced[last := rest[-1]] and self._standing[last] is Standing.LABELLED:
+            self.warnings.append(
+                f"Row {self._section.row_number(last)} was kept as a claim, but has words where "
+                "the others have an identifier or a date. If it is a statistic, remove it."
+            )
 
 
 def _match(figures: Array, statistics: list[float]) -> Mask:
     """Allowing for the rounding of each figure as it was written out."""
     slack = np.minimum(np.where(figures % 1 == 0, 0.5, 0.0051), 2e-4 * np.abs(figures))
-    found: Mask = (np.abs(figures[:, None] - statistics) <= slack[:, None]).any(axis=1)
-    return found
+    return np.asarray((np.abs(figures[:, None] - statistics) <= slack[:, None]).any(axis=1))

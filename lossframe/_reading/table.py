@@ -46,7 +46,7 @@ class Block:
     marks: list[Mark] = field(default_factory=list)
     overlong: list[int] = field(default_factory=list)  # rows whose cells may have shifted right
     short: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, dtype=np.intp))
-    row: Callable[[int], list[Cell]] | None = None  # all the cells of one row
+    rows: Callable[[list[int]], Sequence[Sequence[Cell]]] | None = None  # with all their cells
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,7 @@ class Table:
     declared: range | None = None  # the header and the data, where a workbook has them in a table
     layout: Layout | None = None  # known in advance only for sources with named columns
     separator: str | None = None
+    quotes_numbers_first = False  # whether its rows start with a quoted number, as R's do
     epoch: str | None = None  # "1900" or "1904", where the source says
     skimmed = False  # whether the last walk searched only some rows for every word for a total
 
