@@ -47,6 +47,20 @@ static void check(const specimen *s, int counts)
     }
 }
 
+/* A Lomax with shape 2 and scale 1 has P(a < X <= b) = (b - a) (2 + a + b) / ((1 + a) (1 + b))^2. */
+static void check_bands(const lf_kernel *lomax)
+{
+    for (double a = 1e-9; a < 1e60; a *= 37) {
+        for (double width = 1e-12; width < 1e3; width *= 30) {
+            double b = a * (1 + width), found;
+            lf_evaluate_bands(lomax, (double[]){2, 1},
+                              &(lf_request){LF_LOGPDF, 1, &a, NULL, NULL, &found, NULL, 1}, &b);
+            expect("lomax", "the log chance of a band", a, found,
+                   log((b - a) * (2 + a + b)) - 2 * (log1p(a) + log1p(b)), 1e-9);
+        }
+    }
+}
+
 #define OPTIONS(...) (const double[]){__VA_ARGS__}
 #define PLAIN(definition, n, options) kernel_of(&definition, n, options, NULL, 0)
 #define BUILT(definition, n, options, ...)                                  \
@@ -117,6 +131,7 @@ void check_kernels(void)
     };
     for (int i = 0; i < COUNT(amounts); i++) check(amounts + i, 0);
     for (int i = 0; i < COUNT(counts); i++) check(counts + i, 1);
+    check_bands(&lomax);
 
     /* The integral of a survival function is the mean. */
     double mean = exp(lf_log_integral(&lomax, OPTIONS(1.25, 900), LF_LOGSF, 1, -INFINITY, INFINITY, 6));

@@ -50,6 +50,9 @@ def argument(measure: RiskMeasure) -> None:
     laws = _law(figures[0]), PARETO.distribution(12.0, 10 * _size(figures[-1]))
     found = np.array([[_value(figure, law) for figure in figures] for law in laws])
     if np.allclose(found, found[:, :1], rtol=1e-9, atol=0):
+        # Every measure is given a level, though some, such as the mean, have no use for it.
+        if measure.takes_level and not _asks_for_a_tail_quantile(figures[0]):
+            raise Skipped("it is the same at every level")
         raise ConformanceError(
             f"{measure.name} is {found[0, 0]:.6g} for {laws[0]!r} at each of "
             f"{', '.join(figure.key for figure in figures)}. It must use its argument."
@@ -110,8 +113,7 @@ def infinite_tails(measure: RiskMeasure) -> None:
         for index, first in _TAILS:
             law = PARETO.distribution(index, _size(figure))
             near, far, farthest = (
-                abs(float(measure.value(_steps(law, depth), figure.argument)))
-                for depth in (first, 2 * first, 4 * first)
+                abs(_at_an_extreme(figure, _steps(law, first * times))) for times in (1, 2, 4)
             )
             evidence = (
                 f"{figure.label} is {near:.6g}, {far:.6g} and {farthest:.6g} for {law!r}, cut off "
@@ -127,7 +129,7 @@ def infinite_tails(measure: RiskMeasure) -> None:
                 )
             settles = abs(farthest - far) <= 0.5 * abs(far - near)
             # A ratio of two infinite figures may settle too.
-            if settles and index <= declared and math.isfinite(measure.value(law, figure.argument)):
+            if settles and index <= declared and math.isfinite(_at_an_extreme(figure, law)):
                 raise ConformanceError(
                     f"{evidence} It settles, but would be shown as infinite, since infinite_up_to "
                     f"gives {declared:g}. Give less than {index:g}."
@@ -180,6 +182,16 @@ def _value(figure: Figure, law: Distribution) -> float:
     return number(figure.measure, found, f"{figure.key} on {law!r}")
 
 
+def _at_an_extreme(figure: Figure, law: Distribution) -> float:
+    """Where no user would ask for it, so that a formula may fairly overflow or give up."""
+    try:
+        return float(figure.measure.value(law, figure.argument))
+    except OverflowError:
+        return math.inf
+    except (ArithmeticError, ValueError):
+        return math.nan
+
+
 def _size(figure: Figure) -> float:
     """Of the trial claims, so that an argument which is an amount lies among them."""
     return max(figure.argument / 2, 1.0)
@@ -218,18 +230,29 @@ def _books(size: float) -> list[tuple[str, Empirical, Empirical]]:
     return list(zip(kinds, books(_CLAIMS // 10), books(_CLAIMS), strict=True))
 
 
+def _watch(subject: Any, method: str) -> list[tuple[Any, ...]]:
+    """A list that gathers the arguments of each call."""
+    calls, original = [], getattr(subject, method)
+
+    def watched(*arguments: Any, **named: Any) -> Any:
+        calls.append(arguments)
+        return original(*arguments, **named)
+
+    vars(subject)[method] = watched
+    return calls
+
+
 def _uses_value(figure: Figure, claims: Empirical) -> bool:
     """Whether the claims' figure comes from `value`, and so would share any mistake in it."""
-    calls = []
-
-    def value(*arguments: Any, **named: Any) -> float:
-        calls.append(arguments)
-        return figure.measure.value(*arguments, **named)
-
-    watched = copy.copy(figure.measure)
-    vars(watched)["value"] = value
-    watched.empirical(claims, figure.argument)
+    calls = _watch(measure := copy.copy(figure.measure), "value")
+    measure.empirical(claims, figure.argument)
     return bool(calls)
+
+
+def _asks_for_a_tail_quantile(figure: Figure) -> bool:
+    calls = _watch(law := _law(figure), "_quantile")
+    figure.of(law)
+    return any(log_sf.size == 1 and log_sf[0] < math.log(0.2) for _, log_sf in calls)
 
 
 def _in_currencies(figure: Figure, powers: tuple[int, ...]) -> Iterator[list[float]]:
@@ -237,13 +260,13 @@ def _in_currencies(figure: Figure, powers: tuple[int, ...]) -> Iterator[list[flo
         pairs = [(figure.argument * f**power, _size(figure) * f) for f in (1.0, 1e3, 1e6, 1e9)]
         if all(_accepts(figure.measure, value) for value, _ in pairs):
             yield [
-                _value(Figure(figure.measure, value), WEIBULL.distribution(2.0, size))
+                _at_an_extreme(Figure(figure.measure, value), WEIBULL.distribution(2.0, size))
                 for value, size in pairs
             ]
 
 
 def _follows_the_currency(found: list[float]) -> bool:
-    if len(set(found)) == 1:
+    if len(set(found)) == 1 and math.isfinite(found[0]):
         return True
     changes = np.diff(found), np.divide(found[1:], found[:-1])
     return any(np.isfinite(c).all() and np.allclose(c, c[0], rtol=1e-4, atol=0) for c in changes)

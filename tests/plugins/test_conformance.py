@@ -77,6 +77,7 @@ class AllHeld(Sound):
         (risk_measures.WrongAndDelegating, "agreement", "Define empirical"),
         (estimators.Declining, "recovery", "it needs three parameters"),
         (estimators.Declining, "units", "it needs three parameters"),
+        (risk_measures.Mean, "argument", "the same at every level"),
         (risk_measures.OurTreaty, "units", "fixed_amounts"),
     ],
 )

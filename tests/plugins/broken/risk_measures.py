@@ -36,6 +36,11 @@ class Tail(StopLoss):
         return var + claims.mass @ np.maximum(claims.x - var, 0) / (1 - level)
 
 
+class Mean(StopLoss):
+    def value(self, distribution, level):
+        return distribution.mean()
+
+
 class TailRatio(Tail):
     def value(self, distribution, level):
         return super().value(distribution, level) / distribution.mean()
@@ -109,6 +114,13 @@ class Entropic(OwnArgument):
         x = distribution.isf(1 / (1 + np.exp(z)))
         log_mass = math.log(0.05) - np.logaddexp(0, z) - np.logaddexp(0, -z)
         return np.logaddexp.reduce(aversion * x + log_mass) / aversion
+
+
+class Disutility(Entropic):
+    """It overflows in any currency that its argument was not meant for."""
+
+    def value(self, distribution, aversion):
+        return math.exp(aversion * super().value(distribution, aversion))
 
 
 class HiddenLimit(Quantile):
@@ -221,7 +233,7 @@ class Unpicklable(Quantile):
 
 SOUND = [
     *(Quantile, StopLoss, Tail, TailRatio, LogQuantile, Capped, Exceedance),
-    *(Moment, Loaded, ReturnPeriod, Entropic, OurTreaty),
+    *(Moment, Loaded, ReturnPeriod, Entropic, Disutility, Mean, OurTreaty),
 ]
 BROKEN = [
     (Percent, "values", r"gives \S*nan\S* for 0.5 on"),
