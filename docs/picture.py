@@ -1,6 +1,6 @@
 """Remakes report.png from out/report.html, which the README's first command writes.
 
-It hides all but the verdict and two plots, and needs Chromium and Playwright.
+It hides all but the recommended figures and their picture, and needs Chromium and Playwright.
 """
 
 from pathlib import Path
@@ -8,8 +8,7 @@ from shutil import which
 
 from playwright.sync_api import sync_playwright
 
-HIDDEN = """section:not(#verdict, #fit), #fit > :not(.pair), #fit > .pair ~ .pair,
-    #fit figure:not(:nth-child(1), :nth-child(3)) { display: none } section { padding: 1rem 0 }"""
+HIDDEN = "section:not(#verdict), #verdict > h3, .findings { display: none }"
 
 with sync_playwright() as playwright:
     browser = playwright.chromium.launch(executable_path=which("chromium"))

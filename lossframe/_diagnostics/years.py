@@ -29,7 +29,8 @@ def book_of(claims: Claims, share: float = 1.0) -> Book | None:
     if deductible is not None and deductible.min() == deductible.max():
         deductible = None
     most = max(int(_KEPT * share) // len(period.years), _FEWEST_KEPT)
-    is_known = claims.upper is None or not claims._is_banded
+    has_ceiling = claims.ceiling is not None and bool((claims.ceiling < math.inf).any())
+    is_known = not has_ceiling and (claims.upper is None or not claims._is_banded)
     found = []
     for year in period.years:
         rows = np.flatnonzero(years == year)

@@ -11,7 +11,7 @@ class BookYear(Record, frozen=True):
     year: Whole
     claims: Tally
     amounts: list[Size] | None
-    """None where they are in bands. In a large year, the smaller claims are means of groups."""
+    """None under bands or a ceiling. In a large year, the smaller are means of groups."""
     weights: list[Size] | None = None
     volume: Positive = 1.0
     """As a share of that of the year being priced."""

@@ -109,10 +109,28 @@ class Basis:
 
     def per_filed(self, wide: Distribution) -> float:
         """The claims that are priced, for each that is in the file."""
-        mix, hidden = self.result.data.deductibles, 0.0
-        if mix:
-            hidden = float(unseen(wide, self.file_deductible, np.array(mix.x)) @ mix.share)
-        return (1 + hidden) * self.per_reaching(wide)
+        return (1 + self._under(wide)) * self.per_reaching(wide) * self.for_ceilings(wide)
+
+    def for_ceilings(self, wide: Distribution) -> float:
+        """What a count must be multiplied by for the losses that were too large for the file."""
+        if not self.result.data.windows or self.model in REFERENCES:
+            return 1.0
+        over = self.result.hidden_by_ceilings(wide.above(self.file_deductible))
+        return 1 + over / (1 + self._under(wide))
+
+    def _under(self, wide: Distribution) -> float:
+        """The claims that higher deductibles kept from the file, for each that is in it."""
+        if not (mix := self.result.data.deductibles):
+            return 0.0
+        return float(unseen(wide, self.file_deductible, np.array(mix.x)) @ mix.share)
+
+    @property
+    def largest(self) -> float:
+        """The largest claim, or where its band starts, after inflation."""
+        steps, largest = self.result.findings.steps, self.result.data.summary.max
+        if largest is None:
+            largest = steps.x[-1] if steps and steps.x else self.wide.isf(1 / self.result.data.n)
+        return float(largest) * (1 + self.inflation)
 
     @property
     def _models(self) -> list[Model]:
@@ -183,9 +201,9 @@ class Basis:
 
     @property
     def hides_claims(self) -> bool:
-        """Whether a higher deductible kept from the file some claims that the figures are for."""
+        """Whether a deductible or a ceiling kept from the file some claims that are priced."""
         mix = self.result.data.deductibles
-        return mix is not None and self.floor < max(mix.x)
+        return bool(self.result.data.windows) or (mix is not None and self.floor < max(mix.x))
 
     def is_counted_by(self, counts: Basis) -> bool:
         """Whether a result of counts was read from the very rows that these claims were."""

@@ -14,7 +14,7 @@ from lossframe._pricing.request import Request
 
 def cautions(basis: Basis, request: Request, prices: Prices) -> list[str]:
     found, growth = [], 1 + basis.inflation
-    largest = (basis.result.data.summary.max or math.inf) * growth
+    largest = basis.largest
     if beyond := [x.label for x in prices.layers if largest < x.attachment + x.limit < math.inf]:
         rests = "has no loss there" if basis.model == "empirical" else "rests on the model alone"
         found.append(
@@ -30,14 +30,20 @@ def cautions(basis: Basis, request: Request, prices: Prices) -> list[str]:
         )
     is_dated = request.frequency is None and basis.result.findings.book is not None
     if basis.hides_claims and not is_dated and not is_counted_in_file(basis, request):
+        cause, term = "'s deductibles differ", "a higher deductible"
+        if basis.result.data.windows:
+            cause, term = " has a ceiling", "its terms"
         found.append(
-            f"The file's deductibles differ, and these figures are for every claim above "
-            f"{exact(basis.floor)}, even one that a higher deductible kept from the file. Each "
+            f"The file{cause}, and these figures are for every claim above "
+            f"{exact(basis.floor)}, even one that {term} kept from the file. Each "
             f"claim in the file stands for {figure(basis.per_filed(basis.wide))} of those. If the "
             "count is of claims as they reach the file, add --counted-in-file to allow for that."
         )
     if any(row.expected_loss is None for row in (prices.cover, *prices.layers)):
-        found.append("The claims say nothing beyond their own limits, so some figures are unknown.")
+        found.append(
+            "The claims say nothing beyond their own limits or inside their bands, so some "
+            "figures are unknown."
+        )
     return found + _about_the_book(basis, prices)
 
 
@@ -51,8 +57,10 @@ def _about_the_book(basis: Basis, prices: Prices) -> list[str]:
             f"Some thresholds, up to about {figure(highest, digits=2)}, hid claims that would "
             f"reach {_named(hidden)}. The expected loss allows for those; the burning cost cannot."
         )
-    if result.data.censored or result.data.open:
-        found.append("The burning cost takes capped and open claims at their recorded amounts.")
+    if not prices.layers[0].as_if:
+        found = ["Bands or a ceiling hide what the claims cost, so there is no burning cost."]
+    elif result.data.censored or result.data.open or result.data.banded:
+        found.append("The burning cost takes capped, open and rounded claims as they are recorded.")
     trended = result.settings.trend_to
     if not (trended or result.data.indexed_to or basis.inflation) and len(book.years) > 1:
         found.append(

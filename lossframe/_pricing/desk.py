@@ -23,6 +23,8 @@ from lossframe._pricing.request import Request
 from lossframe._pricing.treaty import RangedQuote
 from lossframe._ranking.risk import Figure, tabled
 from lossframe._recommended.ensemble import ranged
+from lossframe._recommended.figures import is_swayed
+from lossframe._results.models import RECOMMENDED
 
 _USUAL_TAIL = 0.005
 
@@ -96,7 +98,13 @@ class Desk:
             return float(severity.layer(layer.limit, layer.attachment))
 
         central = self.basis.distribution
-        found = ranged(loss(central), np.array(list(map(loss, self._severities))), self.confidence)
+        drawn = np.array(list(map(loss, self._severities)))
+        found = ranged(loss(central), drawn, self.confidence)
+        tail = self.basis.result.recommended.tail if self.basis.model == RECOMMENDED else None
+        if tail and drawn.size and layer != WHOLE_CLAIM and is_swayed(drawn, tail):
+            self.warnings.append(
+                f"The prior for the tail index, more than the claims, decides the price of {layer}."
+            )
         tied = [loss(rival.distribution) for rival in self.rivals]
         return LayerPrice(
             label="whole claim" if layer == WHOLE_CLAIM else str(layer),

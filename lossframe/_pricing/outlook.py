@@ -102,9 +102,9 @@ def _from_dates(basis: Basis, book: Book, wide: Sequence[Distribution]) -> _Coun
     def factor(severity: Distribution) -> float:
         """A severity that hides more claims under past deductibles implies more of them."""
         seen = float(exposures(book, severity, basis.file_deductible).sum())
-        return basis.per_reaching(severity) * total / seen
+        return basis.per_reaching(severity) * basis.for_ceilings(severity) * total / seen
 
-    law = posterior.central.distribution(basis.per_reaching(basis.wide))
+    law = posterior.central.distribution(factor(basis.wide))
     pairs = zip(posterior.draws(len(wide)), wide, strict=True)
     draws = [Frequency(one.distribution(factor(severity)), 1) for one, severity in pairs]
     text = _described(book, posterior, basis)
@@ -127,6 +127,8 @@ def _described(book: Book, posterior: YearlyPosterior, basis: Basis) -> str:
             " Each year's count is raised for the claims above "
             f"{exact(basis.file_deductible)} that its higher thresholds hid."
         )
+    if basis.result.data.windows:
+        text += " It is raised for the losses over the ceiling."
     if variation := posterior.central.variation:
         return f"{text} It is negative binomial: its mean varies by {variation:.0%} between years."
     return f"{text} It is Poisson, with a {posterior.chance_of_spread:.0%} chance of more spread."

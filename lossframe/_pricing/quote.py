@@ -90,8 +90,9 @@ def _rates(desk: Desk) -> list[ThinLayer]:
 def _round_limits(basis: Basis) -> list[float]:
     """Round amounts, from the median claim to the first that is beyond the largest."""
     summary, growth = basis.result.data.summary, 1 + basis.inflation
-    low = max((summary.median or 1.0), basis.floor) * growth
-    high = max((summary.max or 1.0) * growth, 2 * low)
+    median = summary.median or known(basis.wide.ppf(0.5)) or basis.largest
+    low = max(median, basis.floor) * growth
+    high = max(basis.largest, 2 * low)
     powers = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 2)
     for ladder in _LADDERS:
         steps = [float(f"{digit}e{power}") for power in powers for digit in ladder]

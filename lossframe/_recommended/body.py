@@ -81,6 +81,7 @@ def rises_of(observed: Observed, knots: Array, modelled: Array) -> Rises:
     if observed.deductibles_differ:
         watched = np.maximum(at_risk(np.sqrt(knots[1:]) * np.sqrt(knots[:-1]), True, True), 0.0)
         unseen = np.clip(np.nan_to_num(np.diff(modelled)), 0.0, _STEEPEST) / (1 + watched / _HALF)
+        unseen *= knots[1:] <= observed.deductibles.x[-1]  # past them, the tail takes over
         mean, variance = mean + unseen, variance + unseen / (watched + _HALF)
     return Rises(mean, variance)
 

@@ -75,7 +75,7 @@ def recommend(
         except Exception:  # a plugin's fault, which each fit reports
             return FitFigure(None, None, None, None, None)
         found = ranged(value, drawn, plan.confidence)
-        if tail and tail.prior_share > _HAS_A_SAY and _is_swayed(drawn, tail):
+        if tail and is_swayed(drawn, tail):
             swayed.append(figure.label)
         arp = relative_error(figure, found.value, empirical)
         return FitFigure(found.value, _error(drawn), found.low, found.high, arp)
@@ -96,8 +96,11 @@ def _prior(observed: Observed, plan: Plan, whole: Whole | None) -> Prior:
     return DEFAULT_PRIOR
 
 
-def _is_swayed(drawn: Array, tail: Tails) -> bool:
-    """Weighs the draws as if the prior's mean were half a standard deviation to either side."""
+def is_swayed(drawn: Array, tail: Tails) -> bool:
+    """Whether the prior decides a figure. The draws are weighed as if its mean were half a standard
+    deviation to either side."""
+    if tail.prior_share <= _HAS_A_SAY:
+        return False
     order = np.argsort(drawn)
     shapes = shapes_of(tail.thresholds)[order]
     tilt = np.clip((shapes - shapes.mean()) / tail.prior.sd / 2, -20, 20)

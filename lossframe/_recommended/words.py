@@ -21,8 +21,8 @@ def of_amounts(tail: Tails, plan: Plan) -> str:
     start = f"a threshold of {exact(low.amount)}, with {counted(low.claims, 'claim')} above it"
     if low is not high:
         start = (
-            f"{len(tail.thresholds)} pooled thresholds, from {exact(low.amount)} "
-            f"({counted(low.claims, 'claim')} above) to {exact(high.amount)} "
+            f"{len(tail.thresholds)} pooled thresholds, from {figure(low.amount)} "
+            f"({counted(low.claims, 'claim')} above) to {figure(high.amount)} "
             f"({counted(high.claims, 'claim')})"
         )
     lean = f" It leans up to {tail.lean:.0%} of the way to the model average." * (tail.lean > 0)

@@ -61,13 +61,13 @@ def quote_tables(pricing: Pricing) -> list[Table]:
         "layer": losses["layer"],
         "return period": [figure(row.return_period, digits=3) for row in rows],
         "exhaustion": [_percent(row.exhaustion if row.aal else None) for row in rows],
-        "doubt: count": [f"{row.doubt.frequency:.0%}" if row.doubt else UNKNOWN for row in rows],
-        "size": [f"{row.doubt.severity:.0%}" if row.doubt else UNKNOWN for row in rows],
+        "frequency": [f"{row.doubt.frequency:.0%}" if row.doubt else UNKNOWN for row in rows],
+        "severity": [f"{row.doubt.severity:.0%}" if row.doubt else UNKNOWN for row in rows],
     }
     about_premium = [f"The loaded premium covers {pricing.loading}."] * bool(pricing.loading)
     if any(any(row.reinstatements or ()) for row in rows):
         about_premium.append("Reinstatement premiums pay the rest of the expected loss.")
-    about_chances = ["The return period is in years. Doubt shares out the width of the interval."]
+    about_chances = ["Return periods are in years. The last two share out the interval's width."]
     return [
         _by_columns("Quote: the loss in a year", losses, []),
         _by_columns("Quote: the premium", premiums, about_premium),
@@ -83,8 +83,8 @@ def as_if_table(pricing: Pricing) -> Table | None:
         for years in zip(*(row.as_if for row in layers), strict=True)
     ]
     note = "The loss after the annual terms, and in brackets the claims that reach the layer."
-    columns = ["year", *(row.label for row in layers)]
-    return Table("As if: the file's own claims", columns, rows, [note], range(len(columns)))
+    columns = ["year", *(row.label.partition(", ")[0] for row in layers)]
+    return Table("As if: the file's own claims", columns, rows, [note])
 
 
 def per_claim_table(pricing: Pricing) -> Table:

@@ -192,3 +192,10 @@ def test_without_dates_a_frequency_is_asked_for():
     assert result.price("300 xs 200", 4).return_period == pytest.approx(
         0.25 / result.best.distribution.sf(200)
     )
+
+
+def test_a_ceiling_raises_the_frequency_and_leaves_no_burning_cost():
+    frame = book([400] * 10)
+    pricing = priced(frame[frame.loss < 400], ceiling=400, tail_index="1.95..2.05")
+    assert pricing["frequency"]["mean"] == pytest.approx(400, rel=0.025)
+    assert pricing["layers"][0]["burning_cost"] is None

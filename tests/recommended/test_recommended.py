@@ -210,3 +210,12 @@ def test_french_motor_is_priced_near_its_claims_and_its_best_family_is_doubted()
 def test_a_tail_is_not_said_to_agree_with_a_few_claims():
     assert "too few large claims" in lf.compare(draw(200), "burr").verdict
     assert "agrees with its tail as far as its 99%" in lf.compare(draw(2000), "burr").verdict
+
+
+def test_the_lean_leaves_the_far_tail_of_every_draw_alone():
+    deductible = np.random.default_rng(0).uniform(100, 300, 150)
+    losses = deductible * (1 + np.random.default_rng(1).pareto(2.2, 150))
+    result = lf.compare(lf.Claims(losses, deductible=deductible), "pareto1,lognormal")
+    assert record(result)["tail"]["lean"] > 0.5
+    slope = result.figure(lambda d: (d.logsf(1e6) - d.logsf(1e9)) / math.log(1e3))
+    assert slope.low == pytest.approx(result.figure(lambda d: d.tail_index).low, rel=0.02)
