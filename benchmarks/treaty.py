@@ -34,7 +34,7 @@ def gemact_premium(cells: int) -> float:
     )
     found = model.LossModel(
         frequency=model.Frequency(dist="poisson", par={"mu": 0.5}),
-        severity=model.Severity(dist="pareto1", par={"shape": 1.2, "min": 100}),
+        severity=model.Severity(dist="genpareto", par={"c": 1 / 1.2, "loc": 100, "scale": 100 / 1.2}),
         policystructure=model.PolicyStructure(layers=layer),
         aggr_loss_dist_method="fft",
         sev_discr_method="massdispersal",
@@ -50,7 +50,7 @@ def against_gemact() -> list[Row]:
     """Its grid is refined until it is within the accuracy that we promise."""
     if importlib.util.find_spec("gemact") is None:
         return []
-    cells = next(2**k for k in range(3, 16) if abs(gemact_premium(2**k) / EXACT - 1) < ACCURACY)
+    cells = next(2**k for k in range(5, 16) if abs(gemact_premium(2**k) / EXACT - 1) < ACCURACY)
     (ours_s, mine), (peer_s, theirs) = best_times(ours, partial(gemact_premium, cells))
     note = f"error: ours {abs(mine / EXACT - 1):.0e}, gemact's {abs(theirs / EXACT - 1):.0e}"
     return [row("one layer with annual terms", ours_s, f"gemact, {cells} cells", peer_s, 10, note)]
