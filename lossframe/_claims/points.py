@@ -139,7 +139,7 @@ def joined(*sets: Points) -> Points:
 
 def within(lower: Array, upper: Array, share: Array | float) -> Array:
     """The amount that lies a share of the way through a band: in logs, unless it starts at 0."""
-    start = np.where(lower > 0, lower, upper)
+    start = np.where(lower > 0, lower, 1.0)
     return np.where(lower > 0, start * (upper / start) ** share, upper * share)
 
 

@@ -86,7 +86,8 @@ class Sketches:
             return points if sum(p.size for p in pieces) == points.size else joined(*pieces)
 
         sets = {kind: source.of(kind) for kind in Kind if source.of(kind).size}
-        detail = dict.fromkeys((Kind.AT_LEAST, Kind.BETWEEN), of_tails)
+        tails = (kind for kind in (Kind.AT_LEAST, Kind.BETWEEN) if kind in sets)
+        detail = {kind: of_tails for kind in tails if sets[kind].size > 2 * _FINE_BINS}
         return source.with_sets({k: each(points, detail.get(k, 1.0)) for k, points in sets.items()})
 
 

@@ -41,7 +41,8 @@ def bin_edges(scene: Scene, log: bool) -> Array:
     if not log and scene.staircase.low < scene.staircase.x[0]:
         known, even = np.append(0.0, known[1:]), even - even[0]
     moved = np.unique(known[np.minimum(known.searchsorted(even * (1 - 1e-9)), known.size - 1)])
-    return moved if moved.size > 1 else known
+    every = known[: max(known.searchsorted(moved[-1]) + 1, 2)]
+    return every if every.size <= even.size or moved.size < 2 else moved
 
 
 def _even_edges(scene: Scene, log: bool) -> Array:

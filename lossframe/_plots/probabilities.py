@@ -49,7 +49,10 @@ def pp(ax: Axes, scene: Scene, detrended: bool = False) -> None:
     _band(ax, x, y - tilt * x, f"{100 * scene.confidence:g}% pointwise band")
     guide(ax, [0, 1], [0, 1 - tilt])
     reach = np.abs(y - x).max()
-    for name, look, values in scene.traces(lambda law: law.cdf(steps.x)):
+    # The foot of a step lies just under its amount, which matters where a model has an atom.
+    at = np.where(np.append(np.diff(steps.x) == 0, False), np.nextafter(steps.x, 0), steps.x)
+    at[-2:] = steps.x[-2:]
+    for name, look, values in scene.traces(lambda law: law.cdf(at)):
         curve(ax, values, 1 - steps.survival - tilt * values, look, name, linewidth=1.1)
         reach = np.abs(finite(1 - steps.survival - values)).max(initial=reach)
     bottom, top = (-1.1 * reach, 1.1 * reach) if detrended else (0, 1)

@@ -26,7 +26,8 @@ def over_cells(evidence: Evidence) -> dict[str, float]:
     inside = int(edges.searchsorted(claims.deductible, side="right"))
     if inside < edges.size:
         tails[:, inside + 1 :] = evidence.tails(np.ascontiguousarray(edges[inside:]))
-    if not claims.unplaced:  # otherwise the integrals stop where the claims do
+    # A table's last band may have no end. Otherwise the integrals stop where the claims do.
+    if claims.partitioned or not claims.unplaced:
         tails, seen = np.column_stack([tails, [1.0, 0.0, -np.inf]]), np.append(seen, 0.0)
     cdf, log_cdf, log_sf = tails
     gap = np.where(cdf < 0.5, 1 - seen - cdf, np.exp(log_sf) - seen)
