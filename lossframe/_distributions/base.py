@@ -22,6 +22,7 @@ from lossframe._typing import Array
 
 _LOG_HALF = np.array([math.log(0.5)])
 _KEPT_QUANTILES = 8
+_PLAIN = float, int
 _WORTH_A_TABLE = 200
 _TIGHT = 1e-3  # a squared coefficient of variation under which raw moments cancel too much
 
@@ -114,7 +115,7 @@ class Distribution(ABC):
 
     def layer(self, limit: ArrayLike, attachment: ArrayLike = 0.0) -> Any:
         """The expected loss, per claim, to the layer `limit` in excess of `attachment`."""
-        if isinstance(limit, float | int) and isinstance(attachment, float | int):
+        if isinstance(limit, _PLAIN) and isinstance(attachment, _PLAIN):
             return self._layer(limit, attachment)
         try:
             pairs = np.broadcast(*(np.asarray(v, dtype=float) for v in (limit, attachment)))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
 from collections.abc import Callable
 from typing import Any
 
@@ -40,16 +39,11 @@ class Curve(Distribution):
         return f"<survival curve from {self.x[0]:g}, with tail index {self._index:.3g}>"
 
     def ppf(self, q: ArrayLike) -> Any:
-        """Of one level without arrays, since an interval asks it of hundreds of curves."""
-        if type(q) is not float or not 0 < q < 1:
-            return super().ppf(q)
-        target = -math.log1p(-q)
-        i = int(self.hazard.searchsorted(target)) - 1
-        start, rise = self.x.item(i), target - self.hazard.item(i)
-        if i + 1 == self.x.size:
-            return start * math.exp(min(rise / self._index, 709.0))
-        share = rise / (self.hazard.item(i + 1) - self.hazard.item(i))
-        return start * (self.x.item(i + 1) / start) ** share
+        is_one = type(q) is float and 0 < q < 1
+        return self._pieces.quantile(q) if is_one else super().ppf(q)  # type: ignore[arg-type]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"x": self.x, "hazard": self.hazard, "_index": self._index}
 
     def above(self, deductible: float) -> Distribution:
         if not self.x[0] < deductible < math.inf:
@@ -78,8 +72,8 @@ class Curve(Distribution):
         return areas_between(self.x, self.hazard)
 
     @lazy
-    def _knots(self) -> list[float]:
-        return list(self.x.tolist())
+    def _pieces(self) -> core.Pieces:
+        return core.Pieces(self.x, self.hazard, self._areas, self._index)
 
     @lazy
     def _logx(self) -> Array:
@@ -124,26 +118,7 @@ class Curve(Distribution):
     def _layer(self, limit: float, attachment: float) -> float:
         if not (limit > 0 and 0 <= attachment < math.inf):
             return super()._layer(limit, attachment)
-        low, high = max(attachment, self.x.item(0)), attachment + limit
-        if high <= low:
-            return float(limit * self.sf(attachment))
-        i, j = bisect_right(self._knots, low) - 1, bisect_right(self._knots, high) - 1
-        if i == j:
-            return low - attachment + self._piece(i, low, high)
-        inside = self._piece(i, low, self.x.item(i + 1)) + self._piece(j, self.x.item(j), high)
-        return low - attachment + inside + float(self._areas[i + 1 : j].sum())
-
-    def _piece(self, i: int, low: float, high: float) -> float:
-        """The area between two amounts that both lie in the piece from one knot."""
-        start, hazard, slope = self.x.item(i), self.hazard.item(i), self._index
-        if i + 1 < self.x.size:
-            slope = (self.hazard.item(i + 1) - hazard) / math.log(self.x.item(i + 1) / start)
-        height = low * math.exp(-hazard - slope * math.log(low / start))
-        if high == math.inf:
-            return height / (slope - 1) if slope > 1 else math.inf
-        width = math.log(high / low)
-        growth = (1 - slope) * width
-        return height * width * (math.expm1(min(growth, 709.0)) / growth if growth else 1.0)
+        return self._pieces.layer(limit, attachment)
 
     def _log_area(self, order: float, low: float, high: float) -> float:
         start = max(low, float(self.x[0]))
@@ -204,7 +179,7 @@ def curves(x: Array, hazards: Array, indices: Array) -> list[Distribution]:
     """Many on the same knots, with their areas found at once."""
     found = [Curve(x, *row) for row in zip(hazards, indices.tolist(), strict=True)]
     for curve, areas in zip(found, areas_between(x, hazards), strict=True):
-        vars(curve).update(_areas=areas, _knots=found[0]._knots, _logx=found[0]._logx)
+        vars(curve).update(_areas=areas, _pieces=core.Pieces(x, curve.hazard, areas, curve._index))
     return list(found)
 
 

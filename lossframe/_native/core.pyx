@@ -22,6 +22,7 @@ from lossframe._errors import InputError, PluginError
 
 include "declarations.pxi"
 include "maths.pxi"
+include "curve.pxi"
 include "kernel.pxi"
 include "objectives.pxi"
 include "search.pxi"

@@ -52,9 +52,12 @@ class Figure(NamedTuple):
     def of(self, distribution: Distribution) -> float:
         if isinstance(distribution, Empirical):
             return float(self.measure.empirical(distribution, self.argument))
-        if distribution.tail_index <= self.measure.infinite_up_to(self.argument):
-            return math.inf
-        return float(self.measure.value(distribution, self.argument))
+        return self.of_each([distribution])[0]
+
+    def of_each(self, models: Iterable[Distribution]) -> list[float]:
+        argument, value = self.argument, self.measure.value
+        critical = self.measure.infinite_up_to(argument)
+        return [math.inf if d.tail_index <= critical else float(value(d, argument)) for d in models]
 
 
 def risk(distribution: Distribution, measure: str, argument: float) -> float:

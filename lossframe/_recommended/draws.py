@@ -18,7 +18,6 @@ from lossframe._recommended.ensemble import Ensemble
 from lossframe._typing import Array
 
 DRAWS = 480
-COUNT_DRAWS = 120  # whose figures cost far more than a curve's
 _NORMAL = NormalDist()
 
 

@@ -23,12 +23,6 @@ class Ensemble(NamedTuple):
     central: Distribution
     draws: Sequence[Distribution]
 
-    def mapped(self, change: Callable[[Distribution], Distribution]) -> Ensemble:
-        return Ensemble(change(self.central), [change(draw) for draw in self.draws])
-
-    def values(self, function: Callable[[Distribution], float]) -> Array:
-        return np.array([function(draw) for draw in self.draws], dtype=float)
-
     def figure(self, function: Callable[[Distribution], float], confidence: float) -> Ranged:
         check_confidence(confidence)
         if not callable(function):
@@ -42,7 +36,7 @@ class Ensemble(NamedTuple):
                 f"The function must give one number, not a {type(value).__name__}. "
                 "Ask for one figure at a time."
             )
-        return ranged(float(value), self.values(function), confidence)
+        return ranged(float(value), np.array(list(map(function, self.draws)), float), confidence)
 
 
 def ranged(value: float, drawn: Array, confidence: float) -> Ranged:

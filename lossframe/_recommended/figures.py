@@ -19,11 +19,13 @@ from lossframe._ranking.plan import Plan
 from lossframe._ranking.risk import Figure, relative_error, tabled
 from lossframe._recommended import words
 from lossframe._recommended.amounts import amounts_tail
-from lossframe._recommended.draws import COUNT_DRAWS, parameter_draws, shapes_of
-from lossframe._recommended.ensemble import Ensemble, ranged
+from lossframe._recommended.counts import count_ensemble
+from lossframe._recommended.draws import shapes_of
+from lossframe._recommended.ensemble import ranged
 from lossframe._recommended.tail import DEFAULT_PRIOR
 from lossframe._typing import Array
 
+_SLIGHT = 1e-3  # of the largest weight, under which a model is not worth evaluating
 _THIN = 1000  # claims, under which a segment borrows its tail
 _BETWEEN_SEGMENTS = 0.1  # the standard deviation of their shapes
 _DECISIVE = 0.2  # the change in a figure, in logs, when the prior moves by its standard deviation
@@ -61,17 +63,20 @@ def recommend(
     if observed.counts and plan.method is not None:
         return None
     models, tail = members(fits) or [Model(fits[0], 1.0)], None
-    average = averaged(models, fitted)
     if observed.counts:
-        draws = parameter_draws(models, lambda fit: plan.family(fit.family), COUNT_DRAWS)
-        ensemble = Ensemble(average, draws)
+        average = averaged(models, fitted)
+        ensemble = count_ensemble(average, models, lambda fit: plan.family(fit.family))
     else:
+        leading = [
+            model for model in models if model.weight > _SLIGHT * max(m.weight for m in models)
+        ]
+        average = averaged(leading, fitted)
         tail, ensemble = amounts_tail(observed, average, _prior(observed, plan, whole), plan)
     swayed: list[str] = []
 
     def cell(figure: Figure) -> FitFigure:
         try:
-            value, drawn = figure.of(ensemble.central), ensemble.values(figure.of)
+            value, drawn = figure.of(ensemble.central), np.array(figure.of_each(ensemble.draws))
         except Exception:  # a plugin's fault, which each fit reports
             return FitFigure(None, None, None, None, None)
         found = ranged(value, drawn, plan.confidence)

@@ -21,7 +21,8 @@ from lossframe._families.family import Family
 from lossframe._lazy import lazy
 from lossframe._ranking.averaging import averaged, members, with_mean
 from lossframe._ranking.order import Model
-from lossframe._recommended.draws import COUNT_DRAWS, central_curve, curve_ensemble, parameter_draws
+from lossframe._recommended.counts import count_ensemble
+from lossframe._recommended.draws import central_curve, curve_ensemble
 from lossframe._recommended.ensemble import Ensemble
 from lossframe._registry.expansion import one_family
 from lossframe._settings import METHOD, REFERENCES
@@ -136,9 +137,7 @@ class Models:
         """The recommended distribution, with its draws."""
         if tail := self.recommended.tail:
             return curve_ensemble(tail)
-        return Ensemble(
-            self._central, parameter_draws(self.members(AVERAGE), self.family, COUNT_DRAWS)
-        )
+        return count_ensemble(self._central, self.members(AVERAGE), self.family)
 
     @lazy
     def _central(self) -> Distribution:

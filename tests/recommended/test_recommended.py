@@ -219,3 +219,14 @@ def test_the_lean_leaves_the_far_tail_of_every_draw_alone():
     assert record(result)["tail"]["lean"] > 0.5
     slope = result.figure(lambda d: (d.logsf(1e6) - d.logsf(1e9)) / math.log(1e3))
     assert slope.low == pytest.approx(result.figure(lambda d: d.tail_index).low, rel=0.02)
+
+
+@pytest.mark.parametrize("family", ["negative_binomial", "discrete_lomax"])
+def test_tabulated_counts_agree_with_their_own_laws(family):
+    counts = np.floor(draw(1500, law=stats.lomax(1.8, scale=3)))
+    for one in lf.compare(counts, family, counts=True)._models.ensemble.draws[::17]:
+        for level in (0.2, 0.95, 0.9999):
+            assert one.ppf(level) == one._law.ppf(level)
+            assert lf.risk(one, "cte", level) == pytest.approx(
+                lf.risk(one._law, "cte", level), 1e-3
+            )
