@@ -34,7 +34,9 @@ def gemact_premium(cells: int) -> float:
     )
     found = model.LossModel(
         frequency=model.Frequency(dist="poisson", par={"mu": 0.5}),
-        severity=model.Severity(dist="genpareto", par={"c": 1 / 1.2, "loc": 100, "scale": 100 / 1.2}),
+        severity=model.Severity(
+            dist="genpareto", par={"c": 1 / 1.2, "loc": 100, "scale": 100 / 1.2}
+        ),
         policystructure=model.PolicyStructure(layers=layer),
         aggr_loss_dist_method="fft",
         sev_discr_method="massdispersal",
