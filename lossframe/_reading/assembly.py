@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -20,8 +21,10 @@ from lossframe._reading.trend import apply_trend
 from lossframe._typing import Mask
 
 
-def claims_of(tables: Sequence[Table], options: Options, is_open: Mask | None = None) -> Claims:
-    """From one table, or from sheets that are joined. `is_open` has a flag for each row."""
+def claims_of(
+    tables: Sequence[Table], options: Options, is_open: Mask | None = None, index: Any = None
+) -> Claims:
+    """From one table, or from sheets that are joined. The last two go with a frame's rows."""
     plan = plan_for(tables, options)
     scan = Scan(plan, thorough=False)
     is_skimmed = any(table.skimmed for table in tables)
@@ -75,6 +78,8 @@ def claims_of(tables: Sequence[Table], options: Options, is_open: Mask | None = 
     if claims._left_out and not rows.kept.all():
         others = np.flatnonzero(~rows.kept)
         claims._left_out = {k: v - np.searchsorted(others, v) for k, v in claims._left_out.items()}
+    if index is not None:
+        claims._index = index if rows.kept.all() else index[rows.kept]
     given = options.given()
     if options.trend is not None:
         given["trend_to"] = day = apply_trend(claims, options.trend, options.trend_to)

@@ -42,7 +42,7 @@ def read(
     weight: float | str | None = None,
     counts: bool = False,
     exposure: float | str | None = None,
-    by: str | Sequence[str] | None = None,
+    by: str | Sequence[str] | ArrayLike | None = None,
     date: str | None = None,
     date_format: str | None = None,
     trend: float | str | None = None,
@@ -55,9 +55,9 @@ def read(
     """Read claims from a path, "-" for standard input, an open file or a frame.
 
     A frame may be of pandas or polars, or an Arrow table. A file may be delimited text, a workbook,
-    an HTML table or Parquet, and may be gzipped. Titles, totals and
-    currency signs need no cleaning. Where two readings are possible, `InputError` names the
-    keyword that settles it. Rows that are not used are counted by reason in `dropped`.
+    an HTML table or Parquet, and may be gzipped. Titles, totals and currency signs need no
+    cleaning. Where two readings are possible, `InputError` names the keyword that settles it. Rows
+    that are not used are counted by reason in `dropped`.
 
     column, sheet: a name, in any case and spacing, or a number from 1. Sheets with one layout
         are joined by "all", or by their names with commas between.
@@ -70,24 +70,15 @@ def read(
     open: the claims that are at least their amount, as for `where`; of a frame, also by booleans.
     drop_above: leave out amounts over this, as the file shows them.
     counts: the column holds claim counts.
-    by: the column or columns that form segments; with `date`, "year" will do.
+    by: the column or columns that form segments; with `date`, "year" will do. Beside a frame, also
+        a Series of labels.
     date, date_format: the column of dates; "dmy", "mdy" or "ymd", or "1900" or "1904" for serials.
     trend, trend_to: a yearly rate, and the date that it brings amounts to (default: the latest).
     """
     given = {name: value for name, value in locals().items() if name != "source"}
-    is_flagged = np.ndim(open) == 1 and not any(isinstance(flag, str) for flag in open)  # type: ignore[arg-type, union-attr]
-    options = checked(given | {"open": None} if is_flagged else given)
     if _is_frame(source):
-        from lossframe._reading.frames import frame_of
-
-        if sheet is not None:
-            raise InputError("A DataFrame has no sheets. Leave out sheet=.")
-        check_aligned(source, open=open)
-        claims = claims_of([frame_of(source)], options, np.asarray(open) if is_flagged else None)
-        claims._index = index_of(source)
-        return claims
-    if is_flagged and np.size(open):  # type: ignore[arg-type]
-        raise InputError("For a file, --open takes COLUMN=VALUE. Booleans go with a frame.")
+        return _read_frame(source, given)
+    options = checked(given)
     file = Source(source)
     # Hashing frees the GIL, and takes a fifth as long as reading.
     with ThreadPoolExecutor(1) as pool, opened(file, options) as tables:
@@ -141,6 +132,24 @@ def _read_again(claims: Claims, by: Any, date: str | None) -> Claims:
     return again
 
 
+def _read_frame(source: Any, given: dict[str, Any]) -> Claims:
+    """Beside a frame, `open` and `by` may also give a value for each row."""
+    from lossframe._reading.frames import frame_of
+
+    if given["sheet"] is not None:
+        raise InputError("A DataFrame has no sheets. Leave out sheet=.")
+    flags, labels = given["open"], given["by"]
+    if np.ndim(flags) != 1 or any(isinstance(flag, str) for flag in flags) or not len(flags):
+        flags = None
+    else:
+        check_aligned(source, open=flags)
+        flags, given["open"] = np.asarray(flags), None
+    if has_labels := np.ndim(labels) == 1 and not isinstance(labels, list | tuple):
+        given["by"] = None
+    claims = claims_of([frame_of(source)], checked(given), flags, index_of(source))
+    return segmented(claims, labels) if has_labels else claims
+
+
 def _is_frame(source: Any) -> bool:
     """Told without importing any library of frames, which takes longer than reading most files."""
     signs = ("__arrow_c_stream__", "__arrow_c_array__", "collect_schema", "iloc")
@@ -166,9 +175,9 @@ def _in_order_of(claims: Claims, by: Any) -> Any:
     own, index = index_of(by), claims._index
     if own is None or index is None or own.equals(index):
         return by
-    if len(index) == (used := claims._used_rows()).size and own.equals(index[used]):
+    if own.equals(index[used := claims._used_rows()]):
         return by
-    if len(index) != used.size or not own.is_unique or not index[used].isin(own).all():
+    if not own.is_unique or not index[used].isin(own).all():
         raise InputError(
             "The labels of by= and the amounts have different indexes. Align them, or pass arrays."
         )

@@ -117,6 +117,12 @@ def test_labels_are_paired_by_index():
             segmented(claims, frame["Class"].reset_index(drop=True))
 
 
+def test_a_series_of_labels_beside_a_frame():
+    frame = pd.DataFrame({"Paid": [5, 6, 900, 7], "Kept": list("ynyy")}, index=[3, 9, 4, 1])
+    claims = lf.read(frame, where="Kept=y", by=pd.Series(list("abaa"), index=[1, 4, 9, 3]))
+    assert [part.amounts.tolist() for _, part in claims._segments()] == [[5, 7], [900]]
+
+
 def shifted(value):
     """As Dask delivers it: each array's data lies wherever it fell in the message."""
     buffers = []
