@@ -22,6 +22,7 @@ from lossframe._reading.labels import LabelColumn
 from lossframe._reading.opening import opened
 from lossframe._reading.options import checked
 from lossframe._reading.source import Source
+from lossframe._reading.yearly import yearly_tables
 
 if TYPE_CHECKING:
     from narwhals.typing import IntoFrame, IntoSeries
@@ -51,6 +52,9 @@ def read(
     rounded: float | str | None = None,
     open: Mapping[str, Any] | str | Sequence[str] | ArrayLike | None = None,
     ceiling: float | str | None = None,
+    years: str | tuple[int, int] | None = None,
+    volume: Any = None,
+    index: Any = None,
 ) -> Claims:
     """Read claims from a path, "-" for standard input, an open file or a frame.
 
@@ -74,17 +78,19 @@ def read(
         a Series of labels.
     date, date_format: the column of dates; "dmy", "mdy" or "ymd", or "1900" or "1904" for serials.
     trend, trend_to: a yearly rate, and the date that it brings amounts to (default: the latest).
+    years: the period of experience, as "2015-2024". Claims outside it are dropped.
+    volume, index: a file, frame or mapping of premium, or of an inflation index, by year.
     """
     given = {name: value for name, value in locals().items() if name != "source"}
     if _is_frame(source):
         return _read_frame(source, given)
-    options = checked(given)
+    options, yearly = checked(given), yearly_tables(volume, index, read)
     file = Source(source)
     # Hashing frees the GIL, and takes a fifth as long as reading.
     with ThreadPoolExecutor(1) as pool, opened(file, options) as tables:
         sha256 = pool.submit(file.sha256)
         try:
-            claims = claims_of(tables, options)
+            claims = claims_of(tables, options, yearly)
         except BaseException:
             file.abandon()
             raise
@@ -146,7 +152,8 @@ def _read_frame(source: Any, given: dict[str, Any]) -> Claims:
         flags, given["open"] = np.asarray(flags), None
     if has_labels := np.ndim(labels) == 1 and not isinstance(labels, list | tuple):
         given["by"] = None
-    claims = claims_of([frame_of(source)], checked(given), flags, index_of(source))
+    options, yearly = checked(given), yearly_tables(given["volume"], given["index"], read)
+    claims = claims_of([frame_of(source)], options, yearly, flags, index_of(source))
     return segmented(claims, labels) if has_labels else claims
 
 
