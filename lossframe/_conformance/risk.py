@@ -138,7 +138,8 @@ def infinite_tails(measure: RiskMeasure) -> None:
 
 def repeatability(measure: RiskMeasure) -> None:
     for figure in _figures(measure):
-        law, claims = _law(figure), _empirical(Claims(np.arange(1.0, 500.0)))
+        law = _law(figure)
+        claims = _empirical(Claims(even(law, 500)))
         before = claims.x.copy(), claims.survival.copy()
         for of in (law, claims):
             first = figure.of(of)

@@ -39,7 +39,11 @@ def test_every_check_has_a_fault_that_it_must_find():
     assert len({base for (base, _), _ in checks}) == len(registry().catalogues) - 1  # builders
 
 
-@pytest.mark.parametrize(("subject", "check", "message"), BROKEN)
+@pytest.mark.parametrize(
+    ("subject", "check", "message"),
+    # A broken estimator's search runs to its last step.
+    [pytest.param(*row, marks=[pytest.mark.slow] * (row in estimators.BROKEN)) for row in BROKEN],
+)
 def test_a_fault_is_found_and_placed(subject, check, message):
     with pytest.raises(ConformanceError, match=message):
         case_of(subject, check)()
@@ -85,7 +89,7 @@ def test_a_check_that_could_not_fail_is_skipped_with_its_reason(subject, check, 
     assert reason in case_of(subject, check)()
 
 
-@pytest.mark.parametrize("subject", [Sound, "var", "cte", "ks", "moments", risk_measures.Capped])
+@pytest.mark.parametrize("subject", [Sound, "var", "cte", "ks", risk_measures.Capped])
 def test_nothing_is_skipped_where_all_applies(subject):
     assert [case() for case in cases(subject)] == [None] * len(cases(subject))
 

@@ -41,6 +41,7 @@ assert abs(fit() - 3) < 1e-4
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", ["numpy", "lossframe_plugins.gamma", "outside", "hook"])
 def test_the_child_can_fit(install, place):
     site = install("outside", EXPONENTIAL + "    import __main__; __main__.stall('hook')")
