@@ -1,0 +1,6 @@
+"""Rating factors: a claim is exp(x·b) times a draw from a family, and a count has its exposure
+multiplied by the same.
+
+terms -> design -> portfolio (what the claims can fix) -> regression (slopes, climb) -> effects
+      -> laws (one risk, or the file's mix) -> assessment, checks, resampling -> prediction
+"""

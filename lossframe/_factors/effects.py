@@ -1,0 +1,126 @@
+"""The record of a fit with factors: its coefficients, their errors, and the file's mix of risks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec.structs import replace
+
+from lossframe._claims.claims import Claims
+from lossframe._claims.points import Points
+from lossframe._distributions.base import Distribution
+from lossframe._document.factors import Effects, Mix, Term
+from lossframe._document.fits import FAILED, FitRecord
+from lossframe._factors.design import levels_of
+from lossframe._factors.regression import Regression
+from lossframe._families.rated import powers
+from lossframe._fitting.intervals import failure, record_of
+from lossframe._native import core
+from lossframe._typing import Array, Mask
+
+_FEWEST_BINS, _MOST_BINS = 12, 100
+_BINS_PER_SD = 4  # of a risk's own log amounts
+_POWERS = 4
+_LEAST_WEIGHT = 1e-4
+_MOST_HIDDEN = 30.0  # in logs, of the claims that one row may stand for
+
+
+def rated_record(found: Regression) -> FitRecord:
+    fit = record_of(found.estimate, found.residuals)
+    try:
+        return fit if fit.status == FAILED else replace(fit, factors=_effects(found))
+    except Exception as error:
+        return failure(found.estimate, error)
+
+
+def slimmed(fit: FitRecord) -> FitRecord:
+    """The covariances of every family would be most of a saved result."""
+    if fit.factors is None or fit.rank == 1 or (fit.weight or 0) >= _LEAST_WEIGHT:
+        return fit
+    return replace(fit, factors=replace(fit.factors, cov=[]))
+
+
+def finite_coefficients(fit: FitRecord) -> Array:
+    """With 0 for those that run away."""
+    assert fit.factors is not None
+    return np.nan_to_num(fit.factors.coefficients, posinf=0.0, neginf=0.0)
+
+
+def free_columns(terms: Sequence[Term]) -> Mask:
+    return np.array([level.role == "free" for _, level in levels_of(terms)])
+
+
+def covariances(fit: FitRecord) -> tuple[Array, Array] | None:
+    """Of the free coefficients with the parameters, and with each other, where they were kept."""
+    if fit.factors is None or not (rows := fit.factors.cov):
+        return None
+    size, among = len(fit.params), np.zeros((len(rows), len(rows)))
+    among[np.tril_indices(len(rows))] = [cell for row in rows for cell in row[size:]]
+    return np.array([row[:size] for row in rows]), among + np.tril(among, -1).T
+
+
+def mix_of(base: Distribution, claims: Claims, logs: Array) -> tuple[Mix, Array]:
+    """Without its `moves`. Also gives the weight that each row has in it."""
+    weight = np.ones(len(claims)) if claims.weight is None else claims.weight
+    lowest, reaching = 0.0 if claims.deductible is None else float(claims.deductible.min()), 1.0
+    if claims.counts:
+        weight, spread = weight if claims.exposure is None else weight * claims.exposure, 1.0
+    else:
+        low, high = base.ppf([0.16, 0.84])
+        spread = math.log(high / low) / 2 if 0 < low < high < math.inf else 1.0
+        weight, reaching = _unhidden(base, claims, logs, weight, lowest)
+    bins = np.clip(_BINS_PER_SD * np.ptp(logs) / spread, _FEWEST_BINS, _MOST_BINS)
+    risks = Points(core.exp(logs), np.ascontiguousarray(weight), ascending=False)
+    if np.unique(logs[: 10 * _MOST_BINS]).size <= 2 * bins:
+        risks = risks.ordered()
+    if risks.size > 2 * bins:
+        risks = Points(*core.sketch(risks.x, risks.weight, risks.x.min(), risks.x.max(), int(bins)))
+    shares = risks.weights / risks.total
+    return Mix(np.log(risks.x).tolist(), shares.tolist(), lowest, reaching), weight
+
+
+def _unhidden(
+    base: Distribution, claims: Claims, logs: Array, weight: Array, lowest: float
+) -> tuple[Array, float]:
+    """Each row also stands for the claims above the `lowest` deductible that its own terms hid."""
+    floor = lowest if claims.deductible is None else claims.deductible
+    if claims.ceiling is None and np.all(floor == lowest):
+        return weight, 1.0
+    factor = core.exp(-logs)
+    seen = base.logsf(floor * factor)
+    hidden = base.logsf(lowest * factor) - seen
+    reaching = float(weight @ np.exp(np.fmin(hidden, _MOST_HIDDEN)) / weight.sum())
+    if claims.ceiling is not None:
+        hidden -= core.log1mexp(np.fmin(base.logsf(claims.ceiling * factor) - seen, 0.0))
+    return weight * np.exp(np.fmin(hidden, _MOST_HIDDEN)), reaching
+
+
+def _effects(found: Regression) -> Effects:
+    portfolio, size = found.portfolio, len(found.estimate.params)
+    free, logs = portfolio.free, portfolio.design.times(found.coefficients)
+    of_params, of_free = found.moves[:, :size], found.moves[:, size:]
+    mix, weight = mix_of(found.estimate.distribution, portfolio.claims, logs)
+    if found.estimate.peak is None:
+        of_params = np.zeros_like(of_params)
+    else:
+        # A figure of the mix feels the coefficients almost wholly through a few smooth changes in
+        # the relativities, so it needs as many moves whether they are five or five hundred.
+        basis = powers(logs, mix, min(_POWERS, len(mix.shares)))
+        weighted = basis * weight
+        sums = portfolio.design.sums(weighted)[:, free]
+        through = np.linalg.lstsq(weighted @ basis.T, sums, rcond=1e-10)[0]
+        moves = np.linalg.qr(np.hstack([of_params, of_free @ through.T]), mode="r")
+        mix = replace(mix, moves=moves.tolist())
+    cov = of_free.T @ np.hstack([of_params, of_free])
+    se: list[float | None] = [None] * free.size
+    for row, j in enumerate(np.flatnonzero(free).tolist()):
+        se[j] = None if j in found.loose else math.sqrt(cov[row, size + row])
+    sides = portfolio.sides
+    return Effects(
+        coefficients=np.where(sides, np.copysign(np.inf, sides), found.coefficients).tolist(),
+        se=se,
+        mix=mix,
+        cov=[row[: size + j + 1].tolist() for j, row in enumerate(cov)],
+    )

@@ -1,0 +1,214 @@
+"""Claims with their design matrix, and all that every family's fit to them shares."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from msgspec.structs import replace
+
+from lossframe._claims.bands import edges_of
+from lossframe._claims.claims import Claims
+from lossframe._claims.observed import Kind, amounts_by_kind, terms_by_kind
+from lossframe._claims.points import within
+from lossframe._document.factors import Role, Term
+from lossframe._document.record import tally
+from lossframe._errors import InputError
+from lossframe._factors import identification
+from lossframe._factors.design import Design, Rows, design_of, levels_of, spans_of
+from lossframe._factors.slopes import Piece, pieces_of
+from lossframe._factors.terms import terms_of
+from lossframe._lazy import lazy
+from lossframe._native import core
+from lossframe._typing import Array
+
+_START_STEPS = 25
+
+
+class Portfolio:
+    """`claims` and `design` leave out the levels that run away, which in the limit add nothing to
+    the likelihood. `whole` and `whole_design` have every row.
+
+    Coefficients are given for every column of the design, and are 0 where it is not `free`.
+    `rows` is the weight of each column, where the bases are to be those of other claims.
+    """
+
+    def __init__(
+        self, claims: Claims, terms: Sequence[Term], design: Design, rows: Array | None = None
+    ) -> None:
+        self.whole = self.claims = _bare(claims)
+        self.whole_design = self.design = design
+        weight = _weights(claims)
+        self.sides = identification.runaway_sides(claims, terms, design)
+        own = design.tallies(weight)
+        self.rows = np.where(self.sides, 0.0, own) if rows is None else rows
+        order, is_base = identification.preferred_order(terms, self.rows)
+        self.centre, self.scatter = identification.scatter_of(design, weight)
+        self.free = identification.independent(self.scatter, order)
+        self.k = int(self.free.sum())
+        if self.sides.any():
+            if not (kept := np.flatnonzero(~design.flags(self.sides != 0))).size:
+                raise InputError(
+                    "Every row is in a level whose relativity runs away, so there is nothing to "
+                    "fit. Group the levels of --factors."
+                )
+            self.claims, self.design = self.whole._subset(kept), design.subset(kept)
+            self.centre, self.scatter = identification.scatter_of(self.design, self.weight)
+            self.free = identification.independent(self.scatter, order)
+        totals = design.tallies(weight * claims.amounts) if claims.counts else own
+        self.terms = self._with_roles(terms, is_base, totals)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "pieces"}
+
+    @lazy
+    def weight(self) -> Array:
+        return _weights(self.claims)
+
+    @lazy
+    def pieces(self) -> list[Piece]:
+        return pieces_of(amounts_by_kind(self.claims) | terms_by_kind(self.claims), self.claims)
+
+    def jacobian(self, coefficients: Array) -> float:
+        """What the NLL of the claims has beyond that of their residuals."""
+        return float(self._exact_sums @ coefficients)
+
+    @lazy
+    def _exact_sums(self) -> Array:
+        return exact_sums(self.claims, self.design)
+
+    @lazy
+    def scale(self) -> Array:
+        """The size of each free column."""
+        return np.sqrt(self.scatter.diagonal()[self.free])
+
+    @lazy
+    def metric(self) -> Array:
+        """Among the free columns, each over its `scale`: the variance that they give a log."""
+        return self.scatter[np.ix_(self.free, self.free)] / np.outer(self.scale, self.scale)
+
+    @lazy
+    def start(self) -> Array:
+        """Least squares on log amounts, or Poisson regression on counts."""
+        if self.claims.counts:
+            return self._poisson_start()
+        lower, upper = edges_of(self.claims)
+        if lower is not upper:
+            lower = within(lower, np.where(upper < np.inf, upper, lower), 0.5)
+        logs = core.log(np.ascontiguousarray(lower))
+        logs -= self.weight @ logs / self.weight.sum()
+        return self._solved(self.scatter, self.design.sums(self.weight * logs))
+
+    def residuals(self, coefficients: Array) -> Claims:
+        """The claims as those of the base risk."""
+        return rescaled(self.claims, self.design.times(coefficients))
+
+    def like(self, claims: Claims, rows: Rows) -> Portfolio:
+        """Other claims on some of these rows, with the same levels and bases."""
+        return Portfolio(claims, self.terms, self.whole_design.subset(rows), self.rows)
+
+    def without(self, dropped: Sequence[Term]) -> Portfolio:
+        pairs = zip(self.terms, spans_of(self.terms), strict=True)
+        starts = np.zeros(self.design.size, dtype=np.uint16)
+        terms, kept, size = [], np.zeros(self.design.size, dtype=bool), 0
+        for term, span in pairs:
+            if term not in dropped:
+                starts[span], kept[span] = np.arange(size, size := size + len(term.levels)), True
+                terms.append(term)
+        design = self.whole_design
+        entries = kept[design.places[0]]
+        values = design.values[:, entries[entries.size - design.values.shape[1] :]]
+        smaller = Design(starts[design.places[:, entries]], values, size)
+        return Portfolio(self.whole, terms, smaller, self.rows[kept])
+
+    def warnings(self) -> list[str]:
+        advice = ". Merge such a level with another."
+        if not self.claims.counts:
+            advice += " Its claims are left out of the families' figures."
+        runaway = identification.runaway_words(self.terms, self.claims.counts)
+        aliased = identification.aliasing_words(self.terms, self.scatter, self.free)
+        return [*(words + advice for words in runaway), *aliased]
+
+    def _with_roles(self, terms: Sequence[Term], is_base: Any, totals: Array) -> list[Term]:
+        def role(j: int) -> Role:
+            if self.sides[j]:
+                return "rises" if self.sides[j] > 0 else "falls"
+            return "free" if self.free[j] else "base" if is_base[j] else "aliased"
+
+        levels = [
+            replace(level, role=role(j), claims=tally(round(totals[j], 6)))
+            for j, (_, level) in enumerate(levels_of(terms))
+        ]
+        spans = spans_of(terms)
+        return [replace(t, levels=levels[span]) for t, span in zip(terms, spans, strict=True)]
+
+    def _solved(self, scatter: Array, sums: Array) -> Array:
+        found, scale = np.zeros(self.design.size), self.scale
+        among = scatter[np.ix_(self.free, self.free)] / np.outer(scale, scale)
+        among += 1e-12 * np.diag(among.diagonal() + 1e-12)
+        found[self.free] = np.linalg.solve(among, sums[self.free] / scale) / scale
+        return found
+
+    def _poisson_start(self) -> Array:
+        """Newton's steps, with the constant always at its best. They are far cheaper than a
+        family's, and leave it only one or two of its own."""
+        design, counts = self.design, self.weight * self.claims.amounts
+        exposure = self.weight * (1.0 if self.claims.exposure is None else self.claims.exposure)
+        seen, total = design.sums(counts), float(counts.sum())
+        found, logs = np.zeros(design.size), np.zeros(counts.size)
+        for _ in range(_START_STEPS):
+            means = exposure * core.exp(logs - logs.max())
+            means *= total / means.sum()
+            due = design.sums(means)
+            step = self._solved(design.gram(means) - np.outer(due, due) / total, seen - due)
+            change = design.times(step)
+            share = min(1.0, 3 / max(float(np.ptp(change)), 1e-300))
+            found, logs = found + share * step, logs + share * change
+            if step @ (seen - due) < 1e-5:
+                break
+        return found
+
+
+def portfolio_of(claims: Claims, is_strict: bool = True) -> Portfolio:
+    """If strict, a factor that follows wholly from the others is an error."""
+    assert claims._factors is not None
+    terms = terms_of(claims._factors, _weights(claims))
+    found = Portfolio(claims, terms, design_of(terms, claims._factors.columns)[0])
+    if is_strict and (fault := identification.redundancy(found.terms, found.scatter, found.free)):
+        raise InputError(fault)
+    if claims.n <= found.k + 1:
+        raise InputError(
+            f"--factors makes {found.k:,} coefficients, which {claims.n:,.10g} "
+            f"{'rows' if claims.counts else 'claims'} cannot fix. Use fewer factors or levels."
+        )
+    return found
+
+
+def rescaled(claims: Claims, logs: Array) -> Claims:
+    """Amounts and their terms over each row's relativity; or counts, on that much more exposure."""
+    moved = copy.copy(claims)
+    if claims.counts:
+        moved.exposure = core.exp(logs) * (1.0 if claims.exposure is None else claims.exposure)
+    else:
+        moved._rescale(core.exp(-logs))
+    return moved
+
+
+def exact_sums(claims: Claims, design: Design) -> Array:
+    """The sum of the rows whose likelihood is a density."""
+    if claims.counts:
+        return np.zeros(design.size)
+    rows = amounts_by_kind(claims)[Kind.EXACT].chosen
+    return design.sums(_weights(claims) * (1.0 if rows is None else rows))
+
+
+def _weights(claims: Claims) -> Array:
+    return np.ones(len(claims)) if claims.weight is None else np.ascontiguousarray(claims.weight)
+
+
+def _bare(claims: Claims) -> Claims:
+    bare = copy.copy(claims)
+    bare._factors = bare._segmentation = None
+    return bare

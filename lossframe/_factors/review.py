@@ -1,0 +1,67 @@
+"""What a run says of its factors once the families are ranked."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from functools import partial
+
+from msgspec.structs import replace
+
+from lossframe._claims.claims import Claims
+from lossframe._claims.observed import observe
+from lossframe._distributions.base import Distribution
+from lossframe._document.factors import Rating
+from lossframe._document.fits import FitRecord
+from lossframe._factors.balance import balance_of
+from lossframe._factors.effects import finite_coefficients
+from lossframe._factors.inference import factor_test
+from lossframe._factors.portfolio import Portfolio
+from lossframe._factors.residuals import qq_points
+from lossframe._families.rated import Rated
+from lossframe._ranking.plan import Plan
+from lossframe._recommended.figures import Whole, recommend
+from lossframe._tasks.runner import Runner
+
+
+def plain_rating(portfolio: Portfolio) -> Rating:
+    return Rating(portfolio.terms, portfolio.centre.tolist())
+
+
+def reviewed(
+    claims: Claims,
+    portfolio: Portfolio,
+    fitted: list[FitRecord],
+    plan: Plan,
+    runner: Runner,
+    whole: Whole | None,
+) -> Rating:
+    rating = plain_rating(portfolio)
+    if not fitted:
+        return rating
+    assert claims._factors is not None
+    best, coefficients = fitted[0], finite_coefficients(fitted[0])
+    family = plan.family(best.family)
+    base, residuals = family.distribution(*best.params.values()), portfolio.residuals(coefficients)
+    test = partial(factor_test, family, portfolio, best, {})
+    balance, cap = balance_of(base, portfolio, claims._factors, coefficients)
+    rating = replace(
+        rating,
+        tests=runner.map("factors", test, portfolio.terms) if plan.method is None else [],
+        balance=balance,
+        cap=cap,
+        residuals=qq_points(base, residuals, plan.seed),
+    )
+    if claims.counts:
+        return rating
+    observed, typical = observe(residuals, ordered=True), float(portfolio.centre @ coefficients)
+
+    def reaching(fit: FitRecord) -> Distribution:
+        """Each family's law of the best one's residuals."""
+        shift = float(portfolio.centre @ finite_coefficients(fit)) - typical
+        law = Rated(plan.family(fit.family), [*fit.params.values()])(shift)
+        return law.above(observed.deductible)
+
+    own = dataclasses.replace(plan, threshold=plan.threshold and plan.threshold / math.exp(typical))
+    recommended = recommend(observed, fitted, reaching, own, None, whole)
+    return replace(rating, recommended=recommended, lowest=observed.deductible)
