@@ -38,6 +38,14 @@ class Section:
     def rows(self) -> slice:
         return slice(self.start, self.start + self.size)
 
+    def row(self, row: int) -> list[Cell]:
+        """All the cells of any row, at the cost of another walk."""
+        for block in self.part.table.blocks(self.part.layout, (), thorough=False):
+            if block.rows and row < block.filled.size:
+                return list(block.rows([row])[0])
+            row -= block.filled.size
+        return []
+
     def row_number(self, row: int) -> str:
         """The number that a spreadsheet would show beside the row."""
         return f"{self.part.layout.start + int(row) + 1}{self._of_sheet}"
@@ -99,8 +107,11 @@ class Scan:
                 raise InputError(f"The table has over the limit of {MOST_ROWS:,} rows.")
             if len(self.overlong) > 1000:
                 break  # these cannot all be footers, so the file will be refused
-        rows = [(s, b, int(r)) for s, b in last for r in np.flatnonzero(b.filled)[-TAIL_ROWS:]]
-        section.tail = {s + row: b.row(row) for s, b, row in rows[-TAIL_ROWS:] if b.row}
+        for start, block in reversed(last):
+            if block.rows and (wanted := TAIL_ROWS - len(section.tail)):
+                rows = np.flatnonzero(block.filled)[-wanted:].tolist()
+                found = zip(rows, block.rows(rows), strict=True)
+                section.tail = {start + row: list(cells) for row, cells in found} | section.tail
         return section
 
     def row_number(self, row: int) -> str:
