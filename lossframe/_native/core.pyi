@@ -1,6 +1,9 @@
 from collections.abc import Callable, Sequence
 from typing import Final, final
 
+import numpy as np
+from numpy.typing import NDArray
+
 from lossframe._typing import Array
 
 ABI: Final[int]
@@ -27,6 +30,14 @@ def sketch_bands(
 def coarsen(
     x: Array, weight: Array, most_share: float, most_width: float
 ) -> tuple[Array, Array]: ...
+
+# A design matrix X is `places` and `values`, which have a row for each claim: see design.pxi.
+def design_times(places: NDArray[np.uint16], values: Array, coefficients: Array) -> Array: ...
+def design_sums(places: NDArray[np.uint16], values: Array, columns: int, weights: Array) -> Array:
+    """`weights` @ X, where that has a row for each set of weights."""
+
+def design_gram(places: NDArray[np.uint16], values: Array, columns: int, weights: Array) -> Array:
+    """X'WX."""
 
 @final
 class Kernel:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace
@@ -13,6 +15,7 @@ from lossframe._document.record import known
 from lossframe._document.risk import NO_SPREAD, FitFigure, Interval, RiskTable
 from lossframe._errors import described
 from lossframe._families.family import Family
+from lossframe._families.measures import Criterion, Evidence
 from lossframe._fitting.estimate import Estimate, estimate
 from lossframe._fitting.experience import Experience
 from lossframe._fitting.intervals import failure, profile_interval, record_of, wald
@@ -42,23 +45,36 @@ def assess(
     if (fit := record_of(found, claims)).status == FAILED:
         return Assessment(fit)
     try:
-        return _measured(fit, found, claims, plan, empirical)
+        evidence, delta = found.evidence(claims), found.peak and Delta(found, claims, plan.z)
+        law = found.distribution
+        one = measured(fit, family, law, claims, lambda _: evidence, delta, plan, empirical)
+        fit = replace(
+            one.fit,
+            expected=_expected(claims, law) if law.counts else None,
+            profile=_profiles(found, plan) if plan.profile else None,
+        )
+        return dataclasses.replace(one, fit=fit)
     except Exception as error:
         return Assessment(failure(found, error))
 
 
-def _measured(
+def measured(
     fit: FitRecord,
-    found: Estimate,
+    family: Family,
+    law: Distribution,
     claims: Experience,
+    evidence_for: Callable[[Criterion], Evidence],
+    delta: Delta | None,
     plan: Plan,
     empirical: RiskTable[float | None] | None,
 ) -> Assessment:
-    evidence, fitted = found.evidence(claims), found.reaching(claims)
-    signature = found.distribution.above(claims.observed.deductible).ppf(_SIGNATURE_LEVELS).tolist()
+    """By every criterion and risk measure. `law` is ground-up, and without the atoms."""
+    fitted = claims.reaching(law)
+    signature = law.above(claims.observed.deductible).ppf(_SIGNATURE_LEVELS).tolist()
     criteria: dict[str, float | None] = dict.fromkeys(c.name for c in plan.criteria)
     bounds, remarks, faults = {}, [], []
     for criterion in plan.criteria:
+        evidence = evidence_for(criterion)
         try:
             criteria[criterion.name] = known(criterion.value(evidence))
             if criterion.is_test:
@@ -67,7 +83,6 @@ def _measured(
                 remarks.append(str(remark))
         except Exception as error:
             faults.append(f"The criterion {criterion.name} failed: {described(error)}")
-    delta = Delta(found, claims, plan.z) if found.peak else None
 
     def cell(figure: Figure) -> FitFigure:
         try:
@@ -86,9 +101,7 @@ def _measured(
         risk=tabled(plan.figures, cell),
         tail_index=fitted.tail_index,
         remarks=remarks,
-        wald=wald(found.family, fit, plan.z),
-        expected=_expected(claims, fitted) if fitted.counts else None,
-        profile=_profiles(found, plan) if plan.profile else None,
+        wald=wald(family, fit, plan.z),
     )
     return Assessment(fit, signature, bounds, faults)
 

@@ -70,6 +70,11 @@ class Plan:
         own = any(c.name == self.rank_by and c.gives_weights for c in self.criteria)
         return self.rank_by if own else WEIGHT_BY
 
+    @property
+    def wins_by(self) -> str:
+        """What decides which family wins a resample."""
+        return self.weight_by if self.rank_by == HOLDOUT_NLL else self.rank_by
+
     def family(self, name: str) -> Family:
         return self._by_name[name]
 

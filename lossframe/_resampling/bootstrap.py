@@ -22,7 +22,6 @@ from lossframe._ranking.plan import Plan
 from lossframe._ranking.risk import Figure, tabled
 from lossframe._resampling.drawing import Resampler, Simulator, generator
 from lossframe._resampling.holdout import Split, held_out_statistic
-from lossframe._settings import HOLDOUT_NLL
 from lossframe._tasks.runner import Runner, check_cancelled
 from lossframe._typing import Array
 
@@ -38,6 +37,7 @@ class Resampled(NamedTuple):
     score: float
     params: Sequence[float]
     figures: list[float]
+    coefficients: Sequence[float] = ()
 
 
 class Replicate(NamedTuple):
@@ -57,10 +57,6 @@ class Replicator:
     sides: Sequence[Simulator] = field(default=())
     atoms: Atoms | None = None
 
-    @property
-    def wins_by(self) -> str:
-        return self.plan.weight_by if self.plan.rank_by == HOLDOUT_NLL else self.plan.rank_by
-
     def __call__(self, number: int) -> list[Replicate]:
         rng = generator(self.plan.seed, _STREAM, number)
         drawn = self.resampler.draw(rng)
@@ -68,9 +64,9 @@ class Replicator:
         chances = [simulator.chances(rng) for simulator in (self.simulator, *self.sides)]
         return [
             Replicate(
-                _unless_failed(self._resampled, model, resample),
-                _unless_failed(self._simulated, model, chances[0]),
-                _unless_failed(self._held_out, model, chances[1:]) if self.sides else None,
+                unless_failed(self._resampled, model, resample),
+                unless_failed(self._simulated, model, chances[0]),
+                unless_failed(self._held_out, model, chances[1:]) if self.sides else None,
             )
             for model in self.models
         ]
@@ -79,9 +75,9 @@ class Replicator:
         if (found := refit(claims)).status == FAILED:
             return None
         evidence = found.evidence(claims)
-        score = self.plan.criterion(self.wins_by).value(evidence)
+        score = self.plan.criterion(self.plan.wins_by).value(evidence)
         fitted = found.reaching(claims)
-        figures = [_or_nan(figure.of, fitted) for figure in self.plan.figures]
+        figures = [or_nan(figure.of, fitted) for figure in self.plan.figures]
         score = math.inf if score is None else score
         return Resampled(found.status == BOUNDARY, score, found.params, figures)
 
@@ -90,7 +86,7 @@ class Replicator:
         if (found := refit(claims)).status == FAILED:
             return None
         evidence = found.evidence(claims)
-        return [_or_nan(c.value, evidence) for c in self.plan.criteria if c.is_test]
+        return [or_nan(c.value, evidence) for c in self.plan.criteria if c.is_test]
 
     def _held_out(self, refit: Refitter, chances: Sequence[Array]) -> float | None:
         sides = zip(self.sides, chances, strict=True)
@@ -122,8 +118,14 @@ def bootstrap(
     )
     batch = max(_FITS_PER_TASK // max(len(fitted), 1), 1)
     by_number = runner.map("bootstrap", replicator, range(plan.bootstrap), batch)
+    return summarised(by_number, fitted, plan)
+
+
+def summarised(
+    by_number: list[list[Replicate]], fitted: list[FitRecord], plan: Plan
+) -> tuple[Bootstrap, list[FitRecord]]:
     by_fit = zip(fitted, zip(*by_number, strict=True), _wins(by_number, fitted), strict=True)
-    return Bootstrap(plan.bootstrap, replicator.wins_by), [_revised(*one, plan) for one in by_fit]
+    return Bootstrap(plan.bootstrap, plan.wins_by), [_revised(*one, plan) for one in by_fit]
 
 
 def _wins(by_number: list[list[Replicate]], fitted: list[FitRecord]) -> list[float]:
@@ -146,12 +148,12 @@ def _revised(fit: FitRecord, replicates: Sequence[Replicate], wins: float, plan:
 
     def cell(figure: Figure) -> FitFigure:
         old, place = figure.cell(fit.risk), plan.figures.index(figure)
-        new = _spread([r.figures[place] for r in resampled], plan)
+        new = spread_of([r.figures[place] for r in resampled], plan)
         delta = Spread(old.se, old.low, old.high)
         return FitFigure(old.value, new.se, new.low, new.high, old.arp, delta)
 
     params = {
-        name: _spread([r.params[j] for r in resampled], plan)
+        name: spread_of([r.params[j] for r in resampled], plan)
         for j, name in enumerate(fit.params)
         if name not in fit.fixed
     }
@@ -184,7 +186,7 @@ def _revised(fit: FitRecord, replicates: Sequence[Replicate], wins: float, plan:
     )
 
 
-def _spread(figures: list[float], plan: Plan) -> Spread:
+def spread_of(figures: list[float], plan: Plan) -> Spread:
     values = np.sort([value for value in figures if not math.isnan(value)])
     if values.size < plan.fewest_replicates:
         return NO_SPREAD
@@ -202,7 +204,7 @@ def _pvalue(observed: float | None, simulated: list[float], plan: Plan) -> float
     return (1 + sum(value >= observed * (1 - 1e-9) for value in usable)) / (1 + len(usable))
 
 
-def _unless_failed(work: Callable[..., T | None], *arguments: Any) -> T | None:
+def unless_failed(work: Callable[..., T | None], *arguments: Any) -> T | None:
     check_cancelled()
     try:
         return work(*arguments)
@@ -211,7 +213,7 @@ def _unless_failed(work: Callable[..., T | None], *arguments: Any) -> T | None:
         return None
 
 
-def _or_nan(measure: Callable[[Any], float | None], subject: Any) -> float:
+def or_nan(measure: Callable[[Any], float | None], subject: Any) -> float:
     """A plugin's fault was reported with the fit itself, and spoils only its own figure here."""
     try:
         value = measure(subject)

@@ -30,6 +30,15 @@ def generator(seed: int, *stream: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=stream))
 
 
+def resampled_weights(claims: Claims, rng: np.random.Generator) -> Array:
+    """The weight of each row, in as many claims drawn with replacement."""
+    if claims.weight is None:
+        times = np.bincount(rng.integers(len(claims), size=len(claims)), minlength=len(claims))
+        return times.astype(float)
+    size = max(round(n := claims.n), 1)
+    return rng.multinomial(size, claims.weight / claims.weight.sum()) * (n / size)
+
+
 class Resampler:
     """Draws claims with replacement. A resample is the same points with other weights."""
 
@@ -40,13 +49,7 @@ class Resampler:
         return Resampler, (self._claims, self._observed)
 
     def draw(self, rng: np.random.Generator) -> Observed:
-        claims, whole = self._claims, self._observed
-        if claims.weight is None:
-            times = np.bincount(rng.integers(len(claims), size=len(claims)), minlength=len(claims))
-            weight = times.astype(float)
-        else:
-            size = max(round(whole.n), 1)
-            weight = rng.multinomial(size, claims.weight / claims.weight.sum()) * (whole.n / size)
+        weight, whole = resampled_weights(self._claims, rng), self._observed
         sets = {}
         for kind, places in self._places.items():
             points = whole.of(kind)
@@ -98,6 +101,8 @@ class Simulator:
             whole = np.diff(np.round(np.cumsum(claims.weight)), prepend=0.0).astype(np.intp)
             rows = np.repeat(np.arange(len(claims)), whole)
         self.size = len(claims) if isinstance(rows, slice) else rows.size
+        self.rows = rows
+        """The row of the file that each simulated claim stands for."""
         self._counts = claims.counts
         self._deductible, self._limit, self._ceiling, self._exposure = (
             None if values is None else _collapsed(values[rows])
@@ -121,10 +126,13 @@ class Simulator:
         return -rng.standard_exponential(self.size)
 
     def draw(self, distribution: Distribution, chances: Array) -> Observed:
+        return observe(self.claims(distribution, chances), ordered=True)
+
+    def claims(self, distribution: Distribution, chances: Array) -> Claims:
         if self._counts:
             x = distribution._draws_at(chances, self._exposure)  # type: ignore[attr-defined]
             x = np.minimum(x, _LARGEST)
-            return observe(Claims(x, counts=True, exposure=self._exposure), ordered=True)
+            return Claims(x, counts=True, exposure=self._exposure)
         chances, of_censoring = chances[: self.size], chances[self.size :]
         floor, reach = np.array(_SMALLEST), 0.0
         if self._deductible is not None:
@@ -136,8 +144,8 @@ class Simulator:
             chances = np.log1p(np.expm1(chances) * kept)
         x = np.clip(distribution._draws(chances + reach), floor, top)
         if self._recorder is not None:
-            return observe(self._recorder(x, of_censoring), ordered=True)
-        return observe(Claims(x, deductible=self._deductible, limit=self._limit), ordered=True)
+            return self._recorder(x, of_censoring)
+        return Claims(x, deductible=self._deductible, limit=self._limit)
 
 
 def _collapsed(values: Array) -> Array:

@@ -63,7 +63,7 @@ def holdout_record(split: Split, held: Experience, plan: Plan) -> Holdout:
         held_out=split.held.n,
         since=str(dates.min()) if plan.holdout_latest and dates is not None else None,
         test=test.name if test else None,
-        quantiles=_by_level(map(held.empirical.sample_quantile, LEVELS)),
+        quantiles=by_level(map(held.empirical.sample_quantile, LEVELS)),
     )
 
 
@@ -75,13 +75,13 @@ def judge_held_out(kept: Experience, held: Experience, plan: Plan, family: Famil
         nll = float(Likelihood(family.kernel, held.sketches.full)([found.params])[0])
         statistic = known(held_out_statistic(found, held, plan))
         seen = between(found.distribution, held.observed.deductible, held.observed.ceiling)
-        quantiles = _by_level(seen.ppf(LEVELS))
+        quantiles = by_level(seen.ppf(LEVELS))
     except Exception as error:
         return HeldOutFit(found.status, described(error), None, None, None, {})
     return HeldOutFit(found.status, found.note, nll, statistic, None, quantiles)
 
 
-def _by_level(quantiles: Iterable[float]) -> dict[str, float | None]:
+def by_level(quantiles: Iterable[float]) -> dict[str, float | None]:
     return {number_text(p): known(q) for p, q in zip(LEVELS, quantiles, strict=True)}
 
 
