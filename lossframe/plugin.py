@@ -4,6 +4,7 @@ from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical
 from lossframe._errors import InputError, Unsuitable
 from lossframe._families.builder import Builder
+from lossframe._families.closed_form import ClosedForm, Means
 from lossframe._families.estimator import Estimator, Problem
 from lossframe._families.family import Family
 from lossframe._families.measures import Criterion, Evidence, RiskMeasure
@@ -17,6 +18,7 @@ from lossframe._registry.loading import register
 
 __all__ = [
     "Builder",
+    "ClosedForm",
     "Criterion",
     "Distribution",
     "Empirical",
@@ -25,6 +27,7 @@ __all__ = [
     "Family",
     "InputError",
     "Kernel",
+    "Means",
     "Parameter",
     "Problem",
     "Register",

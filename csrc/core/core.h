@@ -89,12 +89,20 @@ extern const lf_definition lf_pinned_quantile;
 void lf_prepare_quadrature(void);
 double lf_log_integral(const lf_kernel *kernel, const double *params, int what, double order,
                        double log_from, double log_to, double log_anchor);
+/* The log of the area under the survival function, from an amount on */
+double lf_log_excess(const lf_kernel *kernel, const double *params, double log_from, int by_density);
+
+/* sketch.c: the mean of x, 1 / x, log x or (log x - centre)^2 */
+enum { LF_AMOUNT, LF_INVERSE, LF_LOG, LF_LOG_SQUARE };
+double lf_mean(const double *x, ptrdiff_t n, int of, double centre);
 
 /* sketch.c: each writes its points in order, and returns how many. A sketch has at most
  * 2 * max(bins, LF_MOST_OCTAVES) + 2 of them, and a coarser one no more than it was given. */
 #define LF_MOST_OCTAVES 2048
 ptrdiff_t lf_sketch(const double *x, const double *weight, ptrdiff_t n, double least, double most,
                     ptrdiff_t bins, double *out_x, double *out_weight);
+ptrdiff_t lf_sketch_sorted(const double *x, const double *weight, ptrdiff_t n, ptrdiff_t bins,
+                           double *out_x, double *out_weight);
 ptrdiff_t lf_coarsen(const double *x, const double *weight, ptrdiff_t n, double most_share,
                      double most_width, double *out_x, double *out_weight);
 /* Writes at most n bands, in no order. */

@@ -117,3 +117,15 @@ double lf_log_integral(const lf_kernel *kernel, const double *params, int what, 
         panels[count++] = measure(&f, cut, old.to);
     }
 }
+
+/* Where tails are costly, this is the mean above the amount less the part under it. That needs a
+ * density with one mode, in which nothing can hide, and a tail wide enough not to cancel. */
+double lf_log_excess(const lf_kernel *kernel, const double *params, double log_from, int by_density)
+{
+    if (by_density) {
+        double under, above = lf_log_integral(kernel, params, LF_LOGPDF, 2, log_from, INFINITY, log_from);
+        log_values(&(integrand){kernel, params, LF_LOGSF, 1}, &log_from, &under, 1);
+        if (under - above < -1e-2) return above + log(-expm1(under - above));
+    }
+    return lf_log_integral(kernel, params, LF_LOGSF, 1, log_from, INFINITY, log_from);
+}

@@ -37,8 +37,8 @@ static int gauss_points(const moments *m, double low, double high, double *v, do
 
 /* Bins are cut by the leading bits of the amounts. They are then equal in log x to within a
  * factor of two, and the pass needs no logarithm. Returns -1 if memory runs out. */
-ptrdiff_t lf_sketch(const double *x, const double *weight, ptrdiff_t n, double least, double most,
-                    ptrdiff_t bins, double *out_x, double *out_weight)
+LF_INLINE ptrdiff_t sketch(const double *x, const double *weight, ptrdiff_t n, double least, double most,
+                           int ascending, ptrdiff_t bins, double *out_x, double *out_weight)
 {
     uint64_t low = to_bits(least), high = to_bits(most);
     int shift = 0;
@@ -51,10 +51,17 @@ ptrdiff_t lf_sketch(const double *x, const double *weight, ptrdiff_t n, double l
     for (ptrdiff_t i = 0; i < n; i++) {
         uint64_t bits = to_bits(x[i]);
         double w = weight ? weight[i] : 1;
-        if (bits - low - 1 < high - low - 1 && low != high)
+        if (!(bits - low - 1 < high - low - 1 && low != high)) {
+            *(bits <= low ? &least_weight : &most_weight) += w;
+        } else if (ascending) { /* a whole bin at once, whose sums then stay in registers */
+            uint64_t end = (bits | mask) < high ? (bits | mask) + 1 : high;
+            moments m = {{0}};
+            for (uint64_t next; (next = to_bits(x[i])) < end; i++)
+                accumulate(&m, (double)(int64_t)(next & mask) * unit, weight ? weight[i] : 1);
+            table[(bits >> shift) - first] = m, i--;
+        } else {
             accumulate(table + ((bits >> shift) - first), (double)(int64_t)(bits & mask) * unit, w);
-        else if (bits <= low) least_weight += w;
-        else most_weight += w;
+        }
     }
     out_x[0] = least, out_weight[0] = least_weight;
     for (ptrdiff_t bin = 0; bin < used; bin++) {
@@ -67,6 +74,19 @@ ptrdiff_t lf_sketch(const double *x, const double *weight, ptrdiff_t n, double l
     if (most_weight > 0) out_x[count] = most, out_weight[count++] = most_weight;
     free(table);
     return count;
+}
+
+ptrdiff_t lf_sketch(const double *x, const double *weight, ptrdiff_t n, double least, double most,
+                    ptrdiff_t bins, double *out_x, double *out_weight)
+{
+    return sketch(x, weight, n, least, most, 0, bins, out_x, out_weight);
+}
+
+ptrdiff_t lf_sketch_sorted(const double *x, const double *weight, ptrdiff_t n, ptrdiff_t bins,
+                           double *out_x, double *out_weight)
+{
+    if (!weight) return sketch(x, NULL, n, x[0], x[n - 1], 1, bins, out_x, out_weight);
+    return sketch(x, weight, n, x[0], x[n - 1], 1, bins, out_x, out_weight);
 }
 
 /* A rougher sketch of ascending points, for the first search from many starts. A bin closes at
@@ -93,6 +113,19 @@ ptrdiff_t lf_coarsen(const double *x, const double *weight, ptrdiff_t n, double 
         for (; made--; count++) out_x[count] = x[start] * exp(width * out_x[count]);
     }
     return count;
+}
+
+double lf_mean(const double *x, ptrdiff_t n, int of, double centre)
+{
+    double total = 0, v[LF_BLOCK];
+    for (ptrdiff_t start = 0; start < n; start += LF_BLOCK) {
+        ptrdiff_t count = lf_least(LF_BLOCK, n - start);
+        if (of == LF_INVERSE) for (ptrdiff_t i = 0; i < count; i++) v[i] = 1 / x[start + i];
+        if (of >= LF_LOG) lf_maths.log(x + start, v, count);
+        if (of == LF_LOG_SQUARE) for (ptrdiff_t i = 0; i < count; i++) v[i] -= centre;
+        total += lf_private_maths.dot(of == LF_AMOUNT ? x + start : v, of == LF_LOG_SQUARE ? v : NULL, count);
+    }
+    return total / (double)n;
 }
 
 /* Cuts a range of positive numbers into cells by their leading bits. */

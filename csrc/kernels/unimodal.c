@@ -88,27 +88,55 @@ typedef struct {
  * which suits the gamma law's long, plain left tail. The other laws have no knee. */
 typedef struct { double from, step, knee; int nodes; } lattice;
 
-static void add_node(const model *m, int what, int slopes, double v, double knee, double log_most_d, group *g)
+static mixing node_at(const model *m, const lattice *grid, int node, double *s)
 {
-    double spacing = exp(knee - v), s = v - spacing;
-    double term[LF_BLOCK], ratio[LF_BLOCK], d_mode[LF_BLOCK], d_spread[LF_BLOCK];
-    double log_b = s + m->log_ratio, b = exp(log_b);
-    mixing weight = mixing_at(m, s);
-    weight.value += log1p(spacing);
-    if (what == LF_LOGPDF) {
-        double log_mode = log(m->mode), wd = exp(s + log_most_d);
-        double peak = b > 1 ? m->math->gamma_peak(b) : log_b + b * (log_b - 1) - m->math->log_gamma(1 + b);
-        double lean = !slopes ? 0 : b > 1 ? b * m->math->gamma_peak_slope(b) - 1 : b * (log_b - m->math->digamma(1 + b));
-        EACH(i, g) {
-            term[i] = weight.value + peak - log_mode - wd * g->pull[i];
-            d_mode[i] = b * (g->logx[i] - log_mode) + lean, d_spread[i] = wd * g->pull[i] - lean - 1;
-        }
-    } else {
-        double shift = s - log(m->spread);
-        EACH(i, g) ratio[i] = g->logx[i] + shift, d_mode[i] = d_spread[i] = 0;
-        m->math->gamma_tail(1 + b, ratio, what == LF_LOGSF, term, slopes ? d_spread : NULL, d_mode, g->n);
-        EACH(i, g) term[i] += weight.value, d_mode[i] *= b, d_spread[i] = -d_spread[i] - d_mode[i];
+    double v = grid->from + node * grid->step, spacing = m->law == GAMMA ? exp(grid->knee - v) : 0;
+    mixing weight = mixing_at(m, *s = v - spacing);
+    if (spacing > 0) weight.value += log1p(spacing);
+    return weight;
+}
+
+/* A node's term is its own height less w D, so the largest is cheap to find first. */
+static void add_densities(const model *m, int slopes, const lattice *grid, int first, double log_most_d, group *g)
+{
+    double height[GROUP_NODES], wd[GROUP_NODES], b[GROUP_NODES], lean[GROUP_NODES], d_tail[GROUP_NODES];
+    double term[LF_BLOCK], log_mode = log(m->mode);
+    int count = grid->nodes - first < GROUP_NODES ? grid->nodes - first : GROUP_NODES;
+    for (int k = 0; k < count; k++) {
+        double s;
+        mixing weight = node_at(m, grid, first + k, &s);
+        double log_b = s + m->log_ratio, a = b[k] = exp(log_b);
+        double peak = a > 1 ? m->math->gamma_peak(a) : log_b + a * (log_b - 1) - m->math->log_gamma(1 + a);
+        lean[k] = !slopes ? 0 : a > 1 ? a * m->math->gamma_peak_slope(a) - 1 : a * (log_b - m->math->digamma(1 + a));
+        height[k] = weight.value + peak - log_mode, wd[k] = exp(s + log_most_d), d_tail[k] = weight.d_tail;
     }
+    EACH(i, g) term[i] = g->largest[i];
+    for (int k = 0; k < count; k++) EACH(i, g) {
+        double own = height[k] - wd[k] * g->pull[i];
+        g->largest[i] = own > g->largest[i] ? own : g->largest[i];
+    }
+    for (int j = 0; first && j < 4; j++) EACH(i, g) g->sums[j][i] *= exp(term[i] - g->largest[i]);
+    for (int k = 0; k < count; k++) {
+        EACH(i, g) term[i] = height[k] - wd[k] * g->pull[i] - g->largest[i];
+        m->math->exp(term, term, g->n);
+        if (!slopes) EACH(i, g) g->sums[0][i] += term[i];
+        else EACH(i, g) {
+            g->sums[0][i] += term[i];
+            g->sums[1][i] += term[i] * (b[k] * (g->logx[i] - log_mode) + lean[k]);
+            g->sums[2][i] += term[i] * (wd[k] * g->pull[i] - (lean[k] + 1));
+            g->sums[3][i] += term[i] * d_tail[k];
+        }
+    }
+}
+
+static void add_tail(const model *m, int what, int slopes, const lattice *grid, int node, group *g)
+{
+    double term[LF_BLOCK], ratio[LF_BLOCK], d_mode[LF_BLOCK], d_spread[LF_BLOCK], s;
+    mixing weight = node_at(m, grid, node, &s);
+    double b = exp(s + m->log_ratio), shift = s - log(m->spread);
+    EACH(i, g) ratio[i] = g->logx[i] + shift, d_mode[i] = d_spread[i] = 0;
+    m->math->gamma_tail(1 + b, ratio, what == LF_LOGSF, term, slopes ? d_spread : NULL, d_mode, g->n);
+    EACH(i, g) term[i] += weight.value, d_mode[i] *= b, d_spread[i] = -d_spread[i] - d_mode[i];
     EACH(i, g) ratio[i] = -fabs(term[i] - g->largest[i]);
     m->math->exp(ratio, ratio, g->n);
     EACH(i, g) {
@@ -133,8 +161,10 @@ static void integrate(const model *m, const lf_request *r, const double *log_d, 
         g.index[g.n++] = i;
     }
     m->math->exp(g.pull, g.pull, g.n);
-    for (int node = 0; node < grid->nodes; node++)
-        add_node(m, r->what, r->gradient != NULL, grid->from + node * grid->step, grid->knee, most, &g);
+    if (r->what == LF_LOGPDF)
+        for (int node = 0; node < grid->nodes; node += GROUP_NODES) add_densities(m, r->gradient != NULL, grid, node, most, &g);
+    else
+        for (int node = 0; node < grid->nodes; node++) add_tail(m, r->what, r->gradient != NULL, grid, node, &g);
     EACH(k, &g) {
         ptrdiff_t i = g.index[k];
         r->value[i] = g.largest[k] + log(grid->step * g.sums[0][k]);

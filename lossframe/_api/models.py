@@ -17,6 +17,7 @@ from lossframe._distributions.kde import KernelDensity
 from lossframe._errors import InputError
 from lossframe._families.estimator import Estimator
 from lossframe._families.family import Family
+from lossframe._fitting.closed import closed_record
 from lossframe._fitting.estimate import estimate
 from lossframe._fitting.experience import as_claims, check_enough, without_atoms
 from lossframe._fitting.intervals import record_of
@@ -41,8 +42,10 @@ def fit(
     A family that cannot be fitted gives a `Fit` whose status is `failed`, not an error.
     """
     chosen, how = one_family(family), method_of(method)
-    pinned = chosen._checked(fixed or {})
+    pinned = chosen._checked(fixed) if fixed else {}
     claims = as_claims(claims, chosen.counts)
+    if not (pinned or how) and atoms is None and (record := closed_record(chosen, claims)):
+        return Fit(record, claims.n, chosen, claims)
     claims, seen = without_atoms(claims, atoms_of(claims, asked_atoms(atoms)))
     free = sum(not p.held and p.name not in pinned for p in chosen.parameters)
     check_enough(claims, seen.observed, max(free - len(chosen._constraints) + 1, 2))

@@ -171,6 +171,16 @@ class Distribution(ABC):
         return {}
 
     @lazy
+    def _known_excesses(self) -> dict[float, float]:
+        """The expected loss above some attachments, found ahead by `anticipate`."""
+        return {}
+
+    @property
+    def _as_kernel(self) -> tuple[Distribution, float] | None:
+        """A compiled family's law with no end, and the deductible over which this is that law."""
+        return None
+
+    @lazy
     def _compiled(self) -> tuple[Kernel, Sequence[float]]:
         """A kernel and its parameters, through which the core inverts and integrates."""
         return Kernel(lambda what, _, x, logx, *rest: self._log(what, x, logx), 1), (0.0,)
@@ -268,6 +278,8 @@ class Distribution(ABC):
             )
         if limit == 0 or attachment == math.inf:
             return 0.0
+        if limit == math.inf and attachment in self._known_excesses:
+            return self._known_excesses[attachment]
         if limit == math.inf and (attachment == 0 or self.tail_index <= 1):
             return self.mean()
         return exp_or_inf(self._log_area(1.0, attachment, attachment + limit))

@@ -33,6 +33,11 @@ class Conditional(Distribution):
     def support(self) -> tuple[float, float]:
         return self._deductible, self._whole.support()[1]
 
+    @property
+    def _as_kernel(self) -> tuple[Distribution, float] | None:
+        found = self._whole._as_kernel
+        return found and (found[0], self._deductible)
+
     def __repr__(self) -> str:
         return f"{repr(self._whole)[:-1]}, above {self._deductible:g}>"
 

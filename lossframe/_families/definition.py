@@ -21,6 +21,9 @@ class Definition:
     """Whether it describes claim counts; then define `logpmf`, and `logsf` as log P(X > x)."""
     takes_exposure = False
     """For counts: whether its compiled kernel multiplies the mean by each row's exposure."""
+    costly_tails = False
+    """Whether a tail costs many densities, and the density has one mode. A CTE then comes from
+    the density."""
 
     def logpdf(self, x: Array, *params: Any, **_: Any) -> Array:
         if self.counts:

@@ -8,6 +8,7 @@ from typing import Any
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError, suggestion
+from lossframe._families.closed_form import ClosedForm, Means
 from lossframe._families.definition import Definition
 from lossframe._families.numpy_kernel import NumpyKernel
 from lossframe._families.parameter import PINNED, Parameter
@@ -56,6 +57,10 @@ class Family(Definition):
     def starts(self, sample: Sample) -> Iterable[Sequence[float]]:
         """Parameters to search from. Raise `Unsuitable` if the family cannot apply."""
         return automatic_starts(self, sample)
+
+    def closed_form(self, means: Means) -> ClosedForm | None:
+        """For complete claims: the parameters, the NLL and the covariance, with no search."""
+        return None
 
     def corners(self, sample: Sample) -> Iterable[Sequence[float]]:
         """Points near limits that no start would lead to, such as a sharp edge at the smallest

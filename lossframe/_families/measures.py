@@ -57,6 +57,7 @@ class Criterion:
     """Whether model weights proportional to exp(-value / 2) make sense."""
     is_test = False
     """Whether it measures misfit, so that a bootstrap gives it a p-value."""
+    _in_core = ""  # the distance that it is, of those that the core finds for simulated claims
 
     def value(self, evidence: Evidence) -> float | None:
         """None where it is undefined."""

@@ -59,6 +59,16 @@ class Parametric(Distribution):
     def _log(self, what: int, x: Array, logx: Array | None = None) -> Array:
         return core.evaluate(*self._compiled, what, x, logx=logx)
 
+    @property
+    def _as_kernel(self) -> tuple[Distribution, float] | None:
+        is_plain = not self.counts and self._family._is_compiled and self._support[1] == math.inf
+        return (self, 0.0) if is_plain else None
+
+    def _log_area(self, order: float, low: float, high: float) -> float:
+        if order == 1 and low > 0 and high == math.inf == self._support[1]:
+            return core.log_excess(*self._compiled, math.log(low), self._family.costly_tails)
+        return super()._log_area(order, low, high)
+
     def _moment(self, order: float) -> float:
         try:
             closed = self._family.moment(order, *self._values)

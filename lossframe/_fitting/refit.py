@@ -33,29 +33,31 @@ class Refitter:
         method: Method | None = None,
     ) -> None:
         self._method = method
-        self._family, self._status, self._k, self._params = family, status, k, params
+        self.family, self._status, self.k, self.params = family, status, k, params
         self.distribution = family.distribution(*params)
-        # Built families have rival optima, and a searched threshold needs its own starts.
         held = sum(parameter.held for parameter in family.parameters)
-        self._is_simple = status == OK and not family.parts and k == len(params) - held
+        self.is_continuous = k == len(params) - held - len(family._constraints)
+        """Whether the optimiser moves all that is estimated, as it does not a threshold."""
+        self.is_simple = status == OK and not family.parts and self.is_continuous
+        """Built families have rival optima."""
 
     def __reduce__(self) -> Any:
-        return Refitter, (self._family, self._status, self._k, self._params, self._method)
+        return Refitter, (self.family, self._status, self.k, self.params, self._method)
 
     def __call__(self, claims: Experience) -> Estimate:
         if self._method is not None:
-            return estimate(self._family, claims, method=self._method)
-        return (self._is_simple and self._nearby(claims)) or estimate(self._family, claims)
+            return estimate(self.family, claims, method=self._method)
+        return (self.is_simple and self._nearby(claims)) or estimate(self.family, claims)
 
     @lazy
     def _search(self) -> Search:
-        return self._family._search([self._params])
+        return self.family._search([self.params])
 
     def _nearby(self, claims: Experience) -> Estimate | None:
         """None unless the search ends at once in a firm maximum."""
-        sample, sketches, kernel = claims.sample, claims.sketches, self._family.kernel
+        sample, sketches, kernel = claims.sample, claims.sketches, self.family.kernel
         [found] = [sketched] = self._search.minimise(
-            Likelihood(kernel, sketches.fine), [self._params], THOROUGH.tolerance, _STEPS
+            Likelihood(kernel, sketches.fine), [self.params], THOROUGH.tolerance, _STEPS
         )
         if not sketched.converged or any(sketched.bounds_reached):
             return None
@@ -65,6 +67,6 @@ class Refitter:
             )
         curvatures, params = sketched.eigen()[0], found.params
         is_firm = min(curvatures, default=0.0) > least_firm_curvature(curvatures, sample.n)
-        if not (is_firm and agrees(found, sketched)) or self._family.objection(sample, *params):
+        if not (is_firm and agrees(found, sketched)) or self.family.objection(sample, *params):
             return None
-        return Estimate(self._family, OK, "", self._k, found.value, params)
+        return Estimate(self.family, OK, "", self.k, found.value, params)

@@ -35,6 +35,7 @@ _ROUGH = Effort(1e-4, 100)  # enough to tell optima apart
 _ALONG_RIDGE = Effort(1e-8, 100)  # a long ridge is cheapest to follow on the coarse sketch
 _LANDING = Effort(1e-9, 20)  # from the end of that ridge, where the fine sketch is costly
 _TRIAL = Effort(1e-4, 4)  # in which a rival must show that it can win
+_LOOK = Effort(1e-4, 0)  # only brings a start within its bounds and constraints
 _LEG, _MEETINGS, _MET = Effort(1e-4, 9), 2, 0.1  # when, and how near, two starts go on as one
 _MOST_EXACT_STEPS = 60  # each reads every claim
 # A step of a built family with a part in Python makes hundreds of calls, and its gradient, from
@@ -47,6 +48,8 @@ _NO_BETTER = 1e-6
 _SAFETY = 3  # times the known error of a sketch, by which an optimum could still gain
 # The most by which the coarse sketch has misjudged an optimum, and a corner: fixed and per claim
 _COARSE_ERROR, _CORNER_ERROR = (2.0, 1e-3), (3.0, 1e-2)
+# What another sample could add to an optimum, beside the best: fixed, and per root of the claims
+_BY_CHANCE = 10.0, 0.5
 _NO_START = "it gives some of these claims no probability, from every start that was tried"
 
 
@@ -69,17 +72,18 @@ class FamilySearch:
         if not self.starts:
             raise Unsuitable(_NO_START)
         corners = family.corners(sample) if starts is None else ()
-        self._corners = with_values(family, corners, self.fixed)
+        self.corners = with_values(family, corners, self.fixed)
         # A family in Python gets ordered claims too, so that it can be interpolated.
         is_cut = family.discontinuous or not family._is_compiled
         self.claims = claims.cut_at(*self._thresholds()) if is_cut else claims
         self.sketches = self.claims.sketches
-        self.optimiser = family._search(self.starts + self._corners, self.fixed)
+        self.optimiser = family._search(self.starts + self.corners, self.fixed)
         self._is_slow = bool(family.parts) and not family._is_compiled
         self.effort = _SLOW if self._is_slow else THOROUGH
         self.terms = self.sketches.fine
         """The least detailed points that agree with the claims at the optimum."""
         self._objections: list[str] = []
+        self._no_spike: Optimum | None = None
 
     def likelihood(self, terms: Terms | None = None) -> Likelihood:
         return Likelihood(self.family.kernel, terms or self.terms)
@@ -112,6 +116,31 @@ class FamilySearch:
             raise Unsuitable(self._objections[0] if self._objections else _NO_START)
         return best
 
+    def rival_starts(self, fitted: Sequence[float]) -> list[Sequence[float]]:
+        """For samples like these claims, a start for each optimum that could win in one of them.
+
+        There are none if a corner could, since a corner follows the extremes of its own sample.
+        """
+        terms = self.sketches.coarse
+        bar = self.likelihood(terms)([fitted])[0] + _BY_CHANCE[0]
+        bar += _BY_CHANCE[1] * math.sqrt(self.claims.observed.n)
+        if self.corners:
+            nearest = self.likelihood(terms)(self.corners).min()
+            if nearest < bar + self._allowing(_CORNER_ERROR):
+                return []
+        begun = sorted(self.minimise(terms, self.starts, _LOOK), key=lambda o: o.value)
+        if self.family.parts:  # a threshold has slight optima that come and go with the sample
+            looked = self.minimise(terms, begun, _HEAT)
+            close = [start for start, end in zip(begun, looked, strict=True) if end.value < bar]
+        else:
+            close = []
+        found: dict[float, Sequence[float]] = {}
+        for start, end in zip(begun, self.minimise(terms, begun, _ROUGH), strict=True):
+            is_new = all(abs(end.value - value) > _SAME_OPTIMUM for value in found)
+            if math.isfinite(end.value) and (not found or (end.value < bar and is_new)):
+                found[end.value] = start.params
+        return list(dict.fromkeys(map(tuple, [*found.values(), *(o.params for o in close)])))
+
     def _rough_optima(self) -> list[Optimum]:
         """The different optima of the coarse sketch, best first."""
         terms = self.sketches.coarse
@@ -123,10 +152,10 @@ class FamilySearch:
             for _ in range(_MEETINGS):
                 starts = _different(self.minimise(terms, starts, _LEG), _MET)
         optima = self.minimise(terms, starts, effort)
-        if self._corners:
+        if self.corners:
             bar = min((o.value for o in optima), default=math.inf) + self._allowing(_CORNER_ERROR)
-            nlls = self.likelihood(terms)(self._corners).tolist()
-            if rivals := [c for c, nll in zip(self._corners, nlls, strict=True) if nll < bar]:
+            nlls = self.likelihood(terms)(self.corners).tolist()
+            if rivals := [c for c, nll in zip(self.corners, nlls, strict=True) if nll < bar]:
                 optima += self.minimise(terms, rivals, effort)
         return _different(optima, _SAME_OPTIMUM)
 
@@ -148,7 +177,8 @@ class FamilySearch:
             sketched = rough if rough.gain < _ROUGH.tolerance else None
         sketched = sketched or self.minimise(self.sketches.fine, [rough], self.effort)[0]
         is_fit = math.isfinite(sketched.value) and not self._refuses(self._spike(sketched))
-        return sketched if is_fit else None
+        self._no_spike = sketched if is_fit else None
+        return self._no_spike
 
     def on_claims(self, sketched: Optimum) -> tuple[Optimum, Terms]:
         """Carries an optimum of the sketch over to the claims themselves."""
@@ -166,7 +196,8 @@ class FamilySearch:
         return sketched, terms
 
     def objection(self, optimum: Optimum, terms: Terms) -> str | None:
-        found = self._spike(optimum, exactly=terms is not self.sketches.fine)
+        is_new = optimum is not self._no_spike or terms is not self.sketches.fine
+        found = self._spike(optimum, exactly=terms is not self.sketches.fine) if is_new else None
         return found or self.family.objection(self.claims.sample, *optimum.params)
 
     def _refuses(self, objection: str | None) -> bool:

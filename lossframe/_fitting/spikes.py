@@ -49,6 +49,6 @@ def _peak(distribution: Distribution, x: Array) -> tuple[float, float]:
 
 def _is_pointed(distribution: Distribution, amount: float, distance: float) -> bool:
     """Whether the density falls away on both sides, as near a point where it is infinite."""
-    x = amount * core.exp(distance * np.array([-1.0, 0.0, 1.0]))
-    below, here, above = distribution.logpdf(x)
+    x = np.array([amount * math.exp(-distance), amount, amount * math.exp(distance)])
+    below, here, above = distribution._log(core.LOGPDF, x).tolist()
     return bool(here - max(below, above) > _POINTED)

@@ -180,3 +180,52 @@ class Search:
         most_steps: int,
     ) -> Optimum:
         """The optimum from `position` with one axis held there: a point of its profile."""
+
+AMOUNT: int
+INVERSE: int
+LOG: int
+LOG_SQUARE: int
+
+def mean(x: Array, of: int, centre: float = 0) -> float:
+    """Of x, 1 / x, log x or (log x - centre)²."""
+
+def log_excess(kernel: Kernel, params: Sequence[float], log_from: float, by_density: bool) -> float:
+    """The log of the area under the survival function, from an amount on."""
+
+def upper_tails(
+    kernel: Kernel,
+    rows: Sequence[Sequence[float]],
+    has_mean: Sequence[bool],
+    deductible: float,
+    levels: Sequence[float],
+    by_density: bool,
+) -> Array:
+    """For each row of parameters: the quantiles of a claim over the deductible, and the expected
+    loss above each, which is NaN without a mean."""
+
+@final
+class WarmStart:
+    def __init__(
+        self,
+        kernel: Kernel,
+        search: Search,
+        starts: Sequence[Sequence[float]],
+        is_alone: bool,
+        log_quantiles: Array | None = None,
+        first: float = 0,
+        step: float = 1,
+    ) -> None: ...
+
+def replicate(
+    models: list[WarmStart],
+    x: Array | None,
+    n: int,
+    deductible: float,
+    key: int,
+    first: int,
+    count: int,
+) -> list[Array]:
+    """Each model's refits to resamples of ascending x or, with no x, to its own samples."""
+
+def drawn_weights(n: int, key: int, number: int) -> Array: ...
+def drawn_hazards(n: int, key: int, number: int) -> Array: ...

@@ -30,6 +30,8 @@ cdef extern from "search.h" nogil:
     void lf_quantile_near(const lf_kernel *, const double *, const double *, const double *,
                           double *, ptrdiff_t)
     double lf_log_integral(const lf_kernel *, const double *, int, double, double, double, double)
+    double lf_log_excess(const lf_kernel *, const double *, double, int)
+    double lf_mean(const double *, ptrdiff_t, int, double)
     ptrdiff_t lf_sketch(const double *, const double *, ptrdiff_t, double, double, ptrdiff_t,
                         double *, double *)
     ptrdiff_t lf_coarsen(const double *, const double *, ptrdiff_t, double, double, double *,

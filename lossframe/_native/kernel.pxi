@@ -64,7 +64,7 @@ cdef class Kernel:
     cdef double c_options[LF_MAX_PARAMS]
     cdef object definition, function
     cdef tuple parts
-    cdef double pace[3]  # seconds a point, in the last call of each kind
+    cdef double pace[4]  # seconds a point, in the last call of each kind
 
     def __cinit__(self, definition, int n_params, *, parts=(), options=()):
         self.definition, self.parts = definition, tuple(parts)
@@ -115,7 +115,7 @@ cdef int unpack(int n_params, params, double *out) except -1:
 # Handing the GIL to another thread and getting it back takes longer than most small calls. Kernels
 # differ a thousandfold in cost, so each releases it only when its last pace says that will pay.
 cdef enum:
-    EVALUATING, INVERTING, INTEGRATING
+    EVALUATING, INVERTING, INTEGRATING, PRICING
 
 cdef double WORTH_A_HANDOVER = 60e-6  # seconds
 

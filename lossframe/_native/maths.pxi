@@ -120,3 +120,17 @@ def sketch_bands(lower, upper, weight, Py_ssize_t bins, Py_ssize_t widths):
     if count < 0:
         raise MemoryError
     return out[0, :count].copy(), out[1, :count].copy(), out[2, :count].copy()
+
+
+AMOUNT, INVERSE, LOG, LOG_SQUARE = range(4)
+
+
+def mean(x, int of, double centre=0):
+    cdef Py_ssize_t n = len(x)
+    cdef double *amounts = numbers(x, n)
+    cdef double found
+    if n < WORTH_RELEASING:
+        return lf_mean(amounts, n, of, centre)
+    with nogil:
+        found = lf_mean(amounts, n, of, centre)
+    return found

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace
@@ -20,7 +21,7 @@ from lossframe._fitting.estimate import Estimate, estimate
 from lossframe._fitting.experience import Experience
 from lossframe._fitting.intervals import failure, profile_interval, record_of, wald
 from lossframe._ranking.plan import Plan
-from lossframe._ranking.risk import Delta, Figure, relative_error, tabled
+from lossframe._ranking.risk import Delta, Figure, anticipate, relative_error, tabled
 
 # A fit's quantiles at these levels tell whether two families gave one distribution.
 _SIGNATURE_LEVELS = (0.01, 0.5, 0.99, 0.9999)
@@ -83,6 +84,9 @@ def measured(
                 remarks.append(str(remark))
         except Exception as error:
             faults.append(f"The criterion {criterion.name} failed: {described(error)}")
+
+    with suppress(Exception):  # a fault is met again, and reported, by the figure that it spoils
+        anticipate(plan.figures, [fitted, *(delta.laws if delta else ())])
 
     def cell(figure: Figure) -> FitFigure:
         try:

@@ -12,6 +12,8 @@ from lossframe._document.record import known
 from lossframe._document.risk import NO_SPREAD, Asked, RiskTable, Spread
 from lossframe._errors import InputError
 from lossframe._families.measures import RiskMeasure
+from lossframe._families.parametric import Parametric
+from lossframe._native import core
 from lossframe._fitting.estimate import Estimate
 from lossframe._fitting.experience import Experience
 from lossframe._registry.loading import registry
@@ -20,6 +22,7 @@ from lossframe._typing import Array
 
 T = TypeVar("T")
 
+_MOST_LEVELS = 64
 _JUMP = 1e-2
 _RIDGE_STEP = 1e-5
 _DRIFT = 0.05  # the change in a figure, over one step along a ridge, that leaves it no interval
@@ -58,6 +61,32 @@ class Figure(NamedTuple):
         argument, value = self.argument, self.measure.value
         critical = self.measure.infinite_up_to(argument)
         return [math.inf if d.tail_index <= critical else float(value(d, argument)) for d in models]
+
+
+def anticipate(figures: Sequence[Figure], laws: Sequence[Distribution]) -> None:
+    """Finds, in one call of the core, the quantiles and the excesses over them that measures at
+    these levels will ask of laws of one family. Any other law finds its own when it is asked."""
+    at_levels = [figure for figure in figures if figure.measure.takes_level]
+    levels = list({figure.argument for figure in at_levels})[:_MOST_LEVELS]
+    plain = [(law, *found) for law in laws if (found := law._as_kernel)]
+    if not (levels and plain):
+        return
+    _, first, deductible = plain[0]
+    assert isinstance(first, Parametric)
+    plain = [one for one in plain if one[2] == deductible]
+    in_tail = any(figure.measure.infinite_up_to(figure.argument) == 1 for figure in at_levels)
+    rows = [whole._compiled[1] for _, whole, _ in plain]
+    has_mean = [in_tail and whole.tail_index > 1 for _, whole, _ in plain]
+    family = first._family
+    found_all = core.upper_tails(
+        family.kernel, rows, has_mean, deductible, levels, family.costly_tails
+    )
+    for (law, _, _), (quantiles, excesses) in zip(plain, found_all.tolist(), strict=True):
+        if min(quantiles) > law.support()[0]:
+            law._known_quantiles.update(zip(levels, quantiles, strict=True))
+            for x, excess in zip(quantiles, excesses, strict=True):
+                if not math.isnan(excess):
+                    law._known_excesses[x] = excess
 
 
 def risk(distribution: Distribution, measure: str, argument: float) -> float:
@@ -130,6 +159,11 @@ class Delta:
         self._along_ridges = [moved(-_RIDGE_STEP * ridge) for ridge in peak.ridges]
         self._usable = peak.settled
         self._counts = fitted.counts
+
+    @property
+    def laws(self) -> list[Distribution]:
+        """Those that an interval takes a figure of."""
+        return [*self._moved, *self._along_ridges] if self._usable else []
 
     def interval(self, figure: Figure, value: float) -> Spread:
         if not self._usable or not 0 < value < math.inf or self._drifts(figure, value):

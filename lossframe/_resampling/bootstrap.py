@@ -20,80 +20,15 @@ from lossframe._fitting.experience import Experience
 from lossframe._fitting.refit import Refitter
 from lossframe._ranking.plan import Plan
 from lossframe._ranking.risk import Figure, tabled
+from lossframe._resampling.complete import Batches, is_complete
+from lossframe._resampling.replicates import Replicate, Replicator
 from lossframe._resampling.drawing import Resampler, Simulator, generator
 from lossframe._resampling.holdout import Split, held_out_statistic
 from lossframe._tasks.runner import Runner, check_cancelled
 from lossframe._typing import Array
 
-T = TypeVar("T")
-
-_STREAM = 1
 _FITS_PER_TASK = 32
 _TIE = 1e-3  # a lead in a criterion that rounding could give
-
-
-class Resampled(NamedTuple):
-    at_boundary: bool
-    score: float
-    params: Sequence[float]
-    figures: list[float]
-    coefficients: Sequence[float] = ()
-
-
-class Replicate(NamedTuple):
-    """One model's figures in one replicate. Each is None where its refit failed."""
-
-    resampled: Resampled | None
-    simulated: list[float] | None  # test statistics
-    held_out: float | None
-
-
-@dataclass
-class Replicator:
-    plan: Plan
-    models: Sequence[Refitter]
-    resampler: Resampler
-    simulator: Simulator
-    sides: Sequence[Simulator] = field(default=())
-    atoms: Atoms | None = None
-
-    def __call__(self, number: int) -> list[Replicate]:
-        rng = generator(self.plan.seed, _STREAM, number)
-        drawn = self.resampler.draw(rng)
-        resample = Experience(drawn, atoms=self.atoms and self.atoms.resampled(rng))
-        chances = [simulator.chances(rng) for simulator in (self.simulator, *self.sides)]
-        return [
-            Replicate(
-                unless_failed(self._resampled, model, resample),
-                unless_failed(self._simulated, model, chances[0]),
-                unless_failed(self._held_out, model, chances[1:]) if self.sides else None,
-            )
-            for model in self.models
-        ]
-
-    def _resampled(self, refit: Refitter, claims: Experience) -> Resampled | None:
-        if (found := refit(claims)).status == FAILED:
-            return None
-        evidence = found.evidence(claims)
-        score = self.plan.criterion(self.plan.wins_by).value(evidence)
-        fitted = found.reaching(claims)
-        figures = [or_nan(figure.of, fitted) for figure in self.plan.figures]
-        score = math.inf if score is None else score
-        return Resampled(found.status == BOUNDARY, score, found.params, figures)
-
-    def _simulated(self, refit: Refitter, chances: Array) -> list[float] | None:
-        claims = Experience(self.simulator.draw(refit.distribution, chances))
-        if (found := refit(claims)).status == FAILED:
-            return None
-        evidence = found.evidence(claims)
-        return [or_nan(c.value, evidence) for c in self.plan.criteria if c.is_test]
-
-    def _held_out(self, refit: Refitter, chances: Sequence[Array]) -> float | None:
-        sides = zip(self.sides, chances, strict=True)
-        kept, held = (Experience(side.draw(refit.distribution, own)) for side, own in sides)
-        if (found := refit(kept)).status == FAILED:
-            return None
-        return held_out_statistic(found, held, self.plan)
 
 
 def bootstrap(
@@ -116,8 +51,13 @@ def bootstrap(
         [Simulator(side) for side in split or ()],
         experience.atoms,
     )
-    batch = max(_FITS_PER_TASK // max(len(fitted), 1), 1)
-    by_number = runner.map("bootstrap", replicator, range(plan.bootstrap), batch)
+    numbers = range(plan.bootstrap)
+    if is_complete(claims, experience, plan):
+        batches = Batches.of(replicator, experience, runner)
+        by_number = runner.map_batches("bootstrap", batches, numbers, batches.size)
+    else:
+        batch = max(_FITS_PER_TASK // max(len(fitted), 1), 1)
+        by_number = runner.map("bootstrap", replicator, numbers, batch)
     return summarised(by_number, fitted, plan)
 
 
@@ -202,21 +142,3 @@ def _pvalue(observed: float | None, simulated: list[float], plan: Plan) -> float
     if observed is None or len(usable) < plan.fewest_replicates:
         return None
     return (1 + sum(value >= observed * (1 - 1e-9) for value in usable)) / (1 + len(usable))
-
-
-def unless_failed(work: Callable[..., T | None], *arguments: Any) -> T | None:
-    check_cancelled()
-    try:
-        return work(*arguments)
-    except Exception:
-        check_cancelled()
-        return None
-
-
-def or_nan(measure: Callable[[Any], float | None], subject: Any) -> float:
-    """A plugin's fault was reported with the fit itself, and spoils only its own figure here."""
-    try:
-        value = measure(subject)
-    except Exception:
-        return math.nan
-    return math.nan if value is None else value

@@ -11,6 +11,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeVar
@@ -65,6 +66,12 @@ class Runner:
         self, stage: str, work: Callable[[T], R], items: Sequence[T], batch: int = 1
     ) -> list[R]:
         """`work` on each item. A task is `batch` items, or more on an executor."""
+        return self.map_batches(stage, partial(_each, work), items, batch)
+
+    def map_batches(
+        self, stage: str, work: Callable[[Sequence[T]], list[R]], items: Sequence[T], batch: int
+    ) -> list[R]:
+        """The same, where `work` takes all the items of a task at once."""
         if self.executor is not None:
             batch = max(batch, len(items) // _TASKS_PER_STAGE)
         batches = [items[start : start + batch] for start in range(0, len(items), batch)]
@@ -122,15 +129,20 @@ class Runner:
             self.progress(stage, done, total)
 
 
-def _run(work: Callable[[Any], R], items: Sequence[Any], events: Sequence[Event]) -> list[R]:
+def _each(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    results = []
+    for item in items:
+        check_cancelled()
+        results.append(work(item))
+    return results
+
+
+def _run(work: Callable[[Any], list[R]], items: Sequence[Any], events: Sequence[Event]) -> list[R]:
     outer = getattr(_thread, "events", ())
     _thread.events = (*outer, *events)
     try:
-        results = []
-        for item in items:
-            check_cancelled()
-            results.append(work(item))
-        return results
+        check_cancelled()
+        return work(items)
     finally:
         _thread.events = outer
 

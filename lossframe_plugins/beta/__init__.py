@@ -34,6 +34,7 @@ class BetaMember(Family):
     ) -> None:
         self.name, self.aliases, self.nests = name, aliases, nests or {}
         self.limits = {**(limits or {}), "scale-": "a Pareto tail"}
+        self.costly_tails = bool(shapes[0] and shapes[2])
         free = sorted(set(shapes) - {""})
         self._places = [free.index(shape) if shape else -1 for shape in shapes]
         self.parameters = [*map(Parameter, free), Parameter("scale", "scale")]

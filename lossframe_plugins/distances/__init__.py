@@ -61,7 +61,7 @@ class Distance(Criterion):
     is_test = True
 
     def __init__(self, name: str, *aliases: str) -> None:
-        self.name, self.aliases = name, aliases
+        self.name, self.aliases, self._in_core = name, aliases, name
 
     def value(self, evidence: Evidence) -> float | None:
         return evidence.shared(_distances).get(self.name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from lossframe.plugin import Family, Kernel, Parameter, Register, Sample, hookimpl
+from lossframe.plugin import ClosedForm, Means, Family, Kernel, Parameter, Register, Sample, hookimpl
 from lossframe_plugins.gamma._kernels import GAMMA_FAMILY
 
 
@@ -29,6 +29,28 @@ def log_gamma_ratio(shape: float, by: float) -> float:
         return math.lgamma(end) - math.lgamma(shape)
     stirling = (1 / end - 1 / shape) / 12 - (end**-3 - shape**-3) / 360
     return (shape - 0.5) * math.log1p(by / shape) + by * (math.log(end) - 1) + stirling
+
+
+def _digamma_gap(shape: float) -> tuple[float, float]:
+    """log(shape) − ψ(shape), and minus its derivative, by recurrence and Stirling's series."""
+    a, gap, fall = shape, 0.0, 0.0
+    while a < 12:
+        gap, fall, a = gap + 1 / a, fall + 1 / (a * a), a + 1
+    w = 1 / (a * a)
+    gap += 0.5 / a + w * (1 / 12 - w * (1 / 120 - w * (1 / 252 - w * (1 / 240 - w / 132))))
+    fall += w * (0.5 + (1 / 6 - w * (1 / 30 - w * (1 / 42 - w * (1 / 30 - w * 5 / 66)))) / a)
+    return gap + math.log(shape / a), fall + (1 / a - 1 / shape)
+
+
+def _gamma_shape(gap: float) -> tuple[float, float]:
+    """The shape at which `_digamma_gap` is this, and its fall there. The gap is nearly straight in
+    the reciprocal of the shape, so Newton's method takes two or three steps."""
+    shape, step, fall = (3 - gap + math.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap), 1.0, 0.0
+    while abs(step) > 1e-9:
+        here, fall = _digamma_gap(shape)
+        step = (gap - here) / (shape * fall)
+        shape /= 1 + step
+    return shape, fall
 
 
 SHARP = 1e5  # a power of x / scale that is all but a step
@@ -61,6 +83,7 @@ class GammaMember(Family):
     ) -> None:
         self.name, self.aliases, self.nests, self.limits = name, aliases, nests or {}, limits or {}
         self._sign = -1 if name.startswith("inverse_") else 1
+        self.costly_tails = bool(alpha)
         shapes = [shape for shape in (alpha, tau) if shape]
         self._places = [shapes.index(shape) if shape else -1 for shape in (alpha, tau)]
         self.parameters = [*map(Parameter, shapes), Parameter("scale", "scale")]
@@ -85,6 +108,25 @@ class GammaMember(Family):
                 tau = math.sqrt(log_gamma_variance(alpha)) / spread if tau_free else 1.0
                 scale = math.exp(centre - self._sign * log_gamma_mean(alpha) / tau)
                 yield [alpha] * alpha_free + [tau] * tau_free + [scale]
+
+    def closed_form(self, means: Means) -> ClosedForm | None:
+        """An inverse family is that of the reciprocals of the amounts."""
+        if self._places[1] >= 0:
+            return None
+        n, sign, has_shape = means.n, self._sign, self._places[0] >= 0
+        mean = means.amount if sign > 0 else means.inverse
+        gap = math.log(mean) - sign * means.log
+        if not gap < 10:  # the scale is then far from any claim, where the search has its bounds
+            return None
+        shape, fall = _gamma_shape(gap) if has_shape else (1.0, 0.0)
+        scale = (mean / shape) ** sign
+        nll = n * (means.log + shape * (1 + gap - math.log(shape)) + math.lgamma(shape))
+        if not has_shape:
+            return [scale], nll, [[scale**2 / n]]
+        variance = 1 / (n * fall)
+        shared = -sign * variance * scale / shape
+        of_scale = scale**2 / shape * (1 / n + variance / shape)
+        return [shape, scale], nll, [[variance, shared], [shared, of_scale]]
 
     def corners(self, sample: Sample) -> list[Sequence[float]]:
         if min(self._places) < 0:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from lossframe.plugin import Family, Kernel, Parameter, Register, Sample, hookimpl
+from lossframe.plugin import ClosedForm, Means, Family, Kernel, Parameter, Register, Sample, hookimpl
 from lossframe_plugins.normal._kernels import INVERSE_GAUSSIAN, LOGNORMAL
 
 
@@ -21,6 +21,11 @@ class Lognormal(Family):
 
     def starts(self, sample: Sample) -> list[Sequence[float]]:
         return [(sample.log_mean, sample.log_sd)]
+
+    def closed_form(self, means: Means) -> ClosedForm:
+        n, variance = means.n, means.log_variance
+        nll = n * (means.log + (1 + math.log(math.tau * variance)) / 2)
+        return (means.log, math.sqrt(variance)), nll, [[variance / n, 0], [0, variance / (2 * n)]]
 
     def tail_index(self, meanlog: float, sdlog: float) -> float:
         return math.inf
@@ -52,6 +57,13 @@ class InverseGaussian(Family):
         yield mean, shape
         if sample.truncated:
             yield mean / 2, mean / 10
+
+    def closed_form(self, means: Means) -> ClosedForm | None:
+        n, mean, shape = means.n, means.amount, 1 / (means.inverse - 1 / means.amount)
+        if mean > 0.1 * n * shape:  # the search tells whether the mean has a finite best value
+            return None
+        nll = n * (1.5 * means.log + (1 + math.log(math.tau / shape)) / 2)
+        return (mean, shape), nll, [[mean**3 / (n * shape), 0], [0, 2 * shape**2 / n]]
 
     def tail_index(self, mean: float, shape: float) -> float:
         return math.inf

@@ -22,6 +22,7 @@ _MIXING_LAWS = (
 class CompoundUnimodal(Family):
     tags = ("compound_unimodal",)
     plain = False
+    costly_tails = True
     limits = {"tail-": "the gamma", "mode-": "a density that falls from 0"}
 
     def __init__(self, law: int) -> None:

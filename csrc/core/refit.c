@@ -1,0 +1,156 @@
+/* A refit from starts that are known already. It takes the stages of _fitting/search.py and the
+ * tests of peak.py and spikes.py, and declines whatever would make those look further.
+ */
+#include "refit.h"
+
+/* In NLL */
+#define ROUGH 1e-4
+#define FINE 1e-6
+#define LEVEL 1e-4 /* a change over a whole step that counts as none */
+#define SETTLED 1e-3
+#define MET 0.02 /* a rival this near to a firm maximum is on its way there */
+
+#define LEG 3 /* steps between looks at a rival */
+#define MOST_STEPS 120
+#define MOST_FINE_STEPS 30
+#define AT_BOUND 1e-6
+#define NARROW 1e-6
+
+#define SPIKE 100.0
+#define NEARBY 0.01
+#define POINTED 0.2
+
+typedef struct { lf_point point; lf_curvature curvature; double gain; int outcome; } optimum;
+
+static void minimise(const lf_problem *problem, optimum *o, double tolerance, int steps)
+{
+    o->outcome = lf_minimise(problem, &o->point, &o->curvature, tolerance, steps, &o->gain);
+}
+
+static void start_at(const lf_problem *problem, const double *params, optimum *o)
+{
+    o->curvature.size = 0;
+    for (int j = 0; j < problem->objective.n_params; j++)
+        o->point.u[j] = lf_to_axis(problem->axes + j, params[j]);
+}
+
+static int is_at_bound(const lf_problem *problem, const optimum *o)
+{
+    for (int j = 0; j < problem->objective.n_params; j++) {
+        const lf_axis *axis = problem->axes + j;
+        if (axis->low != axis->high && fmin(axis->high - o->point.u[j], o->point.u[j] - axis->low) < AT_BOUND)
+            return 1;
+    }
+    return 0;
+}
+
+static int is_soft(const lf_problem *problem, const lf_curvature *c, int k)
+{
+    return !(c->curvature[k] > 0.5 + 1e-5 * problem->objective.size + NARROW * c->curvature[c->size - 1]);
+}
+
+static int is_firm(const lf_problem *problem, const optimum *o)
+{
+    return o->outcome == LF_CONVERGED && !is_at_bound(problem, o) &&
+           !(o->curvature.size && is_soft(problem, &o->curvature, 0));
+}
+
+static void try_rivals(const lf_problem *problem, const lf_warm_start *warm, optimum *best)
+{
+    optimum rival;
+    for (int s = 1; s < warm->n_starts; s++) {
+        start_at(problem, warm->starts + s * problem->objective.n_params, &rival);
+        int can_meet = is_firm(problem, best);
+        for (int taken = 0; taken < MOST_STEPS; taken += can_meet ? LEG : MOST_STEPS) {
+            minimise(problem, &rival, ROUGH, can_meet ? LEG : MOST_STEPS);
+            double behind = rival.point.value - best->point.value;
+            if (rival.outcome != LF_OUT_OF_STEPS || (behind >= 0 && behind < MET)) break;
+        }
+        if (rival.point.value < best->point.value - ROUGH) *best = rival;
+    }
+}
+
+/* The smaller rise in the profile likelihood from a step each way along a direction */
+static double profile_rise(const lf_problem *problem, const optimum *o, int k)
+{
+    const double *direction = o->curvature.direction[k];
+    lf_axis axes[LF_MAX_PARAMS];
+    lf_problem pinned = *problem;
+    int m = problem->objective.n_params, axis = 0;
+    double lowest = INFINITY;
+    for (int j = 0; j < m; j++) {
+        axes[j] = problem->axes[j];
+        if (fabs(direction[j]) > fabs(direction[axis])) axis = j;
+    }
+    pinned.axes = axes;
+    for (int side = -1; side <= 1 && lowest > o->point.value + LEVEL; side += 2) {
+        optimum probe = *o;
+        for (int j = 0; j < m; j++)
+            probe.point.u[j] += side * direction[j] / fabs(direction[axis]) * o->curvature.step[j];
+        axes[axis].low = axes[axis].high = probe.point.u[axis];
+        minimise(&pinned, &probe, 10 * FINE, MOST_FINE_STEPS);
+        lowest = fmin(lowest, probe.point.value + probe.point.rounding);
+    }
+    return lowest - o->point.value - o->point.rounding;
+}
+
+static int outcome_of(const lf_problem *problem, const optimum *o)
+{
+    if (is_at_bound(problem, o)) return LF_BOUNDARY;
+    for (int k = 0; k < o->curvature.size && is_soft(problem, &o->curvature, k); k++) {
+        double rise = profile_rise(problem, o, k);
+        if (rise < -SETTLED) return LF_DECLINED;
+        if (!(rise > LEVEL)) return LF_BOUNDARY;
+    }
+    return LF_MAXIMUM;
+}
+
+/* Whether the density is very high at some amount, or falls away on both sides of its highest. */
+static int may_be_spike(const lf_likelihood *of, const double *params)
+{
+    const lf_term *exact = of->terms;
+    ptrdiff_t n = lf_least(exact->n, LF_BATCH), top = 0;
+    double *heights = of->scratch, mean = 0, variance = 0, x[3], near[3];
+    lf_evaluate(of->kernel, params, &(lf_request){LF_LOGPDF, n, exact->x, exact->logx, NULL, heights, NULL, 0});
+    for (ptrdiff_t i = 0; i < n; i++) {
+        heights[i] += exact->logx[i], mean += exact->weight[i] * exact->logx[i] / of->n_claims;
+        if (heights[i] > heights[top]) top = i;
+    }
+    for (ptrdiff_t i = 0; i < n; i++)
+        variance += exact->weight[i] * (exact->logx[i] - mean) * (exact->logx[i] - mean) / of->n_claims;
+    double height = heights[top], reach = 0;
+    if (of->n_terms > 1)
+        lf_evaluate(of->kernel, params, &(lf_request){LF_LOGSF, 1, of->terms[1].x, NULL, NULL, &reach, NULL, 0});
+    for (int k = 0; k < 3; k++) x[k] = exact->x[top] * exp((k - 1) * NEARBY * sqrt(variance));
+    lf_evaluate(of->kernel, params, &(lf_request){LF_LOGPDF, 3, x, NULL, NULL, near, NULL, 0});
+    return height - reach > log(SPIKE / sqrt(variance)) || near[1] - fmax(near[0], near[2]) > POINTED;
+}
+
+int lf_refit(const lf_warm_start *warm, const lf_likelihood *coarse, const lf_likelihood *fine,
+             double *params, double *nll)
+{
+    int m = coarse->kernel->n_params;
+    lf_problem problem = {{coarse, m, coarse->n_claims, lf_nll, NULL}, warm->axes, warm->constraints,
+                          warm->n_constraints};
+    lf_vector slopes;
+    optimum best;
+    start_at(&problem, warm->starts, &best);
+    minimise(&problem, &best, ROUGH, MOST_STEPS);
+    int is_plain = warm->is_alone && is_firm(&problem, &best), outcome = LF_MAXIMUM;
+    if (!is_plain) {
+        if (warm->n_starts == 1) return LF_DECLINED;
+        try_rivals(&problem, warm, &best);
+        if (!is_firm(&problem, &best)) minimise(&problem, &best, FINE, MOST_STEPS);
+        if (!(best.gain < SETTLED) || !(outcome = outcome_of(&problem, &best))) return LF_DECLINED;
+    }
+    double sketched = best.point.value;
+    problem.objective.data = fine;
+    lf_polish(&problem, &best.point, &best.curvature, 10 * FINE, &best.gain);
+    if (!(best.gain < ROUGH)) minimise(&problem, &best, 10 * FINE, MOST_FINE_STEPS);
+    /* A kink or a heap can make a sketch so wrong that it chose the wrong optimum. */
+    if (!(best.gain < SETTLED && fabs(best.point.value - sketched) < 2 + 1e-3 * coarse->n_claims))
+        return LF_DECLINED;
+    lf_to_params(&problem, best.point.u, params, slopes);
+    *nll = best.point.value;
+    return !is_plain && m > 2 && may_be_spike(fine, params) ? LF_DECLINED : outcome;
+}

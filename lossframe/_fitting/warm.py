@@ -1,0 +1,98 @@
+"""What the core needs to refit a family to many samples, worked out once from a typical one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lossframe._claims.observed import Observed
+from lossframe._claims.points import Points
+from lossframe._distributions.base import Distribution
+from lossframe._families.family import Family
+from lossframe._fitting.experience import Experience
+from lossframe._fitting.refit import Refitter
+from lossframe._fitting.search import FamilySearch
+from lossframe._native import core
+from lossframe._typing import Array
+
+_SKETCH_ERROR = 0.02  # in NLL, under which the sketch can stand for a resample
+_STEP = 1 / 8  # of the grid, in the log of the cumulative hazard
+_RARE = 9.0  # minus the log of the chance that a sample leaves the grid at either end
+_CUBIC_ERROR = 0.024  # the most, as a share of the fourth difference
+_SHARE_OF_NOISE = 0.01  # that error, beside the standard error of a drawn quantile
+_TYPICAL_POINTS = 2000
+
+
+class Warm(NamedTuple):
+    """Picklable, unlike what it `compiled`s."""
+
+    family: Family
+    starts: list[Sequence[float]]
+    """The first fit, and then its rivals. With none, the core declines all but a firm maximum."""
+    bounded_by: list[Sequence[float]]
+    is_alone: bool
+    log_quantiles: Array | None = None
+    first: float = 0.0
+
+    def compiled(self) -> core.WarmStart:
+        search, grid = self.family._search(self.bounded_by), (self.log_quantiles, self.first, _STEP)
+        return core.WarmStart(self.family.kernel, search, self.starts, self.is_alone, *grid)
+
+
+def for_resamples(model: Refitter, claims: Experience) -> Warm | None:
+    """None where each needs a search of its own."""
+    if not _suits(model):
+        return None
+    sketches, kernel = claims.sketches, model.family.kernel
+    fine, full = (
+        core.Likelihood(kernel, terms)([model.params])[0] for terms in (sketches.fine, sketches.full)
+    )
+    return _warm(model, claims) if abs(fine - full) < _SKETCH_ERROR else None
+
+
+def for_simulations(model: Refitter, claims: Experience) -> Warm | None:
+    """The same for samples of the model itself, as large as these claims."""
+    if not _suits(model):
+        return None
+    seen = claims.observed
+    first = -math.log(seen.n) - _RARE
+    log_hazards = np.arange(first, math.log(math.log(seen.n) + _RARE) + 7 * _STEP, _STEP)
+    logx = _log_quantiles(model.distribution.above(seen.deductible), log_hazards, seen.n)
+    if logx is None:
+        return None
+    size = min(int(seen.n), _TYPICAL_POINTS)
+    typical = np.log(-np.log1p(-(np.arange(size) + 0.5) / size))
+    exact = Points(np.exp(np.interp(typical, log_hazards, logx)), np.full(size, seen.n / size))
+    like = Observed(seen.n, exact, deductibles=seen.deductibles, deductible=seen.deductible)
+    warm = _warm(model, Experience(like))
+    return warm and warm._replace(log_quantiles=logx, first=first)
+
+
+def _suits(model: Refitter) -> bool:
+    """A composite's rival optima are much the same in every sample. A mixture's are not."""
+    family = model.family
+    is_composite = bool(family._constraints) and not any(part.parts for _, part in family.parts)
+    is_smooth = family._is_compiled and not family.discontinuous
+    return is_smooth and model.is_continuous and (is_composite or not family.parts)
+
+
+def _log_quantiles(law: Distribution, log_hazards: Array, n: float) -> Array | None:
+    """None unless cubics can follow them."""
+    hazards = np.exp(log_hazards)
+    with np.errstate(all="ignore"):
+        logx: Array = np.log(law._quantile(core.log1mexp(-hazards), -hazards))
+        noise = np.minimum(np.sqrt(np.expm1(hazards) / n) / hazards, 1.0) * np.gradient(logx, _STEP)
+        is_smooth = _CUBIC_ERROR * np.abs(np.diff(logx, 4)) < _SHARE_OF_NOISE * noise[2:-2]
+    return logx if is_smooth.all() and np.abs(logx).max() < 600 else None
+
+
+def _warm(model: Refitter, typical: Experience) -> Warm | None:
+    search = FamilySearch(model.family, typical, {})
+    rivals = search.rival_starts(model.params)
+    if not (rivals or model.is_simple):
+        return None
+    bounded_by = [*search.starts, *search.corners, model.params]
+    return Warm(model.family, [model.params, *rivals], bounded_by, model.is_simple)

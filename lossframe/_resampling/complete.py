@@ -1,0 +1,209 @@
+"""Replicates of complete claims, which the core draws and refits many at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, cast
+
+import numpy as np
+
+from lossframe._claims.claims import Claims, distinct
+from lossframe._claims.observed import Observed
+from lossframe._claims.points import Points, merged
+from lossframe._distributions.base import Distribution
+from lossframe._distributions.empirical import Empirical
+from lossframe._families.measures import Evidence
+from lossframe._families.sample import Sample
+from lossframe._fitting.experience import Experience
+from lossframe._fitting.refit import Refitter
+from lossframe._fitting.warm import Warm, for_resamples, for_simulations
+from lossframe._lazy import lazy
+from lossframe._native import core
+from lossframe._ranking.plan import Plan
+from lossframe._ranking.risk import anticipate
+from lossframe._resampling.drawing import generator
+from lossframe._resampling.replicates import (
+    STREAM,
+    Replicate,
+    Replicator,
+    Resampled,
+    or_nan,
+    unless_failed,
+)
+from lossframe._tasks.runner import Runner
+from lossframe._typing import Array
+
+# A refit's row, as in csrc/core/refit.h
+_DECLINED, _BOUNDARY = 0, 2
+_DISTANCES = {"ks": 2, "cvm": 3, "ad": 4, "ad_tail": 5}
+_FIRST_PARAMETER = 6
+
+_FITS_PER_TASK, _FEWEST_REPLICATES = 64, 4
+_CLAIMS_PER_TASK = 2e7  # times the fits, so that a task on a large file can soon be cancelled
+
+Row = list[float]
+
+
+def is_complete(claims: Claims, experience: Experience, plan: Plan) -> bool:
+    """Whether each row is one exact amount, and all share their terms."""
+    terms = claims.weight, claims.limit, claims.upper, claims.open, claims.rounded, claims.ceiling
+    if claims.counts or plan.method or experience.atoms or any(t is not None for t in terms):
+        return False
+    return not experience.observed.deductibles_differ
+
+
+@dataclass
+class Batches:
+    """Whatever the core declines, `one` refits to the very same sample."""
+
+    one: Replicator
+    observed: Observed
+    resampling: Sequence[Warm | None]
+    simulating: Sequence[Warm | None]
+
+    @classmethod
+    def of(cls, one: Replicator, claims: Experience, runner: Runner) -> Batches:
+        starts = replace(runner, progress=None).map("starts", partial(_starts, claims), one.models)
+        return cls(one, claims.observed, *zip(*starts, strict=True))
+
+    def __reduce__(self) -> Any:
+        return Batches, (self.one, self.observed, self.resampling, self.simulating)
+
+    @property
+    def size(self) -> int:
+        """The replicates of one task."""
+        models = len(self.one.models)
+        most = int(_CLAIMS_PER_TASK / models / self.observed.n)
+        return max(min(max(_FITS_PER_TASK // models, _FEWEST_REPLICATES), most), 1)
+
+    def __call__(self, numbers: Sequence[int]) -> list[list[Replicate]]:
+        one, resample_key, simulation_key = self.one, *self._keys
+        resampled = self._rows(0, self._amounts, resample_key, numbers)
+        simulated = self._rows(1, None, simulation_key, numbers)
+        laws = [self._laws(model, rows) for model, rows in zip(one.models, resampled, strict=True)]
+        found = []
+        for i, number in enumerate(numbers):
+            resample, own = _Later(partial(self._resample, number)), []
+            sides = []
+            if one.sides:
+                rng = generator(one.plan.seed, STREAM, number)
+                sides = [side.chances(rng) for side in one.sides]
+            for m, model in enumerate(one.models):
+                own.append(
+                    Replicate(
+                        unless_failed(self._resampled, model, resampled[m][i], laws[m][i], resample),
+                        unless_failed(self._simulated, model, simulated[m][i], number),
+                        unless_failed(one.held_out, model, sides) if sides else None,
+                    )
+                )
+            found.append(own)
+        return found
+
+    @lazy
+    def _keys(self) -> list[int]:
+        sequence = np.random.SeedSequence(self.one.plan.seed, spawn_key=(STREAM,))
+        return list(sequence.generate_state(2, np.uint64).tolist())
+
+    @lazy
+    def _amounts(self) -> Array:
+        exact = self.observed.exact
+        return exact.x if exact.weight is None else np.repeat(exact.x, exact.weight.astype(np.intp))
+
+    @lazy
+    def _compiled(self) -> list[list[core.WarmStart | None]]:
+        return [[w and w.compiled() for w in side] for side in (self.resampling, self.simulating)]
+
+    def _rows(
+        self, side: int, x: Array | None, key: int, numbers: Sequence[int]
+    ) -> list[list[Row | None]]:
+        """For each model and replicate; None where the core has no refit."""
+        models, n = self._compiled[side], self._amounts.size
+        taken = [model for model in models if model]
+        tables = iter(
+            core.replicate(taken, x, n, self.observed.deductible, key, numbers[0], len(numbers))
+        )
+        return [
+            [None if row[0] == _DECLINED else row for row in next(tables).tolist()]
+            if model
+            else [None] * len(numbers)
+            for model in models
+        ]
+
+    def _laws(self, model: Refitter, rows: list[Row | None]) -> list[Distribution | None]:
+        laws = [row and unless_failed(self._reaching, model, row) for row in rows]
+        unless_failed(anticipate, self.one.plan.figures, [law for law in laws if law])
+        return [law or None for law in laws]
+
+    def _reaching(self, model: Refitter, row: Row) -> Distribution:
+        return model.family.distribution(*row[_FIRST_PARAMETER:]).above(self.observed.deductible)
+
+    def _resample(self, number: int) -> Experience:
+        weight = core.drawn_weights(self._amounts.size, self._keys[0], number)
+        exact = Points(self._amounts, weight).where(weight > 0)
+        if self.observed.exact.weight is not None:
+            exact = merged(*distinct(exact.x, exact.weight))
+        return Experience(self.observed._replace(exact=exact))
+
+    def _chances(self, number: int) -> Array:
+        return -core.drawn_hazards(self._amounts.size, self._keys[1], number)
+
+    def _resampled(
+        self, model: Refitter, row: Row | None, law: Distribution | None, resample: _Later
+    ) -> Resampled | None:
+        if row is None or law is None or resample.objects(model, row):
+            return self.one.resampled(model, resample.claims)
+        evidence = _LaterEvidence(model, row, self.observed.n, resample)
+        return self.one.judged(row[0] == _BOUNDARY, row[_FIRST_PARAMETER:], evidence, law)
+
+    def _simulated(self, model: Refitter, row: Row | None, number: int) -> list[float] | None:
+        draw = self.one.simulator.draw
+        sample = _Later(lambda: Experience(draw(model.distribution, self._chances(number))))
+        if row is None or sample.objects(model, row):
+            return self.one.simulated(model, self._chances(number))
+        evidence, found = _LaterEvidence(model, row, self.observed.n, sample), []
+        for test in self.one.tests:
+            known = row[_DISTANCES[test._in_core]] if test._in_core else np.nan
+            found.append(known if known == known else or_nan(test.value, evidence))
+        return found
+
+
+def _starts(claims: Experience, model: Refitter) -> tuple[Warm | None, Warm | None]:
+    return unless_failed(for_resamples, model, claims), unless_failed(for_simulations, model, claims)
+
+
+class _Later:
+    """A replicate's claims, which are made only if a plugin looks at them. It stands for their
+    `Sample` too."""
+
+    def __init__(self, make: Callable[[], Experience]) -> None:
+        self._make = make
+
+    @lazy
+    def claims(self) -> Experience:
+        return self._make()
+
+    def objects(self, model: Refitter, row: Row) -> bool:
+        return bool(model.family.objection(cast(Sample, self), *row[_FIRST_PARAMETER:]))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.claims.sample, name)
+
+
+class _LaterEvidence(Evidence):
+    def __init__(self, model: Refitter, row: Row, n: float, later: _Later) -> None:
+        vars(self).update(nll=row[1], k=model.k, n=n, _shared={}, _from=(model, row, later))
+
+    @lazy
+    def distribution(self) -> Distribution:  # type: ignore[override]
+        model, row, later = vars(self)["_from"]
+        law: Distribution = later.claims.as_tested(
+            model.family.distribution(*row[_FIRST_PARAMETER:])
+        )
+        return law
+
+    @lazy
+    def empirical(self) -> Empirical:  # type: ignore[override]
+        tested: Empirical = vars(self)["_from"][2].claims.tested
+        return tested

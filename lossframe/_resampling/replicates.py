@@ -1,0 +1,119 @@
+"""One replicate of the bootstrap, for claims of any kind."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+from lossframe._distributions.atoms import Atoms
+from lossframe._distributions.base import Distribution
+from lossframe._document.fits import BOUNDARY, FAILED
+from lossframe._families.measures import Criterion, Evidence
+from lossframe._fitting.experience import Experience
+from lossframe._fitting.refit import Refitter
+from lossframe._lazy import lazy
+from lossframe._ranking.plan import Plan
+from lossframe._ranking.risk import anticipate
+from lossframe._resampling.drawing import Resampler, Simulator, generator
+from lossframe._resampling.holdout import held_out_statistic
+from lossframe._tasks.runner import check_cancelled
+from lossframe._typing import Array
+
+T = TypeVar("T")
+
+STREAM = 1
+
+
+class Resampled(NamedTuple):
+    at_boundary: bool
+    score: float
+    params: Sequence[float]
+    figures: list[float]
+    coefficients: Sequence[float] = ()
+
+
+class Replicate(NamedTuple):
+    """One model's figures in one replicate. Each is None where its refit failed."""
+
+    resampled: Resampled | None
+    simulated: list[float] | None  # test statistics
+    held_out: float | None
+
+
+@dataclass
+class Replicator:
+    plan: Plan
+    models: Sequence[Refitter]
+    resampler: Resampler
+    simulator: Simulator
+    sides: Sequence[Simulator] = field(default=())
+    atoms: Atoms | None = None
+
+    def __call__(self, number: int) -> list[Replicate]:
+        rng = generator(self.plan.seed, STREAM, number)
+        drawn = self.resampler.draw(rng)
+        resample = Experience(drawn, atoms=self.atoms and self.atoms.resampled(rng))
+        chances = [simulator.chances(rng) for simulator in (self.simulator, *self.sides)]
+        return [
+            Replicate(
+                unless_failed(self.resampled, model, resample),
+                unless_failed(self.simulated, model, chances[0]),
+                unless_failed(self.held_out, model, chances[1:]) if self.sides else None,
+            )
+            for model in self.models
+        ]
+
+    @lazy
+    def tests(self) -> list[Criterion]:
+        return [criterion for criterion in self.plan.criteria if criterion.is_test]
+
+    @lazy
+    def _wins_by(self) -> Criterion:
+        return self.plan.criterion(self.plan.wins_by)
+
+    def resampled(self, refit: Refitter, claims: Experience) -> Resampled | None:
+        if (found := refit(claims)).status == FAILED:
+            return None
+        anticipate(self.plan.figures, [fitted := found.reaching(claims)])
+        return self.judged(found.status == BOUNDARY, found.params, found.evidence(claims), fitted)
+
+    def judged(
+        self, at_boundary: bool, params: Sequence[float], evidence: Evidence, fitted: Distribution
+    ) -> Resampled:
+        score = self._wins_by.value(evidence)
+        figures = [or_nan(figure.of, fitted) for figure in self.plan.figures]
+        return Resampled(at_boundary, math.inf if score is None else score, params, figures)
+
+    def simulated(self, refit: Refitter, chances: Array) -> list[float] | None:
+        claims = Experience(self.simulator.draw(refit.distribution, chances))
+        if (found := refit(claims)).status == FAILED:
+            return None
+        evidence = found.evidence(claims)
+        return [or_nan(c.value, evidence) for c in self.tests]
+
+    def held_out(self, refit: Refitter, chances: Sequence[Array]) -> float | None:
+        sides = zip(self.sides, chances, strict=True)
+        kept, held = (Experience(side.draw(refit.distribution, own)) for side, own in sides)
+        if (found := refit(kept)).status == FAILED:
+            return None
+        return held_out_statistic(found, held, self.plan)
+
+
+def unless_failed(work: Callable[..., T | None], *arguments: Any) -> T | None:
+    check_cancelled()
+    try:
+        return work(*arguments)
+    except Exception:
+        check_cancelled()
+        return None
+
+
+def or_nan(measure: Callable[[Any], float | None], subject: Any) -> float:
+    """A plugin's fault was reported with the fit itself, and spoils only its own figure here."""
+    try:
+        value = measure(subject)
+    except Exception:
+        return math.nan
+    return math.nan if value is None else value
