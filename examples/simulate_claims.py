@@ -5,6 +5,7 @@ Run it from the root of the project: python examples/simulate_claims.py
 
 import csv
 from collections import Counter
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,9 @@ CLASSES = {
         [100_000, 500_000],
     ),
 }
+# the share of the policies, and roughly the relativity of their claim rates
+CLASS_RISKS = {"Motor": (0.5, 1.0), "Property": (0.3, 0.7), "Liability": (0.2, 0.5)}
+REGION_RISKS = {"Town": (0.45, 1.0), "City": (0.3, 1.3), "Country": (0.25, 0.8)}
 
 
 def write_claims() -> None:
@@ -48,11 +52,26 @@ def write_policies() -> None:
     """Each policy has its own claim rate, so the counts are overdispersed."""
     rng = np.random.default_rng(2025)
     years = rng.choice([0.25, 0.5, 0.75, 1.0], 20_000, p=[0.1, 0.1, 0.1, 0.7])
-    claims = rng.poisson(years * rng.gamma(1.2, 0.2 / 1.2, years.size))
-    table = Counter(zip(years.tolist(), claims.tolist(), strict=True))
-    write(
-        "policies.csv", ["Years", "Claims", "Policies"], [[*k, n] for k, n in sorted(table.items())]
+    rates = rng.gamma(1.2, 0.2 / 1.2, years.size)
+    claims = rng.poisson(years * rates)
+    table = Counter(
+        (name, region, CLASSES[name][2][0], exposure, count)
+        for (name, region), exposure, count in zip(
+            risks_of(rates, rng), years.tolist(), claims.tolist(), strict=True
+        )
     )
+    header = ["Class", "Region", "Excess", "Years", "Claims", "Policies"]
+    write("policies.csv", header, [[*key, n] for key, n in sorted(table.items())])
+
+
+def risks_of(rates: np.ndarray, rng: np.random.Generator) -> list[tuple[str, str]]:
+    """A class and a region for each policy, as likely as they make its claim rate."""
+    risks = list(product(CLASS_RISKS, REGION_RISKS))
+    shares, means = np.array([np.multiply(CLASS_RISKS[c], REGION_RISKS[r]) for c, r in risks]).T
+    means *= rates.mean() / (shares @ means)
+    odds = np.cumsum(shares * means**-1.4 * np.exp(-1.4 * rates[:, None] / means), axis=1)
+    chosen = (odds < rng.random((rates.size, 1)) * odds[:, -1:]).sum(axis=1)
+    return [risks[place] for place in chosen]
 
 
 def write(name: str, header: list[str], rows: list[list[object]]) -> None:

@@ -15,7 +15,7 @@ from lossframe._api.result import Result
 from lossframe._document.risk import Asked
 from lossframe._errors import InputError
 from lossframe._numbers import listed
-from lossframe._plots import counts, densities, intervals, probabilities, tails, timeline
+from lossframe._plots import counts, densities, factors, intervals, probabilities, tails, timeline
 from lossframe._plots import recommended as pooled
 from lossframe._plots.axes import NothingToDraw
 from lossframe._plots.scene import Scene
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 __all__ = [
+    "balance",
     "cdf",
     "density",
     "hill",
@@ -35,6 +36,8 @@ __all__ = [
     "pp",
     "qq",
     "recommended",
+    "relativities",
+    "residuals",
     "risk",
     "rootogram",
     "segments",
@@ -132,6 +135,21 @@ def segments(result: Result, measure: str, argument: float, *, ax: Axes | None =
     """A risk figure of the run for the 25 largest segments, as recommended for each."""
     scene = _scene(result)
     return _drawn(intervals.segments, scene, ax, _asked(scene, measure, argument))
+
+
+def relativities(result: Result, factor: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """The relativities with their intervals, of every rating factor or of one."""
+    return _drawn(factors.relativities, _scene(result), ax, factor)
+
+
+def balance(result: Result, factor: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Observed over expected in each level, of every rating factor or of one."""
+    return _drawn(factors.balance, _scene(result), ax, factor)
+
+
+def residuals(result: Result, *, ax: Axes | None = None) -> Axes:
+    """A normal QQ plot of the quantile residuals of a fit with rating factors."""
+    return _drawn(factors.residuals, _scene(result), ax)
 
 
 def _scene(result: Result, models: _Models = None) -> Scene:

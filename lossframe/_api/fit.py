@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lossframe._api.factors import FitFactors
 from lossframe._claims.claims import Claims
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
 from lossframe._document.codec import plain
 from lossframe._document.fits import FAILED, FitRecord
 from lossframe._errors import FitError, InputError
+from lossframe._factors.inference import check_profile_of_mix, parameter_profile
+from lossframe._factors.portfolio import portfolio_of
 from lossframe._families.family import Family
 from lossframe._fitting.estimate import estimate
 from lossframe._fitting.experience import without_atoms
@@ -20,8 +24,12 @@ from lossframe._lazy import lazy
 from lossframe._ranking.plan import check_confidence, check_profile, profile_targets, z_score
 from lossframe._registry.expansion import one_family
 from lossframe._results.models import fitted_distribution
+from lossframe._results.rated import NO_FACTORS
 from lossframe._settings import CONFIDENCE, METHOD
 from lossframe._typing import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Fit:
@@ -35,11 +43,13 @@ class Fit:
         claims: Claims | None = None,
         atoms: Atoms | None = None,
         method: str = METHOD,
+        factors: FitFactors | None = None,
     ) -> None:
         self._record = record
         self._known_family = family
         self._claims = claims
         self._atoms = atoms
+        self._factors = factors
         self.n = n
         """The claims that the family was fitted to, which leaves out any atoms."""
         self.method = method
@@ -80,9 +90,46 @@ class Fit:
 
     @lazy
     def distribution(self) -> Distribution:
-        """The ground-up distribution, with any atoms. Under a deductible, see its `above`."""
+        """The ground-up distribution, with any atoms. Under a deductible, see its `above`.
+
+        With factors it is that of the file's own mix of risks, and `params` are the base risk's.
+        """
         self._require_success()
         return fitted_distribution(self._family, self._record, self._atoms)
+
+    @property
+    def relativities(self) -> pd.DataFrame:
+        """A row for each level of each factor: factor, level, claims, relativity, low, high, p."""
+        return self._rated.relativities(self._record)
+
+    @property
+    def factor_tests(self) -> pd.DataFrame:
+        """The likelihood-ratio test of dropping each factor: factor, statistic, df, p."""
+        return self._rated.tests(self._record, self._family, self._fitted_claims, self.method)
+
+    @property
+    def balance(self) -> pd.DataFrame:
+        """Observed against expected totals: factor, level, rows, observed, expected."""
+        return self._rated.balance(self._record, self._family, self._fitted_claims)
+
+    @property
+    def residuals(self) -> Array:
+        """The quantile residual of each row that was fitted, which is normal under the model."""
+        return self._rated.residuals(self._record, self._family, self._fitted_claims)
+
+    def at(self, risk: Mapping[str, Any]) -> Distribution:
+        """The ground-up distribution of one risk, given as {"state": "TX", "value": 9000}.
+
+        A count is on one unit of exposure, unless the risk has the column of exposure too.
+        """
+        return self._rated.at(self._record, self._family, self._atoms, risk)
+
+    def predict(self, risks: Any, function: Callable[[Distribution], float] | None = None) -> Array:
+        """A function of `at`, by default its mean, for each row of a frame or a file.
+
+        A row that lacks a factor gets NaN, with a warning. An unseen level is an error.
+        """
+        return self._rated.predict(self._record, self._family, self._atoms, risks, function)
 
     def wald(self, confidence: float = CONFIDENCE) -> dict[str, dict[str, float | None]]:
         """For each parameter with a standard error: `low`, `high` and p-values."""
@@ -99,23 +146,29 @@ class Fit:
                 "A profile needs the claims, which this fit does not hold. Use lossframe.fit on "
                 "them, or give profile= to lossframe.compare."
             )
-        [name] = profile_targets([target], [self._family])
+        [name], z = profile_targets([target], [self._family]), z_score(confidence)
         check_profile([name], self.method != METHOD, bool(self._atoms))
         fixed = {key: self._record.params[key] for key in self._record.fixed}
-        found = estimate(self._family, without_atoms(self._claims, list(self.atoms))[1], fixed)
-        if (interval := profile_interval(found, name, z_score(confidence))) is None:
+        rest, seen = without_atoms(self._claims, list(self.atoms))
+        if self._factors is None:
+            interval = profile_interval(estimate(self._family, seen, fixed), name, z)
+        else:
+            check_profile_of_mix(name)
+            portfolio = portfolio_of(rest)
+            interval = parameter_profile(self._family, portfolio, self._record, fixed, name, z)
+        if interval is None:
             raise InputError(f"{name} is not searched for in this fit, so it has no profile.")
         return interval
 
     def __repr__(self) -> str:
         from lossframe._tables.text import fit_text
 
-        return fit_text(self._record, self.n)
+        return fit_text(self._record, self.n, self._factors and self._factors.table(self._record))
 
     def _repr_html_(self) -> str:
         from lossframe._report.notebook import fit_html
 
-        return fit_html(self._record, self.n)
+        return fit_html(self._record, self.n, self._factors and self._factors.table(self._record))
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_claims": None}
@@ -125,6 +178,20 @@ class Fit:
         if self._known_family is None:
             self._known_family = one_family(self.family)
         return self._known_family
+
+    @property
+    def _rated(self) -> FitFactors:
+        self._require_success()
+        if self._factors is None:
+            raise InputError(NO_FACTORS)
+        return self._factors
+
+    def _fitted_claims(self) -> Claims:
+        if self._claims is None:
+            raise InputError(
+                "This needs the claims, which this fit does not hold. Use lossframe.fit on them."
+            )
+        return without_atoms(self._claims, list(self.atoms))[0] if self.atoms else self._claims
 
     def _require_success(self) -> None:
         if self.status == FAILED:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
+from lossframe._api.factors import FitFactors
 from lossframe._api.fit import Fit
 from lossframe._claims.atoms import asked_atoms, atoms_of
 from lossframe._claims.claims import Claims
@@ -15,6 +16,10 @@ from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical, empirical_of
 from lossframe._distributions.kde import KernelDensity
 from lossframe._errors import InputError
+from lossframe._factors.effects import rated_record
+from lossframe._factors.portfolio import portfolio_of
+from lossframe._factors.regression import regress
+from lossframe._factors.review import plain_rating
 from lossframe._families.estimator import Estimator
 from lossframe._families.family import Family
 from lossframe._fitting.estimate import estimate
@@ -46,6 +51,11 @@ def fit(
     claims, seen = without_atoms(claims, atoms_of(claims, asked_atoms(atoms)))
     free = sum(not p.held and p.name not in pinned for p in chosen.parameters)
     check_enough(claims, seen.observed, max(free - len(chosen._constraints) + 1, 2))
+    if claims._factors is not None:
+        portfolio = portfolio_of(claims)
+        record = rated_record(regress(chosen, portfolio, pinned, how))
+        rated = FitFactors(plain_rating(portfolio), claims._origin.options.get("exposure"))
+        return Fit(record, claims.n, chosen, claims, seen.atoms, how.text if how else METHOD, rated)
     record = record_of(estimate(chosen, seen, pinned, method=how), seen)
     return Fit(record, seen.observed.n, chosen, claims, seen.atoms, how.text if how else METHOD)
 

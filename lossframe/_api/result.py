@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lossframe._api.factors import FitFactors, placed_in
 from lossframe._api.fit import Fit
 from lossframe._claims.claims import Claims
 from lossframe._distributions.base import Distribution
@@ -23,8 +24,10 @@ from lossframe._pricing.treaty import RangedQuote
 from lossframe._results.files import write_atomically
 from lossframe._results.loading import read_result
 from lossframe._results.models import AVERAGE, RECOMMENDED, Models, NoSuchFit
-from lossframe._results.spreadsheet import fits_csv, prices_csv, table_rows
+from lossframe._results.rated import OneRisk, counts_for, lead_of, predicted
+from lossframe._results.spreadsheet import fits_csv, prices_csv, relativities_csv, table_rows
 from lossframe._settings import CONFIDENCE
+from lossframe._typing import Array
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,8 +50,10 @@ class Result:
     def fits(self) -> tuple[Fit, ...]:
         models = self._models
         n, method = models.data.fitted or models.data.n, models.settings.method
+        rating, settings = models.findings.factors, models.settings
+        rated = rating and FitFactors(rating, settings.exposure, settings.confidence, settings.seed)
         return tuple(
-            Fit(fit, n, models.families.get(fit.family), self._claims, models.atoms, method)
+            Fit(fit, n, models.families.get(fit.family), self._claims, models.atoms, method, rated)
             for fit in models.findings.fits
         )
 
@@ -80,15 +85,40 @@ class Result:
         """The distribution to book, of a claim that reaches the file."""
         return self.distribution(RECOMMENDED)
 
+    @property
+    def relativities(self) -> pd.DataFrame:
+        """As in relativities.csv: those of the best fit whose relativities the claims fix."""
+        return self[lead_of(self._models).family].relativities
+
+    def at(self, risk: Mapping[str, Any], model: str = RECOMMENDED) -> Distribution:
+        """As `distribution`, for one risk, given as {"state": "TX", "value": 9000}."""
+        return OneRisk(self._models, risk).distribution(model)
+
+    def predict(
+        self,
+        risks: Any,
+        function: Callable[[Distribution], float] | None = None,
+        model: str = RECOMMENDED,
+    ) -> Array:
+        """A function of `at`, by default its mean, for each row of a frame or a file."""
+        lead_of(self._models)
+        placed = placed_in(risks, self._models.findings.factors, self._models.settings.exposure)
+        return predicted(self._models, model, placed, function, is_linear=function is None)
+
     def figure(
-        self, function: Callable[[Distribution], float], confidence: float = CONFIDENCE
+        self,
+        function: Callable[[Distribution], float],
+        confidence: float = CONFIDENCE,
+        *,
+        at: Mapping[str, Any] | None = None,
     ) -> Ranged:
         """Any function of the recommended distribution, as `value`, `low` and `high`.
 
         For example, `result.figure(lambda d: d.layer(400_000, 100_000))`. The interval allows for
-        doubt about the parameters, the family and the threshold.
+        doubt about the parameters, the family and the threshold. With factors, `at` names one risk.
         """
-        return self._models.ensemble.figure(function, confidence)
+        models = self._models if at is None else OneRisk(self._models, at)
+        return models.ensemble.figure(function, confidence)
 
     def price(
         self,
@@ -96,18 +126,22 @@ class Result:
         frequency: Distribution | Result | float | None = None,
         *,
         model: str | None = None,
+        at: Mapping[str, Any] | None = None,
     ) -> RangedQuote:
         """As `lossframe.price`, with intervals: `expected_loss`, `premium` and `rate_on_line` each
         have `value`, `low` and `high`, and `annual` carries the doubt too.
 
         `frequency` is an expected number of claims, a distribution or a result of counts. By
-        default it comes from the dates of the claims. `model` is as for `lossframe price`.
+        default it comes from the dates of the claims. `model` is as for `lossframe price`, and `at`
+        names one risk as its `--for` does.
         """
         counts = None
         if isinstance(frequency, Result):
-            counts = Basis(frequency._models)
+            counts = Basis(counts_for(frequency._models, at))
         given = counts or (None if frequency is None else counts_of(frequency))
-        basis = basis_of(self._models, PricingOptions(model=model))
+        basis = basis_of(
+            self._models if at is None else OneRisk(self._models, at), PricingOptions(model=model)
+        )
         return Desk(basis, Request(frequency=given)).quote(layer_of(layer))
 
     def distribution(self, model: str = "best") -> Distribution:
@@ -177,6 +211,8 @@ class Result:
             Path(folder, "fits.csv"): fits_csv(self._models.document),
             Path(folder, "report.html"): self._report_html(),
         }
+        if self._models.findings.factors:
+            contents[Path(folder, "relativities.csv")] = relativities_csv(self._models.document)
         if pricing := self._models.document.pricing:
             contents[Path(folder, "prices.csv")] = prices_csv(pricing)
         write_atomically(contents)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lossframe._claims.arrays import check_aligned, index_of, numbers, per_row, refuse, switch
+from lossframe._claims.factors import Factors
 from lossframe._claims.period import Period
 from lossframe._claims.rounding import SINGLE_PRECISION, Rounding, off_grid, rounding_of
 from lossframe._claims.segments import Segments
@@ -69,6 +70,7 @@ class Claims:
     _index: Any = None  # of the Series or frame that the rows came from
     _paid = False
     _segmentation: Segments | None = None
+    _factors: Factors | None = None
 
     def __init__(
         self,
@@ -333,6 +335,8 @@ class Claims:
         for name in _PER_ROW:
             if (values := getattr(self, name)) is not None:
                 setattr(self, name, values[rows])
+        if self._factors is not None:
+            self._factors = self._factors.subset(rows)
 
     def _freeze(self) -> None:
         for name in _PER_ROW:

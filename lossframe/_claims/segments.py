@@ -56,7 +56,7 @@ def segments_of(
     keys: list[dict[str, str]] = [{}]
     codes = np.zeros(np.count_nonzero(counted), dtype=np.int32)
     for column, labels in columns.items():
-        names, ranks = _ranked(labels.names, labels.codes[counted])
+        names, ranks = ranked_labels(labels.names, labels.codes[counted])
         _check_count(len(names), columns)
         pairs, codes = _compact(codes * len(names) + ranks)
         _check_count(len(pairs), columns)
@@ -91,7 +91,9 @@ def _plain(label: str) -> str:
     return re.sub(r"^(-?\d+)\.00?$", r"\1", label.strip())
 
 
-def _ranked(names: list[str], codes: NDArray[np.int32]) -> tuple[list[str], NDArray[np.int32]]:
+def ranked_labels(
+    names: list[str], codes: NDArray[np.int32]
+) -> tuple[list[str], NDArray[np.int32]]:
     """The labels in use, in natural order and each in its commonest spelling, and rows' ranks."""
     counts = np.bincount(codes, minlength=len(names))
     in_use = sorted(np.flatnonzero(counts).tolist(), key=lambda code: (-counts[code], names[code]))

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from lossframe import __version__
-from lossframe._cli import plugins, price, run, simulate, study
+from lossframe._cli import plugins, predict, price, run, simulate, study
 from lossframe._cli.output import complain
 from lossframe._errors import FitError, LossframeError
 
@@ -34,7 +34,14 @@ def commands() -> None:
     """Fit, rank, test and price insurance loss distributions."""
 
 
-for command in (run.run, price.price, simulate.simulate, study.study, *plugins.COMMANDS):
+for command in (
+    run.run,
+    price.price,
+    predict.predict,
+    simulate.simulate,
+    study.study,
+    *plugins.COMMANDS,
+):
     commands.add_command(command)
 
 

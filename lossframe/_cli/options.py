@@ -45,6 +45,13 @@ basis = together(
         "--model", "NAME", "recommended, best, a family, average, finite_average, empirical or kde."
     ),
     flag("--segment", "VALUE", "A segment of the result, in place of the whole file."),
+    click.option(
+        "--for",
+        "at",
+        metavar="COL=VALUE",
+        multiple=True,
+        help="One risk, in place of the file's mix. Repeat it for each rating factor.",
+    ),
     flag("--above", "X", "Only claims above X; by default the file's deductible. 0 is all."),
     flag("--inflation", "RATE", "Make every amount larger by this rate, such as 5%."),
 )

@@ -73,7 +73,7 @@ def progress_shown() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def _is_long(stage: str, total: int) -> bool:
-    return stage not in ("fits", "holdout") or total > _A_SWEEP
+    return stage not in ("fits", "holdout", "factors") or total > _A_SWEEP
 
 
 class _ProgressLog:

@@ -40,6 +40,7 @@ _reading = options.together(
     flag("--weight", "COL", "How many claims each row stands for."),
     switch("--counts", "The column holds claim counts."),
     flag("--exposure", "COL", "The exposure behind each count."),
+    flag("--factors", "LIST", "Rating factors, such as 'state,class,log(value),bands(age,25,60)'."),
     flag("--by", "COL", "Also fit each segment; with --date, 'year' works.", multiple=True),
     flag("--date", "COL", "The date of each claim."),
     flag("--date-format", "FORM", "dmy, mdy, ymd, 1900 or 1904, where the file leaves it open."),
@@ -71,9 +72,7 @@ _reading = options.together(
 @options.seed
 @options.jobs
 @flag("--scheduler", "ADDRESS", "Run the work on this Dask cluster.")
-@flag(
-    "--out", "DIR", "Write result.json, fits.csv, any prices.csv and report.html here.", type=Path
-)
+@flag("--out", "DIR", "Write result.json, report.html and tables as CSV here.", type=Path)
 @switch("--full", "Print every table, and not one screen.")
 @options.as_json
 def run(

@@ -26,7 +26,7 @@ def reservations(
     observed: Observed,
 ) -> list[str]:
     found = [
-        _heap(fits, fitted, observed) if plan.method is None else None,
+        _heap(fits, fitted, observed) if plan.method is None and not fits[0].factors else None,
         recommended and _outside(fits[0], plan, recommended),
     ]
     return [sentence for sentence in found if sentence]

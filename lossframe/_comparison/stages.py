@@ -13,6 +13,7 @@ from lossframe._claims.observed import observe
 from lossframe._claims.timeline import timeline
 from lossframe._comparison.description import describe, with_terms
 from lossframe._comparison.reservations import reservations
+from lossframe._comparison.trials import Trial, trial_of
 from lossframe._comparison.verdict import verdict
 from lossframe._comparison.warnings import beyond_the_data, failed_refits, faults, partly_known
 from lossframe._comparison.yearly import about_the_years
@@ -28,8 +29,10 @@ from lossframe._document.record import known
 from lossframe._document.risk import ReferenceFigure, RiskTable
 from lossframe._document.run import Findings
 from lossframe._errors import InputError
+from lossframe._factors.effects import slimmed
+from lossframe._families.rated import own_law
 from lossframe._fitting.experience import Experience, check_enough, without_atoms
-from lossframe._ranking.assessment import Assessment, assess
+from lossframe._ranking.assessment import Assessment
 from lossframe._ranking.averaging import average_record
 from lossframe._ranking.nesting import likelihood_ratio_tests
 from lossframe._ranking.order import ranked
@@ -38,8 +41,7 @@ from lossframe._ranking.risk import Figure, relative_error, tabled
 from lossframe._recommended.draws import central_curve
 from lossframe._recommended.figures import Whole, recommend
 from lossframe._recommended.overruling import check_overruling
-from lossframe._resampling.bootstrap import bootstrap
-from lossframe._resampling.holdout import Split, holdout_record, judge_held_out, split_claims
+from lossframe._resampling.holdout import Split, holdout_record, split_claims
 from lossframe._settings import FEWEST_CLAIMS, HOLDOUT_NLL
 from lossframe._tasks.runner import Runner
 
@@ -62,7 +64,7 @@ def analyse_segment(
     """A segment that cannot be fitted has no fits, and says why."""
     key, claims = segment
     try:
-        return replace(_analyse(claims, plan, Runner(), whole)[0], key=key)
+        return replace(_analyse(claims, plan, Runner(), whole, is_segment=True)[0], key=key)
     except InputError as error:
         data = describe(claims)
         return Findings(
@@ -71,7 +73,7 @@ def analyse_segment(
 
 
 def _analyse(
-    claims: Claims, plan: Plan, runner: Runner, whole: Whole | None = None
+    claims: Claims, plan: Plan, runner: Runner, whole: Whole | None = None, is_segment: bool = False
 ) -> tuple[Findings, Experience]:
     """Also gives all the claims, atoms and all."""
     # The claims are described first, so that the sorted copy which that takes can be let go.
@@ -90,17 +92,19 @@ def _analyse(
     empirical = tabled(plan.figures, partial(_or_none, own))
     comparable = empirical if claims.exposure is None else None
 
-    assessments = runner.map("fits", partial(assess, experience, plan, comparable), plan.families)
+    trial = trial_of(rest, experience, split, plan, is_segment)
+    assessments = runner.map("fits", trial.assessor(comparable), plan.families)
     holdout = resampling = None
     if split is not None:
-        holdout, assessments = _held_out(split, assessments, plan, runner)
+        holdout, assessments = _held_out(trial, split, assessments, plan, runner)
     fits = ranked(assessments, plan)
     fitted = [fit for fit in fits if fit.rank]
     if plan.bootstrap and fitted:
-        resampling, fits[: len(fitted)] = bootstrap(rest, experience, split, fitted, plan, runner)
+        resampling, fits[: len(fitted)] = trial.bootstrap(fitted, runner)
+    warnings += trial.warnings(fitted)
 
     def reaching(fit: FitRecord) -> Distribution:
-        return experience.reaching(plan.family(fit.family).distribution(*fit.params.values()))
+        return experience.reaching(own_law(plan.family(fit.family), fit))
 
     best = next(one for one in assessments if one.fit.family == fits[0].family)
     warnings += partly_known(data, reaching(fitted[0]) if fitted else None)
@@ -108,7 +112,7 @@ def _analyse(
     recommended, sentences = None, []
     if fitted:
         recommended = recommend(everything.observed, fitted, reaching, plan, comparable, whole)
-        sentences = verdict(fits, plan, best.lenient_bounds, rest)
+        sentences = verdict(fits, plan, best.lenient_bounds, trial.residuals(fitted[0]))
         sentences += reservations(fits, plan, reaching, recommended, experience.observed)
     book = book_of(claims, 1.0 if whole is None else claims.n / whole.n)
     if book and recommended and recommended.tail:
@@ -122,7 +126,8 @@ def _analyse(
         empirical=empirical,
         frequencies=frequencies_of(experience.empirical) if claims.counts else None,
         holdout=holdout,
-        fits=fits,
+        fits=slimmed(fits),
+        factors=trial.rating(fitted, runner, whole),
         tests=likelihood_ratio_tests(fits, plan) if plan.method is None else [],
         average=average_record(fitted, plan, reaching, comparable),
         references={name: _reference(name, own, plan, comparable) for name in plan.references},
@@ -133,10 +138,10 @@ def _analyse(
 
 
 def _held_out(
-    split: Split, assessments: list[Assessment], plan: Plan, runner: Runner
+    trial: Trial, split: Split, assessments: list[Assessment], plan: Plan, runner: Runner
 ) -> tuple[Holdout, list[Assessment]]:
-    kept, held = (Experience(observe(side, ordered=True)) for side in split)
-    judged = runner.map("holdout", partial(judge_held_out, kept, held, plan), plan.families)
+    held = Experience(observe(split.held, ordered=True))
+    judged = runner.map("holdout", trial.judge(split, held), plan.families)
     revised = []
     for one, own in zip(assessments, judged, strict=True):
         fit = replace(one.fit, holdout=own, criteria=one.fit.criteria | {HOLDOUT_NLL: own.nll})

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.polynomial.legendre import leggauss
 
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._distributions.discrete import Discrete
@@ -15,6 +16,10 @@ from lossframe._native import core
 from lossframe._typing import Array
 
 _MOST_CELLS = 1 << 20
+_ROUGH, _FINE = leggauss(3), leggauss(5)
+_NODES = np.append(_ROUGH[0], _FINE[0])
+_WEIGHTS = np.array([np.append(_ROUGH[1], np.zeros(5)), np.append(np.zeros(3), _FINE[1])])
+_AGREED = 1e-8
 
 
 class Mixed(Distribution):
@@ -54,6 +59,10 @@ class Mixed(Distribution):
         each = super()._log_anywhere
         return np.concatenate([each(what, piece) for piece in pieces])
 
+    def _sorted_log_sf(self, x: Array) -> Array:
+        each = [self._base._sorted_log_sf(x * math.exp(-log)) for log in self._logs.tolist()]
+        return self._summed(core.LOGSF, np.array(each))
+
     def _summed(self, what: int, logs: Array) -> Array:
         weighted = logs + self._log_weights[:, None]
         top = weighted.max(axis=0)
@@ -69,12 +78,33 @@ class Mixed(Distribution):
         return core.log(self._base._quantile(log_cdf, log_sf)) + shift
 
     def _log_area(self, order: float, low: float, high: float) -> float:
-        end = self._base.support()[1]
-        areas = [
-            self._base._log_area(order, low / r, high / r) if low / r < end else -math.inf
-            for r in np.exp(self._logs).tolist()
-        ]
-        return float(np.logaddexp.reduce(areas + order * self._logs + self._log_weights))
+        """The risks' ranges overlap on the base risk's scale, so each piece is integrated once."""
+        factors, end = np.exp(-self._logs), self._base.support()[1]
+        lows, highs = np.minimum(low * factors, end), np.minimum(high * factors, end)
+        edges = np.unique(np.concatenate([lows, highs]))
+        covers = (lows[:, None] <= edges[:-1]) & (edges[1:] <= highs[:, None])
+        own = np.where(covers, (self._log_weights + order * self._logs)[:, None], -np.inf)
+        used = covers.any(axis=0)
+        areas = self._piece_areas(order, edges[:-1][used], edges[1:][used])
+        weights = np.logaddexp.reduce(own[:, used], axis=0)
+        return float(np.logaddexp.reduce(areas + weights, initial=-np.inf))
+
+    def _piece_areas(self, order: float, lows: Array, highs: Array) -> Array:
+        """By Gauss's rule where two of its orders agree, and otherwise by the base's own means."""
+        found = np.full(lows.size, np.nan)
+        if (short := np.flatnonzero(highs < 2 * lows)).size:
+            radius = np.log1p((highs[short] - lows[short]) / lows[short])[:, None] / 2
+            logx = np.log(lows[short])[:, None] + radius * (1 + _NODES)
+            log_sf = self._base._log(core.LOGSF, np.exp(logx).ravel(), logx.ravel())
+            heights = log_sf.reshape(logx.shape) + order * logx
+            with np.errstate(all="ignore"):
+                top = heights.max(axis=1)
+                rough, fine = _WEIGHTS @ np.exp(heights - top[:, None]).T
+                logs = np.log(order * radius[:, 0] * fine) + top
+            found[short] = np.where(np.abs(rough - fine) < _AGREED * fine, logs, np.nan)
+        for i in np.flatnonzero(np.isnan(found)).tolist():
+            found[i] = self._base._log_area(order, lows.item(i), highs.item(i))
+        return found
 
     def _moment(self, order: float) -> float:
         factor = np.logaddexp.reduce(self._log_weights + order * self._logs)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from itertools import pairwise
+from operator import lt
 from typing import Any
 
 from msgspec import UNSET
@@ -68,6 +69,7 @@ def _check_findings(findings: Findings, settings: Settings, path: str) -> None:
         _holds(bool(recommended.tail) != findings.data.counts, f"{path}recommended has no tail")
         if recommended.tail:
             _check_tail(recommended.tail, f"{path}recommended.tail")
+    _check_factors(findings, fitted, path)
     tables |= {f"references.{name}.risk": one.risk for name, one in findings.references.items()}
     for name, table in tables.items():
         for asked in settings.figures:
@@ -76,6 +78,38 @@ def _check_findings(findings: Findings, settings: Settings, path: str) -> None:
     if cells := findings.frequencies:
         lists = [cells.counts, cells.labels, cells.observed, *(f.expected or () for f in fitted)]
         _holds(len(set(map(len, lists))) == 1 and bool(lists[0]), f"{path}frequencies lacks cells")
+
+
+def _check_factors(findings: Findings, fitted: list[FitRecord], path: str) -> None:
+    rating, where = findings.factors, f"{path}factors"
+    _holds(all(bool(f.factors) == bool(rating) for f in fitted), f"{where} does not match the fits")
+    if rating is None or not fitted:
+        return
+    _holds(any(fit.family == rating.family for fit in fitted), f"{where}.family names no fit")
+    for term in rating.terms:
+        sizes = [len(part.levels) for part in term.parts if part.has_levels]
+        cells = [tuple(level.codes) for level in term.levels]
+        is_known = all(len(c) == len(sizes) and all(map(lt, c, sizes)) for c in cells)
+        is_whole = len(sizes) > 1 or len(cells) == math.prod(sizes)
+        in_order = bool(cells) and all(a < b for a, b in pairwise(cells))
+        _holds(is_known and is_whole and in_order, f"the levels in {where}.terms do not match")
+    roles = [level.role for term in rating.terms for level in term.levels]
+    for fit in fitted:
+        assert fit.factors is not None
+        own, mix, size = fit.factors, fit.factors.mix, len(fit.params)
+        lists = rating.centre, own.coefficients, own.se, own.bootstrap or roles
+        has_cov = list(map(len, own.cov)) == [size + j + 1 for j in range(roles.count("free"))]
+        has_mix = len(mix.shares) == len(mix.log_relativities) and sum(mix.shares) > 0
+        widths = set(map(len, mix.moves))
+        has_moves = len(widths) <= 1 and all(size < w <= size + len(mix.shares) for w in widths)
+        is_whole = {*map(len, lists)} == {len(roles)} and (has_cov or not own.cov)
+        _holds(
+            is_whole and has_mix and has_moves, f"the factors of {fit.family} do not match {where}"
+        )
+    tail = rating.recommended and rating.recommended.tail
+    _holds(bool(tail) != findings.data.counts, f"{where}.recommended has no tail")
+    if tail:
+        _check_tail(tail, f"{where}.recommended.tail")
 
 
 def _check_tail(tail: Tails, where: str) -> None:

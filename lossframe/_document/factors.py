@@ -109,11 +109,13 @@ class Residuals(Record, frozen=True):
 
 
 class Rating(Record, frozen=True):
-    """The factors of a run. What follows `centre` is of the best fit."""
+    """The factors of a run. What follows `family` is of that fit."""
 
     terms: list[Term]
     centre: list[Finite]
     """The mean row of the design."""
+    family: str | None = None
+    """The best fit, unless a later one has relativities that the claims fix better."""
     tests: list[FactorTest] = []
     balance: list[Balance] = []
     cap: Size | None = None

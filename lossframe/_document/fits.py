@@ -7,6 +7,7 @@ from typing import Annotated, Final, Literal
 
 from msgspec import UNSET, Meta, UnsetType
 
+from lossframe._document.factors import Effects
 from lossframe._document.record import (
     Finite,
     NotNegative,
@@ -80,6 +81,7 @@ class FitRecord(Record, frozen=True):
     holdout: HeldOutFit | None = None
     same_as: str | None = None
     bootstrap: ResampledFit | None = None
+    factors: Effects | None = None
 
     @property
     def moments_end(self) -> float:

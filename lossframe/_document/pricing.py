@@ -13,6 +13,8 @@ class PricingOptions(Record, frozen=True, kw_only=True):
     layer: list[str] = []
     model: str | None = None
     segment: str | None = None
+    at: list[str] = []
+    """`--for`, which Python cannot take as a keyword."""
     above: str | None = None
     inflation: str | None = None
     limits: str | None = None

@@ -8,6 +8,7 @@ from msgspec import UNSET, Meta, UnsetType
 
 from lossframe._document.book import Book
 from lossframe._document.claims import Data, Frequencies, Steps, Tail
+from lossframe._document.factors import Rating
 from lossframe._document.fits import Average, Bootstrap, FitRecord, Holdout, NestedTest, Reference
 from lossframe._document.pricing import Pricing, PricingOptions
 from lossframe._document.recommended import Recommended
@@ -45,6 +46,7 @@ class ReadingOptions(Record, frozen=True, kw_only=True):
     years: str | None = None
     volume: str | None = None
     index: str | None = None
+    factors: list[str] = []
 
 
 class Settings(ReadingOptions, frozen=True, kw_only=True):
@@ -79,6 +81,7 @@ class Findings(Record, frozen=True, kw_only=True):
     data: Data
     warnings: list[str]
     recommended: Recommended | None = None
+    factors: Rating | None = None
     empirical: RiskTable[float | None]
     frequencies: Frequencies | None = None
     holdout: Holdout | None = None

@@ -118,5 +118,3 @@ class _MixDelta(Delta):
             self._moved.append(atoms.added_to(law).above(atoms.deductible))
         self._along_ridges = [moved(-_RIDGE_STEP * ridge) for ridge in peak.ridges]
         self._has_atoms, self._usable = claims.atoms is not None, peak.settled
-
-

@@ -16,6 +16,7 @@ from lossframe._document.factors import Balance, Part
 from lossframe._document.record import known, tally
 from lossframe._factors.design import spans_of
 from lossframe._factors.portfolio import Portfolio, rescaled
+from lossframe._factors.residuals import log_survival
 from lossframe._numbers import figure
 from lossframe._ranking.averaging import has_mean
 from lossframe._typing import Array
@@ -97,7 +98,8 @@ class _Means:
         inside = amounts[(amounts > 0) & (amounts < np.inf)]
         start = law.support()[0] or float(inside.min()) / 1e3
         self._x = np.append(0.0, np.geomspace(start, max(inside.max(), 2 * start), _GRID))
-        heights, middles = law.sf(self._x), law.sf(self._x[:-1] / 2 + self._x[1:] / 2)
+        halfway = self._x[:-1] / 2 + self._x[1:] / 2
+        heights, middles = (np.exp(log_survival(law, x)) for x in (self._x, halfway))
         areas = np.diff(self._x) * (heights[:-1] + 4 * middles + heights[1:]) / 6
         self._beyond = np.append(np.cumsum(areas[::-1])[::-1], 0.0)
 
@@ -107,7 +109,7 @@ class _Means:
         area = np.interp(low, self._x, self._beyond) - np.interp(end, self._x, self._beyond)
         if (is_endless := end == np.inf).any():
             area[is_endless] += self._law.layer(math.inf, float(self._x[-1]))
-        lost = self._law.sf(high)
+        passed, lost = (np.exp(log_survival(self._law, x)) for x in (low, high))
         with np.errstate(all="ignore"):
-            excess = (area - lost * np.where(is_endless, 0.0, end - low)) / (self._law.sf(low) - lost)
+            excess = (area - lost * np.where(is_endless, 0.0, end - low)) / (passed - lost)
         return np.asarray(np.fmax(np.fmin(low + np.nan_to_num(excess, posinf=0.0), end), low))

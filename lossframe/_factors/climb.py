@@ -23,10 +23,12 @@ from lossframe._native.core import Likelihood, Optimum, Search
 from lossframe._tasks.runner import check_cancelled
 from lossframe._typing import Array
 
-_STEPS, _HALVINGS, _INNER_STEPS = 60, 10, 60
+_STEPS, _HALVINGS, _INNER_STEPS = 60, 7, 60
+_EXACT_STEPS = 3  # on the claims themselves, where their sketch proves wrong
 _SLOW_STEPS = 10  # for a built family with a part in Python
 _TOLERANCE, _PER_CLAIM = 1e-9, 1e-14
 _NEAR = 1e-4  # a promised gain under which a step that fails is lost in rounding
+_STALLED, _MOST_STALLS = 0.01, 3  # steps in a row that gain so small a share of their promise
 _LONGEST = 3.0  # the most that one step may change a log relativity, beside the others
 _SHIFT, _SHIFT_OVER_JUMPS = 2e-4, 0.1  # of differences, in standard deviations of log amounts
 _FIRM = 1e-2  # a softer curvature in the parameters is too rough to divide by
@@ -56,7 +58,7 @@ class Climb:
         """What the last step still promised."""
 
     def run(self, point: Point) -> Point:
-        portfolio = self._portfolio
+        portfolio, stalls = self._portfolio, 0
         tolerance = _TOLERANCE + _PER_CLAIM * portfolio.claims.n
         for _ in range(_SLOW_STEPS if self._is_slow else _STEPS):
             check_cancelled()
@@ -71,7 +73,10 @@ class Climb:
             if (better := self._along(point, step, -(cross @ step) @ spread)) is None:
                 return point
             gained, point, self.slopes = point.nll - better.nll, better, None
-            if gained < _NEAR**2 * (1 if point.optimum.converged else 1e3):
+            stalls = stalls + 1 if gained < _STALLED * self.gain else 0
+            if stalls == _MOST_STALLS or gained < _NEAR**2 * (
+                1 if point.optimum.converged else 1e3
+            ):
                 break
         return point
 
@@ -109,7 +114,7 @@ class Climb:
         if math.isfinite(found.value) and claims.sketches.fine is not claims.sketches.full:
             found = optimiser.polish(full, sketched, effort[0])
             if not agrees(found, sketched) and math.isfinite(found.value):
-                [found] = optimiser.minimise(full, [found], effort[0], _SLOW_STEPS)
+                [found] = optimiser.minimise(full, [found], effort[0], _EXACT_STEPS)
         return found if math.isfinite(found.value) else None
 
 

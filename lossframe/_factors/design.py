@@ -83,12 +83,16 @@ def column_name(term: Term, level: Level) -> str:
     return f"{term.name}={level.label}" if level.codes else term.name
 
 
-def design_of(terms: Sequence[Term], columns: Mapping[str, Column]) -> tuple[Design, Mask]:
+def design_of(
+    terms: Sequence[Term], columns: Mapping[str, Column], rows: int
+) -> tuple[Design, Mask]:
     """Also gives the rows that lack a factor, whose entries mean nothing.
 
     A level that the terms do not have is an error.
     """
-    missing: Mask = np.logical_or.reduce([missing_in(column) for column in columns.values()])
+    missing = np.zeros(rows, dtype=bool)
+    for column in columns.values():
+        missing |= missing_in(column)
     places = np.empty((missing.size, len(terms)), dtype=np.uint16)
     values = np.ones((missing.size, sum(term.is_numeric for term in terms)))
     spans = spans_of(terms)
@@ -98,7 +102,7 @@ def design_of(terms: Sequence[Term], columns: Mapping[str, Column]) -> tuple[Des
         for part in terms[t].parts:
             if not isinstance(column := columns[part.name], Labels):
                 values[:, entry - len(terms)] *= np.where(missing, 0.0, column - part.origin)
-    return Design(places, values, spans[-1].stop), missing
+    return Design(places, values, len(levels_of(terms))), missing
 
 
 def _cells(term: Term, columns: Mapping[str, Column], missing: Mask) -> NDArray[np.intp] | int:

@@ -15,12 +15,14 @@ from lossframe._document.factors import Effects, Mix, Term
 from lossframe._document.fits import FAILED, FitRecord
 from lossframe._factors.design import levels_of
 from lossframe._factors.regression import Regression
+from lossframe._factors.residuals import log_survival
 from lossframe._families.rated import powers
 from lossframe._fitting.intervals import failure, record_of
 from lossframe._native import core
 from lossframe._typing import Array, Mask
 
-_FEWEST_BINS, _MOST_BINS = 12, 100
+_FEWEST_BINS, _MOST_BINS = 4, 100
+_KEPT_WHOLE = 16  # different risks
 _BINS_PER_SD = 4  # of a risk's own log amounts
 _POWERS = 4
 _LEAST_WEIGHT = 1e-4
@@ -35,11 +37,20 @@ def rated_record(found: Regression) -> FitRecord:
         return failure(found.estimate, error)
 
 
-def slimmed(fit: FitRecord) -> FitRecord:
+def slimmed(fits: Sequence[FitRecord]) -> list[FitRecord]:
     """The covariances of every family would be most of a saved result."""
-    if fit.factors is None or fit.rank == 1 or (fit.weight or 0) >= _LEAST_WEIGHT:
-        return fit
-    return replace(fit, factors=replace(fit.factors, cov=[]))
+    lead = leading([fit for fit in fits if fit.rank] or fits)
+    return [
+        fit
+        if not fit.factors or fit is lead or fit.rank == 1 or (fit.weight or 0) >= _LEAST_WEIGHT
+        else replace(fit, factors=replace(fit.factors, cov=[]))
+        for fit in fits
+    ]
+
+
+def leading(fitted: Sequence[FitRecord]) -> FitRecord:
+    """The fit whose relativities a run shows: the best of those that leave the fewest unfixed."""
+    return min(fitted, key=lambda fit: fit.factors.se.count(None) if fit.factors else 0)
 
 
 def finite_coefficients(fit: FitRecord) -> Array:
@@ -73,9 +84,10 @@ def mix_of(base: Distribution, claims: Claims, logs: Array) -> tuple[Mix, Array]
         weight, reaching = _unhidden(base, claims, logs, weight, lowest)
     bins = np.clip(_BINS_PER_SD * np.ptp(logs) / spread, _FEWEST_BINS, _MOST_BINS)
     risks = Points(core.exp(logs), np.ascontiguousarray(weight), ascending=False)
-    if np.unique(logs[: 10 * _MOST_BINS]).size <= 2 * bins:
+    most = max(2 * bins, _KEPT_WHOLE)
+    if np.unique(logs[: 10 * _MOST_BINS]).size <= most:
         risks = risks.ordered()
-    if risks.size > 2 * bins:
+    if risks.size > most:
         risks = Points(*core.sketch(risks.x, risks.weight, risks.x.min(), risks.x.max(), int(bins)))
     shares = risks.weights / risks.total
     return Mix(np.log(risks.x).tolist(), shares.tolist(), lowest, reaching), weight
@@ -89,11 +101,11 @@ def _unhidden(
     if claims.ceiling is None and np.all(floor == lowest):
         return weight, 1.0
     factor = core.exp(-logs)
-    seen = base.logsf(floor * factor)
-    hidden = base.logsf(lowest * factor) - seen
+    seen = log_survival(base, floor * factor)
+    hidden = log_survival(base, lowest * factor) - seen
     reaching = float(weight @ np.exp(np.fmin(hidden, _MOST_HIDDEN)) / weight.sum())
     if claims.ceiling is not None:
-        hidden -= core.log1mexp(np.fmin(base.logsf(claims.ceiling * factor) - seen, 0.0))
+        hidden -= core.log1mexp(np.fmin(log_survival(base, claims.ceiling * factor) - seen, 0.0))
     return weight * np.exp(np.fmin(hidden, _MOST_HIDDEN)), reaching
 
 
@@ -102,7 +114,7 @@ def _effects(found: Regression) -> Effects:
     free, logs = portfolio.free, portfolio.design.times(found.coefficients)
     of_params, of_free = found.moves[:, :size], found.moves[:, size:]
     mix, weight = mix_of(found.estimate.distribution, portfolio.claims, logs)
-    if found.estimate.peak is None:
+    if found.estimate.peak is None:  # as under another estimator
         of_params = np.zeros_like(of_params)
     else:
         # A figure of the mix feels the coefficients almost wholly through a few smooth changes in

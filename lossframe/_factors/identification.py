@@ -109,14 +109,14 @@ def aliasing_words(terms: Sequence[Term], scatter: Array, free: Mask) -> list[st
     for term, span in zip(terms, spans_of(terms), strict=True):
         own = [j for j, level in enumerate(term.levels) if level.role == "aliased"]
         if not scatter[span, span].any():
-            found.append(f"{term.name} does not vary among the claims fitted, so it has no effect.")
+            found.append(f"{term.name} does not vary among the claims fitted, so it has no effect")
         elif own := [j for j in own if scatter[span.start + j, span.start + j]]:
             names = first_few([column_name(term, term.levels[j]) for j in own])
             others = (partners(terms, scatter, free, span.start + j) for j in own[:20])
             which = listed(list(dict.fromkeys(name for some in others for name in some)))
             found.append(
-                f"{term.name} is partly collinear with {which}. The relativity of {names} is held "
-                f"at 1, and any effect shows under {which}. Merge such levels with others."
+                f"{term.name} is partly collinear with {which}, so the relativity of {names} is "
+                f"held at 1, and any effect of it shows under {which}"
             )
     return found
 

@@ -38,7 +38,10 @@ def fit_for(fit: FitRecord, rating: Rating, risk: Placed, counts: bool) -> FitRe
     log, whole = max(log_relativity(fit, risk, counts), -600.0), fit.factors.mix
     moves: list[list[float]] = []
     if whole.moves and (kept := covariances(fit)):
-        row, own = risk.row()[free_columns(rating.terms)], np.array(whole.moves)[:, : len(fit.params)]
+        row, own = (
+            risk.row()[free_columns(rating.terms)],
+            np.array(whole.moves)[:, : len(fit.params)],
+        )
         across = row @ kept[0]
         cov = np.block([[own.T @ own, across[:, None]], [across, np.array([row @ kept[1] @ row])]])
         sizes, axes = np.linalg.eigh(cov)

@@ -128,8 +128,11 @@ class Portfolio:
         if not self.claims.counts:
             advice += " Its claims are left out of the families' figures."
         runaway = identification.runaway_words(self.terms, self.claims.counts)
-        aliased = identification.aliasing_words(self.terms, self.scatter, self.free)
-        return [*(words + advice for words in runaway), *aliased]
+        return [*(words + advice for words in runaway), *(words + "." for words in self.aliasing)]
+
+    @lazy
+    def aliasing(self) -> list[str]:
+        return identification.aliasing_words(self.terms, self.scatter, self.free)
 
     def _with_roles(self, terms: Sequence[Term], is_base: Any, totals: Array) -> list[Term]:
         def role(j: int) -> Role:
@@ -175,7 +178,7 @@ def portfolio_of(claims: Claims, is_strict: bool = True) -> Portfolio:
     """If strict, a factor that follows wholly from the others is an error."""
     assert claims._factors is not None
     terms = terms_of(claims._factors, _weights(claims))
-    found = Portfolio(claims, terms, design_of(terms, claims._factors.columns)[0])
+    found = Portfolio(claims, terms, design_of(terms, claims._factors.columns, len(claims))[0])
     if is_strict and (fault := identification.redundancy(found.terms, found.scatter, found.free)):
         raise InputError(fault)
     if claims.n <= found.k + 1:

@@ -35,7 +35,7 @@ class Placed:
         parts = list({part.name: part for term in terms for part in term.parts}.values())
         columns = risks.columns(parts)
         self._terms = terms
-        self.design, self.missing = design_of(terms, columns)
+        self.design, self.missing = design_of(terms, columns, risks.size)
         self.warnings: list[str] = []
         """About rows that get no figure, or one that is no estimate."""
         self.remarks: list[str] = []
@@ -50,7 +50,7 @@ class Placed:
             self.missing = self.missing | np.isnan(units)
         if risks.is_one and self.missing.any():
             raise InputError(
-                f"Give a value for each of {listed(list(dict.fromkeys(p.column for p in parts)))}. "
+                f"Give a value for each of {listed(needed_columns(terms))}. "
                 "One is blank, or is not above 0 where its log is taken."
             )
         if count := int(self.missing.sum()):
@@ -68,12 +68,14 @@ class Placed:
                     )
         self._note_runaways(risks.is_one)
 
-    def logs(self, effects: Effects) -> Array:
+    def logs(self, effects: Effects | None) -> Array:
         """Each row's log relativity, plus any log exposure; NaN where it has none."""
-        coefficients = np.array(effects.coefficients)
+        coefficients = np.array(effects.coefficients if effects else [])
         logs = self.design.times(np.where(np.isfinite(coefficients), coefficients, 0.0))
         if np.abs(logs).max(initial=0.0) > _LARGEST_LOG:
-            raise InputError("A risk lies too far outside the range that was fitted. Check its units.")
+            raise InputError(
+                "A risk lies too far outside the range that was fitted. Check its units."
+            )
         logs += self._offset
         logs[self.design.flags(coefficients == -np.inf)] = -np.inf
         logs[self.design.flags(coefficients == np.inf) | self.missing] = np.nan
@@ -141,3 +143,7 @@ def _along(at: Callable[[float], float], logs: Array) -> Array:
         if np.abs(terms[-2:]).max() <= _TOLERANCE * np.abs(values).min():
             return np.asarray(chebyshev.chebval((logs - centre) / radius, terms))
     return np.concatenate([_along(at, half) for half in np.array_split(logs, 2)])
+
+
+def needed_columns(terms: Sequence[Term]) -> list[str]:
+    return list(dict.fromkeys(part.column for term in terms for part in term.parts))

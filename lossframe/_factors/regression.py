@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lossframe._claims.observed import observe
-from lossframe._document.fits import BOUNDARY, FAILED, SKIPPED
+from lossframe._document.fits import BOUNDARY, FAILED, OK, SKIPPED
 from lossframe._errors import Cancelled, Unsuitable, described
 from lossframe._factors import climb
 from lossframe._factors.design import column_name, levels_of
@@ -31,7 +31,12 @@ from lossframe._typing import Array
 
 _ROUNDS = 4
 _SAME = 1e-4  # in NLL
-_UNSETTLED = 1e-2
+_UNSETTLED = 0.05
+_TOO_SURE = 0.05  # of the standard error that least squares would give
+_KINKED = (
+    "its likelihood has no smooth maximum in the relativities, as when claims lie on a sharp edge "
+    "of the density, so they are rough and have no errors"
+)
 _LOOSE = 10.0  # a standard error in a log relativity that fixes nothing
 _NO_MEAN_FORM = "it has no form in which exposure and factors multiply the mean"
 _AT_THRESHOLD = (
@@ -114,9 +119,11 @@ class _Fitter:
         stages = [self._at(near[1], [near[0]] if self._is_plain else None)] if near else []
         if not any(stages):
             stages = [self._at(portfolio.start)]
-            # Least squares knows nothing of terms, nor of a family that a scale changes.
-            has_terms = len({piece.kind for piece in portfolio.pieces}) > 1
-            if not claims.counts and (has_terms or self._family.parts or not stages[0]):
+            # Least squares knows nothing of terms, and blurs an edge that a flexible family may
+            # want. A start with no effects also means that factors never make a fit worse.
+            is_simple = len({piece.kind for piece in portfolio.pieces}) == 1 and self._is_plain
+            is_simple &= len(self._family.parameters) <= 2
+            if not (claims.counts or (is_simple and stages[0] and stages[0].found.status == OK)):
                 stages.append(self._at(np.zeros(portfolio.design.size)))
         if not (usable := [stage for stage in stages if stage]):
             raise Unsuitable(self._failure)
@@ -173,20 +180,34 @@ class _Fitter:
             if found.status == FAILED:
                 raise Unsuitable(found.note)
         notes = runaway_words(portfolio.terms, portfolio.claims.counts)
-        if loose:
+        if self._is_kinked(stage, moves, gain):
+            loose = np.flatnonzero(portfolio.free).tolist()
+            notes.append(_KINKED)
+        elif loose:
             levels = levels_of(portfolio.terms)
             names = first_few([column_name(*levels[j]) for j in loose])
             notes.append(f"the claims do not fix the relativity of {names}")
-        if gain > _UNSETTLED and not family.discontinuous and not loose:
-            notes.append("the likelihood still rises where the search of the relativities stopped")
+        status = BOUNDARY if notes else found.status
+        notes += portfolio.aliasing
         whole = dataclasses.replace(
             found,
-            status=BOUNDARY if notes else found.status,
+            status=status,
             note="; ".join(filter(None, [found.note, *notes])),
             k=found.k + portfolio.k,
             nll=found.nll + portfolio.jacobian(point.coefficients),
         )
         return Regression(whole, portfolio, point.coefficients, stage.residuals, moves, loose)
+
+    def _is_kinked(self, stage: _Stage, moves: Array, gain: float) -> bool:
+        """Whether claims on an edge or a cusp of the density hold the coefficients. The search
+        then stalls, or finds a curvature far beyond what the spread of the claims allows."""
+        if gain > _UNSETTLED and not self._family.discontinuous:
+            return True
+        if self._family.counts:
+            return False
+        errors = np.linalg.norm(moves[:, len(self._family.parameters) :], axis=0)
+        usual = stage.residuals.sample.log_sd / self._portfolio.scale
+        return bool(((errors > 0) & (errors < _TOO_SURE * usual)).any())
 
 
 def _errors(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from lossframe._distributions.base import exp_or_inf
 from lossframe._document.factors import Effects, Role, Term
+from lossframe._document.run import Findings
 from lossframe._factors.design import levels_of
 from lossframe._ranking.plan import z_score
 
@@ -43,3 +44,12 @@ def relativities_of(terms: Sequence[Term], effects: Effects, confidence: float) 
         figures = level.claims, exp_or_inf(value), low, high, p
         rows.append(Relativity(term.name, level.label, *figures, level.role, term.is_numeric))
     return rows
+
+
+def shown_relativities(findings: Findings, confidence: float) -> list[Relativity]:
+    """Those of the fit that a run shows; none if it has no factors, or fitted nothing."""
+    rating = findings.factors
+    lead = rating and next((fit for fit in findings.fits if fit.family == rating.family), None)
+    if not (rating and lead and lead.factors):
+        return []
+    return relativities_of(rating.terms, lead.factors, confidence)

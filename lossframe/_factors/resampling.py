@@ -63,7 +63,11 @@ class Sides(NamedTuple):
 
 
 def sides_of(split: Split, portfolio: Portfolio) -> Sides:
-    designs = [design_of(portfolio.terms, s._factors.columns)[0] for s in split if s._factors]
+    designs = [
+        design_of(portfolio.terms, side._factors.columns, len(side))[0]
+        for side in split
+        if side._factors
+    ]
     kept = Portfolio(split.kept, portfolio.terms, designs[0], portfolio.rows)
     return Sides(kept, split.held, designs[1])
 
@@ -220,7 +224,9 @@ class _Replicator:
         self, fit: FitRecord, place: int, chances: Sequence[Array]
     ) -> Regression | None:
         claims, design = self._drawn(fit, place, chances), self.sources[place].design
-        return self._refit(fit, Portfolio(claims, self.portfolio.terms, design, self.portfolio.rows))
+        return self._refit(
+            fit, Portfolio(claims, self.portfolio.terms, design, self.portfolio.rows)
+        )
 
     def _simulated(self, fit: FitRecord, chances: Sequence[Array]) -> list[float] | None:
         if (found := self._refit_drawn(fit, 0, chances)) is None:

@@ -57,18 +57,28 @@ def evidence_of(base: Distribution, residuals: Claims, nll: float, k: int, n: fl
 def hazards(base: Distribution, residuals: Claims) -> tuple[Array, Array]:
     """Minus the log survival at each claim's two edges, among claims on its own terms."""
     lower, upper = edges_of(residuals)
-    reach = 0.0 if residuals.deductible is None else base.logsf(residuals.deductible)
+    reach = 0.0 if residuals.deductible is None else log_survival(base, residuals.deductible)
 
     def at(x: Array) -> Array:
-        found = base.logsf(x) - reach
+        found = log_survival(base, x) - reach
         if residuals.ceiling is not None:
-            lost = np.fmin(base.logsf(residuals.ceiling) - reach, 0.0)
+            lost = np.fmin(log_survival(base, residuals.ceiling) - reach, 0.0)
             with np.errstate(invalid="ignore"):
                 found += core.log1mexp(np.fmin(lost - found, 0.0)) - core.log1mexp(lost)
         return np.asarray(np.fmax(-found, 0.0))
 
     start = np.minimum(at(lower), _MOST_HAZARD)
     return start, start if lower is upper else np.where(upper == lower, start, at(upper))
+
+
+def log_survival(law: Distribution, x: Array) -> Array:
+    """At many amounts. In order they can be interpolated, which makes a slow law as quick as any."""
+    found = np.where(x > 0, -np.inf, 0.0)
+    rows = np.flatnonzero((x > 0) & (x < np.inf))
+    if rows.size:
+        distinct, places = np.unique(x[rows], return_inverse=True)
+        found[rows] = law._sorted_log_sf(distinct)[places]
+    return found
 
 
 def quantile_residuals(base: Distribution, residuals: Claims, seed: int) -> Array:

@@ -14,7 +14,7 @@ from lossframe._distributions.base import Distribution
 from lossframe._document.factors import Rating
 from lossframe._document.fits import FitRecord
 from lossframe._factors.balance import balance_of
-from lossframe._factors.effects import finite_coefficients
+from lossframe._factors.effects import finite_coefficients, leading
 from lossframe._factors.inference import factor_test
 from lossframe._factors.portfolio import Portfolio
 from lossframe._factors.residuals import qq_points
@@ -26,6 +26,16 @@ from lossframe._tasks.runner import Runner
 
 def plain_rating(portfolio: Portfolio) -> Rating:
     return Rating(portfolio.terms, portfolio.centre.tolist())
+
+
+def lead_warning(fitted: list[FitRecord]) -> list[str]:
+    if not fitted or (lead := leading(fitted)) is fitted[0]:
+        return []
+    return [
+        f"The claims do not fix all the relativities of {fitted[0].family}, so those shown, and "
+        f"those behind the recommended distribution of a risk, are of {lead.family} (rank "
+        f"{lead.rank})."
+    ]
 
 
 def reviewed(
@@ -40,13 +50,15 @@ def reviewed(
     if not fitted:
         return rating
     assert claims._factors is not None
-    best, coefficients = fitted[0], finite_coefficients(fitted[0])
+    best = leading(fitted)
+    coefficients = finite_coefficients(best)
     family = plan.family(best.family)
     base, residuals = family.distribution(*best.params.values()), portfolio.residuals(coefficients)
     test = partial(factor_test, family, portfolio, best, {})
     balance, cap = balance_of(base, portfolio, claims._factors, coefficients)
     rating = replace(
         rating,
+        family=best.family,
         tests=runner.map("factors", test, portfolio.terms) if plan.method is None else [],
         balance=balance,
         cap=cap,
@@ -57,11 +69,12 @@ def reviewed(
     observed, typical = observe(residuals, ordered=True), float(portfolio.centre @ coefficients)
 
     def reaching(fit: FitRecord) -> Distribution:
-        """Each family's law of the best one's residuals."""
+        """Each family's law of the leading one's residuals."""
         shift = float(portfolio.centre @ finite_coefficients(fit)) - typical
         law = Rated(plan.family(fit.family), [*fit.params.values()])(shift)
         return law.above(observed.deductible)
 
-    own = dataclasses.replace(plan, threshold=plan.threshold and plan.threshold / math.exp(typical))
+    threshold = plan.threshold and plan.threshold / math.exp(typical)
+    own = dataclasses.replace(plan, threshold=threshold, figures=[])
     recommended = recommend(observed, fitted, reaching, own, None, whole)
     return replace(rating, recommended=recommended, lowest=observed.deductible)

@@ -33,7 +33,7 @@ def risk(ax: Axes, scene: Scene, asked: Asked) -> None:
         Row(name.strip(), cell, scene.looks.get(name, NEUTRAL))
         for name, cell in priced(scene.document, scene.fits, asked)
     ]
-    _draw(ax, rows, asked.label, asked.of(scene.document.empirical), "empirical")
+    draw_rows(ax, rows, asked.label, asked.of(scene.document.empirical), "empirical")
 
 
 def segments(ax: Axes, scene: Scene, asked: Asked) -> None:
@@ -49,11 +49,21 @@ def segments(ax: Axes, scene: Scene, asked: Asked) -> None:
         if (risk := booked(findings))
     ]
     whole = booked(document)
-    _draw(ax, rows, asked.label, asked.of(whole).value if whole else None, "whole file")
+    draw_rows(ax, rows, asked.label, asked.of(whole).value if whole else None, "whole file")
 
 
-def _draw(ax: Axes, rows: list[Row], label: str, reference: float | None, of: str) -> None:
+def draw_rows(
+    ax: Axes,
+    rows: list[Row],
+    label: str,
+    reference: float | None,
+    of: str,
+    least_reach: float = 0.0,
+) -> None:
+    """The axis runs at least `least_reach` to either side of the reference."""
     left, right, log = _extent(rows, reference)
+    if least_reach and reference is not None:
+        left, right = min(left, reference - least_reach), max(right, reference + least_reach)
     if reference is not None and math.isfinite(reference):
         ax.axvline(reference, color=INK, linewidth=0.9, linestyle=(0, (3, 2)), label=of)
     for place, row in enumerate(rows):

@@ -20,6 +20,7 @@ from lossframe._ranking.averaging import averaged, has_mean, members, no_mean
 from lossframe._ranking.order import Model, distinct_models, near_ties
 from lossframe._recommended.draws import parameter_draws
 from lossframe._results.models import AVERAGE, BEST, FINITE_AVERAGE, RECOMMENDED, Models
+from lossframe._results.rated import OneRisk, risk_of
 from lossframe._settings import REFERENCES
 
 FROM_THE_RUN = "From the run: "
@@ -94,7 +95,11 @@ class Basis:
     def without_errors(self) -> list[str]:
         """The models that matter and have no standard errors, as on a boundary."""
         notable = [fit for fit, weight in self._models if weight > _NOTABLE]
-        return [fit.family for fit in notable if not any(fit.se.values())]
+        return [
+            fit.family
+            for fit in notable
+            if not any(fit.se.values()) or (fit.factors and not fit.factors.mix.moves)
+        ]
 
     def priced(self, wide: Distribution) -> Distribution:
         whole = wide.above(self.floor) if self.floor > self.file_deductible else wide
@@ -112,7 +117,18 @@ class Basis:
         mix, hidden = self.result.data.deductibles, 0.0
         if mix:
             hidden = float(unseen(wide, self.file_deductible, np.array(mix.x)) @ mix.share)
-        return (1 + hidden) * self.per_reaching(wide)
+        return (1 + hidden) * self.by_own_terms * self.per_reaching(wide)
+
+    @lazy
+    def by_own_terms(self) -> float:
+        """Corrects a count of hidden claims that took every deductible to meet the same mix of
+        risks. With factors, a fit knows which risks have which."""
+        rated = [(fit.factors.mix.reaching, weight) for fit, weight in self._models if fit.factors]
+        if not (mix := self.result.data.deductibles) or not rated or self.result.risk:
+            return 1.0
+        hidden = float(unseen(self.wide, self.file_deductible, np.array(mix.x)) @ mix.share)
+        reaching, weights = zip(*rated, strict=True)
+        return float(np.average(reaching, weights=weights)) / (1 + hidden)
 
     @property
     def _models(self) -> list[Model]:
@@ -121,8 +137,9 @@ class Basis:
         return self.result.members(self.model) if self.model in (AVERAGE, FINITE_AVERAGE) else []
 
     @property
-    def sentence(self) -> str:
-        model = {
+    def source(self) -> str:
+        """The model, in words."""
+        return {
             RECOMMENDED: "the recommended distribution",
             AVERAGE: "the model average",
             FINITE_AVERAGE: "the average of the models with a finite mean",
@@ -130,8 +147,13 @@ class Basis:
             "kde": "a kernel density estimate",
             "best": f"{self.name}, the best fit",
         }.get(self.model, self.name)
-        segment = self.result.findings.label
-        return f"{self._subject()}, from {model}{f', for {segment}' if segment else ''}."
+
+    @property
+    def sentence(self) -> str:
+        findings = self.result.findings
+        risk = self.result.risk or "the file's own mix of risks" * bool(findings.factors)
+        segment = ", ".join(filter(None, [findings.label, risk]))
+        return f"{self._subject()}, from {self.source}{f', for {segment}' if segment else ''}."
 
     @property
     def has_exposure(self) -> bool:
@@ -156,6 +178,7 @@ class Basis:
 
     def warnings(self) -> list[str]:
         found = list(self.result.recommended.doubts) if self.model == RECOMMENDED else []
+        found += self.result.risk_warnings
         if heavy := self.infinite_mean():
             weight = figure(100 * math.fsum(heavy.values()), digits=2)
             cause = f"{first_few(list(heavy))}, with {weight}% of the weight"
@@ -210,6 +233,8 @@ class Basis:
 
 def basis_of(whole: Models, options: PricingOptions) -> Basis:
     result = segment_of(whole, options.segment)
+    if (risk := risk_of(options.at)) is not None:
+        result = OneRisk(result, risk)
     above = None if options.above is None else terms.amount(options.above, "--above")
     inflation = 0.0 if options.inflation is None else terms.rate(options.inflation)
     # A run that named its families asked for one of them, and only a family goes under the file.

@@ -96,12 +96,12 @@ def _given(
 
 def _from_dates(basis: Basis, book: Book, wide: Sequence[Distribution]) -> _Counts:
     counts = np.array([year.claims for year in book.years], dtype=float)
-    exposure = exposures(book, basis.wide, basis.file_deductible)
+    exposure = exposures(book, basis.wide, basis.file_deductible) / basis.by_own_terms
     posterior, total = YearlyPosterior(counts, exposure), float(exposure.sum())
 
     def factor(severity: Distribution) -> float:
         """A severity that hides more claims under past deductibles implies more of them."""
-        seen = float(exposures(book, severity, basis.file_deductible).sum())
+        seen = float(exposures(book, severity, basis.file_deductible).sum()) / basis.by_own_terms
         return basis.per_reaching(severity) * total / seen
 
     law = posterior.central.distribution(basis.per_reaching(basis.wide))

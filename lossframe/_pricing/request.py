@@ -21,6 +21,7 @@ from lossframe._ranking.plan import check_whole
 from lossframe._ranking.risk import Figure, figures_of
 from lossframe._results.loading import read_result
 from lossframe._results.models import BEST
+from lossframe._results.rated import asked_risk, counts_for, risk_of
 from lossframe._settings import ANNUAL_LEVELS, RISK
 
 
@@ -41,6 +42,7 @@ class Request:
 def options_of(**given: Any) -> PricingOptions:
     """From flags, or from keywords that may be numbers and layers."""
     given = {name: value for name, value in given.items() if value is not None}
+    given["at"] = asked_risk(given.get("at", ()))
     layers = given.pop("layer", ())
     layers = layers if isinstance(layers, list | tuple) else [layers]
     for name in ("above", "basic_limit", "limits"):
@@ -104,4 +106,4 @@ def _frequency(options: PricingOptions) -> Basis | Distribution | None:
         return None if options.frequency is None else counts_of(options.frequency)
     counted = read_result(options.frequency)
     own = segment_of(counted, options.segment) if counted.segments else counted
-    return Basis(own, options.frequency_model or BEST)
+    return Basis(counts_for(own, risk_of(options.at)), options.frequency_model or BEST)

@@ -13,6 +13,7 @@ from lossframe._claims.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
 from lossframe._reading.columns import plan_for
 from lossframe._reading.dates import Dates, read_dates
+from lossframe._reading.factors import FactorRows
 from lossframe._reading.options import Options
 from lossframe._reading.rows import Rows
 from lossframe._reading.scan import Scan
@@ -48,17 +49,21 @@ def claims_of(
         if "upper" in scan.numbers:  # a band that starts there is wholly above it
             is_above |= (amounts == options.drop_above) & (scan.numbers["upper"].values != amounts)
         reasons["above_threshold"] = rows.kept & is_above
+    has_zeros = options.rounded or options.counts or "upper" in scan.numbers
+    is_claim = rows.kept & (amounts >= 0 if has_zeros else amounts > 0)
     if dates is not None and (options.trend is not None or options.index or options.years):
-        has_zeros = options.rounded or options.counts or "upper" in scan.numbers
-        is_claim = rows.kept & (amounts >= 0 if has_zeros else amounts > 0)
         reasons["missing_date"] = is_claim & np.isnat(dates.days)
         if options.years:
             span, years = years_in(options.years), years_of(dates.days)
             reasons["outside_the_years"] = is_claim & ((years < span[0]) | (years > span[-1]))
+    rated = FactorRows(scan, is_claim, options.decimal) if plan.factors else None
+    if rated:
+        reasons |= rated.reasons
+        warnings += rated.warnings
     if plan.open:
         is_open = rows.matching(plan.open)
     claims = _checked(scan, rows.kept, reasons, options, is_open)
-    del amounts
+    del amounts, is_claim
     for column in scan.numbers.values():
         del column.values, column.codes  # where rows were dropped, the claims hold copies
     claims.dropped = rows.dropped | claims.dropped
@@ -69,7 +74,7 @@ def claims_of(
 
     if (negative := claims._left_out.get("negative")) is not None:
         notes.append(f"Dropped as negative: {scan.listed(negative.tolist())}.")
-    if dates is not None or plan.by:
+    if dates is not None or plan.by or rated:
         used = rows.kept.copy()
         for positions in claims._left_out.values():
             used[positions] = False
@@ -77,6 +82,8 @@ def claims_of(
             claims._dates, claims._months_known = dates.days[used], dates.months_known
             notes += dates.notes
             warnings += dates.warnings
+        if rated:
+            claims._factors = rated.of(used, claims.n)
         if plan.by:
             claims._segmentation = segments_of(_labels(scan, dates), used, claims._left_out)
     # From here, positions count only the rows that could have been claims.

@@ -6,10 +6,12 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
+from lossframe._document import factors
 from lossframe._errors import InputError, suggestion
 from lossframe._reading import words
 from lossframe._reading.band_columns import BandFinder
 from lossframe._reading.choice import listed, only_amounts
+from lossframe._reading.factor_terms import parse_terms, part_name
 from lossframe._reading.kinds import heading, is_value
 from lossframe._reading.layout import layout_of
 from lossframe._reading.options import Options, figure
@@ -42,6 +44,7 @@ class Plan:
     where: dict[int, list[str]] = field(default_factory=dict)
     open: dict[int, list[str]] = field(default_factory=dict)
     by: list[int | None] = field(default_factory=list)  # None is the year of the date
+    factors: list[list[tuple[factors.Part, int]]] = field(default_factory=list)
     date: int | None = None
     currency: int | None = None
     notes: list[str] = field(default_factory=list)
@@ -50,6 +53,9 @@ class Plan:
     def labels(self) -> set[int]:
         columns = (*self.where, *self.open, *self.by, self.currency)
         return {column for column in columns if column is not None}
+
+    def rated(self) -> set[int]:
+        return {column for term in self.factors for _, column in term}
 
     def matches(self, name: str) -> list[int]:
         exact = [i for i, other in enumerate(self.names) if other == name]
@@ -109,7 +115,11 @@ def plan_for(tables: Sequence[Table], options: Options) -> Plan:
             raise InputError(f"--by year needs --date, or a column of that name. {listed(names)}")
         else:
             plan.by.append(None)
+    for parts in parse_terms(options.factors, lambda name: bool(plan.matches(name))):
+        plan.factors.append([_rated(part, plan) for part in parts])
     amount = _amounts(table, plan, options)
+    if amount in plan.rated():
+        raise InputError(f"--factors and --column both name {names[amount]!r}.")
     for term, column in plan.numbers.items():
         if column == amount:
             raise InputError(f"--{term} and --column both name {names[amount]!r}.")
@@ -123,11 +133,18 @@ def plan_for(tables: Sequence[Table], options: Options) -> Plan:
     return plan
 
 
+def _rated(part: factors.Part, plan: Plan) -> tuple[factors.Part, int]:
+    """Under the column's name as the file spells it, unless other columns share that."""
+    place = plan.position(part.column, "--factors")
+    name = plan.names[place] if plan.matches(plan.names[place]) == [place] else part.column
+    return factors.Part(part_name(part.form, name, part.edges), name, part.form, part.edges), place
+
+
 def _amounts(table: Table, plan: Plan, options: Options) -> int:
     """The column of amounts, counts or bands. What goes with bands is added to the plan."""
     layout, names = plan.layout, plan.names
     amount = None if options.column is None else plan.position(options.column, "--column")
-    taken = {*plan.numbers.values(), *plan.labels(), plan.date}
+    taken = {*plan.numbers.values(), *plan.labels(), *plan.rated(), plan.date}
     finder, bands = BandFinder(table, layout, taken), None
     if not options.counts:
         bands = finder.named(amount, plan.numbers.get("upper"))
@@ -174,7 +191,8 @@ def _part(table: Table, layout: Layout, plan: Plan) -> Part:
         for column, key in enumerate(first)
         if is_same or keys.count(key) == 1
     }
-    for column in {*plan.numbers.values(), *plan.labels(), plan.date} - {None, len(first)}:
+    needed = {*plan.numbers.values(), *plan.labels(), *plan.rated(), plan.date}
+    for column in needed - {None, len(first)}:
         if column is not None and column not in places:
             raise InputError(
                 f"Sheet {table.name!r} has no column {plan.names[column]!r}, so it cannot be "

@@ -37,7 +37,9 @@ class FactorRows:
         self.warnings: list[str] = []
         self._leave_out("missing_factor", blank, "for a missing factor", "")
         advice = " To keep such rows, use bands() or the number itself."
-        self._leave_out("factor_not_positive", unlogged, "since only a number above 0 has a log", advice)
+        self._leave_out(
+            "factor_not_positive", unlogged, "since only a number above 0 has a log", advice
+        )
 
     def of(self, used: Mask, n: float) -> Factors:
         factors = self._factors if used.all() else self._factors.subset(np.flatnonzero(used))

@@ -72,6 +72,9 @@ class Frame(Table):
         for start in range(0, self._size, BLOCK_ROWS):
             yield {c: cells_in(_part(self._columns[c], start, start + BLOCK_ROWS)) for c in columns}
 
+    def is_categorical(self, column: int) -> bool:
+        return isinstance(self._columns[column].dtype, pd.CategoricalDtype)
+
     def _rows(self, start: int, end: int) -> list[list[Cell]]:
         columns = (listed(_part(column, start, end)) for column in self._columns)
         return list(map(list, zip(*columns, strict=True)))

@@ -22,6 +22,11 @@ class LabelColumn:
         self._code_of: dict[bytes, int] = {}
         self._codes: list[NDArray[np.int32]] = [np.empty(0, dtype=np.int32)]
 
+    @property
+    def distinct(self) -> int:
+        """How many different cells have been added so far."""
+        return len(self._code_of)
+
     def add(self, cells: Cells) -> None:
         found, places = factorise(_without_times(cells.text) if self._is_date else cells.text)
         codes = self._coded(found)[places]

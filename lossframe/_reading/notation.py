@@ -20,7 +20,7 @@ def settle_decimal_mark(scan: Scan, decimal: str | None, kept: Mask, data: Mask)
 
     The `kept` rows of a column speak first, then its other `data` rows, then the other columns.
     """
-    shown_in = {role: _marks_shown(column, kept) for role, column in scan.numbers.items()}
+    shown_in = {role: marks_shown(column, kept) for role, column in scan.numbers.items()}
     warnings = []
     for role, column in scan.numbers.items():
         _check_agreement(scan, role, shown_in[role], decimal)
@@ -28,7 +28,7 @@ def settle_decimal_mark(scan: Scan, decimal: str | None, kept: Mask, data: Mask)
             continue
         doubtful = column.rows(Kind.DOUBTFUL)
         witnesses = (
-            set(shown_in[role]) or set(_marks_shown(column, data)),
+            set(shown_in[role]) or set(marks_shown(column, data)),
             {mark for marks in shown_in.values() for mark in marks},
         )
         mark = decimal or next((marks.pop() for marks in witnesses if len(marks) == 1), None)
@@ -58,7 +58,7 @@ def check_one_currency(scan: Scan, kept: Mask) -> None:
                 seen.append((form.currency, role, row))
 
 
-def _marks_shown(column: NumberColumn, rows: Mask) -> dict[str, int]:
+def marks_shown(column: NumberColumn, rows: Mask) -> dict[str, int]:
     """Each decimal mark that some cell proves, with the first such row."""
     shown = {}
     for mark in {form.mark for form in column.forms} - {""}:

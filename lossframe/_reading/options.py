@@ -15,6 +15,7 @@ from lossframe._claims.rounding import rounding_of
 from lossframe._errors import InputError
 from lossframe._reading import money
 from lossframe._reading.dates import EPOCHS, ORDERS
+from lossframe._reading.factor_terms import asked_factors, named_columns
 from lossframe._reading.money import Kind
 from lossframe._reading.table import shown
 from lossframe._reading.yearly import span_of
@@ -51,6 +52,7 @@ class Options:
     rounded: str | None
     open: dict[str, list[str]]
     ceiling: str | float | None
+    factors: list[str]
 
     def given(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -62,6 +64,7 @@ class Options:
 
     def column_names(self) -> list[str]:
         names = [self.column, self.date, self.upper, *self.by, *self.where, *self.open]
+        names += named_columns(self.factors)
         names += [term for term in self.terms().values() if isinstance(term, str)]
         return [name for name in names if isinstance(name, str) and not _is_figure(name)] + (
             [self.column] if self.column else []
@@ -88,6 +91,7 @@ def checked(given: dict[str, Any]) -> Options:
     values["drop_above"] = _threshold(given["drop_above"], values["decimal"])
     values["years"] = span_of(given["years"])
     values["volume"], values["index"] = (_table_name(given[n]) for n in ("volume", "index"))
+    values["factors"] = asked_factors(given["factors"])
     values["trend"] = _rate(given["trend"])
     options = Options(**values)
     _check_together(options)

@@ -55,6 +55,7 @@ def read(
     years: str | tuple[int, int] | None = None,
     volume: Any = None,
     index: Any = None,
+    factors: str | Sequence[str] | None = None,
 ) -> Claims:
     """Read claims from a path, "-" for standard input, an open file or a frame.
 
@@ -75,6 +76,8 @@ def read(
     drop_above: leave out amounts over this, as the file shows them.
     counts: the column holds claim counts.
     by: the column or columns that form segments; with `date`, "year" will do.
+    factors: rating factors, as "state,class,log(value)" or a list. Text is categorical and numbers
+        enter linearly; levels(x), bands(x,25,40,60), a:b and a*b are terms too.
     date, date_format: the column of dates; "dmy", "mdy" or "ymd", or "1900" or "1904" for serials.
     trend, trend_to: a yearly rate, and the date that it brings amounts to (default: the latest).
     years: the period of experience, as "2015-2024". Claims outside it are dropped.
@@ -84,7 +87,7 @@ def read(
     is_flagged = np.ndim(open) == 1 and not any(isinstance(flag, str) for flag in open)  # type: ignore[arg-type, union-attr]
     options = checked(given | {"open": None} if is_flagged else given)
     yearly = yearly_tables(volume, index, read)
-    if _is_frame(source):
+    if is_frame(source):
         from lossframe._reading.frames import frame_of
 
         if sheet is not None:
@@ -150,7 +153,7 @@ def _read_again(claims: Claims, by: Any, date: str | None) -> Claims:
     return again
 
 
-def _is_frame(source: Any) -> bool:
+def is_frame(source: Any) -> bool:
     """Told without importing any library of frames, which takes longer than reading most files."""
     signs = ("__arrow_c_stream__", "__arrow_c_array__", "collect_schema", "iloc")
     return any(hasattr(type(source), sign) for sign in signs)

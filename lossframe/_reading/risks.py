@@ -35,6 +35,10 @@ class Risks:
         self.names = self._layout.names
         self.is_one = isinstance(table, _OneRisk)
 
+    @property
+    def size(self) -> int:
+        return int(np.count_nonzero(self._rows))
+
     def has(self, column: str) -> bool:
         return bool(self._plan.matches(column))
 

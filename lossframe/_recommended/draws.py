@@ -12,6 +12,7 @@ from lossframe._distributions.curve import Curve, curves
 from lossframe._document.fits import FitRecord
 from lossframe._document.recommended import Tails, Threshold
 from lossframe._families.family import Family
+from lossframe._families.rated import mix_law
 from lossframe._native import core
 from lossframe._ranking.order import Model
 from lossframe._recommended.ensemble import Ensemble
@@ -92,6 +93,12 @@ def parameter_draws(
         if not share:
             continue
         family = family_of(fit)
+        if fit.factors:
+            params, mix = [*fit.params.values()], fit.factors.mix
+            own_moves = np.array(mix.moves or [[0.0] * (len(params) + 1)])
+            drawn = _paired_normals(share, len(own_moves), rng) @ own_moves
+            found += [mix_law(family, params, mix, move) for move in drawn]
+            continue
         for moves in _moves(fit, share, rng).tolist():
             own = zip(family.parameters, fit.params.values(), moves, strict=True)
             moved = [p._kind.shifted(value, move) if move else value for p, value, move in own]
@@ -106,7 +113,11 @@ def _moves(fit: FitRecord, pairs: int, rng: np.random.RandomState) -> Array:
     units = np.where(errors > 0, errors, 1.0)
     sizes, axes = np.linalg.eigh(covariance / np.outer(units, units))
     root = (axes * np.sqrt(np.maximum(sizes, 0.0))) @ axes.T
-    # Each normal variate takes one of equally likely slices of its upper half.
+    return np.asarray(_paired_normals(pairs, errors.size, rng) @ root * errors)
+
+
+def _paired_normals(pairs: int, size: int, rng: np.random.RandomState) -> Array:
+    """Each variate takes one of equally likely slices of its upper half, and then its opposite."""
     slices = np.array([-_NORMAL.inv_cdf((i + 0.5) / (2 * pairs)) for i in range(pairs)])
-    normal = np.array([rng.permutation(slices) * rng.choice([-1, 1], pairs) for _ in errors]).T
-    return np.asarray(np.concatenate([normal, -normal]) @ root * errors)
+    normal = [rng.permutation(slices) * rng.choice([-1, 1], pairs) for _ in range(size)]
+    return np.concatenate([normal, np.negative(normal)], axis=1).T

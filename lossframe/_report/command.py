@@ -11,6 +11,7 @@ from lossframe._document.risk import Asked
 from lossframe._document.run import Document
 
 _NOT_KEYWORDS = ("weight_by", "figures")
+_FLAGS = {"at": "--for"}
 _DEFAULTS = {
     "rank_by": defaults.RANK_BY,
     "method": defaults.METHOD,
@@ -37,7 +38,7 @@ def shell_command(document: Document) -> str | None:
     words = ["lossframe", "run", f"./{source}" if source[0] == "-" and source != "-" else source]
     for name, value in _chosen(document).items():
         is_number = name == "frequency" and not isinstance(value, str)
-        flag = "--claims" if is_number else "--" + name.replace("_", "-")
+        flag = "--claims" if is_number else _FLAGS.get(name, "--" + name.replace("_", "-"))
         words += [flag] if value is True else [w for v in _values(name, value) for w in (flag, v)]
     return shlex.join([*words, "--out", "out"])
 
@@ -70,7 +71,7 @@ def _values(name: str, value: Any) -> list[str]:
     if isinstance(value, dict):
         return [f"{column}={one}" for column, wanted in value.items() for one in wanted]
     if isinstance(value, list):
-        return value if name in ("by", "layer") else [",".join(value)]
+        return value if name in ("by", "layer", "at") else [",".join(value)]
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
         # Three decimals could be read as a group of thousands.

@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from lossframe._distributions.atoms import WithAtoms
 from lossframe._distributions.base import Distribution
 from lossframe._document.fits import FitRecord
@@ -30,7 +32,7 @@ def recipe(fit: FitRecord, models: Models) -> Recipe:
     values = dict(fit.params)
     try:
         formulas = list(_formulas(models.family(fit), "", "", values, {}))
-        own = fitted_distribution(models.family(fit), fit)
+        own = fitted_distribution(models.family(fit), replace(fit, factors=None))
         check, excuse = _check(own, own.above(models.data.deductible)), ""
         if isinstance(whole := models.ground_up(fit), WithAtoms):
             terms = "".join(f" + {p!r} * (x < {x:.15g})" for x, p in whole.atoms.items())

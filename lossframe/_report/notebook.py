@@ -9,17 +9,18 @@ from lossframe._document.run import Document
 from lossframe._numbers import counted
 from lossframe._report import tables
 from lossframe._report.templating import rendered
-from lossframe._tables import fit_tables, recommended_tables, risk_tables
+from lossframe._tables import factor_tables, fit_tables, recommended_tables, risk_tables
+from lossframe._tables.table import Table
 
 _MOST_RANKED = 10
 _MOST_SEGMENTS = 30
 
 
-def fit_html(fit: FitRecord, n: float) -> str:
+def fit_html(fit: FitRecord, n: float, relativities: Table | None = None) -> str:
     shown = []
     if fit.nll is not None:
         parameters = fit_tables.parameter_table(fit)
-        shown = [replace(parameters, title=""), tables.correlations(fit)]
+        shown = [replace(parameters, title=""), tables.correlations(fit), relativities]
     return rendered(
         "notebook.html", fit=fit, n=n, answer=None, sentences=[], warnings=[], tables=shown
     )
@@ -39,6 +40,7 @@ def result_html(document: Document) -> str:
         risk_tables.risk_table(document, settings.figures, settings.confidence, leaders[:3])
         if leaders
         else None,
+        factor_tables.tests_table(document),
         segments,
     ]
     return rendered(

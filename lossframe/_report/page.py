@@ -26,6 +26,7 @@ from lossframe._plots.scene import Scene
 from lossframe._ranking.order import criterion_label
 from lossframe._report import command, tables
 from lossframe._report.charts import Chart, Charts
+from lossframe._report.factors import factors_section
 from lossframe._report.formulas import recipe
 from lossframe._report.pricing import pricing_section
 from lossframe._report.templating import asset, rendered
@@ -64,6 +65,7 @@ def report_html(models: Models) -> str:
         nesting=_nesting(document, leaders) if leaders else (None, None),
         diagnostics=_diagnostics(scene, charts) if leaders else None,
         faults=scene.faults,
+        factors=factors_section(scene, charts),
         risk=_risk(scene, charts) if leaders and settings.figures else None,
         models=[_model(fit, scene) for fit in _described(document, leaders)],
         profiles=fit_tables.profile_table(leaders, scene.confidence),

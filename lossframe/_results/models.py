@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import cast
 
 import numpy as np
@@ -18,6 +18,7 @@ from lossframe._document.recommended import Recommended
 from lossframe._document.run import Document, Findings
 from lossframe._errors import FitError, InputError, LossframeError, suggestion
 from lossframe._families.family import Family
+from lossframe._families.rated import own_law
 from lossframe._lazy import lazy
 from lossframe._ranking.averaging import averaged, members, with_mean
 from lossframe._ranking.order import Model
@@ -36,6 +37,10 @@ class NoSuchFit(InputError, KeyError):
 
 class Models:
     """Of the whole file or, given its `findings`, of one segment."""
+
+    risk = ""
+    """Names the one risk that the distributions are of, if they are."""
+    risk_warnings: Sequence[str] = ()
 
     def __init__(
         self, whole: Document, families: Mapping[str, Family], findings: Findings | None = None
@@ -158,5 +163,5 @@ def fitted_distribution(
 ) -> Distribution:
     if family is None or not fit.params:
         raise FitError(f"{fit.family} could not be fitted: {fit.note}.")
-    own = family.distribution(*(fit.params[name] for name in family._names))
+    own = own_law(family, fit)
     return own if atoms is None else atoms.added_to(own)

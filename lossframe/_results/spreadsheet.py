@@ -1,4 +1,4 @@
-"""Fits and prices as rows: the DataFrame of a result, fits.csv and prices.csv."""
+"""Fits and prices as rows: the DataFrame of a result, and its CSV files."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from lossframe._document.fits import FitRecord
 from lossframe._document.pricing import LayerPrice, Pricing
 from lossframe._document.risk import Ranged
 from lossframe._document.run import Document, Findings
+from lossframe._factors.relativities import COLUMNS, shown_relativities
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 
@@ -28,6 +29,16 @@ def fits_csv(document: Document) -> str:
     )
 
 
+def relativities_csv(document: Document) -> str:
+    """The whole file's, then each segment's under its key."""
+    return as_csv(
+        ({"segment": part.label} if document.segments else {})
+        | dict(zip(COLUMNS, row, strict=False))
+        for part in (document, *document.segments)
+        for row in shown_relativities(part, document.settings.confidence)
+    )
+
+
 def prices_csv(pricing: Pricing) -> str:
     return as_csv(_price_row(layer, pricing) for layer in pricing.layers or [pricing.cover])
 
@@ -37,7 +48,7 @@ def as_csv(records: Iterable[Mapping[str, Any]]) -> str:
     columns = list(dict.fromkeys(column for row in rows for column in row))
     out = io.StringIO()
     csv.writer(out).writerows(
-        map(_inert, cells) for cells in [columns, *(map(r.get, columns) for r in rows)]
+        map(inert, cells) for cells in [columns, *(map(r.get, columns) for r in rows)]
     )
     return out.getvalue()
 
@@ -73,7 +84,7 @@ def _price_row(layer: LayerPrice, pricing: Pricing) -> dict[str, Any]:
     return row
 
 
-def _inert(cell: Any) -> Any:
+def inert(cell: Any) -> Any:
     """A leading apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(cell, str) and (
         cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith(_FORMULA_STARTS)

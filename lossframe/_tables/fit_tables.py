@@ -114,6 +114,8 @@ def parameter_table(fit: FitRecord, confidence: float | None = None) -> Table:
         f"{_DERIVED.get(name, name + ' (derived)')}: {figure(value, digits=7)}"
         for name, value in fit.derived.items()
     ]
+    if fit.factors:
+        notes.append("These are of the base risk, whose relativities are all 1.")
     if resampled and confidence and fit.wald:
         notes.append("The p-values are Wald's, from the curvature at the fit, not the bootstrap's.")
     return Table(f"Parameters of {fit.family}", columns, rows, [*notes, *(fit.remarks or ())])

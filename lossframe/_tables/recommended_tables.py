@@ -49,6 +49,7 @@ def figures_table(document: Document) -> Table | None:
         ]
         for asked in settings.figures
     ]
+    mix = ", over the mix of risks" * bool(document.factors)
     columns = [
         "",
         "recommended",
@@ -56,7 +57,9 @@ def figures_table(document: Document) -> Table | None:
         "claims' own",
         "best family",
     ]
-    return Table(f"Recommended for {subject(document.data)}", columns, rows, recommended.doubts)
+    return Table(
+        f"Recommended for {subject(document.data)}{mix}", columns, rows, recommended.doubts
+    )
 
 
 def thresholds_table(tail: Tails, confidence: float) -> Table:

@@ -58,6 +58,10 @@ def risk_notes(findings: Findings) -> list[str]:
     if findings.bootstrap is not None:
         but = ", but the average's are from the delta method" if is_averaged else ""
         notes.append(f"The families' intervals are from the bootstrap{but}.")
+    if findings.factors:
+        notes.append(
+            "Figures are for the file's own mix of risks. `lossframe price --for` takes one."
+        )
     if data.deductible:
         notes.append(
             "Figures are for a claim that reaches the file, above the smallest deductible of "

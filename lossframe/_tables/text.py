@@ -17,6 +17,7 @@ from lossframe._numbers import exact
 from lossframe._tables import (
     count_tables,
     data_tables,
+    factor_tables,
     fit_tables,
     price_tables,
     recommended_tables,
@@ -67,6 +68,8 @@ def brief_sections(document: Document, lines_used: int) -> list[Section]:
     sections = [
         *_explanation(document),
         fit_tables.leading_table(document, settings),
+        factor_tables.tests_table(document),
+        factor_tables.shown_table(document, settings.confidence),
         *extras,
         " ".join([*data_tables.data_sentences(document.data), "--full prints every table."]),
     ]
@@ -86,6 +89,9 @@ def full_sections(document: Document) -> list[Section]:
     if leaders:
         sections += [
             fit_tables.parameter_table(leaders[0], settings.confidence),
+            factor_tables.shown_table(document, settings.confidence),
+            factor_tables.tests_table(document),
+            factor_tables.balance_table(document),
             count_tables.frequency_table(document, leaders),
             fit_tables.nesting_table(document, {leaders[0].family}),
             risk_tables.risk_table(document, settings.figures, settings.confidence, leaders),
@@ -133,14 +139,14 @@ def _cut(section: Section, rows: int) -> Section:
     )
 
 
-def fit_text(fit: FitRecord, n: float) -> str:
+def fit_text(fit: FitRecord, n: float, relativities: Table | None = None) -> str:
     heading = f"{fit.family}, fitted to {exact(n)} claims: {fit.status}"
     note = f" ({fit.note})" if fit.note else ""
     if fit.nll is None:
         return _as_text([heading + note])
     table = fit_tables.parameter_table(fit)
     title = f"{heading}{note}, NLL {fit.nll:,.3f}"
-    return _as_text([Table(title, table.columns, table.rows, table.notes)])
+    return _as_text([Table(title, table.columns, table.rows, table.notes), relativities])
 
 
 def result_text(document: Document) -> str:
@@ -149,6 +155,7 @@ def result_text(document: Document) -> str:
             recommended_tables.figures_table(document),
             " ".join(document.verdict or document.warnings),
             fit_tables.ranking_table(document, document.settings, _MOST_AT_PROMPT),
+            factor_tables.tests_table(document),
             risk_tables.segments_table(document, most_figures=2),
         ]
     )

@@ -1,0 +1,57 @@
+"""`lossframe predict`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lossframe._cli.options import flag
+from lossframe._cli.output import complain
+from lossframe._cli.price import loaded
+
+
+@click.command()
+@click.argument("result", metavar="RESULT.json")
+@click.argument("file")
+@flag("--frequency", "COUNTS.json", "A result of counts, for the expected count and pure premium.")
+@flag("--model", "NAME", "recommended, best, a family, average or finite_average.")
+@flag("--frequency-model", "NAME", "The model of counts; by default the best.")
+@flag("--segment", "VALUE", "A segment of the result, in place of the whole file.")
+@flag("--deductible", "X|COL", "The policy's deductible on each claim.")
+@flag("--limit", "X|COL", "The most that the policy pays on each claim.")
+@flag("--above", "X|COL", "Claims are those above this; by default the run's --deductible.")
+@flag("--inflation", "RATE", "Make every amount larger by this rate, such as 5%.")
+@flag("--sheet", "NAME", "The sheet of a workbook, where several could be meant.")
+@flag("--decimal", "MARK", "The decimal mark, '.' or ',', where the file leaves it open.")
+@flag("--encoding", "NAME", "The text encoding, where the file leaves it open.")
+@flag("--out", "FILE", "Write here, and not to standard output.", type=Path)
+def predict(result: str, file: str, out: Path | None, **flags: Any) -> None:
+    """Write the rows of FILE as CSV, each with the expected cost of a claim.
+
+    For example: lossframe predict amounts policies.csv --frequency counts --out premiums.csv
+    """
+    from lossframe._pricing.basis import Basis, basis_of
+    from lossframe._pricing.policies import Cover, Policies, wanted_columns
+    from lossframe._pricing.request import options_of, request_of
+    from lossframe._reading.risks import risks_in
+    from lossframe._results.files import write_atomically
+
+    cover = Cover(*(flags.pop(name) for name in Cover._fields))
+    reading = {name: flags.pop(name) for name in ("sheet", "decimal", "encoding")}
+    chosen = options_of(**flags)
+    basis, frequency = basis_of(loaded(result), chosen), request_of(chosen).frequency
+    assert frequency is None or isinstance(frequency, Basis)
+    with risks_in(file, wanted_columns(basis, frequency), **reading) as risks:
+        policies = Policies(risks, basis, frequency, cover)
+        for sentence in policies.sentences:
+            complain("Note", sentence)
+        for warning in policies.warnings:
+            complain("Warning", warning)
+        if out is None:
+            for piece in policies.csv():
+                click.echo(piece, nl=False)
+        else:
+            write_atomically({out: policies.csv()})
+            complain("Wrote", str(out))

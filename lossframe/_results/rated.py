@@ -1,0 +1,179 @@
+"""A result with rating factors, for one risk or for each of many."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, cast
+
+import numpy as np
+from msgspec.structs import replace
+
+from lossframe._distributions.averaged import average_of
+from lossframe._distributions.base import Distribution
+from lossframe._distributions.curve import Curve
+from lossframe._document.factors import Rating
+from lossframe._document.fits import FitRecord
+from lossframe._errors import InputError
+from lossframe._factors.one_risk import curve_at, fit_for, log_relativity, relativity_errors
+from lossframe._factors.prediction import Measure, Placed, figures_at, one_number
+from lossframe._families.rated import Rated
+from lossframe._lazy import lazy
+from lossframe._numbers import listed
+from lossframe._reading.risks import one_risk
+from lossframe._reading.words import name_key
+from lossframe._recommended.draws import central_curve, curve_ensemble
+from lossframe._recommended.ensemble import Ensemble
+from lossframe._results.models import AVERAGE, BEST, FINITE_AVERAGE, RECOMMENDED, Models
+from lossframe._settings import REFERENCES
+from lossframe._typing import Array
+
+NO_FACTORS = (
+    "This was fitted without rating factors, so it has no relativities and is the same for every "
+    "risk. Run again with --factors, or give factors= to lossframe.read."
+)
+_NOT_BY_RISK = "{} is of the claims as a whole. For a risk, choose recommended or a fitted model."
+
+
+def lead_of(models: Models) -> FitRecord:
+    """The fit whose relativities the result shows."""
+    if models.best and (rating := models.findings.factors) and rating.family:
+        return models.fit(rating.family)
+    raise InputError(NO_FACTORS)
+
+
+class OneRisk(Models):
+    """Every distribution is that risk's. The file's own years say nothing of it, and are gone."""
+
+    def __init__(self, models: Models, values: Mapping[str, Any]) -> None:
+        self._lead, findings, counts = lead_of(models), models.findings, models.data.counts
+        self._rating = rating = cast(Rating, findings.factors)
+        exposure = models.settings.exposure
+        self._placed = placed = Placed(rating.terms, one_risk(values), exposure)
+        self._log = log_relativity(self._lead, placed, counts)
+        own = replace(
+            findings,
+            fits=[fit_for(fit, rating, placed, counts) for fit in findings.fits],
+            recommended=findings.recommended if counts else rating.recommended,
+            book=None,
+        )
+        super().__init__(models.whole, models.families, own)
+        used = {name_key(part.column) for term in rating.terms for part in term.parts}
+        used |= {name_key(str(exposure))}
+        given = {str(name): value for name, value in values.items()}
+        self.risk = ", ".join(f"{n}={value}" for n, value in given.items() if name_key(n) in used)
+        self.risk_warnings = [*placed.warnings, *placed.remarks]
+        if unused := [name for name in given if name_key(name) not in used]:
+            what = "counts" if counts else "amounts"
+            self.risk_warnings.append(f"The model of {what} takes no account of {listed(unused)}.")
+
+    def distribution(self, model: str) -> Distribution:
+        if model in REFERENCES:
+            raise InputError(_NOT_BY_RISK.format(model))
+        return super().distribution(model)
+
+    @lazy
+    def ensemble(self) -> Ensemble:
+        if not (tail := self.recommended.tail):
+            return super().ensemble
+        draws = curve_ensemble(tail).draws
+        logs = self._log + relativity_errors(self._lead, self._rating, self._placed, len(draws))
+        law, pairs = _recommended_law(self), zip(draws, logs.tolist(), strict=True)
+        return Ensemble(self._central, [law(cast(Curve, curve), log) for curve, log in pairs])
+
+    @lazy
+    def _central(self) -> Distribution:
+        tail = self.recommended.tail
+        return _recommended_law(self)(central_curve(tail), self._log) if tail else super()._central
+
+
+def counts_for(counts: Models, risk: Mapping[str, Any] | None) -> Models:
+    """A result of counts for a risk that is priced. Without factors, it serves every risk."""
+    return OneRisk(counts, risk) if risk is not None and counts.findings.factors else counts
+
+
+def asked_risk(given: Any) -> list[str]:
+    """`--for` as text in one form."""
+    if isinstance(given, Mapping):
+        return [f"{name}={value}" for name, value in given.items()]
+    asked = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    risk_of(asked := list(map(str, asked)))
+    return asked
+
+
+def risk_of(asked: list[str]) -> dict[str, str] | None:
+    risk: dict[str, str] = {}
+    for pair in asked:
+        name, equals, value = (piece.strip() for piece in pair.partition("="))
+        if not (name and equals) or risk.setdefault(name, value) != value:
+            raise InputError(f"--for takes COLUMN=VALUE, once for each column, not {pair!r:.80}.")
+    return risk or None
+
+
+def predicted(
+    models: Models,
+    model: str,
+    placed: Placed,
+    measure: Measure | None,
+    is_linear: bool,
+    above: float | None = None,
+    rows: Any = slice(None),
+) -> Array:
+    """A figure of a claim `above` an amount, by default the file's deductible, for some `rows`.
+
+    That of an average is the average of its members' figures, if the measure `is_linear`.
+    """
+    floor = models.data.deductible if above is None else above
+    if model in REFERENCES and models.findings.factors:
+        raise InputError(_NOT_BY_RISK.format(model))
+    if model in REFERENCES or (model == RECOMMENDED and not models.data.counts):
+        if not models.findings.factors:
+            law = models.distribution(model).above(floor)
+            return figures_at(lambda _: law, measure, placed.logs(None)[rows])
+        rating = cast(Rating, models.findings.factors)
+        assert rating.recommended and rating.recommended.tail
+        curve, at = central_curve(rating.recommended.tail), _recommended_law(models, floor)
+        logs = placed.logs(lead_of(models).factors)[rows]
+        return figures_at(lambda log: at(curve, log), measure, logs)
+    if model in (RECOMMENDED, AVERAGE, FINITE_AVERAGE):
+        fits, weights = zip(*models.members(model), strict=True)
+    else:
+        fits, weights = (models.best if model == BEST else models.fit(model),), (1.0,)
+    laws = [_family_law(models, fit, floor) for fit in fits]
+    each = np.array([placed.logs(fit.factors)[rows] for fit in fits])
+    if is_linear or len(fits) == 1:
+        figures = [figures_at(law, measure, own) for law, own in zip(laws, each, strict=True)]
+        return np.asarray(np.average(figures, axis=0, weights=weights))
+    found, usable = np.full(each.shape[1], np.nan), ~np.isnan(each[0])
+    distinct, places = np.unique(each[:, usable].T, axis=0, return_inverse=True)
+    mixes = (
+        average_of([law(log) for law, log in zip(laws, own, strict=True)], weights)
+        for own in distinct.tolist()
+    )
+    found[usable] = np.array([one_number(cast(Measure, measure)(mix)) for mix in mixes])[places]
+    return found
+
+
+def _family_law(models: Models, fit: FitRecord, floor: float) -> Callable[[float], Distribution]:
+    models.ground_up(fit)  # says so, if it failed
+    rated, atoms = Rated(models.family(fit), [*fit.params.values()]), models.atoms
+    return lambda log: (atoms.added_to(rated(log)) if atoms else rated(log)).above(floor)
+
+
+def _recommended_law(
+    models: Models, above: float | None = None
+) -> Callable[[Curve, float], Distribution]:
+    """From a curve of the residuals and a log relativity."""
+    lead, rating, atoms = lead_of(models), cast(Rating, models.findings.factors), models.atoms
+    base, deductible = (
+        models.family(lead).distribution(*lead.params.values()),
+        models.data.deductible,
+    )
+    floor = deductible if above is None else above
+
+    def law(curve: Curve, log: float) -> Distribution:
+        if atoms is None:
+            return curve_at(curve, log, floor, rating.lowest, base)
+        smooth = curve_at(curve, log, min(floor, deductible), rating.lowest, base)
+        return atoms.added_to(smooth).above(floor)
+
+    return law
