@@ -40,6 +40,11 @@ def design_gram(places: NDArray[np.uint16], values: Array, columns: int, weights
     """X'WX."""
 
 @final
+class Pieces:
+    def __init__(self, x: Array, hazard: Array, areas: Array, index: float) -> None: ...
+    def quantile(self, level: float) -> float: ...
+    def layer(self, limit: float, attachment: float) -> float: ...
+
 class Kernel:
     def __init__(
         self,

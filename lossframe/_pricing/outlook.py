@@ -90,6 +90,11 @@ def _given(
             " The count is of claims as they reach the file, so it was multiplied by "
             f"{figure(central.factor)} to give all those that are priced."
         )
+    if in_file and basis.result.risk and basis.result.data.deductibles:
+        warnings.append(
+            "The deductibles in the file differ, and this risk's count is taken to be under the "
+            "same mix of them. `lossframe predict` uses each policy's own."
+        )
     draws = [frequency(*pair) for pair in zip(cycle(drawn or [law]), wide, strict=False)]
     return _Counts(central, draws, model, text, warnings)
 
@@ -102,9 +107,9 @@ def _from_dates(basis: Basis, book: Book, wide: Sequence[Distribution]) -> _Coun
     def factor(severity: Distribution) -> float:
         """A severity that hides more claims under past deductibles implies more of them."""
         seen = float(exposures(book, severity, basis.file_deductible).sum()) / basis.by_own_terms
-        return basis.per_reaching(severity) * total / seen
+        return basis.per_reaching(severity) * basis.for_ceilings(severity) * total / seen
 
-    law = posterior.central.distribution(basis.per_reaching(basis.wide))
+    law = posterior.central.distribution(factor(basis.wide))
     pairs = zip(posterior.draws(len(wide)), wide, strict=True)
     draws = [Frequency(one.distribution(factor(severity)), 1) for one, severity in pairs]
     text = _described(book, posterior, basis)
@@ -127,6 +132,8 @@ def _described(book: Book, posterior: YearlyPosterior, basis: Basis) -> str:
             " Each year's count is raised for the claims above "
             f"{exact(basis.file_deductible)} that its higher thresholds hid."
         )
+    if basis.result.data.windows:
+        text += " It is raised for the losses over the ceiling."
     if variation := posterior.central.variation:
         return f"{text} It is negative binomial: its mean varies by {variation:.0%} between years."
     return f"{text} It is Poisson, with a {posterior.chance_of_spread:.0%} chance of more spread."

@@ -175,9 +175,10 @@ def test_price_for_one_risk(saved):
         wanted = amounts.at(RISK, model).layer(5000, 2000)
         assert layer["expected_loss"] == pytest.approx(wanted)
         assert 0.7 * wanted < layer["interval"]["low"] < 0.95 * wanted
-    priced = document(*words, "--frequency", saved / "counts.json")["layers"][0]
+    priced = document(*words, "--frequency", saved / "counts.json")
     cost = amounts.at(RISK, "best").layer(5000, 2000)
-    assert priced["pure_premium"] == pytest.approx(cost * counts.best.at(RISK).mean(), rel=1e-3)
+    claims = counts.best.at(RISK).mean() * priced["frequency"]["factor"]
+    assert priced["layers"][0]["pure_premium"] == pytest.approx(cost * claims, rel=1e-3)
     assert "needs 'age'" in refusal(*words[:-2])
     assert "COLUMN=VALUE" in refusal(*words, "--for", "zone")
     assert "as a whole" in refusal(*words, "--model", "empirical")
