@@ -14,6 +14,7 @@ NAMES = (
     "plugin",
     "report",
     "families",
+    "factors",
 )
 STUDIES = ("backtest", "quotes")  # of accuracy, which run only when they are named
 

@@ -53,7 +53,7 @@ def fit(
     check_enough(claims, seen.observed, max(free - len(chosen._constraints) + 1, 2))
     if claims._factors is not None:
         portfolio = portfolio_of(claims)
-        record = rated_record(regress(chosen, portfolio, pinned, how))
+        record = rated_record(regress(chosen, portfolio, pinned, how), with_moves=False)
         rated = FitFactors(plain_rating(portfolio), claims._origin.options.get("exposure"))
         return Fit(record, claims.n, chosen, claims, seen.atoms, how.text if how else METHOD, rated)
     record = record_of(estimate(chosen, seen, pinned, method=how), seen)

@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.bands import edges_of, tallied
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, distinct
 from lossframe._claims.points import NO_POINTS, Points, joined, merged, within
 from lossframe._native import core
 from lossframe._typing import Array, Mask
 
 # Up to this size, sorting costs less than it saves by merging ties.
 _WORTH_SORTING = 50_000
+_FEW_COUNTS = 24
 _CHUNK = 1 << 18  # bounds the temporary arrays
 
 
@@ -291,6 +292,12 @@ def _range(terms: Array | None, otherwise: float) -> tuple[float, float]:
 def _count_points(claims: Claims) -> Points:
     if claims.exposure is None:
         return Points(*map(np.ascontiguousarray, claims._distinct))  # type: ignore[arg-type]
+    if claims.weight is None and 0 < claims._distinct[0].size <= _FEW_COUNTS:
+        # Sorting values is many times as quick as finding their order.
+        counts = claims._distinct[0]
+        each = [distinct(claims.exposure[claims.amounts == count], None) for count in counts]
+        exposure, weight = (np.concatenate(c) for c in zip(*each, strict=True))
+        return Points(np.repeat(counts, [own.size for own, _ in each]), weight, True, exposure)
     order, is_new = pairs_in_order(claims.amounts, claims.exposure)
     starts = np.flatnonzero(is_new)
     weight = np.ones(order.size) if claims.weight is None else claims.weight[order]

@@ -29,6 +29,8 @@ _SLOW_STEPS = 10  # for a built family with a part in Python
 _TOLERANCE, _PER_CLAIM = 1e-9, 1e-14
 _NEAR = 1e-4  # a promised gain under which a step that fails is lost in rounding
 _STALLED, _MOST_STALLS = 0.01, 3  # steps in a row that gain so small a share of their promise
+# A step this short, that gains what it promised, leaves about its square and changes no curvature.
+_LAST_STEP, _AS_PROMISED = 1e-3, 0.01
 _LONGEST = 3.0  # the most that one step may change a log relativity, beside the others
 _SHIFT, _SHIFT_OVER_JUMPS = 2e-4, 0.1  # of differences, in standard deviations of log amounts
 _FIRM = 1e-2  # a softer curvature in the parameters is too rough to divide by
@@ -52,8 +54,9 @@ class Climb:
         self._family, self._portfolio, self._optimiser = family, portfolio, optimiser
         self._is_slow = bool(family.parts) and not family._is_compiled
         self._shift = shift_for(family, log_sd)
+        self._last_step = _LAST_STEP * min(log_sd, 1.0)
         self.slopes: Slopes | None = None
-        """At the point where it ended."""
+        """At the point where it ended, or next to that."""
         self.gain = math.inf
         """What the last step still promised."""
 
@@ -72,7 +75,11 @@ class Climb:
                 return point
             if (better := self._along(point, step, -(cross @ step) @ spread)) is None:
                 return point
-            gained, point, self.slopes = point.nll - better.nll, better, None
+            gained, moved = point.nll - better.nll, float(np.abs(better.logs - point.logs).max())
+            if moved < self._last_step and abs(gained - self.gain) < _AS_PROMISED * self.gain:
+                self.gain = 0.0
+                return better
+            point, self.slopes = better, None
             stalls = stalls + 1 if gained < _STALLED * self.gain else 0
             if stalls == _MOST_STALLS or gained < _NEAR**2 * (
                 1 if point.optimum.converged else 1e3

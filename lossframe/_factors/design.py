@@ -24,7 +24,7 @@ Rows = Mask | NDArray[np.intp] | slice
 class Design:
     """It has a column for every level of every term, bases included, and none for a constant.
 
-    `places` has the column of each entry. Those of the last terms are `values`, and the rest 1.
+    `places` has a row for each term, with the column of each entry. Those of the last terms are `values`, and the rest 1.
     """
 
     places: NDArray[np.uint16]
@@ -49,15 +49,17 @@ class Design:
     def flags(self, columns: Mask) -> Mask:
         """The rows that have an entry in any of some columns."""
         if not columns.any():
-            return np.zeros(len(self.places), dtype=bool)
+            return np.zeros(self.places.shape[1], dtype=bool)
         return self._pattern.times(columns.astype(float)) > 0
 
     def subset(self, rows: Rows) -> Design:
-        return Design(self.places[rows], self.values[rows], self.size)
+        return Design(
+            _contiguous(self.places[:, rows]), _contiguous(self.values[:, rows]), self.size
+        )
 
     @property
     def _pattern(self) -> Design:
-        return Design(self.places, self.values[:, :0], self.size)
+        return Design(self.places, self.values[:0], self.size)
 
     @property
     def _entries(self) -> tuple[NDArray[np.uint16], Array]:
@@ -93,19 +95,21 @@ def design_of(
     missing = np.zeros(rows, dtype=bool)
     for column in columns.values():
         missing |= missing_in(column)
-    places = np.empty((missing.size, len(terms)), dtype=np.uint16)
-    values = np.ones((missing.size, sum(term.is_numeric for term in terms)))
+    places = np.empty((len(terms), rows), dtype=np.uint16)
+    values = np.ones((sum(term.is_numeric for term in terms), rows))
     spans = spans_of(terms)
     in_order = sorted(range(len(terms)), key=lambda t: terms[t].is_numeric)
     for entry, t in enumerate(in_order):
-        places[:, entry] = spans[t].start + _cells(terms[t], columns, missing)
+        places[entry] = _cells(terms[t], columns, missing)
+        places[entry] += spans[t].start
         for part in terms[t].parts:
             if not isinstance(column := columns[part.name], Labels):
-                values[:, entry - len(terms)] *= np.where(missing, 0.0, column - part.origin)
+                values[entry - len(terms)] *= column - part.origin
+    values[:, np.flatnonzero(missing)] = 0.0
     return Design(places, values, len(levels_of(terms))), missing
 
 
-def _cells(term: Term, columns: Mapping[str, Column], missing: Mask) -> NDArray[np.intp] | int:
+def _cells(term: Term, columns: Mapping[str, Column], missing: Mask) -> Any:
     """Each row's place among the levels of a term."""
     parts = [part for part in term.parts if part.has_levels]
     codes = [codes_in(part, columns[part.name]) for part in parts]
@@ -125,12 +129,14 @@ def _cells(term: Term, columns: Mapping[str, Column], missing: Mask) -> NDArray[
     return places
 
 
-def codes_in(part: Part, column: Column) -> NDArray[np.intp]:
+def codes_in(part: Part, column: Column) -> NDArray[np.int32]:
     """Each row's place among the levels of a part; 0 where it has none."""
     assert isinstance(column, Labels)
+    if column.names == part.levels:
+        return np.maximum(column.codes, 0)
     place_of = {label_key(level): place for place, level in enumerate(part.levels)}
     places = np.array([*(place_of.get(label_key(name), -1) for name in column.names), 0])
-    codes: NDArray[np.intp] = places[column.codes]
+    codes: NDArray[np.int32] = places.astype(np.int32)[column.codes]
     if codes.min(initial=0) < 0:
         unseen = [column.names[code] for code in np.unique(column.codes[codes < 0])]
         hint = suggestion(unseen[0], part.levels) or f" It has {first_few(part.levels, 12)}."

@@ -29,10 +29,11 @@ _LEAST_WEIGHT = 1e-4
 _MOST_HIDDEN = 30.0  # in logs, of the claims that one row may stand for
 
 
-def rated_record(found: Regression) -> FitRecord:
+def rated_record(found: Regression, with_moves: bool = True) -> FitRecord:
+    """The moves of the mix serve only the intervals of risk figures and prices."""
     fit = record_of(found.estimate, found.residuals)
     try:
-        return fit if fit.status == FAILED else replace(fit, factors=_effects(found))
+        return fit if fit.status == FAILED else replace(fit, factors=_effects(found, with_moves))
     except Exception as error:
         return failure(found.estimate, error)
 
@@ -109,14 +110,14 @@ def _unhidden(
     return weight * np.exp(np.fmin(hidden, _MOST_HIDDEN)), reaching
 
 
-def _effects(found: Regression) -> Effects:
+def _effects(found: Regression, with_moves: bool) -> Effects:
     portfolio, size = found.portfolio, len(found.estimate.params)
     free, logs = portfolio.free, portfolio.design.times(found.coefficients)
     of_params, of_free = found.moves[:, :size], found.moves[:, size:]
     mix, weight = mix_of(found.estimate.distribution, portfolio.claims, logs)
     if found.estimate.peak is None:  # as under another estimator
         of_params = np.zeros_like(of_params)
-    else:
+    elif with_moves:
         # A figure of the mix feels the coefficients almost wholly through a few smooth changes in
         # the relativities, so it needs as many moves whether they are five or five hundred.
         basis = powers(logs, mix, min(_POWERS, len(mix.shares)))

@@ -27,7 +27,7 @@ def runaway_sides(claims: Claims, terms: Sequence[Term], design: Design) -> Arra
         has_floor, has_top = lower > 0, upper < np.inf
     if has_floor.all() and has_top.all():
         return np.zeros(design.size)
-    floors, tops = design.tallies(np.array([has_floor, has_top], dtype=float)) > 0
+    floors, tops = (design.tallies(rows.astype(float)) > 0 for rows in (has_floor, has_top))
     is_level = np.array([not term.is_numeric for term, _ in levels_of(terms)])
     return np.where(is_level, floors.astype(float) - tops, 0.0)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,7 +25,9 @@ from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._typing import Array
 
-_START_STEPS = 25
+_START_STEPS, _SOLVED = 40, 1e-7
+_LONGEST = 6.0  # the range of the changes that one step may make to log relativities
+_WORTH_KEEPING = 1e-3  # a curvature, for as long as each step cuts the next one's gain so much
 
 
 class Portfolio:
@@ -42,7 +45,7 @@ class Portfolio:
         self.whole_design = self.design = design
         weight = _weights(claims)
         self.sides = identification.runaway_sides(claims, terms, design)
-        own = design.tallies(weight)
+        own = self.tallies = design.tallies(weight)
         self.rows = np.where(self.sides, 0.0, own) if rows is None else rows
         order, is_base = identification.preferred_order(terms, self.rows)
         self.centre, self.scatter = identification.scatter_of(design, weight)
@@ -55,6 +58,7 @@ class Portfolio:
                     "fit. Group the levels of --factors."
                 )
             self.claims, self.design = self.whole._subset(kept), design.subset(kept)
+            self.tallies = self.design.tallies(self.weight)
             self.centre, self.scatter = identification.scatter_of(self.design, self.weight)
             self.free = identification.independent(self.scatter, order)
         totals = design.tallies(weight * claims.amounts) if claims.counts else own
@@ -71,12 +75,18 @@ class Portfolio:
     def pieces(self) -> list[Piece]:
         return pieces_of(amounts_by_kind(self.claims) | terms_by_kind(self.claims), self.claims)
 
+    @property
+    def kinds(self) -> set[Kind]:
+        return {piece.kind for piece in self.pieces}
+
     def jacobian(self, coefficients: Array) -> float:
         """What the NLL of the claims has beyond that of their residuals."""
         return float(self._exact_sums @ coefficients)
 
     @lazy
     def _exact_sums(self) -> Array:
+        if not self.claims.counts and len(self.kinds) == 1:
+            return self.centre * (self.weight.sum() if Kind.EXACT in self.kinds else 0.0)
         return exact_sums(self.claims, self.design)
 
     @lazy
@@ -118,9 +128,9 @@ class Portfolio:
                 starts[span], kept[span] = np.arange(size, size := size + len(term.levels)), True
                 terms.append(term)
         design = self.whole_design
-        entries = kept[design.places[0]]
-        values = design.values[:, entries[entries.size - design.values.shape[1] :]]
-        smaller = Design(starts[design.places[:, entries]], values, size)
+        entries = kept[design.places[:, 0]]
+        values = design.values[entries[entries.size - len(design.values) :]]
+        smaller = Design(starts[design.places[entries]], values, size)
         return Portfolio(self.whole, terms, smaller, self.rows[kept])
 
     def warnings(self) -> list[str]:
@@ -160,17 +170,21 @@ class Portfolio:
         design, counts = self.design, self.weight * self.claims.amounts
         exposure = self.weight * (1.0 if self.claims.exposure is None else self.claims.exposure)
         seen, total = design.sums(counts), float(counts.sum())
-        found, logs = np.zeros(design.size), np.zeros(counts.size)
+        found, means = np.zeros(design.size), exposure.copy()
+        curvature, last = self.scatter * (total / self.weight.sum()), math.inf
         for _ in range(_START_STEPS):
-            means = exposure * core.exp(logs - logs.max())
             means *= total / means.sum()
-            due = design.sums(means)
-            step = self._solved(design.gram(means) - np.outer(due, due) / total, seen - due)
+            gap = seen - (due := design.sums(means))
+            step = self._solved(curvature, gap)
+            if step @ gap > _WORTH_KEEPING * last:
+                curvature = design.gram(means) - np.outer(due, due) / total
+                step = self._solved(curvature, gap)
+            if (last := float(step @ gap)) < _SOLVED:
+                return found + step
             change = design.times(step)
-            share = min(1.0, 3 / max(float(np.ptp(change)), 1e-300))
-            found, logs = found + share * step, logs + share * change
-            if step @ (seen - due) < 1e-5:
-                break
+            share = min(1.0, _LONGEST / float(np.ptp(change)))
+            found += share * step
+            means *= core.exp(change if share == 1 else share * change)
         return found
 
 

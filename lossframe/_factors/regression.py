@@ -121,7 +121,7 @@ class _Fitter:
             stages = [self._at(portfolio.start)]
             # Least squares knows nothing of terms, and blurs an edge that a flexible family may
             # want. A start with no effects also means that factors never make a fit worse.
-            is_simple = len({piece.kind for piece in portfolio.pieces}) == 1 and self._is_plain
+            is_simple = len(portfolio.kinds) == 1 and self._is_plain
             is_simple &= len(self._family.parameters) <= 2
             if not (claims.counts or (is_simple and stages[0] and stages[0].found.status == OK)):
                 stages.append(self._at(np.zeros(portfolio.design.size)))
@@ -217,7 +217,7 @@ def _errors(
     cross = climb.coupling(portfolio, slopes, spread * axes)
     curvatures, directions = np.linalg.eigh(climb.profile_curvature(portfolio, slopes, cross))
     # The log relativity that a typical row of each column would gain from one scaled unit
-    reach = 1 / np.sqrt(portfolio.design.tallies(portfolio.weight)[portfolio.free])
+    reach = 1 / np.sqrt(portfolio.tallies[portfolio.free])
     errors = directions.T / np.sqrt(np.maximum(curvatures, 1e-30))[:, None]
     is_wild = np.abs(errors) * reach > _LOOSE
     is_soft = is_wild.any(axis=1)

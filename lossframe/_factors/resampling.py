@@ -53,7 +53,7 @@ class Sides(NamedTuple):
 
     def warnings(self) -> list[str]:
         kept = self.kept
-        unfixed = (kept.sides != 0) | (kept.design.tallies(kept.weight) == 0)
+        unfixed = (kept.sides != 0) | (kept.tallies == 0)
         if not (rows := int(self.held_design.flags(unfixed).sum())):
             return []
         return [

@@ -15,6 +15,7 @@ from lossframe._factors.design import codes_in
 from lossframe._typing import Array
 
 MOST_COLUMNS = 3000  # the information matrix has a cell for each pair
+_ENOUGH_ROWS = 20_000  # which nearly always show every level
 _NEAR_ZERO = 4.0  # standard deviations, within which a number is measured from 0
 
 
@@ -49,7 +50,9 @@ def holds(term: Term, other: Term) -> bool:
 
 def _described(part: Part, column: Column, weight: Array) -> Part:
     if isinstance(column, Labels):
-        present = np.flatnonzero(np.bincount(column.codes, minlength=len(column.names)))
+        present = np.unique(column.codes[:_ENOUGH_ROWS])
+        if present.size < len(column.names):
+            present = np.flatnonzero(np.bincount(column.codes))
         return replace(part, levels=[column.names[code] for code in present])
     least, most = float(column.min()), float(column.max())
     if not max(-least, most) < 1e100:

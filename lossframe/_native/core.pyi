@@ -31,7 +31,7 @@ def coarsen(
     x: Array, weight: Array, most_share: float, most_width: float
 ) -> tuple[Array, Array]: ...
 
-# A design matrix X is `places` and `values`, which have a row for each claim: see design.pxi.
+# A design matrix X is `places` and `values`, which have a row for each term: see design.pxi.
 def design_times(places: NDArray[np.uint16], values: Array, coefficients: Array) -> Array: ...
 def design_sums(places: NDArray[np.uint16], values: Array, columns: int, weights: Array) -> Array:
     """`weights` @ X, where that has a row for each set of weights."""

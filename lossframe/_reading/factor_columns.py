@@ -10,6 +10,7 @@ from typing import NoReturn
 
 import numpy as np
 from msgspec.structs import replace
+from numpy.typing import NDArray
 
 from lossframe._claims.factors import Column
 from lossframe._claims.segments import Labels, label_key, ranked_labels
@@ -20,10 +21,10 @@ from lossframe._reading.labels import LabelColumn
 from lossframe._reading.money import Kind
 from lossframe._reading.notation import marks_shown
 from lossframe._reading.numbers import NumberColumn
-from lossframe._reading.table import Cells, Table, decoded
+from lossframe._reading.table import Cell, Cells, Table, decoded
 from lossframe._typing import Array, Mask
 
-MOST_LEVELS = 2000
+MOST_LEVELS, _SURELY_TOO_MANY = 2000, 50_000
 # "None" is left out: it is a usual level, as of an alarm.
 _MISSING = re.compile(r"|#?n/a|na|nan|nat|null|\(null\)|\\n|<na>|\(blank\)|#nv")
 _STRAY = 0.02  # a share of text among numbers that is a fault, and not a set of levels
@@ -46,19 +47,21 @@ class FactorReader:
 
     def read(self, parts: Sequence[tuple[Part, int]]) -> list[tuple[Part, Column]]:
         """From each part and the place of its column. A `plain` part is settled by its cells."""
-        as_labels = {
-            place: part.column
+        labels: dict[int, LabelColumn] = {}
+        unread: dict[int, LabelColumn] = {}
+        for part, place in parts:
+            if part.form not in ("levels", "plain"):
+                continue
+            if coded := self.table.categories(place):
+                labels[place] = _from_categories(part.column, *coded)
+            elif part.form == "levels" or looks_like_text(self._head(place)):
+                labels[place] = unread[place] = LabelColumn(part.column)
+        numbers = {
+            place: NumberColumn(part.column, "factor")
             for part, place in parts
-            if part.form == "levels" or (part.form == "plain" and self._has_levels(place))
+            if part.form not in ("levels", "plain") or place not in labels
         }
-        as_numbers = {
-            place: part.column
-            for part, place in parts
-            if part.form not in ("levels", "plain") or place not in as_labels
-        }
-        labels = {place: LabelColumn(name) for place, name in as_labels.items()}
-        numbers = {place: NumberColumn(name, "factor") for place, name in as_numbers.items()}
-        self._fill([*labels.items(), *numbers.items()])
+        self._fill([*unread.items(), *numbers.items()])
         late = {
             place: LabelColumn(part.column)
             for part, place in parts
@@ -79,16 +82,13 @@ class FactorReader:
         for cells in self.walk({place for place, _ in readers}) if readers else ():
             for place, reader in readers:
                 reader.add(cells[place])
-                if isinstance(reader, LabelColumn) and reader.distinct > 50 * MOST_LEVELS:
-                    _refuse_identifier(reader.name, f"over {50 * MOST_LEVELS:,} different values")
+                if isinstance(reader, LabelColumn):
+                    _check_distinct(reader.name, reader.distinct)
         for _, reader in readers:
             reader.finish()
 
-    def _has_levels(self, place: int) -> bool:
-        """From the first cells, which spares reading a whole column of text as numbers."""
-        cells = [row[place] for row in self.table.head if place < len(row) and row[place] != ""]
-        is_text = (isinstance(c, str) and money.spelling(c).form.kind is Kind.TEXT for c in cells)
-        return self.table.is_categorical(place) or (len(cells) > _MANY_ROWS and all(is_text))
+    def _head(self, place: int) -> list[Cell]:
+        return [row[place] for row in self.table.head if place < len(row)]
 
     def _is_text(self, column: NumberColumn) -> bool:
         text = np.count_nonzero(column.rows(Kind.TEXT, Kind.HEADER) & self.used)
@@ -99,7 +99,9 @@ class FactorReader:
     def _levels(self, column: LabelColumn) -> Labels:
         names, codes = column.labels
         is_missing = np.array([bool(_MISSING.fullmatch(label_key(n))) for n in names], dtype=bool)
-        rows = self.used & ~is_missing[codes] if is_missing.any() else self.used
+        rows = self.used.copy()
+        for code in np.flatnonzero(is_missing):
+            rows &= codes != code
         if rows.all():
             return Labels(*ranked_labels(names, codes))
         ranks = np.full(codes.size, -1, dtype=np.int32)
@@ -131,6 +133,28 @@ class FactorReader:
                 break
             left -= text.size
         return f"In row {self.row_number(row)}, {decoded(text[left])[:80]!r}"
+
+
+def looks_like_text(head: Sequence[Cell]) -> bool:
+    """From the first cells of a column, which spares reading all of it as numbers in vain."""
+    cells = [cell for cell in head if cell != ""]
+    is_text = (isinstance(c, str) and money.spelling(c).form.kind is Kind.TEXT for c in cells)
+    return len(cells) > _MANY_ROWS and all(is_text)
+
+
+def _from_categories(name: str, cells: Cells, places: NDArray[np.integer]) -> LabelColumn:
+    _check_distinct(name, cells.text.size)
+    column = LabelColumn(name)
+    column.add(cells)
+    column.finish()
+    column.labels = Labels(column.labels.names, column.labels.codes[places])
+    return column
+
+
+def _check_distinct(name: str, count: int) -> None:
+    """Long before a large file has been read to its end."""
+    if count > _SURELY_TOO_MANY:
+        _refuse_identifier(name, f"over {_SURELY_TOO_MANY:,} different values")
 
 
 def check_not_identifier(part: Part, column: Column, n: float) -> None:

@@ -9,11 +9,13 @@ from typing import Any
 import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from lossframe._claims.arrays import plain_list
 from lossframe._errors import InputError
+from lossframe._reading.factor_columns import looks_like_text
 from lossframe._reading.series import cells_in, is_filled, is_text, listed
-from lossframe._reading.table import HEAD_ROWS, Block, Cell, Cells, Layout, Mark, Table
+from lossframe._reading.table import HEAD_ROWS, Block, Cell, Cells, Layout, Mark, Table, cells_of
 from lossframe._reading.words import is_summary_label
 
 BLOCK_ROWS = 1 << 18
@@ -72,8 +74,17 @@ class Frame(Table):
         for start in range(0, self._size, BLOCK_ROWS):
             yield {c: cells_in(_part(self._columns[c], start, start + BLOCK_ROWS)) for c in columns}
 
-    def is_categorical(self, column: int) -> bool:
-        return isinstance(self._columns[column].dtype, pd.CategoricalDtype)
+    def categories(self, column: int) -> tuple[Cells, NDArray[np.integer]] | None:
+        own = self._columns[column]
+        if not isinstance(own, pd.Series) or not is_text(own):
+            return None
+        if isinstance(own.dtype, pd.CategoricalDtype):
+            codes, found = own.cat.codes.to_numpy(), own.cat.categories
+        elif looks_like_text(listed(own.iloc[:HEAD_ROWS])):
+            codes, found = pd.factorize(own)
+        else:
+            return None
+        return cells_of([*listed(pd.Series(found)), ""]), codes  # a missing cell has code -1
 
     def _rows(self, start: int, end: int) -> list[list[Cell]]:
         columns = (listed(_part(column, start, end)) for column in self._columns)

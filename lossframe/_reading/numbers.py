@@ -43,7 +43,10 @@ class NumberColumn:
         self._codes: list[NDArray[np.uint16]] = [np.empty(0, dtype=np.uint16)]
 
     def add(self, cells: Cells) -> None:
-        values, codes = self._parse_by_length(cells.text)
+        if cells.numbers is None or np.isnan(cells.numbers).any():
+            values, codes = self._parse_by_length(cells.text)
+        else:
+            values, codes = np.empty(cells.text.size), np.empty(cells.text.size, dtype=np.uint16)
         if cells.numbers is not None:
             stored = ~np.isnan(cells.numbers)
             np.copyto(values, cells.numbers, where=stored)

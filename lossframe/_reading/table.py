@@ -90,9 +90,10 @@ class Table:
         """The rows below the header that the source itself shows to sum up others."""
         return []
 
-    def is_categorical(self, column: int) -> bool:
-        """Whether the source itself declares a column to be of categories, even of numbers."""
-        return False
+    def categories(self, column: int) -> tuple[Cells, NDArray[np.integer]] | None:
+        """The different cells of a column and each row's place among them, where the source holds
+        it so, or holds it as text. Even numbers are then categories."""
+        return None
 
     def unit(self, row: int, column: int) -> str:
         """What a cell's format shows beside its number. Rows count from the top of the table."""

@@ -28,7 +28,12 @@ def hessian(function, at, step=1e-3):
     moves = step * np.eye(at.size)
 
     def mixed(a, b):
-        return function(at + a + b) - function(at + a - b) - function(at - a + b) + function(at - a - b)
+        return (
+            function(at + a + b)
+            - function(at + a - b)
+            - function(at - a + b)
+            + function(at - a - b)
+        )
 
     return np.array([[mixed(a, b) for a in moves] for b in moves]) / (4 * step**2)
 
@@ -56,8 +61,9 @@ def test_the_reference_regressions(case):
 def test_the_sparse_products_are_those_of_a_dense_matrix():
     rng = np.random.default_rng(1)
     places = (rng.integers(3, size=(50, 4)) + [6, 0, 9, 3]).astype(np.uint16)
-    design, matrix = Design(places, rng.normal(size=(50, 2)), 12), np.zeros((50, 12))
-    np.put_along_axis(matrix, places, np.hstack([np.ones((50, 2)), design.values]), axis=1)
+    places[:, 3] = 3
+    design, matrix = Design(places.T, rng.normal(size=(2, 50)), 12), np.zeros((50, 12))
+    np.put_along_axis(matrix, places, np.hstack([np.ones((50, 2)), design.values.T]), axis=1)
     weights, coefficients = rng.normal(size=(2, 50)), rng.normal(size=12)
     np.testing.assert_allclose(design.times(coefficients), matrix @ coefficients)
     np.testing.assert_allclose(design.sums(weights), weights @ matrix)
@@ -169,7 +175,9 @@ def test_built_families_find_the_relativities(book, family):
     logs, errors = estimated(fit)
     assert (np.abs(logs - [0.5, -0.4, 0.3, 0.05]) < 3.5 * errors).all() and errors.max() < 0.1
     few = frame[["zone", "use", "age"]].round({"age": 0})
-    fit = lf.fit(lf.read(few.assign(loss=frame.loss), factors="zone", deductible=100, column="loss"), family)
+    fit = lf.fit(
+        lf.read(few.assign(loss=frame.loss), factors="zone", deductible=100, column="loss"), family
+    )
     own = [fit.at({"zone": z}).above(100).logpdf(x).sum() for z, x in frame.groupby("zone").loss]
     assert fit.nll == pytest.approx(-sum(own), abs=1e-5)
 

@@ -77,7 +77,10 @@ def test_what_counts_as_levels(book):
     frame.loc[::2, "zone"] = frame.zone.str.lower() + " "
     assert [fitted(frame, name).k for name in ("drivers", "code", "old", "zone")] == [4, 4, 3, 4]
     with pytest.raises(lf.InputError, match=r"row 8, 'unknown'.*levels\(age\)"):
-        fitted(book.astype({"age": object}).assign(age=lambda b: b.age.mask(b.index == 7, "unknown")), "age")
+        fitted(
+            book.astype({"age": object}).assign(age=lambda b: b.age.mask(b.index == 7, "unknown")),
+            "age",
+        )
 
 
 def test_rows_with_a_missing_factor_are_counted(book):

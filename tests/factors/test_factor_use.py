@@ -89,9 +89,13 @@ def test_observed_against_expected(book, saved):
     claims = lf.read(frame, column="loss", factors="zone", deductible="excess", limit=5000)
     fit = lf.fit(claims, "lognormal")
     own = frame[frame.zone == "C"]
-    wanted = sum(fit.at({"zone": "C"}).above(d).lev(5000) * n for d, n in own.excess.value_counts().items())
+    wanted = sum(
+        fit.at({"zone": "C"}).above(d).lev(5000) * n for d, n in own.excess.value_counts().items()
+    )
     row = fit.balance.iloc[2]
-    assert [row.observed, row.expected] == pytest.approx([own.loss.clip(upper=5000).sum(), wanted], rel=1e-5)
+    assert [row.observed, row.expected] == pytest.approx(
+        [own.loss.clip(upper=5000).sum(), wanted], rel=1e-5
+    )
 
 
 def test_residuals_and_tests_allow_for_each_risk_and_its_terms(book):
@@ -110,7 +114,9 @@ def test_residuals_and_tests_allow_for_each_risk_and_its_terms(book):
 def test_the_holdout_is_judged_with_the_relativities_of_the_rest(book):
     frame = book.assign(date=pd.date_range("2015-01-01", periods=len(book)))
     keywords = {"column": "loss", "factors": FACTORS}
-    result = lf.compare(frame, "lognormal", date="date", holdout=0.2, holdout_latest=True, **keywords)
+    result = lf.compare(
+        frame, "lognormal", date="date", holdout=0.2, holdout_latest=True, **keywords
+    )
     kept, held = lf.fit(lf.read(frame[:1200], **keywords), "lognormal"), frame[1200:]
     wanted = -stats.lognorm.logpdf(held.loss, kept.params["sdlog"], scale=scales(kept, held)).sum()
     assert result.best.criteria["holdout_nll"] == pytest.approx(wanted, abs=1e-4)
@@ -154,7 +160,18 @@ def test_resampling_works_with_everything_and_in_any_process(book, keywords, tmp
 
 def test_a_run_writes_its_relativities_and_keeps_text_as_text(book, tmp_path):
     book.replace({"B": "=1+1<b>"}).to_csv(file := tmp_path / "book.csv", index=False)
-    flags = "--column loss --factors zone,use --by use --families gamma --full --out".split()
+    flags = [
+        "--column",
+        "loss",
+        "--factors",
+        "zone,use",
+        "--by",
+        "use",
+        "--families",
+        "gamma",
+        "--full",
+        "--out",
+    ]
     shown = succeed("run", file, *flags, tmp_path).stdout
     for title in ("Relativities of gamma", "Dropping each factor", "Observed against expected"):
         assert title in shown and title in (tmp_path / "report.html").read_text("utf-8")
