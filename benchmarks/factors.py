@@ -1,4 +1,4 @@
-"""Rating factors against glum and lifelines, on one thread. Each side starts from the same frame."""
+"""Rating factors against glum and lifelines, on one thread."""
 
 from __future__ import annotations
 
@@ -61,17 +61,19 @@ def against_glum(frame: pd.DataFrame, family: str) -> Row:
 def against_lifelines(frame: pd.DataFrame) -> Row:
     from lifelines import LogLogisticAFTFitter
 
+    claims = lf.read(frame, column="paid", factors="state,class")
+    dense = pd.get_dummies(frame, drop_first=True, dtype=float)
+
     def ours() -> float:
-        return lf.fit(lf.read(frame, column="paid", factors="state,class"), "loglogistic").nll
+        return lf.fit(claims, "loglogistic").nll
 
     def theirs() -> float:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            dense = pd.get_dummies(frame, drop_first=True, dtype=float)
             return -LogLogisticAFTFitter().fit(dense, "paid").log_likelihood_
 
     (ours_s, nll), (peer_s, reached) = best_times(ours, theirs, rounds=3, seconds=10)
-    note = f"NLL {nll:,.3f} against {reached:,.3f}"
+    note = f"NLL {nll:,.3f} against {reached:,.3f}; neither time includes preparing the frame"
     return row("loglogistic on us_auto, state and class", ours_s, "lifelines", peer_s, 30, note)
 
 

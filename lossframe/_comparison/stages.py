@@ -111,7 +111,9 @@ def _analyse(
     warnings += beyond_the_data(everything, plan, empirical)
     recommended, sentences = None, []
     if fitted:
-        recommended = recommend(everything.observed, fitted, reaching, plan, comparable, whole)
+        followed, doubts = trial.completed(everything.observed, fitted)
+        if recommended := recommend(followed, fitted, reaching, plan, comparable, whole):
+            recommended = replace(recommended, doubts=[*recommended.doubts, *doubts])
         sentences = verdict(fits, plan, best.lenient_bounds, trial.residuals(fitted[0]))
         sentences += reservations(fits, plan, reaching, recommended, experience.observed)
     book = book_of(claims, 1.0 if whole is None else claims.n / whole.n)

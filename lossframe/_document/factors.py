@@ -123,5 +123,7 @@ class Rating(Record, frozen=True):
     residuals: Residuals | None = None
     recommended: Recommended | None = None
     """Of amounts over their relativities."""
+    is_filled: bool = False
+    """Whether the file's recommended distribution takes its hidden claims from this fit."""
     lowest: Size = 0.0
     """The smallest deductible, over its relativity."""

@@ -24,7 +24,8 @@ Rows = Mask | NDArray[np.intp] | slice
 class Design:
     """It has a column for every level of every term, bases included, and none for a constant.
 
-    `places` has a row for each term, with the column of each entry. Those of the last terms are `values`, and the rest 1.
+    `places` has a row for each term, with the column of each entry. Those of the last terms are
+    `values`, and the rest 1.
     """
 
     places: NDArray[np.uint16]
@@ -67,7 +68,7 @@ class Design:
 
 
 def _contiguous(array: Any) -> Any:
-    return np.require(array, requirements="CA")
+    return np.require(array, requirements=["C", "A"])
 
 
 def levels_of(terms: Sequence[Term]) -> list[tuple[Term, Level]]:

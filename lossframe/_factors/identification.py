@@ -19,7 +19,7 @@ _INVOLVED = 1e-5
 
 
 def runaway_sides(claims: Claims, terms: Sequence[Term], design: Design) -> Array:
-    """-1 for a level whose likelihood rises for ever as its coefficient falls, 1 for the reverse."""
+    """-1 where the likelihood rises for ever as a coefficient falls, and 1 for the reverse."""
     if claims.counts:
         has_floor, has_top = claims.amounts > 0, np.ones(len(claims), dtype=bool)
     else:

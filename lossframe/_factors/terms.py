@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 from msgspec.structs import replace
+from numpy.typing import NDArray
 
 from lossframe._claims.factors import Column, Factors
 from lossframe._claims.segments import Labels
@@ -50,7 +51,7 @@ def holds(term: Term, other: Term) -> bool:
 
 def _described(part: Part, column: Column, weight: Array) -> Part:
     if isinstance(column, Labels):
-        present = np.unique(column.codes[:_ENOUGH_ROWS])
+        present: NDArray[np.integer] = np.unique(column.codes[:_ENOUGH_ROWS])
         if present.size < len(column.names):
             present = np.flatnonzero(np.bincount(column.codes))
         return replace(part, levels=[column.names[code] for code in present])

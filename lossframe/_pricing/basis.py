@@ -20,7 +20,7 @@ from lossframe._ranking.averaging import averaged, has_mean, members, no_mean
 from lossframe._ranking.order import Model, distinct_models, near_ties
 from lossframe._recommended.draws import parameter_draws
 from lossframe._results.models import AVERAGE, BEST, FINITE_AVERAGE, RECOMMENDED, Models
-from lossframe._results.rated import OneRisk, risk_of
+from lossframe._results.rated import OneRisk, lead_of, risk_of
 from lossframe._settings import REFERENCES
 
 FROM_THE_RUN = "From the run: "
@@ -142,7 +142,10 @@ class Basis:
     def by_own_terms(self) -> float:
         """Corrects a count of hidden claims that took every deductible to meet the same mix of
         risks. With factors, a fit knows which risks have which."""
-        rated = [(fit.factors.mix.reaching, weight) for fit, weight in self._models if fit.factors]
+        models, rating = self._models, self.result.findings.factors
+        if self.model == RECOMMENDED and rating and rating.is_filled:
+            models = [Model(lead_of(self.result), 1.0)]
+        rated = [(fit.factors.mix.reaching, weight) for fit, weight in models if fit.factors]
         if not self.result.data.deductibles or not rated or self.result.risk:
             return 1.0
         reaching, weights = zip(*rated, strict=True)

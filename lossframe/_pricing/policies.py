@@ -38,7 +38,7 @@ def wanted_columns(*bases: Basis | None) -> list[str]:
 
 
 class Policies:
-    """`columns` has the new figures, `sentences` says what they are, and `warnings` what to doubt."""
+    """`columns` has the new figures. `sentences` say what they are, and `warnings` why to doubt."""
 
     def __init__(self, risks: Risks, basis: Basis, frequency: Basis | None, cover: Cover) -> None:
         self._risks = risks

@@ -60,7 +60,7 @@ def test_the_reference_regressions(case):
 
 def test_the_sparse_products_are_those_of_a_dense_matrix():
     rng = np.random.default_rng(1)
-    places = (rng.integers(3, size=(50, 4)) + [6, 0, 9, 3]).astype(np.uint16)
+    places = (rng.integers(3, size=(50, 4)) + np.array([6, 0, 9, 3])).astype(np.uint16)
     places[:, 3] = 3
     design, matrix = Design(places.T, rng.normal(size=(2, 50)), 12), np.zeros((50, 12))
     np.put_along_axis(matrix, places, np.hstack([np.ones((50, 2)), design.values.T]), axis=1)

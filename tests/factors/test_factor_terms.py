@@ -141,5 +141,5 @@ def test_a_level_with_only_capped_claims_runs_away(book, tmp_path):
 
 @pytest.mark.parametrize("form", ["P{:05}".format, lambda row: 7000 + row])
 def test_an_identifier_is_refused_as_it_is_read(book, form):
-    with pytest.raises(lf.InputError, match="'policy' has .* identifier"):
+    with pytest.raises(lf.InputError, match=r"'policy' has .* identifier"):
         lf.read(book.assign(policy=book.index.map(form)), column="loss", factors="zone,policy")

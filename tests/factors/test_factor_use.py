@@ -36,12 +36,19 @@ def test_figures_for_the_file_are_for_its_mix(book):
     assert result.best.risk["var"]["0.99"]["value"] == pytest.approx(mix.ppf(0.99))
 
 
-def test_the_mix_counts_the_claims_that_higher_deductibles_hid(book):
+def test_the_mix_counts_the_claims_that_higher_deductibles_hid(book, tmp_path):
     frame = book.assign(excess=np.where(book.zone == "B", 2000, 100))
     seen = frame[frame.loss > frame.excess]
     result = lf.compare(seen, "lognormal", column="loss", factors="zone", deductible="excess")
     wanted = frame.loss[frame.loss > 100]
-    assert result.distribution("best").ppf(0.5) == pytest.approx(wanted.median(), rel=0.06)
+    for model in ("best", "recommended"):
+        assert result.distribution(model).ppf(0.5) == pytest.approx(wanted.median(), rel=0.06)
+    result.save(tmp_path / "result.json")
+    for model in ("best", "recommended"):
+        flags = "--claims", len(seen), "--counted-in-file", "--model", model
+        [layer] = document("price", tmp_path, "--layer", "3k xs 2k", *flags)["layers"]
+        burnt = (seen.loss - 2000).clip(0, 3000).sum()
+        assert layer["pure_premium"] == pytest.approx(burnt, rel=0.06)
 
 
 def test_predictions_are_those_of_each_risk(book, saved):
