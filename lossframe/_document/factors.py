@@ -109,11 +109,13 @@ class Residuals(Record, frozen=True):
 
 
 class Rating(Record, frozen=True):
-    """The factors of a run. What follows `centre` is of the best fit."""
+    """The factors of a run. What follows `family` is of that fit."""
 
     terms: list[Term]
     centre: list[Finite]
     """The mean row of the design."""
+    family: str | None = None
+    """The best fit, unless a later one has relativities that the claims fix better."""
     tests: list[FactorTest] = []
     balance: list[Balance] = []
     cap: Size | None = None
@@ -121,5 +123,7 @@ class Rating(Record, frozen=True):
     residuals: Residuals | None = None
     recommended: Recommended | None = None
     """Of amounts over their relativities."""
+    is_filled: bool = False
+    """Whether the file's recommended distribution takes its hidden claims from this fit."""
     lowest: Size = 0.0
     """The smallest deductible, over its relativity."""

@@ -19,7 +19,7 @@ _INVOLVED = 1e-5
 
 
 def runaway_sides(claims: Claims, terms: Sequence[Term], design: Design) -> Array:
-    """-1 for a level whose likelihood rises for ever as its coefficient falls, 1 for the reverse."""
+    """-1 where the likelihood rises for ever as a coefficient falls, and 1 for the reverse."""
     if claims.counts:
         has_floor, has_top = claims.amounts > 0, np.ones(len(claims), dtype=bool)
     else:
@@ -27,7 +27,7 @@ def runaway_sides(claims: Claims, terms: Sequence[Term], design: Design) -> Arra
         has_floor, has_top = lower > 0, upper < np.inf
     if has_floor.all() and has_top.all():
         return np.zeros(design.size)
-    floors, tops = design.tallies(np.array([has_floor, has_top], dtype=float)) > 0
+    floors, tops = (design.tallies(rows.astype(float)) > 0 for rows in (has_floor, has_top))
     is_level = np.array([not term.is_numeric for term, _ in levels_of(terms)])
     return np.where(is_level, floors.astype(float) - tops, 0.0)
 
@@ -109,14 +109,14 @@ def aliasing_words(terms: Sequence[Term], scatter: Array, free: Mask) -> list[st
     for term, span in zip(terms, spans_of(terms), strict=True):
         own = [j for j, level in enumerate(term.levels) if level.role == "aliased"]
         if not scatter[span, span].any():
-            found.append(f"{term.name} does not vary among the claims fitted, so it has no effect.")
+            found.append(f"{term.name} does not vary among the claims fitted, so it has no effect")
         elif own := [j for j in own if scatter[span.start + j, span.start + j]]:
             names = first_few([column_name(term, term.levels[j]) for j in own])
             others = (partners(terms, scatter, free, span.start + j) for j in own[:20])
             which = listed(list(dict.fromkeys(name for some in others for name in some)))
             found.append(
-                f"{term.name} is partly collinear with {which}. The relativity of {names} is held "
-                f"at 1, and any effect shows under {which}. Merge such levels with others."
+                f"{term.name} is partly collinear with {which}, so the relativity of {names} is "
+                f"held at 1, and any effect of it shows under {which}"
             )
     return found
 

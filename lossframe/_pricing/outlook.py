@@ -90,18 +90,23 @@ def _given(
             " The count is of claims as they reach the file, so it was multiplied by "
             f"{figure(central.factor)} to give all those that are priced."
         )
+    if in_file and basis.result.risk and basis.result.data.deductibles:
+        warnings.append(
+            "The deductibles in the file differ, and this risk's count is taken to be under the "
+            "same mix of them. `lossframe predict` uses each policy's own."
+        )
     draws = [frequency(*pair) for pair in zip(cycle(drawn or [law]), wide, strict=False)]
     return _Counts(central, draws, model, text, warnings)
 
 
 def _from_dates(basis: Basis, book: Book, wide: Sequence[Distribution]) -> _Counts:
     counts = np.array([year.claims for year in book.years], dtype=float)
-    exposure = exposures(book, basis.wide, basis.file_deductible)
+    exposure = exposures(book, basis.wide, basis.file_deductible) / basis.by_own_terms
     posterior, total = YearlyPosterior(counts, exposure), float(exposure.sum())
 
     def factor(severity: Distribution) -> float:
         """A severity that hides more claims under past deductibles implies more of them."""
-        seen = float(exposures(book, severity, basis.file_deductible).sum())
+        seen = float(exposures(book, severity, basis.file_deductible).sum()) / basis.by_own_terms
         return basis.per_reaching(severity) * basis.for_ceilings(severity) * total / seen
 
     law = posterior.central.distribution(factor(basis.wide))

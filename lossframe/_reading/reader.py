@@ -55,6 +55,7 @@ def read(
     years: str | tuple[int, int] | None = None,
     volume: Any = None,
     index: Any = None,
+    factors: str | Sequence[str] | None = None,
 ) -> Claims:
     """Read claims from a path, "-" for standard input, an open file or a frame.
 
@@ -76,13 +77,15 @@ def read(
     counts: the column holds claim counts.
     by: the column or columns that form segments; with `date`, "year" will do. Beside a frame, also
         a Series of labels.
+    factors: rating factors, as "state,class,log(value)" or a list. Text is categorical and numbers
+        enter linearly; levels(x), bands(x,25,40,60), a:b and a*b are terms too.
     date, date_format: the column of dates; "dmy", "mdy" or "ymd", or "1900" or "1904" for serials.
     trend, trend_to: a yearly rate, and the date that it brings amounts to (default: the latest).
     years: the period of experience, as "2015-2024". Claims outside it are dropped.
     volume, index: a file, frame or mapping of premium, or of an inflation index, by year.
     """
     given = {name: value for name, value in locals().items() if name != "source"}
-    if _is_frame(source):
+    if is_frame(source):
         return _read_frame(source, given)
     options, yearly = checked(given), yearly_tables(volume, index, read)
     file = Source(source)
@@ -157,7 +160,7 @@ def _read_frame(source: Any, given: dict[str, Any]) -> Claims:
     return segmented(claims, labels) if has_labels else claims
 
 
-def _is_frame(source: Any) -> bool:
+def is_frame(source: Any) -> bool:
     """Told without importing any library of frames, which takes longer than reading most files."""
     signs = ("__arrow_c_stream__", "__arrow_c_array__", "collect_schema", "iloc")
     return any(hasattr(type(source), sign) for sign in signs)
