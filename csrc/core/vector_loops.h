@@ -55,7 +55,7 @@ TARGET static void NAME(normal_tail)(const double *restrict z, double *restrict 
                 lanes[lane] += term;                                                           \
             }                                                                                  \
         for (ptrdiff_t i = start; i < n; i++) total += term;                                   \
-        for (int lane = 0; lane < 4; lane++)                                                   \
+        for (int lane = 0; start && lane < 4; lane++)                                          \
             total += (lanes[lane] + lanes[lane + 4]) + (lanes[lane + 8] + lanes[lane + 12]);   \
         return total;                                                                          \
     } while (0)

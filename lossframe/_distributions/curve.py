@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -175,12 +175,66 @@ def areas_between(x: Array, hazard: Array) -> Array:
     return areas
 
 
-def curves(x: Array, hazards: Array, indices: Array) -> list[Distribution]:
-    """Many on the same knots, with their areas found at once."""
-    found = [Curve(x, *row) for row in zip(hazards, indices.tolist(), strict=True)]
-    for curve, areas in zip(found, areas_between(x, hazards), strict=True):
-        vars(curve).update(_areas=areas, _pieces=core.Pieces(x, curve.hazard, areas, curve._index))
-    return list(found)
+class Curves(Sequence[Distribution]):
+    """Many on the same knots. `ppf` and `excess` answer for all of them at once."""
+
+    def __init__(self, x: Array, hazards: Array, indices: Array) -> None:
+        self._x, self._hazards, self.tail_index = x, hazards, indices
+        self._rows = np.arange(len(hazards))
+
+    def __len__(self) -> int:
+        return len(self._hazards)
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._each[place]
+
+    def __iter__(self) -> Iterator[Distribution]:
+        return iter(self._each)
+
+    def __reduce__(self) -> Any:
+        return Curves, (self._x, self._hazards, self.tail_index)
+
+    def ppf(self, level: float) -> Array:
+        target = -math.log1p(-level)
+        i = np.maximum(np.count_nonzero(self._hazards < target, axis=1) - 1, 0)
+        with np.errstate(all="ignore"):
+            x: Array = self._x[i] * np.exp(
+                (target - self._hazards[self._rows, i]) / self._slopes(i)
+            )
+        return x
+
+    def excess(self, attachments: Array) -> Array:
+        """Each one's expected loss above its own attachment, which is not under the first knot."""
+        x, hazards, last = self._x, self._hazards, self._x.size - 1
+        i = x.searchsorted(attachments, side="right") - 1
+        first, slopes = int(i.min()), self._slopes(i)
+        areas = areas_between(x[first:], hazards[:, first:])
+        areas[np.arange(first, last) <= i[:, None]] = 0.0
+        with np.errstate(all="ignore"):
+            heights = attachments * np.exp(
+                -hazards[self._rows, i] - slopes * np.log(attachments / x[i])
+            )
+            width = np.log(x[np.minimum(i + 1, last)] / attachments)
+            growth = np.minimum((1 - slopes) * width, 709.0)
+            begun = heights * width * np.where(growth == 0, 1.0, np.expm1(growth) / growth)
+            at_end = np.where(i < last, x[last] * np.exp(-hazards[:, last]), heights)
+            beyond = np.where(self.tail_index > 1, at_end / (self.tail_index - 1), math.inf)
+        found: Array = np.where(i < last, begun, 0.0) + areas.sum(axis=1) + beyond
+        return found
+
+    def _slopes(self, i: Any) -> Array:
+        x, hazards, after = self._x, self._hazards, np.minimum(i + 1, self._x.size - 1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            slopes = (hazards[self._rows, after] - hazards[self._rows, i]) / np.log(x[after] / x[i])
+        return np.where(after > i, slopes, self.tail_index)
+
+    @lazy
+    def _each(self) -> list[Distribution]:
+        x, hazards = self._x, self._hazards
+        found = [Curve(x, *row) for row in zip(hazards, self.tail_index.tolist(), strict=True)]
+        for one, areas in zip(found, areas_between(x, hazards), strict=True):
+            vars(one).update(_areas=areas, _pieces=core.Pieces(x, one.hazard, areas, one._index))
+        return list(found)
 
 
 def _log_total(log_heights: Array, logx: Array) -> float:

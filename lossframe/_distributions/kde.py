@@ -55,19 +55,18 @@ class KernelDensity(Distribution):
 
     def _log_between(self, logx: Array, side: float) -> Array:
         """The log mass from each point to the upper (1) or lower (-1) end."""
-        from scipy.special import log_ndtr, ndtr
-
         z = side * (self._centres - logx[:, None]) / self.bandwidth
         end = side * (self._centres - self._log_ends[int(side > 0)]) / self.bandwidth
         mass = core.exp(self._log_mass)
-        beyond = ndtr(end) @ mass
-        inside = ndtr(z) @ mass - beyond
+        log_near, log_end = _log_normal_cdf(z), _log_normal_cdf(end)
+        beyond = core.exp(log_end) @ mass
+        inside = core.exp(log_near.ravel()).reshape(z.shape) @ mass - beyond
         logs = core.log(inside)
         # Sums in logs are ten times as slow, and needed only where these have lost their digits.
         if (lost := ~(inside > 1e-3 * beyond + 1e-280)).any():
-            near = log_ndtr(z[lost])
+            near = log_near[lost]
             with np.errstate(invalid="ignore"):
-                gap = np.fmin(log_ndtr(end) - near, 0.0)
+                gap = np.fmin(log_end - near, 0.0)
             share = core.log1mexp(gap.ravel()).reshape(gap.shape)
             logs[lost] = _log_sum(self._log_mass + near + share)
         return logs
@@ -118,3 +117,7 @@ def _log_sum(terms: Array) -> Array:
     shares = core.exp((terms - largest[:, None]).ravel()).reshape(terms.shape)
     total: Array = largest + core.log(shares.sum(axis=1))
     return total
+
+
+def _log_normal_cdf(z: Array) -> Array:
+    return core.normal_log_sf(-z.ravel()).reshape(z.shape)

@@ -30,10 +30,16 @@ from lossframe._fitting.experience import Experience
 from lossframe._native.core import Likelihood
 from lossframe._numbers import counted
 from lossframe._ranking.plan import Plan
-from lossframe._resampling.bootstrap import spread_of, summarised
+from lossframe._resampling.bootstrap import (
+    Replicate,
+    Resampled,
+    or_nan,
+    spread_of,
+    summarised,
+    unless_failed,
+)
 from lossframe._resampling.drawing import Simulator, generator, resampled_weights
 from lossframe._resampling.holdout import LEVELS, Split, by_level, holdout_test
-from lossframe._resampling.replicates import Replicate, Resampled, or_nan, unless_failed
 from lossframe._tasks.runner import Runner
 from lossframe._typing import Array
 

@@ -106,6 +106,10 @@ class RiskMeasure:
     def value(self, distribution: Distribution, argument: float) -> float:
         raise NotImplementedError
 
+    def _of_curves(self, curves: Any, argument: float) -> Array | None:
+        """`value` for all of some `Curves` at once, where that is quicker than one by one."""
+        return None
+
     def empirical(self, empirical: Empirical, argument: float) -> float:
         """The claims' own figure; NaN where they cannot fix it."""
         return self.value(empirical, argument)

@@ -48,7 +48,8 @@ def for_resamples(model: Refitter, claims: Experience) -> Warm | None:
         return None
     sketches, kernel = claims.sketches, model.family.kernel
     fine, full = (
-        core.Likelihood(kernel, terms)([model.params])[0] for terms in (sketches.fine, sketches.full)
+        core.Likelihood(kernel, terms)([model.params])[0]
+        for terms in (sketches.fine, sketches.full)
     )
     return _warm(model, claims) if abs(fine - full) < _SKETCH_ERROR else None
 

@@ -6,6 +6,7 @@ from cpython.buffer cimport (
 )
 from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_IsValid
 from cpython.pystate cimport PyThreadState
+from libc cimport math
 from libc.math cimport INFINITY, NAN, fabs, isfinite
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset, strcmp

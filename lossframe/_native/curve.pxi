@@ -1,7 +1,5 @@
 # Single figures of a survival curve, which an interval asks of hundreds of them.
 
-from libc cimport math
-
 
 cdef Py_ssize_t count_under(const double *values, Py_ssize_t n, double bound, bint or_equal) noexcept nogil:
     cdef Py_ssize_t low = 0, middle

@@ -134,3 +134,30 @@ def mean(x, int of, double centre=0):
     with nogil:
         found = lf_mean(amounts, n, of, centre)
     return found
+
+
+def beta_end(a, b, double chance, bint upper):
+    cdef Py_ssize_t i, n = len(a)
+    out = empty(n)
+    cdef double *first = numbers(a, n)
+    cdef double *second = numbers(b, n)
+    cdef double *target = numbers(out, n)
+    cdef double z, value, slope, d_a, d_b, step
+    for i in range(n):
+        # A log tail is concave in the logit, so Newton's method cannot go astray.
+        z = math.log(first[i] / second[i])
+        for _ in range(50):
+            lf_maths.beta_tail(first[i], second[i], &z, upper, &value, &slope, &d_a, &d_b, 1)
+            step = (math.log(chance) - value) / slope
+            z += step
+            if not fabs(step) > 1e-9:
+                break
+        target[i] = 1 / (1 + math.exp(-z))
+    return out
+
+
+def normal_log_sf(z):
+    cdef Py_ssize_t n = len(z)
+    out, hazard = empty(n), empty(n)
+    lf_maths.normal_tail(numbers(z, n), numbers(out, n), numbers(hazard, n), n)
+    return out

@@ -1,14 +1,14 @@
-"""Scales, ticks and labels that the plots share."""
+"""Scales, ticks and labels that the plots share, on a matplotlib Axes or the report's canvas."""
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from matplotlib import ticker
 
+from lossframe._plots.canvas import Canvas, Word
 from lossframe._plots.palette import GRID, MUTED, Look
+from lossframe._plots.ticks import even_ticks, in_each_decade, log_ticks
 from lossframe._tables.escaping import printable
 from lossframe._typing import Array
 
@@ -25,7 +25,17 @@ class NothingToDraw(Exception):
     """The result does not hold what a plot needs. The message says why."""
 
 
-def frame(ax: Axes, xlabel: str, ylabel: str, grid: Literal["x", "y", "both"] = "both") -> None:
+def frame(
+    ax: Axes | Canvas, xlabel: str, ylabel: str, grid: Literal["x", "y", "both"] = "both"
+) -> None:
+    if isinstance(ax, Canvas):
+        ax.x.label, ax.x.has_grid, ax.y.label, ax.y.has_grid = (
+            xlabel,
+            grid != "y",
+            ylabel,
+            grid != "x",
+        )
+        return
     ax.set_xlabel(printable(xlabel), parse_math=False, usetex=False)
     ax.set_ylabel(printable(ylabel), parse_math=False, usetex=False)
     ax.spines[["top", "right"]].set_visible(False)
@@ -35,7 +45,7 @@ def frame(ax: Axes, xlabel: str, ylabel: str, grid: Literal["x", "y", "both"] = 
 
 
 def scale(
-    ax: Axes,
+    ax: Axes | Canvas,
     side: Side,
     low: float,
     high: float,
@@ -48,16 +58,23 @@ def scale(
     parser is not safe across threads."""
     if not high > low:
         low, high = (low / 2, low * 2) if low > 0 else (low, low + 1)
+    text = _share_text if shares else tick_text
+    if isinstance(ax, Canvas):
+        own = ax.x if side == "x" else ax.y
+        if log and not low > 0:
+            low = high * 1e-6
+        own.low, own.high, own.log = low, high, log
+        own.ticks = [(at, text(at)) for at in (log_ticks if log else even_ticks)(low, high, room)]
+        return
+    from matplotlib import ticker
+
     axis = ax.xaxis if side == "x" else ax.yaxis
     if log:
         (ax.set_xscale if side == "x" else ax.set_yscale)("log")
-        decades = math.log10(high) - math.log10(low)
-        steps = (1.0,) if decades > 2.4 else (1.0, 3.0) if decades > 1.5 else (1.0, 2.0, 5.0)
-        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=room + 1))
+        axis.set_major_locator(ticker.LogLocator(subs=in_each_decade(low, high), numticks=room + 1))
     else:
         axis.set_major_locator(ticker.MaxNLocator(room, steps=[1, 2, 5, 10], min_n_ticks=3))
     axis.set_minor_locator(ticker.NullLocator())
-    text = _share_text if shares else tick_text
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: text(value)))
     (ax.set_xlim if side == "x" else ax.set_ylim)(low, high)
 
@@ -78,10 +95,37 @@ def _share_text(value: float) -> str:
     return tick_text(round(100 * value, 12)) + "%"
 
 
-def name_ticks(ax: Axes, side: Side, places: ArrayLike, names: list[str]) -> None:
+def name_ticks(ax: Axes | Canvas, side: Side, places: ArrayLike, names: list[str]) -> None:
+    names = [_shortened(name) for name in names]
+    if isinstance(ax, Canvas):
+        ticks = zip(np.asarray(places, dtype=float).tolist(), names, strict=True)
+        (ax.x if side == "x" else ax.y).ticks = list(ticks)
+        return
+    from matplotlib import ticker
+
     axis = ax.xaxis if side == "x" else ax.yaxis
-    axis.set_ticks(places, [_shortened(name) for name in names], parse_math=False, usetex=False)
+    axis.set_ticks(places, names, parse_math=False, usetex=False)
     axis.set_minor_locator(ticker.NullLocator())
+
+
+def name_rows(ax: Axes | Canvas, names: list[str]) -> None:
+    """From the top down, with no line beside them."""
+    name_ticks(ax, "y", range(len(names)), names)
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    if isinstance(ax, Canvas):
+        ax.y.has_line = False
+    else:
+        ax.tick_params(axis="y", length=0)
+        ax.spines.left.set_visible(False)
+
+
+def end_row(ax: Axes | Canvas, place: int, word: str) -> None:
+    """A word at the right of a row."""
+    if isinstance(ax, Canvas):
+        ax.words.append(Word(0.96, place, word, MUTED, 9))
+    else:
+        style: dict[str, Any] = {"color": MUTED, "size": 9, "usetex": False, "va": "center"}
+        ax.text(0.96, place, word, transform=ax.get_yaxis_transform(), ha="right", **style)
 
 
 def _shortened(name: str) -> str:

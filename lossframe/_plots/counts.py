@@ -7,11 +7,10 @@ from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_hex, to_rgb
 
 from lossframe._document.claims import Frequencies
 from lossframe._plots.axes import NothingToDraw, curve, finite, frame, guide, name_ticks, scale
+from lossframe._plots.canvas import Canvas
 from lossframe._plots.palette import BAND, BARS, MUTED
 from lossframe._plots.scene import Scene
 from lossframe._typing import Array
@@ -46,7 +45,7 @@ def rootogram(ax: Axes, scene: Scene, model: str | None = None) -> None:
     band = f"rough {100 * scene.confidence:g}% band"
     ax.fill_between(ends, -reach, reach, color=BAND, linewidth=0, label=band)
     feet, look = expected - observed, scene.looks[fit.family]
-    tint = to_hex(tuple(0.75 + 0.25 * part for part in to_rgb(look.colour)))  # type: ignore[arg-type]
+    tint = "#" + bytes(round(191.25 + part / 4) for part in bytes.fromhex(look.colour[1:])).hex()
     _bars(ax, feet, expected, tint, look.colour, "observed")
     guide(ax, ends, [0, 0])
     curve(ax, places, expected, look, fit.family, marker=look.marker, markersize=3)
@@ -62,7 +61,15 @@ def _cells(scene: Scene) -> Frequencies:
     return scene.document.frequencies
 
 
-def _bars(ax: Axes, feet: Array, tops: Array, face: str, edge: str, label: str) -> None:
+def _bars(ax: Axes | Canvas, feet: Array, tops: Array, face: str, edge: str, label: str) -> None:
+    if isinstance(ax, Canvas):
+        places = np.arange(float(feet.size))
+        ax.bar(
+            places, tops - feet, 0.76, feet, color=face, edgecolor=edge, linewidth=0.5, label=label
+        )
+        return
+    from matplotlib.collections import PolyCollection
+
     corners = [
         [(x - 0.38, foot), (x - 0.38, top), (x + 0.38, top), (x + 0.38, foot)]
         for x, (foot, top) in enumerate(zip(feet, tops, strict=True))

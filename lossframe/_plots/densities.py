@@ -6,11 +6,11 @@ import math
 from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from lossframe._plots.axes import curve, finite, frame, scale
 from lossframe._plots.palette import BARS, INK, Look
 from lossframe._plots.scene import Scene, Trace
+from lossframe._plots.ticks import round_steps
 from lossframe._typing import Array
 
 if TYPE_CHECKING:
@@ -53,8 +53,9 @@ def _even_edges(scene: Scene, log: bool) -> Array:
     top = body if (body := steps.quantile(_BODY)) > steps.low else steps.high
     start = data.deductible if steps.low - data.deductible < top - steps.low else steps.low
     # A round width gives each bin the same number of round amounts, on which claims heap.
-    widths = np.asarray(MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]).tick_values(0, top - start))
-    edges = start + widths[: np.searchsorted(widths, top - start) + 1]
+    span = top - start or top
+    width = round_steps(span, bins, (1, 2, 2.5, 5))[0]
+    edges = start + width * np.arange(math.ceil(span / width - 1e-9) + 1.0)
     return np.unique(np.minimum(edges, steps.high)) if steps.unplaced else edges
 
 

@@ -6,8 +6,8 @@ import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lossframe._document.risk import Asked, Estimated
-from lossframe._plots.axes import NothingToDraw, finite, frame, name_ticks, scale
-from lossframe._plots.palette import INK, MUTED, NEUTRAL, RECOMMENDED_LOOK, Look
+from lossframe._plots.axes import NothingToDraw, end_row, finite, frame, name_rows, scale
+from lossframe._plots.palette import INK, NEUTRAL, RECOMMENDED_LOOK, Look
 from lossframe._plots.scene import Scene
 from lossframe._tables.recommended_tables import booked
 from lossframe._tables.risk_tables import priced, segment_label
@@ -69,10 +69,7 @@ def draw_rows(
     for place, row in enumerate(rows):
         _draw_row(ax, place, row, left, right)
     scale(ax, "x", left, right, log=log, room=4)
-    name_ticks(ax, "y", range(len(rows)), [row.name for row in rows])
-    ax.set_ylim(len(rows) - 0.4, -0.6)
-    ax.tick_params(axis="y", length=0)
-    ax.spines.left.set_visible(False)
+    name_rows(ax, [row.name for row in rows])
     frame(ax, label + (", log scale" if log else ""), "", "x")
 
 
@@ -99,10 +96,7 @@ def _draw_row(ax: Axes, place: int, row: Row, left: float, right: float) -> None
     colour = row.look.colour
     mark: dict[str, Any] = {"color": colour, "linestyle": "none", "markersize": 5, "clip_on": False}
     if value is None or math.isinf(value):
-        word = "unknown" if value is None else "infinite"
-        axis = ax.get_yaxis_transform()
-        style: dict[str, Any] = {"color": MUTED, "size": 9, "usetex": False}
-        ax.text(0.96, place, word, transform=axis, ha="right", va="center", **style)
+        end_row(ax, place, "unknown" if value is None else "infinite")
         if value is not None:
             ax.plot([right], [place], marker=">", **mark)
         return

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lossframe._document.run import Findings
+from lossframe._native import core
 from lossframe._plots.axes import NothingToDraw
 from lossframe._typing import Array, Mask
 
@@ -84,13 +85,12 @@ class Staircase:
 
     def band(self, confidence: float, points: int = 120) -> tuple[Array, Array, Array]:
         """Plotting positions, and between which true survivals the claim at each one lies."""
-        from scipy.special import betaincinv, expit, logit
-
-        levels = expit(np.linspace(logit(self._levels[0]), logit(self._levels[-1]), points))
+        ends = np.log(self._levels[[0, -1]]) - np.log1p(-self._levels[[0, -1]])
+        levels = 1 / (1 + np.exp(-np.linspace(*ends, points)))
         n = self.effective_claims(levels)
         above, below = n * levels + 0.5, n * (1 - levels) + 0.5  # an order statistic's beta law
-        low, high = (betaincinv(above, below, (1 + side * confidence) / 2) for side in (-1, 1))
-        return levels, np.asarray(low, dtype=float), np.asarray(high, dtype=float)
+        low, high = (core.beta_end(above, below, (1 - confidence) / 2, up) for up in (False, True))
+        return levels, low, high
 
     def effective_claims(self, levels: Array) -> Array:
         """How many complete claims would fix each survival as closely, by Greenwood's variance."""

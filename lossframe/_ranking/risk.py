@@ -6,16 +6,19 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from lossframe._distributions.base import Distribution, exp_or_inf
+from lossframe._distributions.curve import Curves
 from lossframe._distributions.empirical import Empirical
 from lossframe._document.record import known
 from lossframe._document.risk import NO_SPREAD, Asked, RiskTable, Spread
 from lossframe._errors import InputError
 from lossframe._families.measures import RiskMeasure
 from lossframe._families.parametric import Parametric
-from lossframe._native import core
 from lossframe._fitting.estimate import Estimate
 from lossframe._fitting.experience import Experience
+from lossframe._native import core
 from lossframe._registry.loading import registry
 from lossframe._registry.parsing import number_text, parse
 from lossframe._typing import Array
@@ -55,11 +58,19 @@ class Figure(NamedTuple):
     def of(self, distribution: Distribution) -> float:
         if isinstance(distribution, Empirical):
             return float(self.measure.empirical(distribution, self.argument))
-        return self.of_each([distribution])[0]
+        measure, argument = self
+        if distribution.tail_index <= measure.infinite_up_to(argument):
+            return math.inf
+        return float(measure.value(distribution, argument))
 
     def of_each(self, models: Iterable[Distribution]) -> list[float]:
         argument, value = self.argument, self.measure.value
         critical = self.measure.infinite_up_to(argument)
+        if (
+            type(models) is Curves
+            and (at_once := self.measure._of_curves(models, argument)) is not None
+        ):
+            return list(np.where(models.tail_index <= critical, math.inf, at_once).tolist())
         return [math.inf if d.tail_index <= critical else float(value(d, argument)) for d in models]
 
 

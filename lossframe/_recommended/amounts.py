@@ -63,7 +63,8 @@ def amounts_tail(
     hazards = drawn_hazards(x, rise, claims, thresholds, ceiling)
     is_overruled = prior.source != "default" or plan.threshold is not None
     lean = 0.0 if is_overruled or plan.method is not None else _lean(rises, expected)
-    central = _central(hazards, modelled, lean, float(rises.mean.sum()) + _LEAN_BEYOND)
+    ranked = np.sort(np.ascontiguousarray(hazards.T)).T  # rows sort faster than columns
+    central = _central(ranked, modelled, lean, float(rises.mean.sum()) + _LEAN_BEYOND)
 
     shapes = shapes_of(thresholds)
     within = float(np.mean([np.var(threshold.shapes) for threshold in thresholds]))
@@ -77,7 +78,7 @@ def amounts_tail(
         knots=Knots(x.tolist(), central.tolist(), rise.tolist(), claims.tolist()),
         ceiling=ceiling,
     )
-    return tail, curve_ensemble(tail, hazards)
+    return tail, curve_ensemble(tail, hazards, ranked[len(ranked) // 2])
 
 
 def _drawn_above(
@@ -133,13 +134,13 @@ def _lean(rises: Rises, modelled: Array) -> float:
     return round(_MOST_LEAN * math.exp(-(distance**2)), 2)
 
 
-def _central(hazards: Array, modelled: Array, lean: float, reach: float) -> Array:
+def _central(ranked: Array, modelled: Array, lean: float, reach: float) -> Array:
     """The median of the draws, moved towards the families wherever they lie among the draws.
 
     Past the hazard `reach` it runs parallel to the median, so its tail index is theirs.
     """
-    places = (np.array([0.16, 0.5, 0.84]) * len(hazards)).astype(int)
-    low, median, high = np.sort(hazards, axis=0)[places]
+    places = (np.array([0.16, 0.5, 0.84]) * len(ranked)).astype(int)
+    low, median, high = ranked[places]
     gap = modelled - median
     error = np.where(gap > 0, high - median, median - low) + 1e-100
     shift = np.where(median > 0, lean * gap * np.exp(-((gap / error / _FADE) ** 2) / 2), 0.0)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.curve import curves
+from lossframe._distributions.curve import Curves
 from lossframe._distributions.discrete import Discrete
 from lossframe._document.fits import FitRecord
 from lossframe._families.family import Family
@@ -80,5 +80,5 @@ def count_ensemble(
     columns = np.append(np.repeat(np.arange(head + 1), 2)[1:-1], np.arange(head, counts.size) + 1)
     table = np.column_stack([np.zeros(len(draws)), np.maximum.accumulate(hazards, axis=1)])
     indices = np.minimum([draw.tail_index for draw in draws], _STEEPEST)
-    tails = curves(x, np.ascontiguousarray(table[:, columns]), indices)
+    tails = Curves(x, np.ascontiguousarray(table[:, columns]), indices)
     return Ensemble(average, list(map(Tabulated, draws, tails)))

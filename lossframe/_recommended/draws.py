@@ -8,7 +8,7 @@ from statistics import NormalDist
 import numpy as np
 
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.curve import Curve, curves
+from lossframe._distributions.curve import Curve, Curves
 from lossframe._document.fits import FitRecord
 from lossframe._document.recommended import Tails, Threshold
 from lossframe._families.family import Family
@@ -63,17 +63,20 @@ def central_curve(tail: Tails) -> Curve:
     return Curve(np.array(tail.knots.x), np.array(tail.knots.hazard), tail.index.value or 0.0)
 
 
-def curve_ensemble(tail: Tails, hazards: Array | None = None) -> Ensemble:
-    """`hazards` saves drawing them again."""
+def curve_ensemble(
+    tail: Tails, hazards: Array | None = None, median: Array | None = None
+) -> Ensemble:
+    """`hazards` and their `median` save finding them again."""
     central, knots = central_curve(tail), tail.knots
     if hazards is None:
         rise, claims = np.array(knots.rise), np.array(knots.claims)
         hazards = drawn_hazards(central.x, rise, claims, tail.thresholds, tail.ceiling)
     if tail.lean:
         # Half lean on the families and half do not, so that intervals hold both views.
-        leaning = hazards[::2] + (central.hazard - np.sort(hazards, axis=0)[len(hazards) // 2])
+        median = np.sort(hazards, axis=0)[len(hazards) // 2] if median is None else median
+        leaning = hazards[::2] + (central.hazard - median)
         hazards[::2] = np.maximum.accumulate(leaning, axis=1)
-    return Ensemble(central, curves(central.x, hazards, 1 / shapes_of(tail.thresholds)))
+    return Ensemble(central, Curves(central.x, hazards, 1 / shapes_of(tail.thresholds)))
 
 
 def shapes_of(thresholds: Sequence[Threshold]) -> Array:

@@ -89,9 +89,14 @@ def posterior_above(observed: Observed, threshold: float, prior: Prior) -> Poste
 
 def _excesses(observed: Observed, threshold: float) -> dict[Kind, Points]:
     """As multiples of the threshold, so that the currency cannot matter."""
-    over = observed.above(threshold)
+    if observed.bands.size or observed.windows.size:
+        over = observed.above(threshold)
+    else:  # the same but for the deductible at the threshold, which is dropped below
+        over = observed.mapped(lambda points: points.split(threshold)[1])
 
     def moved(points: Points) -> Points:
+        if not points.size:
+            return points
         upper = None if points.upper is None else (points.upper - threshold) / threshold
         found = points._replace(x=(points.x - threshold) / threshold, upper=upper)
         # A deductible at the threshold adds nothing.

@@ -1,8 +1,7 @@
-"""Draws a matplotlib figure as small inline SVG.
+"""Writes a canvas as small inline SVG.
 
-matplotlib's own backend keeps text as text only through a global setting, which is not safe across
-threads, and gives its elements random names. Here the same figure always gives the same bytes, and
-the browser sets the text, so it can be searched and needs no font of ours for any script.
+The same plot always gives the same bytes, and the browser sets the text, so it can be searched and
+needs no font of ours for any script.
 """
 
 from __future__ import annotations
@@ -10,35 +9,61 @@ from __future__ import annotations
 import math
 import unicodedata
 from html import escape
-from typing import Any
 
-from matplotlib.backend_bases import RendererBase
-from matplotlib.colors import to_hex
-from matplotlib.figure import Figure
-from matplotlib.path import Path
-from matplotlib.transforms import Affine2D
+import numpy as np
+from numpy.typing import ArrayLike
 
+from lossframe._plots.canvas import Axis, Canvas, Mark
+from lossframe._plots.palette import GRID, INK, MUTED
 from lossframe._tables.escaping import printable
+from lossframe._typing import Array
 
-DPI = 72  # so that a point is a unit of the drawing
-_COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
-_ANCHORS = {"left": ("start", 0.0), "center": ("middle", 0.5), "right": ("end", 1.0)}
+_HEIGHT = 250
+_LEFT, _RIGHT, _TOP, _BOTTOM = 58, 14, 8, 38
+_ROW = 19
+_FONT, _TICK_FONT, _TICK = 10, 9.5, 3.5
+_FAR = 10.0  # widths of the plot, beyond which a point is brought nearer
+_ARM = 1 / 3
+# Corners, in halves of a marker's size
+_OUTLINES = {
+    "s": [(-1, -1), (1, -1), (1, 1), (-1, 1)],
+    "^": [(0, -1), (1, 1), (-1, 1)],
+    "v": [(0, 1), (1, -1), (-1, -1)],
+    "<": [(-1, 0), (1, 1), (1, -1)],
+    ">": [(1, 0), (-1, 1), (-1, -1)],
+    "D": [(0, -1.41), (1.41, 0), (0, 1.41), (-1.41, 0)],
+    "P": [
+        turned
+        for x, y in ((1, 0), (0, 1), (-1, 0), (0, -1))
+        for turned in (
+            (x + _ARM * y, y - _ARM * x),
+            (x - _ARM * y, y + _ARM * x),
+            (_ARM * (x - y), _ARM * (x + y)),
+        )
+    ],
+}
 
 
-def svg_of(figure: Figure, name: str, description: str) -> str:
-    """`name` must be unique in the page."""
-    width, height = figure.bbox.size
-    renderer = _Renderer(width, height, name)
-    figure.draw(renderer)
-    left, right = renderer.left, renderer.right
+def svg_of(canvas: Canvas, name: str, description: str, width: float, by_row: bool) -> str:
+    """`name` must be unique in the page. With `by_row`, the height follows the number of rows."""
+    drawing = _Drawing(canvas, width, by_row)
+    marks = sorted(canvas.marks, key=lambda mark: mark.zorder)
+    body = [
+        f'<clipPath id="{name}-clip"><rect x="{drawing.left:.1f}" y="{_TOP}" '
+        f'width="{drawing.wide:.1f}" height="{drawing.tall:.1f}"/></clipPath>',
+        drawing.grid(),
+        *(drawing.mark(mark, f"{name}-clip") for mark in marks),
+        *drawing.axes(),
+    ]
+    left, right = drawing.extent
     return (
-        f'<svg viewBox="{left:.0f} 0 {right - left:.0f} {height:.0f}" role="img" '
+        f'<svg viewBox="{left:.0f} 0 {right - left:.0f} {drawing.bottom + _BOTTOM:.0f}" role="img" '
         f'aria-label="{escape(printable(description))}" fill="none" stroke-linejoin="round">'
-        f"{''.join(renderer.elements)}</svg>"
+        f"{''.join(body)}</svg>"
     )
 
 
-def text_width(text: str, size: float) -> float:
+def _text_width(text: str, size: float) -> float:
     """Near enough for any sans-serif font, since text is placed by its anchor."""
     return size * sum(
         1.0 if unicodedata.east_asian_width(c) in "WF" else 0.33 if c in " ,.il()'" else 0.62
@@ -46,118 +71,114 @@ def text_width(text: str, size: float) -> float:
     )
 
 
-class _Renderer(RendererBase):
-    def __init__(self, width: float, height: float, name: str) -> None:
-        super().__init__()
-        self._size, self._name = (width, height), name
-        self._flip = Affine2D().scale(1, -1).translate(0, height)
-        self._clips: dict[tuple[float, ...], str] = {}
-        self.elements: list[str] = []
-        self.left, self.right = 0.0, width  # grow where a label would be cut off
+def _shares(axis: Axis, values: ArrayLike) -> Array:
+    """How far along an axis. On a log scale, 0 is far beyond its end."""
+    values, low, high = np.asarray(values, dtype=float), axis.low, axis.high
+    with np.errstate(all="ignore"):
+        values = np.where(np.isfinite(values), values, np.nan)
+        if axis.log:
+            values, low, high = np.log(np.maximum(values, 0.0)), math.log(low), math.log(high)
+        return np.clip((values - low) / (high - low), -_FAR, _FAR)
 
-    def flipy(self) -> bool:
-        return False
 
-    def get_canvas_width_height(self) -> tuple[float, float]:
-        return self._size
+def _ticks(axis: Axis) -> list[tuple[float, str]]:
+    shares = _shares(axis, [place for place, _ in axis.ticks]).tolist()
+    return [(s, t) for s, (_, t) in zip(shares, axis.ticks, strict=True) if abs(s - 0.5) < 0.5001]
 
-    def get_text_width_height_descent(
-        self, s: str, prop: Any, ismath: Any
-    ) -> tuple[float, float, float]:
-        size = prop.get_size_in_points()
-        return text_width(s, size), 0.96 * size, 0.2 * size
 
-    def draw_path(self, gc: Any, path: Any, transform: Any, rgbFace: Any = None) -> None:
-        is_line = rgbFace is None
-        segments = path.iter_segments(
-            transform + self._flip,
-            clip=(0, 0, *self._size) if is_line else None,
-            simplify=is_line and path.should_simplify,
-        )
-        outline = [
-            _COMMANDS[code] + _numbers(points.tolist()) if code in _COMMANDS else "Z"
-            for points, code in segments
+class _Drawing:
+    def __init__(self, canvas: Canvas, width: float, by_row: bool) -> None:
+        self._canvas, ticks = canvas, _ticks(canvas.y)
+        widest = max((_text_width(text, _TICK_FONT) for _, text in ticks), default=0.0)
+        self.left = min(1.06 * widest + 10, 0.55 * width) if by_row else max(_LEFT, widest + 29)
+        self.tall = _ROW * (len(ticks) + 0.2) if by_row else _HEIGHT - _TOP - _BOTTOM
+        self.wide, self.bottom = width - self.left - _RIGHT, _TOP + self.tall
+        self.extent = 0.0, width  # grows where a label would be cut off
+        self._across = [(self.left + s * self.wide, text) for s, text in _ticks(canvas.x)]
+        self._down = [(self.bottom - s * self.tall, text) for s, text in ticks]
+
+    def grid(self) -> str:
+        canvas = self._canvas
+        lines = [f"M{x:.1f} {_TOP}v{self.tall:.1f}" for x, _ in self._across if canvas.x.has_grid]
+        if canvas.y.has_grid:
+            lines += [f"M{self.left:.1f} {y:.1f}h{self.wide:.1f}" for y, _ in self._down]
+        return _rules(lines, GRID, 0.7)
+
+    def axes(self) -> list[str]:
+        canvas, left, bottom = self._canvas, self.left, self.bottom
+        lines = [f"M{left:.1f} {bottom:.1f}h{self.wide:.1f}"]
+        lines += [f"M{x:.1f} {bottom:.1f}v{_TICK}" for x, _ in self._across]
+        if canvas.y.has_line:
+            lines.append(f"M{left:.1f} {_TOP}v{self.tall:.1f}")
+            lines += [f"M{left:.1f} {y:.1f}h-{_TICK}" for y, _ in self._down]
+        end = left - _TICK * (1 + canvas.y.has_line)
+        found = [
+            _rules(lines, MUTED, 0.6),
+            *(self._text(x, bottom + 14.2, text, _TICK_FONT, INK) for x, text in self._across),
+            *(self._text(end, y + 3.3, text, _TICK_FONT, INK, "end") for y, text in self._down),
+            self._text(left + self.wide / 2, bottom + 31.6, canvas.x.label, _FONT, MUTED),
+            self._text(11, bottom - self.tall / 2, canvas.y.label, _FONT, MUTED, upright=True),
         ]
-        self._add("".join(outline), gc, rgbFace)
+        for share, place, text, colour, size in canvas.words:
+            y = bottom - float(_shares(canvas.y, place)) * self.tall + 0.3 * size
+            found.append(self._text(left + share * self.wide, y, text, size, colour, "end"))
+        return found
 
-    def draw_markers(
-        self,
-        gc: Any,
-        marker_path: Any,
-        marker_trans: Any,
-        path: Any,
-        trans: Any,
-        rgbFace: Any = None,
-    ) -> None:
-        # In relative commands, one outline serves every point.
-        outline, pen = "", [0.0, 0.0]
-        for points, code in marker_path.iter_segments(marker_trans + Affine2D().scale(1, -1)):
-            if code not in _COMMANDS:
-                outline += "z"
-                continue
-            rounded = points.round(1).tolist()
-            outline += _COMMANDS[code].lower()
-            outline += _numbers([value - pen[i % 2] for i, value in enumerate(rounded)])
-            pen = rounded[-2:]
-        places = (trans + self._flip).transform(path.vertices).tolist()
-        marks = [f"M{_numbers(p)}{outline}" for p in places if math.isfinite(p[0] + p[1])]
-        self._add("".join(marks), gc, rgbFace)
+    def mark(self, mark: Mark, clip: str) -> str:
+        x = (self.left + _shares(self._canvas.x, mark.x) * self.wide).round(1)
+        y = (self.bottom - _shares(self._canvas.y, mark.y) * self.tall).round(1)
+        is_known = np.isfinite(x + y)
+        is_first = np.append(True, ~is_known[:-1])[: x.size]
+        has_moved = np.append(True, (x[1:] != x[:-1]) | (y[1:] != y[:-1]))[: x.size]
+        kept = is_known & has_moved
+        points = zip(is_first[kept].tolist(), x[kept].tolist(), y[kept].tolist(), strict=True)
+        if mark.marker:
+            offset, outline = _marker(mark.marker, mark.size / 2)
+            path = "".join([f"M{x} {y}{offset}{outline}" for _, x, y in points])
+        else:
+            path = "".join([f"{'M' if is_new else 'L'}{x} {y}" for is_new, x, y in points])
+            path = path.replace("M", "ZM")[1:] + "Z" if mark.fill and path else path
+        paint = f' fill="{mark.fill}"' if mark.fill else ""
+        if mark.stroke:
+            paint += f' stroke="{mark.stroke}" stroke-width="{mark.width:g}"'
+        if mark.dashes:
+            dashes = " ".join(f"{length * mark.width:.1f}" for length in mark.dashes)
+            paint += f' stroke-dasharray="{dashes}"'
+        paint += f' clip-path="url(#{clip})"' if mark.is_clipped else ""
+        return f'<path d="{path}"{paint}/>' if path else ""
 
-    def draw_text(
+    def _text(
         self,
-        gc: Any,
         x: float,
         y: float,
-        s: str,
-        prop: Any,
-        angle: float,
-        ismath: Any = False,
-        mtext: Any = None,
-    ) -> None:
-        size = prop.get_size_in_points()
-        width, turn = text_width(s, size), math.radians(angle)
-        self.left = min(self.left, x - (size if angle else 0))
-        self.right = max(self.right, x + width * math.cos(turn))
-        anchor, share = _ANCHORS[mtext.get_horizontalalignment() if mtext else "left"]
-        x, y = x + share * width * math.cos(turn), y + share * width * math.sin(turn)
-        y = self._size[1] - y
-        rotation = f' transform="rotate({-angle:g} {x:.1f} {y:.1f})"' if angle else ""
-        self.elements.append(
+        text: str,
+        size: float,
+        colour: str,
+        anchor: str = "middle",
+        upright: bool = False,
+    ) -> str:
+        if not text:
+            return ""
+        width = 0.0 if upright else _text_width(text, size)
+        start = x - (width if anchor == "end" else width / 2)
+        self.extent = min(self.extent[0], start), max(self.extent[1], start + width)
+        rotation = f' transform="rotate(-90 {x:.1f} {y:.1f})"' if upright else ""
+        return (
             f'<text x="{x:.1f}" y="{y:.1f}" font-size="{size:g}" text-anchor="{anchor}" '
-            f'fill="{to_hex(gc.get_rgb())}"{rotation}>{escape(printable(s))}</text>'
+            f'fill="{colour}"{rotation}>{escape(printable(text))}</text>'
         )
 
-    def draw_tex(
-        self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float, *, mtext: Any = None
-    ) -> None:
-        """A caller's `text.usetex` must not send names to LaTeX."""
-        self.draw_text(gc, x, y, s, prop, angle, mtext=mtext)
 
-    def _add(self, outline: str, gc: Any, face: Any) -> None:
-        paint = ""
-        if face is not None and (len(face) < 4 or face[3]):
-            paint += f' fill="{to_hex(face)}"'
-        if gc.get_linewidth() and gc.get_rgb()[3]:
-            paint += f' stroke="{to_hex(gc.get_rgb())}" stroke-width="{gc.get_linewidth():g}"'
-            if (dashes := gc.get_dashes()[1]) is not None and len(dashes):
-                paint += f' stroke-dasharray="{_numbers(dashes)}"'
-        if outline and paint:
-            clip = self._clip(gc.get_clip_rectangle())
-            self.elements.append(f'<path d="{outline}"{paint}{clip}/>')
-
-    def _clip(self, box: Any) -> str:
-        if box is None:
-            return ""
-        x, y, width, height = bounds = tuple(box.bounds)
-        if bounds not in self._clips:
-            self._clips[bounds] = f"{self._name}-clip{len(self._clips)}"
-            self.elements.append(
-                f'<clipPath id="{self._clips[bounds]}"><rect x="{x:.1f}" '
-                f'y="{self._size[1] - y - height:.1f}" width="{width:.1f}" '
-                f'height="{height:.1f}"/></clipPath>'
-            )
-        return f' clip-path="url(#{self._clips[bounds]})"'
+def _rules(lines: list[str], colour: str, width: float) -> str:
+    path = "".join(lines)
+    return f'<path d="{path}" stroke="{colour}" stroke-width="{width}"/>' if path else ""
 
 
-def _numbers(values: list[float]) -> str:
-    return " ".join([f"{value:.1f}" for value in values])
+def _marker(shape: str, half: float) -> tuple[str, str]:
+    """In relative commands, so that one outline serves every point."""
+    if shape == "o":
+        arc = f"a{half:g} {half:g} 0 1 0 "
+        return f"m-{half:g} 0", f"{arc}{2 * half:g} 0{arc}-{2 * half:g} 0z"
+    corners = (np.array(_OUTLINES[shape]) * half).round(1)
+    sides = "".join(f"l{x:.1f} {y:.1f}" for x, y in np.diff(corners, axis=0).tolist())
+    return f"m{corners[0, 0]:g} {corners[0, 1]:g}", sides + "z"

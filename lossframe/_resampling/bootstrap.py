@@ -4,16 +4,13 @@ from each fit, and refitting, gives the p-values of its tests."""
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Sequence
 
 import numpy as np
 from msgspec.structs import replace
 
 from lossframe._claims.claims import Claims
-from lossframe._distributions.atoms import Atoms
-from lossframe._document.fits import BOUNDARY, FAILED, Bootstrap, FitRecord, ResampledFit
+from lossframe._document.fits import Bootstrap, FitRecord, ResampledFit
 from lossframe._document.record import known
 from lossframe._document.risk import NO_SPREAD, FitFigure, Spread
 from lossframe._fitting.experience import Experience
@@ -21,11 +18,20 @@ from lossframe._fitting.refit import Refitter
 from lossframe._ranking.plan import Plan
 from lossframe._ranking.risk import Figure, tabled
 from lossframe._resampling.complete import Batches, is_complete
-from lossframe._resampling.replicates import Replicate, Replicator
-from lossframe._resampling.drawing import Resampler, Simulator, generator
-from lossframe._resampling.holdout import Split, held_out_statistic
-from lossframe._tasks.runner import Runner, check_cancelled
-from lossframe._typing import Array
+from lossframe._resampling.drawing import Resampler, Simulator
+from lossframe._resampling.holdout import Split
+from lossframe._resampling.replicates import Replicate, Replicator, Resampled, or_nan, unless_failed
+from lossframe._tasks.runner import Runner
+
+__all__ = [
+    "Replicate",
+    "Resampled",
+    "bootstrap",
+    "or_nan",
+    "spread_of",
+    "summarised",
+    "unless_failed",
+]
 
 _FITS_PER_TASK = 32
 _TIE = 1e-3  # a lead in a criterion that rounding could give

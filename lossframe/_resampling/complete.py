@@ -93,7 +93,9 @@ class Batches:
             for m, model in enumerate(one.models):
                 own.append(
                     Replicate(
-                        unless_failed(self._resampled, model, resampled[m][i], laws[m][i], resample),
+                        unless_failed(
+                            self._resampled, model, resampled[m][i], laws[m][i], resample
+                        ),
                         unless_failed(self._simulated, model, simulated[m][i], number),
                         unless_failed(one.held_out, model, sides) if sides else None,
                     )
@@ -170,7 +172,9 @@ class Batches:
 
 
 def _starts(claims: Experience, model: Refitter) -> tuple[Warm | None, Warm | None]:
-    return unless_failed(for_resamples, model, claims), unless_failed(for_simulations, model, claims)
+    return unless_failed(for_resamples, model, claims), unless_failed(
+        for_simulations, model, claims
+    )
 
 
 class _Later:

@@ -36,7 +36,7 @@ def resampled_weights(claims: Claims, rng: np.random.Generator) -> Array:
         times = np.bincount(rng.integers(len(claims), size=len(claims)), minlength=len(claims))
         return times.astype(float)
     size = max(round(n := claims.n), 1)
-    return rng.multinomial(size, claims.weight / claims.weight.sum()) * (n / size)
+    return np.asarray(rng.multinomial(size, claims.weight / claims.weight.sum()) * (n / size))
 
 
 class Resampler:

@@ -5,7 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from lossframe.plugin import ClosedForm, Means, Family, Kernel, Parameter, Register, Sample, hookimpl
+from lossframe.plugin import (
+    ClosedForm,
+    Family,
+    Kernel,
+    Means,
+    Parameter,
+    Register,
+    Sample,
+    hookimpl,
+)
 from lossframe_plugins.normal._kernels import INVERSE_GAUSSIAN, LOGNORMAL
 
 

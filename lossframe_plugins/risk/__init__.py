@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from lossframe.plugin import Distribution, Empirical, Register, RiskMeasure, hookimpl
 
@@ -13,6 +14,9 @@ class ValueAtRisk(RiskMeasure):
 
     def value(self, distribution: Distribution, argument: float) -> float:
         return float(distribution.ppf(argument))
+
+    def _of_curves(self, curves: Any, argument: float) -> Any:
+        return curves.ppf(argument)
 
     def empirical(self, empirical: Empirical, argument: float) -> float:
         return empirical.sample_quantile(argument)
@@ -33,6 +37,10 @@ class ConditionalTailExpectation(RiskMeasure):
         if not math.isfinite(var):
             return var
         return var + float(distribution.layer(math.inf, var)) / (1 - argument)
+
+    def _of_curves(self, curves: Any, argument: float) -> Any:
+        var = curves.ppf(argument)
+        return var + curves.excess(var) / (1 - argument) if var.max() < math.inf else None
 
     def empirical(self, empirical: Empirical, argument: float) -> float:
         """For complete claims, the mean of those above their VaR."""
