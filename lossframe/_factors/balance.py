@@ -17,7 +17,6 @@ from lossframe._document.record import known, tally
 from lossframe._factors.design import spans_of
 from lossframe._factors.portfolio import Portfolio, rescaled
 from lossframe._factors.residuals import log_survival
-from lossframe._numbers import figure
 from lossframe._ranking.averaging import has_mean
 from lossframe._typing import Array
 
@@ -64,10 +63,7 @@ def balance_of(
 def _ranges(part: Part, column: Array) -> Labels:
     levels = np.linspace(0, 1, _RANGES + 1)[1:-1]
     edges = np.unique(np.quantile(column, levels, method="lower"))
-    shown = [
-        figure(math.exp(edge) if part.form == "log" else edge, digits=5).replace(",", "")
-        for edge in edges.tolist()
-    ]
+    shown = [f"{edge:.10g}" for edge in (np.exp(edges) if part.form == "log" else edges)]
     between = [f"over {a} to {b}" for a, b in itertools.pairwise(shown)]
     labels = [f"up to {shown[0]}", *between, f"over {shown[-1]}"]
     return Labels(labels, edges.searchsorted(column).astype(np.int32))

@@ -65,11 +65,14 @@ def brief_sections(document: Document, lines_used: int) -> list[Section]:
         fit_tables.profile_table(leaders, settings.confidence),
         *fit_tables.holdout_tables(document, leaders)[:1],
     ]
+    explanation = _explanation(document)
+    if relativities := factor_tables.shown_table(document, settings.confidence):
+        # What comes last is the first to go, and these are what the run was for.
+        *how, verdict = explanation
+        explanation = [verdict, relativities, factor_tables.tests_table(document), *how]
     sections = [
-        *_explanation(document),
+        *explanation,
         fit_tables.leading_table(document, settings),
-        factor_tables.tests_table(document),
-        factor_tables.shown_table(document, settings.confidence),
         *extras,
         " ".join([*data_tables.data_sentences(document.data), "--full prints every table."]),
     ]
