@@ -1,4 +1,4 @@
-"""Fixed amounts, such as a tariff's, that are set apart from the claims that a family is fitted to."""
+"""Fixed amounts, such as a tariff's, that are set apart before a family is fitted."""
 
 from __future__ import annotations
 

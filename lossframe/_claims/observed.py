@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from lossframe._claims.bands import edges_of, tallied
 from lossframe._claims.claims import Claims
-from lossframe._claims.points import NO_POINTS, Points, joined, merged, within
+from lossframe._claims.points import NO_POINTS, Points, joined, merged
 from lossframe._native import core
 from lossframe._typing import Array, Mask
 
@@ -48,7 +48,8 @@ class Observed(NamedTuple):
     bands: Points = NO_POINTS
     windows: Points = NO_POINTS  # from the deductible to the ceiling, of claims that have one
     ceiling: float = math.inf  # the largest
-    reached: Points = NO_POINTS  # where ceilings differ: from each amount up to its ceiling
+    # Where ceilings differ: the band of each claim that has one, and which it has
+    under_ceilings: tuple[Points, Array] | None = None
 
     def of(self, kind: Kind) -> Points:
         points: Points = getattr(self, kind.field)
@@ -163,10 +164,10 @@ class Observed(NamedTuple):
         if not self.windows.size or joining < 1e-6:
             return NO_POINTS
         ends, weight = np.array([self.ceiling]), np.array([joining])
-        if self.ceilings_differ:
-            passing = self.reached.where(self.reached.x > threshold)
-            ends = np.append(passing.ends, later.ends)
-            weight = np.append(passing.weights, -later.weights)
+        if self.under_ceilings is not None:
+            claims, ceilings = self.under_ceilings
+            ends = np.append(ceilings, later.ends)
+            weight = np.append(_weights_above(claims, threshold), -later.weights)
         found = Points(np.full(ends.size, threshold), weight, False, upper=ends).ordered()
         found = found.where((found.weights > 1e-9) & (found.ends > threshold))
         return found._replace(weight=found.weights * (joining / max(found.total, joining)))
@@ -187,11 +188,18 @@ def _weight_from(points: Points) -> Callable[[Array, bool], Array]:
 def _part_above(bands: Points, threshold: float) -> Points:
     """Of bands that start at or under a threshold."""
     cut = bands.where(bands.ends > threshold)
-    start = np.where(cut.x > 0, cut.x, cut.ends / 2)
-    share = np.where(
-        cut.x > 0, np.log(cut.ends / threshold) / np.log(cut.ends / start), 1 - threshold / cut.ends
+    return Points(
+        np.full(cut.size, threshold), _weights_above(cut, threshold), False, upper=cut.ends
     )
-    return Points(np.full(cut.size, threshold), cut.weights * share, False, upper=cut.ends)
+
+
+def _weights_above(bands: Points, threshold: float) -> Array:
+    """A band is shared out evenly in logs, unless it starts at 0."""
+    lower, upper = bands.x, bands.ends
+    with np.errstate(divide="ignore", invalid="ignore"):
+        in_logs = np.log(upper / threshold) / np.log(upper / lower)
+    share = np.where(lower > 0, np.minimum(in_logs, 1.0), 1 - threshold / upper)
+    return bands.weights * np.where(upper > threshold, share, 0.0)
 
 
 def _one(x: float, weight: float) -> Points:
@@ -233,8 +241,8 @@ def observe(claims: Claims, ordered: bool = False) -> Observed:
     if claims.ceiling is not None and most[0] < most[1]:
         lower, upper = edges_of(claims)
         bounded = claims.ceiling < math.inf
-        middles = within(lower, np.where(bounded, upper, lower), 0.5)
-        whole = whole._replace(reached=_chosen(claims, bounded, middles, claims.ceiling))
+        own = _chosen(claims, bounded, lower, upper), claims.ceiling[bounded]
+        whole = whole._replace(under_ceilings=own)
     return whole.with_sets({kind: points for kind, points in sets.items() if points.size})
 
 

@@ -87,7 +87,9 @@ class Sketches:
 
         sets = {kind: source.of(kind) for kind in Kind if source.of(kind).size}
         tails = (kind for kind in (Kind.AT_LEAST, Kind.BETWEEN) if kind in sets)
-        detail = {kind: of_tails for kind in tails if sets[kind].size > 2 * _FINE_BINS}
+        detail: dict[Kind, float] = {
+            kind: of_tails for kind in tails if sets[kind].size > 2 * _FINE_BINS
+        }
         return source.with_sets({k: each(points, detail.get(k, 1.0)) for k, points in sets.items()})
 
 

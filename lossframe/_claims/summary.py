@@ -67,10 +67,11 @@ def _of_bands(claims: Claims) -> Summary:
     ):
         of_logs &= {"count", *_SIZES} - {"sum", "mean"}
     logs = figures(np.log(middle[0]), middle[1])
-    return Summary(
-        **{key: value if key in fixed else None for key, value in found.items()},
-        log=Statistics(**{key: value if key in of_logs else None for key, value in logs.items()}),
-    )
+    return Summary(**_only(found, fixed), log=Statistics(**_only(logs, of_logs)))
+
+
+def _only(figures: dict[str, Any], known: set[str]) -> dict[str, Any]:
+    return {key: value if key in known else None for key, value in figures.items()}
 
 
 def weighted_quantile(sorted_values: Array, weights: Array, levels: ArrayLike) -> Array:

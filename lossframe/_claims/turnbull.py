@@ -135,7 +135,7 @@ class _Rounds:
             place = after(deductibles)
             if observed.paid or not x.size:
                 return place
-            return place - ((x[place - 1] == deductibles) & is_point[place - 1])
+            return np.where((x[place - 1] == deductibles) & is_point[place - 1], place - 1, place)
 
         exact, bands, windows = observed.exact, observed.bands, observed.windows
         first, end = after(bands.x), after(bands.ends)

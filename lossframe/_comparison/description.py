@@ -69,7 +69,7 @@ def _about_bands(claims: Claims, summary: Summary) -> list[str]:
     notes = []
     if claims.rounded is not None and claims._step is not None:
         notes.append(f"Amounts were {claims.rounded.words}.")
-        if (others := len(claims) - np.count_nonzero(claims._step)) and claims.upper is None:
+        if (others := len(claims) - int(np.count_nonzero(claims._step))) and claims.upper is None:
             notes.append(f"No multiple of that, and so taken as exact: {counted(others, 'row')}.")
     if summary.sum is None and len(claims):
         least, most = (figure(total) for total in sum_between(claims))

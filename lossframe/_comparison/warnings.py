@@ -59,8 +59,8 @@ def partly_known(data: Data, best: Distribution | None) -> list[str]:
     warnings = []
     if data.open:
         warnings.append(
-            f"{exact(data.open)} open claims ({share(data.open / data.n)}) are taken to be at least "
-            "their amounts. If those are case estimates, this is not claims development: it "
+            f"{exact(data.open)} open claims ({share(data.open / data.n)}) are taken to be at "
+            "least their amounts. If those are case estimates, this is not claims development: it "
             "assumes that none settles for less, and overstates the tail."
         )
     if count := data.dropped.get("above_ceiling"):

@@ -109,7 +109,7 @@ def _able_to_show(atoms: Array, rest: Claims, others: Experience) -> Array:
     found = np.array([weight[(low <= x) & (x <= high)].sum() for x in atoms])
     if not (usable := np.isfinite(found) & (found > 0)).all():
         raise InputError(
-            f"--atoms: these deductibles and ceilings leave the share of {atoms[usable.argmin()]:g} "
+            f"--atoms: these terms leave the share of {atoms[usable.argmin()]:g} "
             "unknown. Fit claims on the same terms, with --where."
         )
     return found
@@ -140,7 +140,7 @@ def check_enough(claims: Claims, observed: Observed, fewest: float) -> None:
     if observed.bands.size:
         if not x.size and not observed.censored.size and observed.bands.size == 1:
             raise InputError(
-                "All claims lie in one band, so there is nothing to fit. Check --upper and --rounded."
+                "All claims lie in one band, so there is nothing to fit. Give narrower ones."
             )
         return
     if (

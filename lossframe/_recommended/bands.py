@@ -1,4 +1,4 @@
-"""Claims in bands or under differing ceilings, in the form that the body of the curve is made from."""
+"""Claims in bands or under differing ceilings, as the body of the curve needs them."""
 
 from __future__ import annotations
 

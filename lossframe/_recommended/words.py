@@ -66,8 +66,8 @@ def band_doubts(observed: Observed) -> list[str]:
     if wide < _MOSTLY:
         return []
     return [
-        f"{wide:.0%} of the claims lie in wide bands, inside which the curve takes the shape of the "
-        "fitted models. The intervals leave out doubt about that shape."
+        f"{wide:.0%} of the claims lie in wide bands, inside which the curve takes the shape of "
+        "the fitted models. The intervals leave out doubt about that shape."
     ]
 
 

@@ -56,7 +56,9 @@ class Banding:
 
     def __init__(self, lower: Array, upper: Array) -> None:
         """The edges of closed claims, equal where one is exact."""
-        places = within(lower, upper, (np.arange(1, lower.size + 1) * _GOLDEN) % 1)
+        places = within(
+            lower, upper, (np.arange(1, lower.size + 1, dtype=np.float64) * _GOLDEN) % 1
+        )
         order = np.argsort(places)
         self._places, self._lower, self._upper = places[order], lower[order], upper[order]
         is_band = lower < upper

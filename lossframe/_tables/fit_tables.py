@@ -30,8 +30,9 @@ def score_text(value: float | None) -> str:
 
 def method_note(method: str) -> str:
     return (
-        f"Fitted by {method}. Information criteria, weights and likelihood-ratio tests need maximum "
-        "likelihood, so there are none. Standard errors and intervals come only from --bootstrap."
+        f"Fitted by {method}. Information criteria, weights and likelihood-ratio tests need "
+        "maximum likelihood, so there are none. Standard errors and the families' intervals come "
+        "only from --bootstrap."
     )
 
 

@@ -145,3 +145,23 @@ def test_from_the_shell(tmp_path):
     assert [bool(segment["recommended"]) for segment in found["segments"]] == [True] * 4
     assert "Known only within a band" in succeed("run", path, *flags, "--full").stdout
     assert "--open is a share" in refusal("study", "gamma", "shape=2,scale=9", "--open", "2")
+
+
+def test_claims_over_a_threshold_keep_their_own_ceilings():
+    claims = lf.Claims(
+        [100, 400, 900, 2000, 100],
+        upper=[100, 1600, 900, 2000, 1600],
+        ceiling=[3000, 3000, 5000, np.inf, 5000],
+    )
+    over = observe(claims, ordered=True).above(800)
+    assert dict(zip(over.windows.ends, over.windows.weights, strict=True)) == pytest.approx(
+        {3000: 0.5, 5000: 1.25}
+    )
+    assert (over.n, over.deductibles.total) == pytest.approx((2.75, 1))
+
+
+@pytest.mark.parametrize("kind", ["bands", "ceiling"])
+def test_a_layer_is_priced(kind):
+    result = lf.compare(simulated(kind, 3000), FAMILIES)
+    loss = result.price(lf.Layer(20_000, 10_000), 10).expected_loss
+    assert loss.low < 10 * LAW.layer(20_000, 10_000) < loss.high
