@@ -14,6 +14,7 @@ from lossframe._pricing.lattice import Lattice
 from lossframe._pricing.layer import Layer
 from lossframe._typing import Array
 
+_NODES = 20_000
 _FAR = np.geomspace(1, 1e9, 600)  # times the top of a lattice
 
 
@@ -60,6 +61,11 @@ class Ceded(Distribution):
         if order != 1:
             return super()._log_area(order, low, high)
         return self._total._log_area(1.0, low + self._kept, high + self._kept)
+
+    def _nodes(self) -> tuple[Array, Array]:
+        """Where the cover is all but sure to be used up. A total has no remote quantiles."""
+        levels = (np.arange(_NODES) + 0.5) / _NODES
+        return self._draws(np.log(levels)), np.full(_NODES, 1 / _NODES)
 
 
 class Mixed(Stepped):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from lossframe._diagnostics.years import exposures
 from lossframe._distributions.base import Distribution
 from lossframe._document.claims import Data
 from lossframe._document.recommended import Tails
@@ -75,10 +76,10 @@ def thresholds_table(tail: Tails, confidence: float) -> Table:
 
 def return_levels_table(models: Models) -> Table:
     data, confidence = models.data, models.settings.confidence
-    years = [int(year) for year in data.timeline.years] if data.timeline else []
-    yearly = data.n / (max(years) - min(years) + 1) if len(years) > 1 else None
-    if yearly:
-        yearly *= 1 + models.hidden_by_ceilings(models.ensemble.central)
+    yearly = None
+    if (book := models.findings.book) and len(book.years) > 1 and not data.windows:
+        exposure = exposures(book, models.ensemble.central, data.deductible)
+        yearly = sum(year.claims for year in book.years) / float(exposure.sum())
     rows = []
     for period in (p for p in _PERIODS if p <= _FURTHEST * data.n):
         found = models.ensemble.figure(partial(_level, period), confidence)
@@ -89,7 +90,7 @@ def return_levels_table(models: Models) -> Table:
     if yearly:
         columns.append("years between")
         notes.append(
-            f"Years are at the file's average of {figure(yearly, digits=3)} claims a year."
+            f"Years are at {figure(yearly, digits=3)} such claims a year, as in a quote."
         )
     return Table("Return levels", columns, rows, notes, ())
 
