@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -61,6 +62,9 @@ class Ceded(Distribution):
         if order != 1:
             return super()._log_area(order, low, high)
         return self._total._log_area(1.0, low + self._kept, high + self._kept)
+
+    def _distorted_mean(self, distort: Callable[[Array], Array]) -> float:
+        return super()._distorted_mean(distort) if self.mean() else 0.0
 
     def _nodes(self) -> tuple[Array, Array]:
         """Where the cover is all but sure to be used up. A total has no remote quantiles."""

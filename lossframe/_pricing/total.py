@@ -287,6 +287,8 @@ class Total(Distribution):
         return next(grid for grid, rows in self._by_amount(np.array([amount])) if rows[0])
 
     def _distorted_mean(self, distort: Callable[[Array], Array]) -> float:
+        if not self.mean():
+            return 0.0
         mean = super()._distorted_mean(distort)
         chance, scale = self._at_reach
         guessed = scale * float(core.exp(distort(core.log(np.array([chance]))))[0])

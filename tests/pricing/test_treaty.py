@@ -104,3 +104,10 @@ def test_bad_terms_are_refused_with_the_reason(text, reason):
 def test_reinstatements_are_a_list_of_rates(rates):
     with pytest.raises(lf.InputError, match="premium rate for each"):
         lf.Layer(1, 1, reinstatements=rates)
+
+
+def test_a_layer_that_is_never_reached_or_always_used_up_has_no_spread():
+    claims = lf.empirical([1, 2, 3, 4, 5])
+    for text in ("5 xs 10", "5 xs 10, aad 1"):
+        assert lf.risk(lf.price(text, 2, claims).annual, "wang", 0.3) == 0
+    assert lf.price("100 xs 100, aal 200", 500, PARETO).annual.std() == pytest.approx(0, abs=1e-9)
