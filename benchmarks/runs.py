@@ -1,4 +1,4 @@
-"""Whole analyses of the public claim files, on one thread unless a row says otherwise."""
+"""Whole analyses of the public claim files, on one thread."""
 
 from __future__ import annotations
 
@@ -25,7 +25,6 @@ def run() -> Iterator[Row]:
         print(f"Skipped: no claim files in {DATA}. Set LOSSFRAME_DATA.", file=sys.stderr)
         return
     auto = np.array(lf.read(DATA / "us_auto.csv", column="paid").amounts)
-    danish = np.array(lf.read(DATA / "danish_fire.csv").amounts)
 
     (ours_s, result), (peer_s, _) = best_times(
         partial(lf.compare, auto, THE_25, jobs=1), partial(peers.scipy_fit, "burr12", auto)
@@ -33,16 +32,6 @@ def run() -> Iterator[Row]:
     yield row(
         f"compare {len(result)} families, us_auto", ours_s, "2 SciPy Burr fits", 2 * peer_s, 1
     )
-
-    (one_s, result), (all_s, _), (peer_s, _) = best_times(
-        partial(lf.compare, danish, "composite(any,any)", jobs=1),
-        partial(lf.compare, danish, "composite(any,any)"),
-        lambda: [peers.scipy_fit("burr12", danish) for _ in range(100)],
-        seconds=12,
-    )
-    note = f"{len(result)} models; least NLL {result.table['nll'].min():,.3f}"
-    yield row("composite(any,any), danish_fire", one_s, "100 SciPy Burr fits", peer_s, 1, note)
-    yield row("the same, on the default threads", all_s, "100 SciPy Burr fits", peer_s, 1)
 
     def actudist_loop() -> None:
         rng = np.random.default_rng(1)

@@ -1,20 +1,17 @@
-"""The whole command on large files, and what a second thread gives."""
+"""The whole command on large files."""
 
 from __future__ import annotations
 
-import operator
 import os
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-import lossframe as lf
 from benchmarks.timing import BURR, Row, best_times, row
 
 _ROWS_AT_ONCE = 10**5
@@ -30,7 +27,6 @@ def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for with_terms in (False, True):
             yield from _large_files(Path(folder), with_terms)
-    yield from _threads()
 
 
 def _large_files(folder: Path, with_terms: bool) -> Iterator[Row]:
@@ -51,30 +47,6 @@ def _large_files(folder: Path, with_terms: bool) -> Iterator[Row]:
     [(large_s, peak)] = best_times(partial(_peak_megabytes, large_run))
     name = "the same, 10^7 claims" if not with_terms else "10^7 claims, each with its own terms"
     yield row(name, large_s, "ours at 10^6", small_s, 1 / 12, f"peak memory {peak:,.0f} MB")
-
-
-def _threads() -> Iterator[Row]:
-    x = BURR.rvs(500 * 1000, random_state=2)
-    runs = {
-        "bootstrap Burr 1,000 times, 10^4 claims": partial(
-            lf.compare, x[:10_000], "burr", bootstrap=1000
-        ),
-        "bootstrap default families 40 times, 10^4 claims": partial(
-            lf.compare, x[:10_000], bootstrap=40
-        ),
-        "500 segments of 1,000 claims": partial(lf.compare, x, by=np.arange(x.size) % 500),
-    }
-    for name, call in runs.items():
-        (two_s, _), (one_s, _) = best_times(partial(call, jobs=2), partial(call, jobs=1), seconds=6)
-        yield row(f"{name}, two threads", two_s, "one thread", one_s, 1.7)
-
-    # What the machine itself gives, on two long calls that never take the GIL
-    slow = partial(lf.distribution("ug_gamma", mode=500, spread=900, tail=1).logsf, x[:100_000])
-    with ThreadPoolExecutor(2) as pool:
-        (two_s, _), (one_s, _) = best_times(
-            lambda: list(pool.map(operator.call, [slow] * 2)), lambda: (slow(), slow()), seconds=4
-        )
-    yield row("two calls of a kernel, two threads", two_s, "one thread", one_s, note="the ceiling")
 
 
 def _write(path: Path, n: int, with_terms: bool) -> Path:

@@ -31,7 +31,7 @@ void lf_draw_hazards(uint64_t key, uint64_t number, double *hazard, ptrdiff_t n)
 /* replicate.c */
 enum { LF_KS, LF_CVM, LF_AD, LF_AD_TAIL, LF_DISTANCES };
 /* A refit's row holds these, and then its parameters. */
-enum { LF_OUTCOME, LF_NLL, LF_FIRST_DISTANCE, LF_FIRST_PARAMETER = LF_FIRST_DISTANCE + LF_DISTANCES };
+enum { LF_OUTCOME, LF_NLL, LF_SMALLEST, LF_FIRST_DISTANCE, LF_FIRST_PARAMETER = LF_FIRST_DISTANCE + LF_DISTANCES };
 
 /* A model's log quantiles, at evenly spaced logs of the cumulative hazard */
 typedef struct { double first, step; ptrdiff_t n; const double *logx; } lf_quantile_grid;

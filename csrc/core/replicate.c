@@ -14,7 +14,7 @@
 #define COARSE_SHARE 0.05
 #define COARSE_WIDTH 0.7
 #define FEWEST_TO_COARSEN 100
-#define STRIDE 2            /* of the grid, between the amounts at which a refit is evaluated */
+#define STRIDE 2            /* of the grid, between the amounts at which a refit is first tried */
 #define CUBIC_ERROR 0.024   /* the most, as a share of the fourth difference */
 #define SHARE_OF_NOISE 0.01 /* that error, beside the standard error of a drawn log hazard */
 
@@ -75,10 +75,10 @@ static void to_claims(const lf_quantile_grid *grid, const points *hazards, point
 
 /* The refit's log hazard at `count` amounts of the grid, and whether cubics can follow it. */
 static int log_hazards_at(const lf_batch *batch, const lf_model *model, const double *params,
-                          ptrdiff_t first, ptrdiff_t count, double *v)
+                          int stride, ptrdiff_t first, ptrdiff_t count, double *v)
 {
     double x[LF_BLOCK], reach = 0;
-    for (ptrdiff_t k = 0; k < count; k++) x[k] = model->grid.logx[STRIDE * (first + k)];
+    for (ptrdiff_t k = 0; k < count; k++) x[k] = model->grid.logx[stride * (first + k)];
     lf_maths.exp(x, x, count);
     lf_evaluate(model->kernel, params, &(lf_request){LF_LOGSF, count, x, NULL, NULL, v, NULL, 0});
     if (batch->deductible > 0)
@@ -86,7 +86,7 @@ static int log_hazards_at(const lf_batch *batch, const lf_model *model, const do
     for (ptrdiff_t k = 0; k < count; k++) v[k] = reach - v[k];
     lf_maths.log(v, v, count);
     for (ptrdiff_t k = 2; k + 2 < count; k++) {
-        double hazard = exp(model->grid.first + model->grid.step * (double)(STRIDE * (first + k)));
+        double hazard = exp(model->grid.first + model->grid.step * (double)(stride * (first + k)));
         double noise = sqrt(expm1(hazard) / (double)batch->n) / hazard;
         double fourth = v[k - 2] - 4 * v[k - 1] + 6 * v[k] - 4 * v[k + 1] + v[k + 2];
         if (!(CUBIC_ERROR * fabs(fourth) < SHARE_OF_NOISE * fmin(noise, 1))) return 0;
@@ -115,15 +115,15 @@ static void add_claims(double *z, ptrdiff_t start, int count, double n, sums *s)
     s->lower += lf_private_maths.dot(cdf, below, count);
 }
 
-/* Leaves them as they were where the refit cannot be interpolated. */
-static void find_distances(const lf_batch *batch, const lf_model *model, const double *params,
-                           const double *drawn, double *distances)
+/* Returns 0 where the refit cannot be interpolated. */
+static int find_distances(const lf_batch *batch, const lf_model *model, const double *params,
+                          int stride, const double *drawn, double *distances)
 {
-    double step = STRIDE * model->grid.step, per_step = 1 / step, n = (double)batch->n;
+    double step = stride * model->grid.step, per_step = 1 / step, n = (double)batch->n;
     double nodes[LF_BLOCK], z[LF_BLOCK];
     ptrdiff_t first = (ptrdiff_t)((drawn[0] - model->grid.first) * per_step) - 1;
     ptrdiff_t count = (ptrdiff_t)((drawn[batch->n - 1] - model->grid.first) * per_step) + 3 - first;
-    if (count > LF_BLOCK || !log_hazards_at(batch, model, params, first, count, nodes)) return;
+    if (count > LF_BLOCK || !log_hazards_at(batch, model, params, stride, first, count, nodes)) return 0;
     sums s = {0, 0, 0, 0, 0};
     for (ptrdiff_t start = 0, cell = 1; start < batch->n; start += LF_BLOCK) {
         const double *t = drawn + start;
@@ -141,6 +141,7 @@ static void find_distances(const lf_batch *batch, const lf_model *model, const d
     distances[LF_CVM] = s.squares + 1 / (12 * n);
     distances[LF_AD] = 2 * (s.upper - s.lower) - n;
     distances[LF_AD_TAIL] = n / 2 + 2 * (s.upper - s.cdf);
+    return 1;
 }
 
 static void refit(const lf_batch *batch, const lf_model *model, const points *levels, double *scratch,
@@ -155,6 +156,7 @@ static void refit(const lf_batch *batch, const lf_model *model, const points *le
         terms[k][1] = (lf_term){LF_LOGSF, 0, 1, 1, &batch->deductible, NULL, &n, NULL, NULL};
         of[k] = (lf_likelihood){model->kernel, terms[k], 1 + (batch->deductible > 0), n, scratch};
     }
+    row[LF_SMALLEST] = levels[1].x[0];
     row[LF_OUTCOME] = lf_refit(&model->warm, of, of + 1, row + LF_FIRST_PARAMETER, row + LF_NLL);
 }
 
@@ -174,8 +176,9 @@ static int replicate(const lf_batch *batch, uint64_t place, workspace *w)
         } else if (covers(&model->grid, w->drawn + 1)) {
             for (int k = 0; k < 2; k++) to_claims(&model->grid, w->drawn + k, w->claims + k);
             refit(batch, model, w->claims, w->scratch, row);
-            if (row[LF_OUTCOME] != LF_DECLINED)
-                find_distances(batch, model, row + LF_FIRST_PARAMETER, w->values, row + LF_FIRST_DISTANCE);
+            for (int stride = STRIDE; stride && row[LF_OUTCOME] != LF_DECLINED; stride--)
+                if (find_distances(batch, model, row + LF_FIRST_PARAMETER, stride, w->values, row + LF_FIRST_DISTANCE))
+                    break;
         }
     }
     return 1;

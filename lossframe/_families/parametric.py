@@ -65,7 +65,7 @@ class Parametric(Distribution):
         return (self, 0.0) if is_plain else None
 
     def _log_area(self, order: float, low: float, high: float) -> float:
-        if order == 1 and low > 0 and high == math.inf == self._support[1]:
+        if order == 1 and low > 0 and high == math.inf and self._as_kernel:
             return core.log_excess(*self._compiled, math.log(low), self._family.costly_tails)
         return super()._log_area(order, low, high)
 

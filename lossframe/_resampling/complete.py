@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -37,8 +38,8 @@ from lossframe._typing import Array
 
 # A refit's row, as in csrc/core/refit.h
 _DECLINED, _BOUNDARY = 0, 2
-_DISTANCES = {"ks": 2, "cvm": 3, "ad": 4, "ad_tail": 5}
-_FIRST_PARAMETER = 6
+_NLL, _SMALLEST, _FIRST_PARAMETER = 1, 2, 7
+_DISTANCES = {"ks": 3, "cvm": 4, "ad": 5, "ad_tail": 6}
 
 _FITS_PER_TASK, _FEWEST_REPLICATES = 64, 4
 _CLAIMS_PER_TASK = 2e7  # times the fits, so that a task on a large file can soon be cancelled
@@ -166,8 +167,8 @@ class Batches:
             return self.one.simulated(model, self._chances(number))
         evidence, found = _LaterEvidence(model, row, self.observed.n, sample), []
         for test in self.one.tests:
-            known = row[_DISTANCES[test._in_core]] if test._in_core else np.nan
-            found.append(known if known == known else or_nan(test.value, evidence))
+            known = row[_DISTANCES[test._in_core]] if test._in_core else math.nan
+            found.append(or_nan(test.value, evidence) if math.isnan(known) else known)
         return found
 
 
@@ -189,6 +190,7 @@ class _Later:
         return self._make()
 
     def objects(self, model: Refitter, row: Row) -> bool:
+        self.minimum = row[_SMALLEST]
         return bool(model.family.objection(cast(Sample, self), *row[_FIRST_PARAMETER:]))
 
     def __getattr__(self, name: str) -> Any:
@@ -197,7 +199,7 @@ class _Later:
 
 class _LaterEvidence(Evidence):
     def __init__(self, model: Refitter, row: Row, n: float, later: _Later) -> None:
-        vars(self).update(nll=row[1], k=model.k, n=n, _shared={}, _from=(model, row, later))
+        vars(self).update(nll=row[_NLL], k=model.k, n=n, _shared={}, _from=(model, row, later))
 
     @lazy
     def distribution(self) -> Distribution:  # type: ignore[override]
