@@ -9,7 +9,10 @@
 #define LEVEL 1e-4 /* a change over a whole step that counts as none */
 #define SETTLED 1e-3
 #define MET 0.02 /* a rival this near to a firm maximum is on its way there */
+#define SAME_OPTIMUM 2e-3
 
+#define MOST_RUNNERS_UP 5
+#define TRIAL 4 /* steps, in which one must show that it can win */
 #define LEG 3 /* steps between looks at a rival */
 #define MOST_STEPS 120
 #define MOST_FINE_STEPS 30
@@ -55,7 +58,24 @@ static int is_firm(const lf_problem *problem, const optimum *o)
            !(o->curvature.size && is_soft(problem, &o->curvature, 0));
 }
 
-static void try_rivals(const lf_problem *problem, const lf_warm_start *warm, optimum *best)
+/* The most by which the coarse sketch has misjudged an optimum */
+static double coarse_error(const lf_problem *problem) { return 2 + 1e-3 * problem->objective.size; }
+
+typedef struct { int count; lf_point points[MOST_RUNNERS_UP]; } runners_up;
+
+/* Keeps the best of the different ones. */
+static void remember(runners_up *r, const lf_point *point)
+{
+    int worst = 0;
+    for (int i = 0; i < r->count; i++) {
+        if (fabs(r->points[i].value - point->value) < SAME_OPTIMUM) return;
+        if (r->points[i].value > r->points[worst].value) worst = i;
+    }
+    if (r->count < MOST_RUNNERS_UP) r->points[r->count++] = *point;
+    else if (point->value < r->points[worst].value) r->points[worst] = *point;
+}
+
+static void try_rivals(const lf_problem *problem, const lf_warm_start *warm, optimum *best, runners_up *others)
 {
     optimum rival;
     for (int s = 1; s < warm->n_starts; s++) {
@@ -66,8 +86,26 @@ static void try_rivals(const lf_problem *problem, const lf_warm_start *warm, opt
             double behind = rival.point.value - best->point.value;
             if (rival.outcome != LF_OUT_OF_STEPS || (behind >= 0 && behind < MET)) break;
         }
-        if (rival.point.value < best->point.value - ROUGH) *best = rival;
+        double behind = rival.point.value - best->point.value;
+        if (behind < -ROUGH) remember(others, &best->point), *best = rival;
+        else if (behind < coarse_error(problem) && (behind > MET || rival.outcome != LF_OUT_OF_STEPS))
+            remember(others, &rival.point);
     }
+}
+
+/* Whether the fine sketch prefers an optimum that was a little behind the best on the coarse one. */
+static int is_overtaken(const lf_problem *problem, const runners_up *others, double sketched, double best)
+{
+    optimum other;
+    for (int i = 0; i < others->count; i++) {
+        double behind = others->points[i].value - sketched;
+        if (!(behind > SAME_OPTIMUM && behind < coarse_error(problem))) continue;
+        other.point = others->points[i], other.curvature.size = 0;
+        minimise(problem, &other, ROUGH, TRIAL);
+        if (other.point.value - 3 * other.gain < best - SETTLED) minimise(problem, &other, ROUGH, MOST_FINE_STEPS);
+        if (other.point.value < best - SETTLED) return 1;
+    }
+    return 0;
 }
 
 /* The smaller rise in the profile likelihood from a step each way along a direction */
@@ -134,12 +172,14 @@ int lf_refit(const lf_warm_start *warm, const lf_likelihood *coarse, const lf_li
                           warm->n_constraints};
     lf_vector slopes;
     optimum best;
+    runners_up others;
+    others.count = 0;
     start_at(&problem, warm->starts, &best);
     minimise(&problem, &best, ROUGH, MOST_STEPS);
     int is_plain = warm->is_alone && is_firm(&problem, &best), outcome = LF_MAXIMUM;
     if (!is_plain) {
         if (warm->n_starts == 1) return LF_DECLINED;
-        try_rivals(&problem, warm, &best);
+        try_rivals(&problem, warm, &best, &others);
         if (!is_firm(&problem, &best)) minimise(&problem, &best, FINE, MOST_STEPS);
         if (!(best.gain < SETTLED) || !(outcome = outcome_of(&problem, &best))) return LF_DECLINED;
     }
@@ -148,7 +188,8 @@ int lf_refit(const lf_warm_start *warm, const lf_likelihood *coarse, const lf_li
     lf_polish(&problem, &best.point, &best.curvature, 10 * FINE, &best.gain);
     if (!(best.gain < ROUGH)) minimise(&problem, &best, 10 * FINE, MOST_FINE_STEPS);
     /* A kink or a heap can make a sketch so wrong that it chose the wrong optimum. */
-    if (!(best.gain < SETTLED && fabs(best.point.value - sketched) < 2 + 1e-3 * coarse->n_claims))
+    if (!(best.gain < SETTLED && fabs(best.point.value - sketched) < coarse_error(&problem)) ||
+        is_overtaken(&problem, &others, sketched, best.point.value))
         return LF_DECLINED;
     lf_to_params(&problem, best.point.u, params, slopes);
     *nll = best.point.value;

@@ -35,7 +35,6 @@ _ROUGH = Effort(1e-4, 100)  # enough to tell optima apart
 _ALONG_RIDGE = Effort(1e-8, 100)  # a long ridge is cheapest to follow on the coarse sketch
 _LANDING = Effort(1e-9, 20)  # from the end of that ridge, where the fine sketch is costly
 _TRIAL = Effort(1e-4, 4)  # in which a rival must show that it can win
-_LOOK = Effort(1e-4, 0)  # only brings a start within its bounds and constraints
 _LEG, _MEETINGS, _MET = Effort(1e-4, 9), 2, 0.1  # when, and how near, two starts go on as one
 _MOST_EXACT_STEPS = 60  # each reads every claim
 # A step of a built family with a part in Python makes hundreds of calls, and its gradient, from
@@ -117,29 +116,12 @@ class FamilySearch:
         return best
 
     def rival_starts(self, fitted: Sequence[float]) -> list[Sequence[float]]:
-        """For samples like these claims, a start for each optimum that could win in one of them.
-
-        There are none if a corner could, since a corner follows the extremes of its own sample.
-        """
-        terms = self.sketches.coarse
-        bar = self.likelihood(terms)([fitted])[0] + _BY_CHANCE[0]
-        bar += _BY_CHANCE[1] * math.sqrt(self.claims.observed.n)
-        if self.corners:
-            nearest = self.likelihood(terms)(self.corners).min()
-            if nearest < bar + self._allowing(_CORNER_ERROR):
-                return []
-        begun = sorted(self.minimise(terms, self.starts, _LOOK), key=lambda o: o.value)
-        if self.family.parts:  # a threshold has slight optima that come and go with the sample
-            looked = self.minimise(terms, begun, _HEAT)
-            close = [start for start, end in zip(begun, looked, strict=True) if end.value < bar]
-        else:
-            close = []
-        found: dict[float, Sequence[float]] = {}
-        for start, end in zip(begun, self.minimise(terms, begun, _ROUGH), strict=True):
-            is_new = all(abs(end.value - value) > _SAME_OPTIMUM for value in found)
-            if math.isfinite(end.value) and (not found or (end.value < bar and is_new)):
-                found[end.value] = start.params
-        return list(dict.fromkeys(map(tuple, [*found.values(), *(o.params for o in close)])))
+        """The starts for samples like these claims. There are none if a corner could win in one,
+        since a corner follows the extremes of its own sample."""
+        here, *corners = self.likelihood(self.sketches.coarse)([fitted, *self.corners]).tolist()
+        by_chance = _BY_CHANCE[0] + _BY_CHANCE[1] * math.sqrt(self.claims.observed.n)
+        bar = here + by_chance + self._allowing(_CORNER_ERROR)
+        return [] if any(nll < bar for nll in corners) else self.starts
 
     def _rough_optima(self) -> list[Optimum]:
         """The different optima of the coarse sketch, best first."""

@@ -61,7 +61,7 @@ def test_threads_and_the_callers_style_change_nothing(plain):
         assert set(pool.map(lambda _: plain._report_html(), range(2))) == {alone}
 
 
-def test_drawing_libraries_load_only_to_draw_and_pyplot_never(tmp_path):
+def test_drawing_libraries_load_only_to_draw_and_matplotlib_never(tmp_path):
     program = """
 import sys, lossframe as lf
 result = lf.compare([1, 2, 3, 5, 8, 13, 21, 34], "lognormal")
@@ -70,7 +70,7 @@ assert not {"matplotlib", "jinja2"} & set(sys.modules)
 result._repr_html_()
 assert "matplotlib" not in sys.modules
 result.report(sys.argv[1])
-assert "matplotlib.pyplot" not in sys.modules
+assert not {"matplotlib", "scipy"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", program, tmp_path / "report.html"], check=True)
     assert "lognormal" in (tmp_path / "report.html").read_text(encoding="utf-8")
