@@ -157,11 +157,14 @@ class Claims:
         if self.rounded is not None and self._step is not None:
             origin = self.deductible if self._paid and self.deductible is not None else 0.0
             is_rounded = self._step > 0
-            step = np.where(is_rounded, self._step, 1.0)
+            are_all = is_rounded.all()
+            step = self._step if are_all else np.where(is_rounded, self._step, 1.0)
             # From whole steps, so that neighbouring bands share an edge to the last bit.
             start = np.rint((lower - origin) / step) - self.rounded.below
-            lower = np.where(is_rounded, origin + np.maximum(start, 0.0) * step, lower)
-            upper = np.where(is_rounded, origin + (start + 1) * step, upper)
+            low, high = np.maximum(start, 0.0) * step + origin, (start + 1) * step + origin
+            if are_all:
+                return low, high
+            return np.where(is_rounded, low, lower), np.where(is_rounded, high, upper)
         return lower, upper
 
     def _rescale(self, factor: Array) -> None:

@@ -14,6 +14,7 @@ from lossframe._typing import Array, Mask
 Censoring = Callable[[Array], Array]
 """From a log chance for each row, the amount past which its claim is still open."""
 
+_NEIGHBOURS = 8  # on each side
 _GOLDEN = 0.6180339887498949  # its multiples fill an interval evenly, in any number
 
 
@@ -49,7 +50,7 @@ class Recorder:
 
 
 class Banding:
-    """Records a loss as the file's claim of nearest size was recorded: exactly, or in its band.
+    """Records a loss as one of the file's claims of like size was recorded: exactly, or in its band.
 
     So a file that bands only its small claims, or has two sets of bands, is copied in that too.
     """
@@ -76,7 +77,11 @@ class Banding:
         right = np.minimum(self._places.searchsorted(losses), self._places.size - 1)
         left = np.maximum(right - 1, 0)
         is_left_nearer = losses - self._places[left] < self._places[right] - losses
-        for row in (np.where(is_left_nearer, right, left), np.where(is_left_nearer, left, right)):
+        nearest = np.where(is_left_nearer, right, left), np.where(is_left_nearer, left, right)
+        # The very nearest alone would tie the kind of band to the size of the loss, and add noise.
+        offsets = np.arange(losses.size) % (2 * _NEIGHBOURS) - _NEIGHBOURS
+        # Each overrules those before it, where it could have recorded the loss.
+        for row in (*nearest, np.clip(right + offsets, 0, self._places.size - 1)):
             a, b = self._lower[row], self._upper[row]
             holds, is_beside = (a < losses) & (losses <= b), (a == b) & (start < a) & (a <= end)
             lower = np.where(holds, a, np.where(is_beside, losses, lower))

@@ -61,6 +61,7 @@ def test_quantiles_land_on_the_atoms(model):
     assert np.all(law.cdf(x * (1 - 1e-6)) <= levels)
 
 
+@pytest.mark.slow
 def test_a_run_saves_resamples_and_reports_them(tmp_path):
     assert "--atoms auto" in lf.compare(X, "gamma").warnings[0]
     result = lf.compare(X, "lognormal,gamma", atoms="auto", bootstrap=39, out=tmp_path)

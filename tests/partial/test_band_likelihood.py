@@ -163,7 +163,7 @@ def test_any_mix_reaches_the_optimum_of_a_plain_likelihood(seed, n):
 
 @pytest.mark.parametrize(
     "name",
-    ["ug_gamma", "mixture(gamma,lognormal)", "splice(lognormal,gpd)", "log(gamma)", "gpd"],
+    ["exp_lognormal", "mixture(gamma,lognormal)", "splice(lognormal,gpd)", "log(gamma)", "gpd"],
 )
 def test_builders_on_a_mix(name):
     claims, rows = every_kind(3, 200)

@@ -90,6 +90,7 @@ def test_a_method_that_cannot_apply_says_why(claims, name, method, words):
     assert words in fit.note
 
 
+@pytest.mark.slow
 def test_a_run_offers_nothing_that_needs_a_maximum_of_the_likelihood(tmp_path):
     result = lf.compare(X, "exponential,gamma", method="moments", bootstrap=39, out=tmp_path)
     found = lf.load(tmp_path).to_dict()

@@ -8,7 +8,11 @@ from shell import document, refusal, succeed
 
 import lossframe as lf
 from lossframe._claims.observed import Kind, observe
+from lossframe._fitting.estimate import estimate
+from lossframe._fitting.experience import Experience
+from lossframe._registry.loading import registry
 from lossframe._resampling.drawing import Resampler, Simulator
+from lossframe.plugin import family
 
 LAW = lf.distribution("lognormal", meanlog=8, sdlog=1.2)
 FAMILIES = "lognormal,weibull"
@@ -106,14 +110,26 @@ def test_simulated_and_resampled_files_are_recorded_as_the_file_is(kind):
             assert widths[0] == pytest.approx(widths[1], rel=0.1)
 
 
+def refitted(observed):
+    seen = Experience(observed)
+    found = estimate(family("lognormal"), seen)
+    return registry().criteria["cvm"].value(found.evidence(seen)), found.distribution
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_bootstrap_keeps_a_true_model_and_rejects_a_false_one(kind):
-    runs = [lf.compare(simulated(kind, 300, s), "lognormal", bootstrap=39) for s in range(12)]
-    assert 0.25 < np.mean([run.best.pvalues["cvm"] for run in runs]) < 0.75
+def test_simulated_files_give_a_statistic_the_size_that_real_ones_do(kind):
+    real, copied = [], []
+    for seed in range(150):
+        claims, rng = simulated(kind, seed=seed), np.random.default_rng(seed)
+        (statistic, fitted), simulator = refitted(observe(claims, True)), Simulator(claims)
+        real.append(statistic)
+        copied.append(refitted(simulator.draw(fitted, simulator.chances(rng)))[0])
+    assert 0.7 < np.mean(real) / np.mean(copied) < 1.25
     assert lf.compare(simulated(kind, 1500), "exponential", bootstrap=39).best.pvalues["ad"] < 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "terms",
     [
@@ -133,6 +149,7 @@ def test_a_study_shows_no_bias_and_the_stated_coverage(terms):
         assert row["coverage"] >= 0.9
 
 
+@pytest.mark.slow
 def test_from_the_shell(tmp_path):
     x = TRUTH.rvs(400, random_state=1)
     rows = {"amount": x.round(-3), "state": ["open", "shut", "shut", "shut"] * 100}
