@@ -89,9 +89,7 @@ def return_levels_table(models: Models) -> Table:
     notes = [f"Beyond one in {exact(data.n)}, a level lies past the claims and rests on the tail."]
     if yearly:
         columns.append("years between")
-        notes.append(
-            f"Years are at {figure(yearly, digits=3)} such claims a year, as in a quote."
-        )
+        notes.append(f"Years are at {figure(yearly, digits=3)} such claims a year, as in a quote.")
     return Table("Return levels", columns, rows, notes, ())
 
 

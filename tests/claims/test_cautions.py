@@ -42,8 +42,9 @@ def test_undeclared_deductible_and_limit():
 
 @pytest.mark.parametrize("size", [30, 200, 5000])
 @pytest.mark.parametrize("places", [2, 0, -2, -3])
-def test_ordinary_samples_raise_nothing(size, places):
+def test_ordinary_samples_raise_nothing_but_their_rounding(size, places):
     rng = np.random.default_rng(1)
     samples = [rng.lognormal(8, sdlog, size) for sdlog in (0.1, 0.5, 1, 2)]
     samples += [rng.gamma(shape, 1000, size) for shape in (0.5, 1, 2, 50)]
-    assert [m for x in samples for m in cautions(lf.Claims(x.round(places)))] == []
+    found = [m for x in samples for m in cautions(lf.Claims(x.round(places)))]
+    assert [m for m in found if places >= 0 or "--rounded" not in m] == []
