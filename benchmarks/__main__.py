@@ -15,6 +15,7 @@ NAMES = (
     "plugin",
     "report",
     "families",
+    "factors",
 )
 STUDIES = ("backtest", "quotes")  # of accuracy, which run only when they are named
 

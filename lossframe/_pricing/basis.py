@@ -20,6 +20,7 @@ from lossframe._ranking.averaging import averaged, has_mean, members, no_mean
 from lossframe._ranking.order import Model, distinct_models, near_ties
 from lossframe._recommended.draws import parameter_draws
 from lossframe._results.models import AVERAGE, BEST, FINITE_AVERAGE, RECOMMENDED, Models
+from lossframe._results.rated import OneRisk, lead_of, risk_of
 from lossframe._settings import REFERENCES
 
 FROM_THE_RUN = "From the run: "
@@ -94,7 +95,11 @@ class Basis:
     def without_errors(self) -> list[str]:
         """The models that matter and have no standard errors, as on a boundary."""
         notable = [fit for fit, weight in self._models if weight > _NOTABLE]
-        return [fit.family for fit in notable if not any(fit.se.values())]
+        return [
+            fit.family
+            for fit in notable
+            if not any(fit.se.values()) or (fit.factors and not fit.factors.mix.moves)
+        ]
 
     def priced(self, wide: Distribution) -> Distribution:
         whole = wide.above(self.floor) if self.floor > self.file_deductible else wide
@@ -109,7 +114,8 @@ class Basis:
 
     def per_filed(self, wide: Distribution) -> float:
         """The claims that are priced, for each that is in the file."""
-        return (1 + self._under(wide)) * self.per_reaching(wide) * self.for_ceilings(wide)
+        seen = (1 + self._under(wide)) * self.by_own_terms
+        return seen * self.per_reaching(wide) * self.for_ceilings(wide)
 
     def for_ceilings(self, wide: Distribution) -> float:
         """What a count must be multiplied by for the losses that were too large for the file."""
@@ -132,6 +138,19 @@ class Basis:
             largest = steps.x[-1] if steps and steps.x else self.wide.isf(1 / self.result.data.n)
         return float(largest) * (1 + self.inflation)
 
+    @lazy
+    def by_own_terms(self) -> float:
+        """Corrects a count of hidden claims that took every deductible to meet the same mix of
+        risks. With factors, a fit knows which risks have which."""
+        models, rating = self._models, self.result.findings.factors
+        if self.model == RECOMMENDED and rating and rating.is_filled:
+            models = [Model(lead_of(self.result), 1.0)]
+        rated = [(fit.factors.mix.reaching, weight) for fit, weight in models if fit.factors]
+        if not self.result.data.deductibles or not rated or self.result.risk:
+            return 1.0
+        reaching, weights = zip(*rated, strict=True)
+        return float(np.average(reaching, weights=weights)) / (1 + self._under(self.wide))
+
     @property
     def _models(self) -> list[Model]:
         if self.is_family:
@@ -139,8 +158,9 @@ class Basis:
         return self.result.members(self.model) if self.model in (AVERAGE, FINITE_AVERAGE) else []
 
     @property
-    def sentence(self) -> str:
-        model = {
+    def source(self) -> str:
+        """The model, in words."""
+        return {
             RECOMMENDED: "the recommended distribution",
             AVERAGE: "the model average",
             FINITE_AVERAGE: "the average of the models with a finite mean",
@@ -148,8 +168,13 @@ class Basis:
             "kde": "a kernel density estimate",
             "best": f"{self.name}, the best fit",
         }.get(self.model, self.name)
-        segment = self.result.findings.label
-        return f"{self._subject()}, from {model}{f', for {segment}' if segment else ''}."
+
+    @property
+    def sentence(self) -> str:
+        findings = self.result.findings
+        risk = self.result.risk or "the file's own mix of risks" * bool(findings.factors)
+        segment = ", ".join(filter(None, [findings.label, risk]))
+        return f"{self._subject()}, from {self.source}{f', for {segment}' if segment else ''}."
 
     @property
     def has_exposure(self) -> bool:
@@ -174,6 +199,7 @@ class Basis:
 
     def warnings(self) -> list[str]:
         found = list(self.result.recommended.doubts) if self.model == RECOMMENDED else []
+        found += self.result.risk_warnings
         if heavy := self.infinite_mean():
             weight = figure(100 * math.fsum(heavy.values()), digits=2)
             cause = f"{first_few(list(heavy))}, with {weight}% of the weight"
@@ -228,6 +254,8 @@ class Basis:
 
 def basis_of(whole: Models, options: PricingOptions) -> Basis:
     result = segment_of(whole, options.segment)
+    if (risk := risk_of(options.at)) is not None:
+        result = OneRisk(result, risk)
     above = None if options.above is None else terms.amount(options.above, "--above")
     inflation = 0.0 if options.inflation is None else terms.rate(options.inflation)
     # A run that named its families asked for one of them, and only a family goes under the file.
