@@ -53,7 +53,8 @@ def one_book(truth: str, seed: int) -> list[float]:
 
 
 def lines() -> Iterator[str]:
-    yield f"| {BOOKS} books of | working layer: held | median error | above the largest: held | median error |"
+    layers = "working layer", "above the largest claim"
+    yield f"| {BOOKS} books of |" + "".join(f" {name}: held | median error |" for name in layers)
     yield "| --- | --: | --: | --: | --: |"
     with ProcessPoolExecutor() as pool:
         for truth in TRUTHS:

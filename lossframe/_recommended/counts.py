@@ -25,7 +25,7 @@ from lossframe._typing import Array
 
 _DRAWS = 120
 _HEAD = 96  # counts that are each tabulated
-_COUNTS = np.append(np.arange(_HEAD), np.geomspace(_HEAD, 1e7, 70).round())
+_COUNTS: Array = np.array([*range(_HEAD), *np.geomspace(_HEAD, 1e7, 70).round()], dtype=float)
 _NEGLIGIBLE, _STEEPEST = -40.0, 1e3
 
 
