@@ -86,7 +86,7 @@ class Staircase:
     def band(self, confidence: float, points: int = 120) -> tuple[Array, Array, Array]:
         """Plotting positions, and between which true survivals the claim at each one lies."""
         ends = np.log(self._levels[[0, -1]]) - np.log1p(-self._levels[[0, -1]])
-        levels = 1 / (1 + np.exp(-np.linspace(*ends, points)))
+        levels = 1 / (1 + np.exp(-np.linspace(ends[0], ends[1], points)))
         n = self.effective_claims(levels)
         above, below = n * levels + 0.5, n * (1 - levels) + 0.5  # an order statistic's beta law
         low, high = (core.beta_end(above, below, (1 - confidence) / 2, up) for up in (False, True))

@@ -46,7 +46,8 @@ def assess(
     if (fit := record_of(found, claims)).status == FAILED:
         return Assessment(fit)
     try:
-        evidence, delta = found.evidence(claims), found.peak and Delta(found, claims, plan.z)
+        evidence = found.evidence(claims)
+        delta = Delta(found, claims, plan.z) if found.peak else None
         law = found.distribution
         one = measured(fit, family, law, claims, lambda _: evidence, delta, plan, empirical)
         fit = replace(

@@ -202,7 +202,7 @@ class _LaterEvidence(Evidence):
         vars(self).update(nll=row[_NLL], k=model.k, n=n, _shared={}, _from=(model, row, later))
 
     @lazy
-    def distribution(self) -> Distribution:  # type: ignore[override]
+    def distribution(self) -> Distribution:
         model, row, later = vars(self)["_from"]
         law: Distribution = later.claims.as_tested(
             model.family.distribution(*row[_FIRST_PARAMETER:])
@@ -210,6 +210,6 @@ class _LaterEvidence(Evidence):
         return law
 
     @lazy
-    def empirical(self) -> Empirical:  # type: ignore[override]
+    def empirical(self) -> Empirical:
         tested: Empirical = vars(self)["_from"][2].claims.tested
         return tested

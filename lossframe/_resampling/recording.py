@@ -50,7 +50,7 @@ class Recorder:
 
 
 class Banding:
-    """Records a loss as one of the file's claims of like size was recorded: exactly, or in its band.
+    """Records a loss as a claim of like size in the file was recorded: exactly, or in its band.
 
     So a file that bands only its small claims, or has two sets of bands, is copied in that too.
     """
