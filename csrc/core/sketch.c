@@ -115,11 +115,29 @@ ptrdiff_t lf_coarsen(const double *x, const double *weight, ptrdiff_t n, double 
     return count;
 }
 
+/* The sum of the logs of a whole block, from the sum of its exponents and the product of its
+ * mantissas. NaN if an amount is too small to have an exponent. */
+static double log_of_product(const double *x)
+{
+    double mantissas[8] = {1, 1, 1, 1, 1, 1, 1, 1}, product = 1;
+    uint64_t exponents = 0, below = 0;
+    for (int i = 0; i < LF_BLOCK; i++) exponents += to_bits(x[i]) >> 52, below |= (to_bits(x[i]) >> 52) - 1;
+    for (int i = 0; i < LF_BLOCK; i += 8)
+        for (int k = 0; k < 8; k++) mantissas[k] *= from_bits((to_bits(x[i + k]) << 12 >> 12) | to_bits(1));
+    for (int k = 0; k < 8; k++) product *= mantissas[k];
+    return below >> 63 ? NAN : log(product) + ((double)exponents - 1023.0 * LF_BLOCK) * LF_LN2;
+}
+
 double lf_mean(const double *x, ptrdiff_t n, int of, double centre)
 {
     double total = 0, v[LF_BLOCK];
     for (ptrdiff_t start = 0; start < n; start += LF_BLOCK) {
         ptrdiff_t count = lf_least(LF_BLOCK, n - start);
+        double at_once = of == LF_LOG && count == LF_BLOCK ? log_of_product(x + start) : NAN;
+        if (at_once == at_once) {
+            total += at_once;
+            continue;
+        }
         if (of == LF_INVERSE) for (ptrdiff_t i = 0; i < count; i++) v[i] = 1 / x[start + i];
         if (of >= LF_LOG) lf_maths.log(x + start, v, count);
         if (of == LF_LOG_SQUARE) for (ptrdiff_t i = 0; i < count; i++) v[i] -= centre;

@@ -73,3 +73,9 @@ def test_the_ends_of_beta_laws():
     for chance in (1e-4, 0.025, 0.45):
         assert core.beta_end(a, b, chance, False) == pytest.approx(stats.beta.ppf(chance, a, b))
         assert core.beta_end(a, b, chance, True) == pytest.approx(stats.beta.isf(chance, a, b))
+
+
+@pytest.mark.parametrize("smallest", [1e-3, 1e-300, 1e-320])
+def test_the_mean_log_at_any_size(smallest):
+    x = np.geomspace(smallest, 1e200, 1000)
+    assert core.mean(x, core.LOG) == pytest.approx(np.log(x).mean(), rel=1e-13)
