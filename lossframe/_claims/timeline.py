@@ -39,7 +39,8 @@ def timeline(claims: Claims) -> Timeline | None:
             per_row = amounts if weight is None else amounts * weight
         month = (month_of_day - month_of_day[0]).astype(np.intp)
         totals = np.bincount(month, np.bincount(day, per_row))
-        months = {str(month_of_day[0] + i): tally(total) for i, total in enumerate(totals)}
+        names = month_of_day[0] + np.arange(totals.size).astype("timedelta64[M]")
+        months = dict(zip(map(str, names), map(tally, totals), strict=True))
 
     year = (month_of_day.astype("datetime64[Y]").astype(np.int16) + 1970)[day]
     del day

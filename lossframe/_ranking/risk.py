@@ -50,7 +50,8 @@ class Figure(NamedTuple):
         return Asked(self.measure.name, self.key, self.label)
 
     def of(self, distribution: Distribution) -> float:
-        if isinstance(distribution, Empirical):
+        # A measure written for exact claims would take the ends of bands for amounts.
+        if isinstance(distribution, Empirical) and not distribution.banded:
             return float(self.measure.empirical(distribution, self.argument))
         return self.of_each([distribution])[0]
 

@@ -184,7 +184,7 @@ def test_the_terminal_shows_frequencies_and_segments():
         f"{x:g},{e},{'ab'[i % 2]}"
         for i, (x, e) in enumerate(zip(claims.amounts, claims.exposure, strict=True))
     )
-    done = run("n,years,kind\n" + "\n".join(lines), "--exposure", "years", "--by", "kind")
+    done = run("n,years,kind\n" + "\n".join(lines), "--exposure", "years", "--by", "kind", "--full")
     assert done.exit_code == 0
     assert "Observed and expected frequencies" in done.stdout
     assert "Segments" in done.stdout
