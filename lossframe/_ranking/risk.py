@@ -56,7 +56,8 @@ class Figure(NamedTuple):
         return Asked(self.measure.name, self.key, self.label)
 
     def of(self, distribution: Distribution) -> float:
-        if isinstance(distribution, Empirical):
+        # A measure written for exact claims would take the ends of bands for amounts.
+        if isinstance(distribution, Empirical) and not distribution.banded:
             return float(self.measure.empirical(distribution, self.argument))
         measure, argument = self
         if distribution.tail_index <= measure.infinite_up_to(argument):
