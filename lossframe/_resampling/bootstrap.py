@@ -28,6 +28,7 @@ __all__ = [
     "Resampled",
     "bootstrap",
     "or_nan",
+    "pvalue",
     "spread_of",
     "summarised",
     "unless_failed",
@@ -113,13 +114,13 @@ def _revised(fit: FitRecord, replicates: Sequence[Replicate], wins: float, plan:
         fit,
         risk=tabled(plan.figures, cell),
         pvalues={
-            name: _pvalue(fit.criteria[name], [row[j] for row in simulated], plan)
+            name: pvalue(fit.criteria[name], [row[j] for row in simulated], plan)
             for j, name in enumerate(tests)
         },
         holdout=fit.holdout
         and replace(
             fit.holdout,
-            p=_pvalue(fit.holdout.statistic, held_out, plan),
+            p=pvalue(fit.holdout.statistic, held_out, plan),
             failed_simulations=len(replicates) - len(held_out),
         ),
         bootstrap=ResampledFit(
@@ -142,7 +143,7 @@ def spread_of(figures: list[float], plan: Plan) -> Spread:
     return Spread(se, float(values[rank - 1]), float(values[-rank]))
 
 
-def _pvalue(observed: float | None, simulated: list[float], plan: Plan) -> float | None:
+def pvalue(observed: float | None, simulated: list[float], plan: Plan) -> float | None:
     """The observed statistic counts as one more replicate, so a p-value is never 0."""
     usable = [value for value in simulated if known(value) is not None]
     if observed is None or len(usable) < plan.fewest_replicates:

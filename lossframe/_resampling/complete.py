@@ -104,6 +104,11 @@ class Batches:
             found.append(own)
         return found
 
+    def statistics(self, numbers: Sequence[int]) -> list[list[float] | None]:
+        """Only the tests of the first model's simulations."""
+        rows = zip(self._rows(1, None, self._keys[1], numbers)[0], numbers, strict=True)
+        return [unless_failed(self._simulated, self.one.models[0], *each) for each in rows]
+
     @lazy
     def _keys(self) -> list[int]:
         sequence = np.random.SeedSequence(self.one.plan.seed, spawn_key=(STREAM,))

@@ -94,3 +94,10 @@ def test_the_p_values_of_a_true_model_are_uniform():
         for seed in range(40)
     ]  # fmt: skip
     assert stats.kstest(pvalues, "uniform").pvalue > 0.01
+
+
+def test_the_best_model_has_the_p_values_of_a_bootstrap_by_default():
+    x = BURR.rvs(800, random_state=1)
+    plain, resampled = (lf.compare(x, "burr,gamma", bootstrap=n) for n in (None, 99))
+    assert plain.best.pvalues == resampled.best.pvalues and plain.best.pvalues["ad"] > 0.05
+    assert plain["gamma"].pvalues["ad"] is None and "untested" not in plain.verdict

@@ -182,7 +182,9 @@ def test_the_verdict_says_when_the_best_is_rejected_and_poor_in_the_tail():
         lf.compare(X, "lognormal,gamma").verdict,
         lf.compare(X, "gamma,exponential").verdict,
     )
-    assert "lognormal is the best" in good and "untested" in good and "poor fit" not in good
+    assert (
+        "lognormal is the best" in good and "No fit test rejects" in good and "poor fit" not in good
+    )
     assert (
         "Even the best model is rejected" in poor
         and "poor fit in the tail, which it understates" in poor

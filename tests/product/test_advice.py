@@ -87,6 +87,6 @@ def test_a_layer_under_the_deductible(tmp_path):
 
 
 def test_an_untested_fit(tmp_path):
-    run = ("run", column(tmp_path, LOSSES[:100]), "--families", "lognormal")
+    run = ("run", column(tmp_path, LOSSES[:100]), "--families", "lognormal", "--limit", "1e9")
     flag = re.search(r"--bootstrap\s\d+", succeed(*run).stdout)[0].split()
     assert document(*run, *flag)["fits"][0]["pvalues"]["ks"] > 0.05
