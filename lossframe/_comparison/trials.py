@@ -92,7 +92,9 @@ class RatedTrial(Trial):
         lead = leading(fitted)
         filled = with_hidden(observed, self.portfolio, self.plan.family(lead.family), lead)
         self.is_filled = filled is not None
-        return (observed, []) if filled is None else (filled, [hidden_words(observed, filled, lead)])
+        return (
+            (observed, []) if filled is None else (filled, [hidden_words(observed, filled, lead)])
+        )
 
     def warnings(self, fitted: list[FitRecord]) -> list[str]:
         held_out = self.sides.warnings() if self.sides else []

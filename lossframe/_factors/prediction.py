@@ -101,7 +101,12 @@ class Placed:
             )
 
 
-def figures_at(law: Callable[[float], Distribution], measure: Measure | None, logs: Array) -> Array:
+def figures_at(
+    law: Callable[[float], Distribution],
+    measure: Measure | None,
+    logs: Array,
+    tolerance: float = _TOLERANCE,
+) -> Array:
     """A function of the law at each log relativity; by default its mean."""
     if measure is not None and not callable(measure):
         raise InputError(
@@ -114,7 +119,7 @@ def figures_at(law: Callable[[float], Distribution], measure: Measure | None, lo
 
     found, finite = np.full(logs.size, np.nan), np.isfinite(logs)
     distinct, places = np.unique(logs[finite], return_inverse=True)
-    found[finite] = _along(at, distinct)[places]
+    found[finite] = _along(at, distinct, tolerance)[places]
     if (never := logs == -np.inf).any() and law(0.0).counts:
         found[never] = round(at(-math.inf), 100)
     return found
@@ -129,8 +134,8 @@ def one_number(value: Any) -> float:
     return float(value)
 
 
-def _along(at: Callable[[float], float], logs: Array) -> Array:
-    """At ascending points. A stretch that a polynomial gives to ten digits costs a dozen
+def _along(at: Callable[[float], float], logs: Array, tolerance: float) -> Array:
+    """At ascending points. A stretch that a polynomial gives within tolerance costs a dozen
     evaluations, and any other is halved."""
     if logs.size < _FEWEST_TO_INTERPOLATE:
         return np.array([at(log) for log in logs.tolist()])
@@ -140,9 +145,9 @@ def _along(at: Callable[[float], float], logs: Array) -> Array:
         return np.full(logs.size, values[0])
     if np.isfinite(values).all():
         terms = _TO_TERMS @ values
-        if np.abs(terms[-2:]).max() <= _TOLERANCE * np.abs(values).min():
+        if np.abs(terms[-2:]).max() <= tolerance * np.abs(values).min():
             return np.asarray(chebyshev.chebval((logs - centre) / radius, terms))
-    return np.concatenate([_along(at, half) for half in np.array_split(logs, 2)])
+    return np.concatenate([_along(at, half, tolerance) for half in np.array_split(logs, 2)])
 
 
 def needed_columns(terms: Sequence[Term]) -> list[str]:

@@ -48,10 +48,9 @@ def pieces_of(kinds: Mapping[Kind, Rows], claims: Claims) -> list[Piece]:
     for kind, (chosen, x, upper) in kinds.items():
         places = None if chosen is None else np.flatnonzero(chosen)
         size = len(claims) if places is None else places.size
-        chunk = max(size, 1) if kind is not Kind.EXACT and upper is None else _CHUNK
-        for start in range(0, size, chunk):
-            span = slice(start, start + chunk)
-            rows = span if places is None else places[span]
+        for start in range(0, size, _CHUNK):
+            span = slice(start, start + _CHUNK)
+            rows = span if places is None or size == len(claims) else places[span]
             exposure = 1.0 if claims.exposure is None else claims.exposure[rows]
             ends = None if upper is None else upper[rows]
             own = np.ascontiguousarray(x[rows])
@@ -70,15 +69,22 @@ def slopes_at(
 ) -> Slopes:
     """`logs` are the rows' log relativities, and `step` the shift to take differences over."""
     firsts, second = np.zeros((1 + len(params), logs.size)), np.zeros(logs.size)
-    for piece in pieces:
-        own, sign = np.ascontiguousarray(logs[piece.rows]), piece.kind.sign
-        is_tail = piece.kind is not Kind.EXACT and piece.upper is None
-        above, bend = (_of_tail if is_tail else _differences)(family, params, piece, own, step)
-        above *= sign / (2 * step)
-        if piece.kind is Kind.EXACT and piece.exposure is None:
-            above[0] += 1  # the Jacobian
-        firsts[:, piece.rows] += above
-        second[piece.rows] += bend * (sign / step**2)
+    for kind in Kind:
+        own = [piece for piece in pieces if piece.kind is kind]
+        is_tail = bool(own) and kind is not Kind.EXACT and own[0].upper is None
+        table = _TailTable(family, params, own, logs, step) if is_tail else None
+        for piece in own:
+            shifts = np.ascontiguousarray(logs[piece.rows])
+            rise, bend = (
+                table.read(piece, shifts)
+                if table
+                else _differences(family, params, piece, shifts, step)
+            )
+            rise *= kind.sign / (2 * step)
+            if kind is Kind.EXACT and piece.exposure is None:
+                rise[0] += 1  # the Jacobian
+            firsts[:, piece.rows] += rise
+            second[piece.rows] += bend * (kind.sign / step**2)
     firsts *= weight
     sums = design.sums(firsts)
     return Slopes(sums[0], design.gram(second * weight), sums[1:])
@@ -99,27 +105,37 @@ def _differences(
     return np.where(is_smooth, above, 0.0), np.where(is_smooth, bend, 0.0)
 
 
-def _of_tail(
-    family: Family, params: Sequence[float], piece: Piece, logs: Array, step: float
-) -> tuple[Array, Array]:
+class _TailTable:
     """Tails cost far more than densities. They are taken at the different amounts where those are
     few, and otherwise read from a grid, between whose points they are all but straight."""
-    at = core.log(piece.x) - logs
-    is_few = np.unique(at[: 4 * _GRID]).size <= _GRID and (grid := np.unique(at)).size <= _GRID
-    if is_few:
-        left, share = grid.searchsorted(at), None
-    else:
-        grid, spacing = np.linspace(at.min(), at.max(), _GRID, retstep=True)
-        share = (at - grid[0]) / spacing
-        left = np.minimum(share.astype(np.intp), _GRID - 2)
-        share -= left
-    table = np.vstack(
-        _differences(family, params, piece._replace(x=np.ones(grid.size)), -grid, step)
-    )
-    found = table[:, left]
-    if share is not None:
-        found += np.diff(table)[:, left] * share
-    return found[:-1], found[-1]
+
+    def __init__(
+        self,
+        family: Family,
+        params: Sequence[float],
+        pieces: Sequence[Piece],
+        logs: Array,
+        step: float,
+    ) -> None:
+        at = np.concatenate([core.log(piece.x) - logs[piece.rows] for piece in pieces])
+        self._grid = np.unique(at if np.unique(at[: 4 * _GRID]).size <= _GRID else at[:0])
+        self._spacing = 0.0
+        if not 0 < self._grid.size <= _GRID:
+            self._grid = np.linspace(at.min(), at.max(), _GRID)
+            self._spacing = float(np.ptp(self._grid)) / (_GRID - 1)
+        ones = pieces[0]._replace(x=np.ones(self._grid.size))
+        self._table = np.vstack(_differences(family, params, ones, -self._grid, step))
+        self._rises = np.diff(self._table)
+
+    def read(self, piece: Piece, logs: Array) -> tuple[Array, Array]:
+        at = core.log(piece.x) - logs
+        if self._spacing:
+            place = (at - self._grid[0]) / self._spacing
+            left = np.minimum(place.astype(np.intp), _GRID - 2)
+            found = self._table.take(left, axis=1) + self._rises.take(left, axis=1) * (place - left)
+        else:
+            found = self._table.take(self._grid.searchsorted(at), axis=1)
+        return found[:-1], found[-1]
 
 
 def _at(family: Family, params: Sequence[float], piece: Piece, logs: Array, slopes: bool) -> Array:

@@ -155,7 +155,7 @@ def _inert_cells(texts: list[str]) -> list[str]:
     """A negative number is no formula, and stays a number."""
     changed = {
         text: safe
-        for text in set(texts)
+        for text in {text for text in texts if not text[:1].isalnum()}
         if (safe := inert(text)) is not text
         and not (text[0] in "+-" and money.spelling(text).is_number)
     }

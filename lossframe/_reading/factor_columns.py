@@ -27,6 +27,8 @@ from lossframe._typing import Array, Mask
 MOST_LEVELS, _SURELY_TOO_MANY = 2000, 50_000
 # "None" is left out: it is a usual level, as of an alarm.
 _MISSING = re.compile(r"|#?n/a|na|nan|nat|null|\(null\)|\\n|<na>|\(blank\)|#nv")
+# As amounts, "R1" would be a rand, "4 DR" a debit and "3+" a plain 3.
+_CODE = re.compile(r"L-?0+|0+L|L\.? 0{1,3}|0{1,3} L|0+ ?\+".replace("L", r"[^\W\d]+"))
 _STRAY = 0.02  # a share of text among numbers that is a fault, and not a set of levels
 _FEW_NUMBERS = 20  # different ones, which with some text are levels such as 1, 2 and "3+"
 _MANY_ROWS = 50
@@ -91,6 +93,8 @@ class FactorReader:
         return [row[place] for row in self.table.head if place < len(row)]
 
     def _is_text(self, column: NumberColumn) -> bool:
+        if any(map(_CODE.fullmatch, column.number_shapes())):
+            return True
         text = np.count_nonzero(column.rows(Kind.TEXT, Kind.HEADER) & self.used)
         if not text or text > _STRAY * np.count_nonzero(self.used):
             return bool(text) or bool(np.isnan(column.values[self.used]).all())

@@ -74,6 +74,10 @@ class NumberColumn:
                 found |= self.codes == code
         return found
 
+    def number_shapes(self) -> list[str]:
+        """How its numbers are written, with 0 for every digit, as in "$0,000.00"."""
+        return [shape for shape in map(decoded, self._readings) if money.spelling(shape).is_number]
+
     def has(self, kind: Kind) -> bool:
         return any(form.kind is kind for form in self.forms)
 

@@ -31,6 +31,7 @@ NO_FACTORS = (
     "This was fitted without rating factors, so it has no relativities and is the same for every "
     "risk. Run again with --factors, or give factors= to lossframe.read."
 )
+_CURVE_TOLERANCE = 1e-6  # ten digits would mean finding each of its hundreds of corners
 _NOT_BY_RISK = "{} is of the claims as a whole. For a risk, choose recommended or a fitted model."
 
 
@@ -133,7 +134,7 @@ def predicted(
         assert rating.recommended and rating.recommended.tail
         curve, at = central_curve(rating.recommended.tail), _recommended_law(models, floor)
         logs = placed.logs(lead_of(models).factors)[rows]
-        return figures_at(lambda log: at(curve, log), measure, logs)
+        return figures_at(lambda log: at(curve, log), measure, logs, _CURVE_TOLERANCE)
     if model in (RECOMMENDED, AVERAGE, FINITE_AVERAGE):
         fits, weights = zip(*models.members(model), strict=True)
     else:

@@ -72,8 +72,11 @@ def test_every_source_gives_the_same_fit(book):
 
 
 def test_what_counts_as_levels(book):
-    drivers = np.array(["1", "2", "3+ (any)"])[np.arange(len(book)) % 3]
+    drivers = np.array(["1", "2", "3+"])[np.arange(len(book)) % 3]
     frame = book.assign(drivers=drivers, code=book.excess.astype("category"), old=book.age > 5)
+    for codes in (["R1", "R2", "R3"], ["2 DR", "4 DR", "5 DR"], ["$1", "$2", "$3"]):
+        coded = frame.assign(code=np.resize(codes, len(frame)))
+        assert fitted(coded, "code").k == (3 if "$1" in codes else 4)
     frame.loc[::2, "zone"] = frame.zone.str.lower() + " "
     assert [fitted(frame, name).k for name in ("drivers", "code", "old", "zone")] == [4, 4, 3, 4]
     with pytest.raises(lf.InputError, match=r"row 8, 'unknown'.*levels\(age\)"):
@@ -129,7 +132,9 @@ def test_a_level_with_no_claims_runs_away(book):
 
 def test_a_level_with_only_capped_claims_runs_away(book, tmp_path):
     frame = book.assign(cap=np.where(book.zone == "C", 1.0, np.inf))
-    lf.compare(frame, "gamma", column="loss", factors="zone", limit="cap", out=tmp_path)
+    lf.compare(frame, "gamma", column="loss", factors="zone", limit="cap").save(
+        tmp_path / "result.json"
+    )
     fit = lf.load(tmp_path).best
     assert fit.status == "boundary" and "zone=C has only capped" in fit.note
     assert fit.relativities.relativity[2] == np.inf

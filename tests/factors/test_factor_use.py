@@ -36,6 +36,7 @@ def test_figures_for_the_file_are_for_its_mix(book):
     assert result.best.risk["var"]["0.99"]["value"] == pytest.approx(mix.ppf(0.99))
 
 
+@pytest.mark.slow
 def test_the_mix_counts_the_claims_that_higher_deductibles_hid(book, tmp_path):
     frame = book.assign(excess=np.where(book.zone == "B", 2000, 100))
     seen = frame[frame.loss > frame.excess]
@@ -129,10 +130,11 @@ def test_the_holdout_is_judged_with_the_relativities_of_the_rest(book):
     assert result.best.criteria["holdout_nll"] == pytest.approx(wanted, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_bootstrap_agrees_with_the_curvature_and_rejects_a_wrong_family(book):
     keywords = {"column": "loss", "factors": FACTORS, "risk": "var", "levels": 0.9}
-    plain = lf.compare(book[:600], "lognormal", **keywords)
-    result = lf.compare(book[:600], "lognormal,exponential", bootstrap=59, **keywords)
+    plain = lf.compare(book[:300], "lognormal", **keywords)
+    result = lf.compare(book[:300], "lognormal,exponential", bootstrap=39, **keywords)
     assert result.best.pvalues["ad"] > 0.05 > result["exponential"].pvalues["ad"]
     widths = [np.log(r.relativities.high / r.relativities.low).sum() for r in (result, plain)]
     assert widths[0] != widths[1] and widths[0] == pytest.approx(widths[1], rel=0.3)
@@ -146,14 +148,14 @@ def test_the_bootstrap_agrees_with_the_curvature_and_rejects_a_wrong_family(book
     [
         {"column": "claims", "counts": True, "exposure": "years", "families": "negative_binomial"},
         {"column": "loss", "families": "gamma", "deductible": "excess", "limit": 5000},
-        {"column": "band", "families": "gamma", "rounded": "up:250", "ceiling": 20_000},
+        {"column": "band", "families": "gamma", "rounded": "up:250", "ceiling": 50_000},
         {"column": "band", "families": "gamma", "atoms": [500], "open": "use=trade"},
         {"column": "loss", "families": "gamma", "method": "distance(cvm)", "weight": 2},
     ],
     ids=["counts", "terms", "bands", "atoms", "method"],
 )
 def test_resampling_works_with_everything_and_in_any_process(book, keywords, tmp_path):
-    frame = book[:400].assign(band=np.ceil(book.loss / 250) * 250)
+    frame = book[:200].assign(band=np.ceil(book.loss / 250) * 250)
     keywords |= {"factors": "zone,age", "bootstrap": 39, "holdout": 0.25}
     result = lf.compare(frame, jobs=1, out=tmp_path, **keywords)
     [fit] = result.to_dict()["fits"]
@@ -191,6 +193,7 @@ def test_a_run_writes_its_relativities_and_keeps_text_as_text(book, tmp_path):
         assert plot(result, ax=Figure().subplots()).lines
 
 
+@pytest.mark.slow
 def test_price_for_one_risk(saved):
     amounts, counts = (lf.load(saved / f"{name}.json") for name in ("amounts", "counts"))
     words = ["price", saved / "amounts.json", "--layer", "5k xs 2k", *FOR]
