@@ -31,6 +31,8 @@ from lossframe._typing import Array
 if TYPE_CHECKING:
     import pandas as pd
 
+    from lossframe._tables.table import Table
+
 
 class Fit:
     """A fitted family. `rank`, `weight`, `criteria`, `pvalues` and `risk` come from `compare`."""
@@ -163,12 +165,12 @@ class Fit:
     def __repr__(self) -> str:
         from lossframe._tables.text import fit_text
 
-        return fit_text(self._record, self.n, self._factors and self._factors.table(self._record))
+        return fit_text(self._record, self.n, self._relativities_table)
 
     def _repr_html_(self) -> str:
         from lossframe._report.notebook import fit_html
 
-        return fit_html(self._record, self.n, self._factors and self._factors.table(self._record))
+        return fit_html(self._record, self.n, self._relativities_table)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_claims": None}
@@ -178,6 +180,10 @@ class Fit:
         if self._known_family is None:
             self._known_family = one_family(self.family)
         return self._known_family
+
+    @property
+    def _relativities_table(self) -> Table | None:
+        return self._factors.table(self._record) if self._factors else None
 
     @property
     def _rated(self) -> FitFactors:

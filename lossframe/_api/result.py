@@ -51,7 +51,8 @@ class Result:
         models = self._models
         n, method = models.data.fitted or models.data.n, models.settings.method
         rating, settings = models.findings.factors, models.settings
-        rated = rating and FitFactors(rating, settings.exposure, settings.confidence, settings.seed)
+        of_run = settings.exposure, settings.confidence, settings.seed
+        rated = FitFactors(rating, *of_run) if rating else None
         return tuple(
             Fit(fit, n, models.families.get(fit.family), self._claims, models.atoms, method, rated)
             for fit in models.findings.fits

@@ -163,7 +163,7 @@ def _descent(curvature: Array, gradient: Array, portfolio: Portfolio) -> Array:
         damped = curvature + damping * usual * portfolio.metric
         try:
             np.linalg.cholesky(damped)
-            return np.linalg.solve(damped, gradient)
+            return np.asarray(np.linalg.solve(damped, gradient))
         except np.linalg.LinAlgError:
             continue
     return np.asarray(np.linalg.solve(portfolio.metric, gradient) / usual)

@@ -125,7 +125,7 @@ def _effects(found: Regression, with_moves: bool) -> Effects:
         sums = portfolio.design.sums(weighted)[:, free]
         through = np.linalg.lstsq(weighted @ basis.T, sums, rcond=1e-10)[0]
         moves = np.linalg.qr(np.hstack([of_params, of_free @ through.T]), mode="r")
-        mix = replace(mix, moves=moves.tolist())
+        mix = replace(mix, moves=np.asarray(moves).tolist())
     cov = of_free.T @ np.hstack([of_params, of_free])
     se: list[float | None] = [None] * free.size
     for row, j in enumerate(np.flatnonzero(free).tolist()):

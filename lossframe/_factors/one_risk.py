@@ -58,7 +58,8 @@ def relativity_errors(fit: FitRecord, rating: Rating, risk: Placed, count: int) 
         return np.zeros(count)
     gap = (risk.row() - rating.centre)[free_columns(rating.terms)]
     normal = [NormalDist().inv_cdf((i + 0.5) / count) for i in range(count)]
-    return generator(_STREAM).permutation(normal) * math.sqrt(max(gap @ kept[1] @ gap, 0.0))
+    error = math.sqrt(max(float(gap @ kept[1] @ gap), 0.0))
+    return np.asarray(generator(_STREAM).permutation(normal) * error)
 
 
 def curve_at(

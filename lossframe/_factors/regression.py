@@ -31,6 +31,7 @@ from lossframe._typing import Array
 
 _ROUNDS = 4
 _SAME = 1e-4  # in NLL
+_REFUSED = 0.5  # the loss in NLL that shows a search to have turned down a top
 _UNSETTLED = 0.05
 _TOO_SURE = 0.05  # of the standard error that least squares would give
 _KINKED = (
@@ -96,7 +97,8 @@ class _Fitter:
 
     def fit(self, method: Method | None, near: tuple[Sequence[float], Array] | None) -> Regression:
         portfolio, slopes, gain = self._portfolio, None, 0.0
-        stage = self._first(near)
+        stage, is_local = self._first(near), near is not None and self._is_plain
+        earlier: climb.Point | None = None
         if (k := stage.found.k + portfolio.k) >= portfolio.whole.n:
             raise Unsuitable(f"its {k} parameters need more than {portfolio.whole.n:g} claims")
         for _ in range(_ROUNDS if portfolio.free.any() else 0):
@@ -107,7 +109,14 @@ class _Fitter:
             slopes, gain = ascent.slopes, ascent.gain
             if top is stage.point:
                 break
-            stage = self._around(top, near is not None and self._is_plain)
+            stage = self._around(top, is_local)
+            if stage.point.nll > top.nll + _REFUSED:
+                # The climb ended on a spike, which is no fit. The last top that was one stands.
+                is_local, slopes = True, None
+                if earlier is not None:
+                    stage = self._around(earlier, is_local)
+                continue
+            earlier = top
             if not np.allclose(stage.found.params, top.optimum.params, rtol=1e-4, atol=0):
                 slopes = None
             if stage.point.nll > top.nll - _SAME:
@@ -173,7 +182,7 @@ class _Fitter:
         slopes = slopes or climb.slopes_of(family, portfolio, point, shift)
         moves, loose = _errors(portfolio, slopes, found.peak.spread, point.optimum.slopes)
         size = len(family.parameters)
-        spread = np.linalg.qr(moves[:, :size], mode="r")
+        spread = np.asarray(np.linalg.qr(moves[:, :size], mode="r"))
         found = dataclasses.replace(found, peak=dataclasses.replace(found.peak, spread=spread))
         if method is not None:
             found = estimate(family, stage.residuals, self._fixed, method=method)

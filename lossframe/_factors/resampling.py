@@ -178,7 +178,7 @@ class _Replicator:
         chances = [source.simulator.chances(rng) for source in self.sources]
         return [
             Replicate(
-                resample and unless_failed(self._resampled, fit, resample, atoms),
+                unless_failed(self._resampled, fit, resample, atoms) if resample else None,
                 unless_failed(self._simulated, fit, chances),
                 unless_failed(self._held_out, fit, chances) if len(chances) > 1 else None,
             )

@@ -130,7 +130,7 @@ def predicted(
         if not models.findings.factors:
             law = models.distribution(model).above(floor)
             return figures_at(lambda _: law, measure, placed.logs(None)[rows])
-        rating = cast(Rating, models.findings.factors)
+        rating = models.findings.factors
         assert rating.recommended and rating.recommended.tail
         curve, at = central_curve(rating.recommended.tail), _recommended_law(models, floor)
         logs = placed.logs(lead_of(models).factors)[rows]
