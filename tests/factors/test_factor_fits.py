@@ -162,8 +162,8 @@ def test_a_plugin_needs_no_further_code(book):
     "family",
     [
         "composite(weibull,lomax)",
-        "mixture(gamma,lognormal)",
-        "splice(lognormal,gpd)",
+        pytest.param("mixture(gamma,lognormal)", marks=pytest.mark.slow),
+        pytest.param("splice(lognormal,gpd)", marks=pytest.mark.slow),
         "log(gamma)",
         "sqrt(weibull)",
         "gpd",

@@ -167,6 +167,7 @@ def test_resampling_works_with_everything_and_in_any_process(book, keywords, tmp
             assert lf.compare(frame, executor=pool, **keywords).to_json() == result.to_json()
 
 
+@pytest.mark.slow
 def test_a_run_writes_its_relativities_and_keeps_text_as_text(book, tmp_path):
     book.replace({"B": "=1+1<b>"}).to_csv(file := tmp_path / "book.csv", index=False)
     flags = [
