@@ -133,8 +133,8 @@ def test_the_holdout_is_judged_with_the_relativities_of_the_rest(book):
 @pytest.mark.slow
 def test_the_bootstrap_agrees_with_the_curvature_and_rejects_a_wrong_family(book):
     keywords = {"column": "loss", "factors": FACTORS, "risk": "var", "levels": 0.9}
-    plain = lf.compare(book[:300], "lognormal", **keywords)
-    result = lf.compare(book[:300], "lognormal,exponential", bootstrap=39, **keywords)
+    plain = lf.compare(book[:600], "lognormal", **keywords)
+    result = lf.compare(book[:600], "lognormal,exponential", bootstrap=59, **keywords)
     assert result.best.pvalues["ad"] > 0.05 > result["exponential"].pvalues["ad"]
     widths = [np.log(r.relativities.high / r.relativities.low).sum() for r in (result, plain)]
     assert widths[0] != widths[1] and widths[0] == pytest.approx(widths[1], rel=0.3)
