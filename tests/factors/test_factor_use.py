@@ -133,8 +133,8 @@ def test_the_holdout_is_judged_with_the_relativities_of_the_rest(book):
 @pytest.mark.slow
 def test_the_bootstrap_agrees_with_the_curvature_and_rejects_a_wrong_family(book):
     keywords = {"column": "loss", "factors": FACTORS, "risk": "var", "levels": 0.9}
-    plain = lf.compare(book[:300], "lognormal", **keywords)
-    result = lf.compare(book[:300], "lognormal,exponential", bootstrap=39, **keywords)
+    plain = lf.compare(book[:600], "lognormal", **keywords)
+    result = lf.compare(book[:600], "lognormal,exponential", bootstrap=59, **keywords)
     assert result.best.pvalues["ad"] > 0.05 > result["exponential"].pvalues["ad"]
     widths = [np.log(r.relativities.high / r.relativities.low).sum() for r in (result, plain)]
     assert widths[0] != widths[1] and widths[0] == pytest.approx(widths[1], rel=0.3)
@@ -167,6 +167,7 @@ def test_resampling_works_with_everything_and_in_any_process(book, keywords, tmp
             assert lf.compare(frame, executor=pool, **keywords).to_json() == result.to_json()
 
 
+@pytest.mark.slow
 def test_a_run_writes_its_relativities_and_keeps_text_as_text(book, tmp_path):
     book.replace({"B": "=1+1<b>"}).to_csv(file := tmp_path / "book.csv", index=False)
     flags = [
