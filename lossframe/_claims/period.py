@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+LONGEST = 300  # years
 
 
 class Period(NamedTuple):
@@ -16,6 +18,13 @@ class Period(NamedTuple):
     reported: Mapping[int, float] = {}
     priced: int | None = None
     indexed_to: str | None = None
+
+    def of_segment(self, labels: Collection[str], dates: NDArray[np.datetime64] | None) -> Period:
+        """A segment has all the years of its file, unless it is one of them."""
+        years = years_of(dates) if dates is not None and dates.size else np.zeros(1, np.int16)
+        if (year := int(years[0])) == years.min() == years.max() and str(year) in labels:
+            return self._replace(years=range(year, year + 1))
+        return self
 
 
 def years_of(dates: NDArray[np.datetime64]) -> NDArray[np.int16]:

@@ -53,7 +53,8 @@ def price(
     from lossframe._pricing.request import options_of, over, request_of
 
     given, models = options_of(**options.with_one_frequency(flags)), loaded(result)
-    chosen = given if given.layer else over(models.settings.pricing or given, given)
+    saved = models.settings.pricing or given
+    chosen = over(options_of(model=saved.model) if given.layer else saved, given)
     cover = Layer(
         math.inf if limit is None else terms.amount(limit, "--limit", is_limit=True),
         terms.amount(deductible or "0", "--deductible"),

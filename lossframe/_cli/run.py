@@ -114,8 +114,9 @@ def _show(document: Document, as_json: bool, full: bool, closing: str) -> None:
         return
     from lossframe._tables import text
 
-    used = text.height([*warnings, closing])
-    answer = text.answer_sections(document)
+    has_progress = bool(document.segments or document.bootstrap)
+    used = text.height([*warnings, closing]) + 3 * has_progress
+    answer = text.answer_sections(document, full)
     answer = answer if full else text.within(answer, text.SCREEN - min(used, text.SCREEN // 3) - 6)
     with warnings_after(warnings):
         print_sections(answer)

@@ -21,18 +21,31 @@ def about_the_years(book: Book, exposure: Array, claims: Claims) -> list[str]:
     """`exposure` puts the counts on one basis."""
     counts = np.array([year.claims for year in book.years], dtype=float)
     parts = _part_years(book, claims) if claims._months_known else {}
-    found, end = list(parts.values()), counts.size - (book.years[-1].year in parts)
-    start = int(book.years[0].year in parts)
-    while end - start > _FEWEST_OTHERS and end > counts.size - _LATE_YEARS:
+    start, end = int(book.years[0].year in parts), counts.size - (book.years[-1].year in parts)
+    found, first, last = list(parts.values()), book.years[0].year, book.years[-1].year
+    if not (seen := np.flatnonzero(counts)).size:
+        return found
+    rate = counts.sum() / exposure[seen[0] : seen[-1] + 1].sum()
+    empty = []
+    if rate * exposure[: seen[0]].sum() > _MISSED_CLAIMS:
+        start, empty = int(seen[0]), [f"before {first + seen[0]}"]
+    if rate * exposure[seen[-1] + 1 :].sum() > _MISSED_CLAIMS:
+        end, empty = int(seen[-1]) + 1, [*empty, f"after {first + seen[-1]}"]
+    faults = [
+        f"There is no claim {' or '.join(empty)}, though the period is {first} to {last},"
+    ] * bool(empty)
+    for _ in range(min(_LATE_YEARS, end - start - _FEWEST_OTHERS)):
         if (usual := _if_short(counts[start:end], exposure[start:end])) is None:
             break
         end -= 1
-        found.append(
-            f"{book.years[end].year}, with {counted(counts[end], 'claim')} against "
-            f"{figure(usual, digits=2)} a year, looks incomplete, which would make a frequency too "
-            f"low. Add --years {book.years[start].year}-{book.years[end - 1].year}, or give the "
-            "share reported so far in --volume."
+        faults.append(
+            f"{first + end}, with {counted(counts[end], 'claim')} against "
+            f"{figure(usual, digits=2)} a year, looks incomplete,"
         )
+    advice = (
+        f"Add --years {first + start}-{first + end - 1}, or give the share reported in --volume."
+    )
+    found += [f"{fault} which would make a frequency too low. {advice}" for fault in faults]
     if slope := _trend(counts[start:end], exposure[start:end]):
         found.append(
             f"The number of claims {'rises' if slope > 0 else 'falls'} by about "

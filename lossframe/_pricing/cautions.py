@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from lossframe._document.pricing import Prices
-from lossframe._numbers import exact, figure, first_few
+from lossframe._numbers import counted, exact, figure, first_few
 from lossframe._pricing.basis import Basis
 from lossframe._pricing.layer import WHOLE_CLAIM
 from lossframe._pricing.outlook import is_counted_in_file
@@ -61,6 +61,11 @@ def _about_the_book(basis: Basis, prices: Prices) -> list[str]:
         found = ["Bands or a ceiling hide what the claims cost, so there is no burning cost."]
     elif result.data.censored or result.data.open or result.data.banded:
         found.append("The burning cost takes capped, open and rounded claims as they are recorded.")
+    if book.undated:
+        found.append(
+            f"The burning cost is too low, since it leaves out {counted(book.undated, 'claim')} "
+            "with no date. The expected loss allows for them."
+        )
     trended = result.settings.trend_to
     if not (trended or result.data.indexed_to or basis.inflation) and len(book.years) > 1:
         found.append(

@@ -14,7 +14,7 @@ from lossframe._document.book import Book
 from lossframe._document.pricing import Counted
 from lossframe._document.risk import Interval
 from lossframe._errors import InputError
-from lossframe._numbers import counted, exact, figure
+from lossframe._numbers import counted, exact, figure, first_few
 from lossframe._pricing.basis import Basis
 from lossframe._pricing.frequency import Frequency
 from lossframe._pricing.request import Request
@@ -125,6 +125,8 @@ def _described(book: Book, posterior: YearlyPosterior, basis: Basis) -> str:
     if book.priced is not None:
         text += f", scaled to the volume of {book.priced}"
     text += "."
+    if partial := [f"{y.year} ({y.reported:.0%})" for y in book.years if y.reported < 1]:
+        text += f" It allows for the share reported in {first_few(partial, 4)}."
     if book.undated:
         text += f" It is raised for {counted(book.undated, 'claim')} with no date."
     if any(year.deductibles for year in book.years):

@@ -21,6 +21,7 @@ _MOST_DEPTH = 12
 _MOST_CUT = 4096  # cells at one depth
 _TOLERANCE = 1e-8  # of a cell's area, as a share of the whole
 _MOST_MISSED = 1e-6  # of the whole area, in any stretch of cells
+_SPREAD_THIN = 1e-4  # of the area of a stretch: a miss that is shared out, and not sought
 _MOST_POINTS = 2_000_000
 
 
@@ -111,6 +112,9 @@ class Payment:
             return
         if not math.isfinite(exact):
             raise InputError(f"{self.severity!r} has no finite limited mean. Check its logsf.")
+        if abs(areas.sum() - exact) <= _SPREAD_THIN * exact:  # as by an approximate density
+            areas *= exact / areas.sum()
+            return
         if areas.size == 1:
             areas[0] = exact
             return

@@ -103,11 +103,14 @@ def claims_of(
         rate = f"{options.trend * 100:g}% a year"
         notes.append(f"Amounts, deductibles and limits were brought to {day} at {rate}.")
     if claims._dates is not None:
-        claims._period = period_of(claims._dates, options.years, yearly)
+        claims._period = period_of(claims._dates, options.years, yearly.volume)
     if yearly.inflation is not None and claims._period is not None:
-        target = apply_index(claims, yearly.inflation, claims._period.priced)
-        claims._period = claims._period._replace(indexed_to=target)
-        notes.append(f"Amounts, deductibles and limits were brought to {target} by the index.")
+        indexing = apply_index(claims, yearly.inflation, claims._period.priced)
+        claims._period = claims._period._replace(indexed_to=indexing.target)
+        notes.append(indexing.note)
+        warnings += indexing.warnings
+    if yearly.volume is not None:
+        notes.append(f"Volumes are from {yearly.volume.column!r}.")
     claims._freeze()
     claims._origin = Origin(
         column=name,

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 import numbers
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 from lossframe._amounts import written_amount
 from lossframe._claims.arrays import switch
+from lossframe._claims.period import LONGEST
 from lossframe._claims.rounding import rounding_of
 from lossframe._errors import InputError
 from lossframe._reading import money
@@ -18,9 +20,9 @@ from lossframe._reading.dates import EPOCHS, ORDERS
 from lossframe._reading.factor_terms import asked_factors, named_columns
 from lossframe._reading.money import Kind
 from lossframe._reading.table import shown
-from lossframe._reading.yearly import span_of
 
 _TERMS = ("deductible", "limit", "ceiling", "weight", "exposure")
+_SPAN = re.compile(r"(\d{4})(?:\s*(?:-|–|\.\.|:|to)\s*(\d{4}))?")
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
 
 
@@ -89,7 +91,7 @@ def checked(given: dict[str, Any]) -> Options:
         values["rounded"] = str(rounding_of(step.replace(",", ".") if has_comma else step))
     values["paid"], values["counts"] = (switch(given[n], n) for n in ("paid", "counts"))
     values["drop_above"] = _threshold(given["drop_above"], values["decimal"])
-    values["years"] = span_of(given["years"])
+    values["years"] = _span(given["years"])
     values["volume"], values["index"] = (_table_name(given[n]) for n in ("volume", "index"))
     values["factors"] = asked_factors(given["factors"])
     values["trend"] = _rate(given["trend"])
@@ -129,6 +131,18 @@ def _name(value: Any, name: str) -> str:
     if isinstance(value, Iterable) and not isinstance(value, str):
         raise InputError(f"{_flag(name)} takes a name, not a {type(value).__name__}.")
     return str(value)
+
+
+def _span(given: Any) -> str | None:
+    """As "1988-2000"."""
+    if given is None:
+        return None
+    if isinstance(given, tuple | list | range) and len(given):
+        given = f"{given[0]}-{given[-1]}"
+    match = _SPAN.fullmatch(str(given).strip())
+    if not match or not 0 <= int(match[2] or match[1]) - int(match[1]) < LONGEST:
+        raise InputError(f"--years takes a first and a last year, as in 2015-2024, not {given!r}.")
+    return f"{match[1]}-{match[2] or match[1]}"
 
 
 def _table_name(source: Any) -> str | None:

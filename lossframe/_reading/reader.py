@@ -87,7 +87,8 @@ def read(
     given = {name: value for name, value in locals().items() if name != "source"}
     if is_frame(source):
         return _read_frame(source, given)
-    options, yearly = checked(given), yearly_tables(volume, index, read)
+    options = checked(given)
+    yearly = yearly_tables(volume, index, options)
     file = Source(source)
     # Hashing frees the GIL, and takes a fifth as long as reading.
     with ThreadPoolExecutor(1) as pool, opened(file, options) as tables:
@@ -155,7 +156,8 @@ def _read_frame(source: Any, given: dict[str, Any]) -> Claims:
         flags, given["open"] = np.asarray(flags), None
     if has_labels := np.ndim(labels) == 1 and not isinstance(labels, list | tuple):
         given["by"] = None
-    options, yearly = checked(given), yearly_tables(given["volume"], given["index"], read)
+    options = checked(given)
+    yearly = yearly_tables(given["volume"], given["index"], options)
     claims = claims_of([frame_of(source)], options, yearly, flags, index_of(source))
     return segmented(claims, labels) if has_labels else claims
 

@@ -28,6 +28,7 @@ from lossframe._tables.table import Table
 
 WIDTH, SCREEN = 80, 60
 _FEWEST_ROWS = 5
+_FIRST_OF_QUOTE = 2  # tables
 _CUT = "--full prints the rows that are left out."
 _MOST_RANKED = 40
 _MOST_AT_PROMPT = 10
@@ -50,17 +51,18 @@ def show(console: Console, sections: Iterable[Section]) -> None:
             console.print(Text(printable(note)))
 
 
-def answer_sections(document: Document) -> list[Section]:
+def answer_sections(document: Document, full: bool) -> list[Section]:
     """What comes before the warnings."""
     if document.pricing:
-        return price_tables.answer_sections(document.pricing)
+        sections = price_tables.answer_sections(document.pricing)
+        return sections if full else [*sections[:-1][:_FIRST_OF_QUOTE], sections[-1]]
     return [recommended_tables.figures_table(document)]
 
 
 def brief_sections(document: Document, lines_used: int) -> list[Section]:
     """What follows the warnings, cut to end within one screen."""
     settings, leaders = document.settings, risk_tables.leaders(document)
-    extras = [
+    extras: list[Section] = [
         risk_tables.segment_ranges_table(document),
         fit_tables.profile_table(leaders, settings.confidence),
         *fit_tables.holdout_tables(document, leaders)[:1],
@@ -70,6 +72,11 @@ def brief_sections(document: Document, lines_used: int) -> list[Section]:
         # What comes last is the first to go, and these are what the run was for.
         *how, verdict = explanation
         explanation = [verdict, relativities, factor_tables.tests_table(document), *how]
+    elif document.pricing:  # which leaves room for only the start of the verdict
+        figures, description, _ = explanation
+        explanation = [figures, " ".join(document.verdict[:1])]
+        extras = [*price_tables.quote_tables(document.pricing)[_FIRST_OF_QUOTE:], *extras]
+        extras += [" ".join(document.verdict[1:]), description]
     sections = [
         *explanation,
         fit_tables.leading_table(document, settings),
