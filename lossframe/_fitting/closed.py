@@ -19,6 +19,8 @@ def closed_record(family: Family, claims: Claims) -> FitRecord | None:
     kind = type(family)
     if kind.closed_form is Family.closed_form or kind.derived is not Family.derived:
         return None
+    if claims._factors is not None:
+        return None
     terms = claims.deductible, claims.limit, claims.upper, claims.open, claims.rounded
     if claims.counts or claims.ceiling is not None or any(t is not None for t in terms):
         return None

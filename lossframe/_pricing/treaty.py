@@ -76,9 +76,7 @@ class Quote:
             slack = 1e-12 * top, 1e-12 * top, 1e-5
             precision = _PRECISION * max(cells // _MANY_CELLS, 1) ** 2
             pairs = zip(before, self._figures, slack, strict=True)
-            is_settled = all(
-                abs(a - b) <= precision * b + least or a == b for a, b, least in pairs
-            )
+            is_settled = all(abs(a - b) <= precision * b + least or a == b for a, b, least in pairs)
             if (is_settled and cells > _FEWEST_CELLS) or cells >= _MOST_CELLS:
                 return
             cells = 2 * cells
