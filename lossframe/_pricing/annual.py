@@ -15,7 +15,7 @@ from lossframe._pricing.lattice import Lattice
 from lossframe._pricing.layer import Layer
 from lossframe._typing import Array
 
-_NODES = 20_000
+_NODES, _CELLS = 20_000, 2520
 _FAR = np.geomspace(1, 1e9, 600)  # times the top of a lattice
 
 
@@ -59,9 +59,15 @@ class Ceded(Distribution):
     def _log_area(self, order: float, low: float, high: float) -> float:
         if not low < (high := min(high, self._cover)):
             return -math.inf
-        if order != 1:
+        if order == 1:
+            return self._total._log_area(1.0, low + self._kept, high + self._kept)
+        if high == math.inf:
             return super()._log_area(order, low, high)
-        return self._total._log_area(1.0, low + self._kept, high + self._kept)
+        # Quadrature in logs would ask the total for a grid at every tiny amount.
+        top = max(min(high, float(self._draws(np.array([-20.0]))[0])), low)
+        edges = np.linspace(low, top, _CELLS + 1)
+        area = float(self.sf((edges[1:] + edges[:-1]) / 2) @ np.diff(edges**order))
+        return math.log(area) if area > 0 else -math.inf
 
     def _distorted_mean(self, distort: Callable[[Array], Array]) -> float:
         return super()._distorted_mean(distort) if self.mean() else 0.0

@@ -25,7 +25,6 @@ from lossframe._typing import Array
 
 _PRECISION = 3e-5  # the change on halving the step; what is left is a third of it
 _FEWEST_CELLS, _MOST_CELLS = 2**7, 2**20
-_MANY_CELLS = 2**16  # past which a figure that has not settled is noisy, and less is asked of it
 _MIXED_CELLS, _MOST_MIXED_CELLS, _MOST_WORK = 2**10, 2**17, 160 * 2**11
 _FEWEST_MIXED, _MOST_MIXED = 24, 160
 _NEGLIGIBLE, _UNRESOLVED = 1e-10, 1e-5  # chances beyond the lattice of one scenario, and of many
@@ -74,10 +73,9 @@ class Quote:
             self.expected_loss, self.premium = (float(v[0]) for v in _losses(layer, lattice))
             self.exhaustion = lattice.reaching(end)
             slack = 1e-12 * top, 1e-12 * top, 1e-5
-            precision = _PRECISION * max(cells // _MANY_CELLS, 1) ** 2
             pairs = zip(before, self._figures, slack, strict=True)
             is_settled = all(
-                abs(a - b) <= precision * b + least or a == b for a, b, least in pairs
+                abs(a - b) <= _PRECISION * b + least or a == b for a, b, least in pairs
             )
             if (is_settled and cells > _FEWEST_CELLS) or cells >= _MOST_CELLS:
                 return
