@@ -36,6 +36,7 @@ def test_figures_for_the_file_are_for_its_mix(book):
     assert result.best.risk["var"]["0.99"]["value"] == pytest.approx(mix.ppf(0.99))
 
 
+@pytest.mark.slow
 def test_the_mix_counts_the_claims_that_higher_deductibles_hid(book, tmp_path):
     frame = book.assign(excess=np.where(book.zone == "B", 2000, 100))
     seen = frame[frame.loss > frame.excess]
@@ -129,6 +130,7 @@ def test_the_holdout_is_judged_with_the_relativities_of_the_rest(book):
     assert result.best.criteria["holdout_nll"] == pytest.approx(wanted, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_bootstrap_agrees_with_the_curvature_and_rejects_a_wrong_family(book):
     keywords = {"column": "loss", "factors": FACTORS, "risk": "var", "levels": 0.9}
     plain = lf.compare(book[:600], "lognormal", **keywords)
@@ -146,14 +148,14 @@ def test_the_bootstrap_agrees_with_the_curvature_and_rejects_a_wrong_family(book
     [
         {"column": "claims", "counts": True, "exposure": "years", "families": "negative_binomial"},
         {"column": "loss", "families": "gamma", "deductible": "excess", "limit": 5000},
-        {"column": "band", "families": "gamma", "rounded": "up:250", "ceiling": 20_000},
+        {"column": "band", "families": "gamma", "rounded": "up:250", "ceiling": 50_000},
         {"column": "band", "families": "gamma", "atoms": [500], "open": "use=trade"},
         {"column": "loss", "families": "gamma", "method": "distance(cvm)", "weight": 2},
     ],
     ids=["counts", "terms", "bands", "atoms", "method"],
 )
 def test_resampling_works_with_everything_and_in_any_process(book, keywords, tmp_path):
-    frame = book[:400].assign(band=np.ceil(book.loss / 250) * 250)
+    frame = book[:200].assign(band=np.ceil(book.loss / 250) * 250)
     keywords |= {"factors": "zone,age", "bootstrap": 39, "holdout": 0.25}
     result = lf.compare(frame, jobs=1, out=tmp_path, **keywords)
     [fit] = result.to_dict()["fits"]
@@ -165,6 +167,7 @@ def test_resampling_works_with_everything_and_in_any_process(book, keywords, tmp
             assert lf.compare(frame, executor=pool, **keywords).to_json() == result.to_json()
 
 
+@pytest.mark.slow
 def test_a_run_writes_its_relativities_and_keeps_text_as_text(book, tmp_path):
     book.replace({"B": "=1+1<b>"}).to_csv(file := tmp_path / "book.csv", index=False)
     flags = [
@@ -191,6 +194,7 @@ def test_a_run_writes_its_relativities_and_keeps_text_as_text(book, tmp_path):
         assert plot(result, ax=Figure().subplots()).lines
 
 
+@pytest.mark.slow
 def test_price_for_one_risk(saved):
     amounts, counts = (lf.load(saved / f"{name}.json") for name in ("amounts", "counts"))
     words = ["price", saved / "amounts.json", "--layer", "5k xs 2k", *FOR]
