@@ -87,6 +87,7 @@ def test_the_draws_have_their_laws():
     assert weights.var() == pytest.approx(50 / 51, rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_p_values_of_a_true_model_are_uniform():
     pvalues = [
         lf.compare(BURR.rvs(400, random_state=seed), "burr", bootstrap=99, seed=seed, jobs=1)

@@ -24,6 +24,7 @@ def strict(text):
     return json.loads(text, parse_constant=pytest.fail)
 
 
+@pytest.mark.slow
 def test_the_main_job_reads_well_at_80_columns():
     job = ["run", *MAIN, "--by", "Class", "--holdout", "0.2", "--profile", "0.99"]
     brief, done = lossframe(*job), lossframe(*job, "--full")

@@ -81,6 +81,7 @@ def test_boundary_fits_survive_recomputation(case):
             assert abs(terms[i] - true) < 1e-3 / x.size, fit.family
 
 
+@pytest.mark.slow
 def test_the_sweep_of_composites_finds_the_best_known():
     result = lf.compare(real_claims("danish_fire"), "composite(any,any)", rank_by="nll", risk=[])
     assert len(result) == 399

@@ -64,6 +64,7 @@ def address(tmp_path_factory):
         yield address
 
 
+@pytest.mark.slow
 def test_a_worker_lost_midway_changes_nothing(address, analyse, on_one_thread):
     with worker(address) as doomed:
         wait_for_workers(address, 2)

@@ -25,6 +25,7 @@ def case_of(subject, check):
 
 
 @pytest.mark.parametrize("case", cases(*SOUND), ids=str)
+@pytest.mark.slow
 def test_sound_plugins_pass(case):
     case()
 

@@ -55,6 +55,7 @@ def test_an_outside_family_joins_the_default_run_and_is_recorded(install):
 
 
 @pytest.mark.parametrize("name", ["power-weibull", "extras"])
+@pytest.mark.slow
 def test_the_examples_conform(install, example, name):
     install("worked", example(name))
     found = cases("worked")
@@ -75,6 +76,7 @@ def test_an_outside_criterion_risk_measure_and_builder_work_together(install, ex
     assert built.risk["mean_excess"]["0.99"]["value"] > 0
 
 
+@pytest.mark.slow
 def test_the_numpy_example_is_short_and_reaches_the_report(install, example, tmp_path):
     assert len(example("power-weibull").splitlines()) <= 25
     install("worked", example("power-weibull"))

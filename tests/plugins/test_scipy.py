@@ -29,6 +29,7 @@ COUNTS = {"poisson": (3,), "nbinom": (1.7, 0.2), "yulesimon": (2.5,)}
 
 
 @pytest.mark.parametrize("name", [*AMOUNTS, *LOGS])
+@pytest.mark.slow
 def test_automatic_starts_reach_what_scipy_reaches_from_the_truth(name):
     law, log = getattr(stats, name), name in LOGS
     shapes = (AMOUNTS | LOGS)[name]

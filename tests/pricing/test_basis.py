@@ -61,6 +61,7 @@ def test_an_aggregate_within_the_cap_of_capped_claims(estimate):
     assert total.ppf(0.9) == pytest.approx(np.quantile(totals, 0.9), rel=0.04)
 
 
+@pytest.mark.slow
 def test_very_many_claims_are_resolved_or_refused():
     severity, z = lf.distribution("lognormal", meanlog=7, sdlog=1), stats.norm.ppf(0.995)
     total = lf.aggregate(1e6, severity)

@@ -38,6 +38,7 @@ def column(page, table, place):
     return cells.all_text_contents()
 
 
+@pytest.mark.slow
 def test_the_ranking_sorts_by_figures_and_by_names(opened, full):
     page = opened(full)
     assert column(page, "#ranking-table", 2) == [fit.family for fit in full]
