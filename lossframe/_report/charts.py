@@ -56,7 +56,9 @@ class Charts:
             return Chart(title, excuse=str(reason))
         self._drawn += 1
         svg = svg_of(canvas, f"plot{self._drawn}", title, _WIDER if wide else _WIDTH, by_row)
-        return Chart(title, Markup(svg), tuple(_key(mark) for mark in canvas.marks if mark.label))
+        # As in matplotlib, a label that starts with an underscore has no key.
+        keys = [_key(mark) for mark in canvas.marks if mark.label[:1] not in ("", "_")]
+        return Chart(title, Markup(svg), tuple(keys))
 
 
 def _key(mark: Mark) -> Key:
