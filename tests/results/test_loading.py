@@ -170,3 +170,17 @@ def test_whatever_loads_can_be_used(path):
         assert fits_csv(models.document)
         assert models.distribution("average").ppf(0.9) > 0
     assert refused > 100
+
+
+def test_a_saved_quote_rebuilds_its_draws_and_its_prices():
+    result = lf.load(AMOUNTS.with_name("format1_quote.json"))
+    saved = result.to_dict()
+    for found, cell in (
+        (result.figure(lambda d: d.ppf(0.99)), saved["recommended"]["risk"]["var"]["0.99"]),
+        (
+            result.price("5m xs 5m, 2 at 100%", model="recommended").premium,
+            saved["pricing"]["layers"][0]["premium"],
+        ),
+    ):
+        ends = [cell[key] for key in ("value", "low", "high")]
+        assert [found.value, found.low, found.high] == pytest.approx(ends, rel=1e-6)
