@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lossframe._claims.claims import Claims, distinct
+from lossframe._claims.period import years_of
 from lossframe._claims.summary import summarise, weighted_quantile
 from lossframe._document.claims import Timeline, Year
 from lossframe._document.record import tally
@@ -42,8 +43,8 @@ def timeline(claims: Claims) -> Timeline | None:
         names = month_of_day[0] + np.arange(totals.size).astype("timedelta64[M]")
         months = dict(zip(map(str, names), map(tally, totals), strict=True))
 
-    year = (month_of_day.astype("datetime64[Y]").astype(np.int16) + 1970)[day]
     del day
+    year = years_of(dates)
     years = {}
     for number in np.flatnonzero(np.bincount(year)):
         rows = np.flatnonzero(year == number)

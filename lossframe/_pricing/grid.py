@@ -24,7 +24,7 @@ PRECISION = 1e-4
 _REMOTE = 1e-5  # a tail probability beyond which it may move ten times as far
 _FEWEST, _MOST, _MOST_EXACT = 2**10, 2**21, 2**18
 # Wrapped mass shrinks by e^-tilt, and rounding error grows by e^(tilt/2).
-_TILT, _STRONG_TILT = 16.0, 24.0
+TILT, _STRONG_TILT = 16.0, 24.0
 
 
 class Grid:
@@ -94,16 +94,12 @@ def grid_up_to(
     frequency: Frequency, payment: Payment, top: float, noise: float, mostly_beyond: bool
 ) -> Grid:
     """Halves the step until the quantiles settle. `noise` is a probability too small to matter."""
-    tilt = _STRONG_TILT if mostly_beyond else _TILT
+    tilt = _STRONG_TILT if mostly_beyond else TILT
     if payment.unit and top / payment.unit < _MOST_EXACT - 2:
         count = 2 ** math.ceil(math.log2(top / payment.unit + 2))
         return Grid(frequency, payment, payment.unit, count, tilt)
     noise = max(noise, frequency.rounding * math.exp(tilt / 2))
-    count, step = _FEWEST, top / (_FEWEST - 2)
-    if step <= payment.limit < math.inf:
-        step = payment.limit / math.floor(payment.limit / step)
-    elif payment.limit < step:
-        step = payment.limit * 2.0 ** math.ceil(math.log2(step / payment.limit))
+    count, step = _FEWEST, step_for(top, _FEWEST, payment.limit)
     coarse = Grid(frequency, payment, step, count, tilt)
     while True:
         count, step = 2 * count, step / 2
@@ -117,6 +113,14 @@ def grid_up_to(
         if fine.settled or count >= _MOST:
             return fine
         coarse = fine
+
+
+def step_for(top: float, count: int, limit: float) -> float:
+    """So that `count` cells go past `top`, and the step or the limit divides the other."""
+    step = top / (count - 2)
+    if step <= limit < math.inf:
+        return limit / math.floor(limit / step)
+    return limit * 2.0 ** math.ceil(math.log2(step / limit)) if limit < step else step
 
 
 def compound(frequency: Frequency, mass: Array, tilt: float) -> Array:

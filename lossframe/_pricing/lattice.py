@@ -9,11 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lossframe._pricing.frequency import Frequency
-from lossframe._pricing.grid import compound
+from lossframe._pricing.grid import TILT, compound, step_for
 from lossframe._pricing.payment import Payment
 from lossframe._typing import Array
 
-_TILT = 16.0
 _PILOT_CELLS = 512
 _MOST_DOUBLINGS = 200
 
@@ -62,16 +61,12 @@ class Lattice(NamedTuple):
 
 def lattice_of(scenarios: Sequence[Scenario], top: float, cells: int) -> Lattice:
     """It goes past `top`, and whole limits fall on it."""
-    limit, step = scenarios[0].payment.limit, top / (cells - 2)
-    if step <= limit < math.inf:
-        step = limit / math.floor(limit / step)
-    elif limit < step:
-        step = limit * 2.0 ** math.ceil(math.log2(step / limit))
+    step = step_for(top, cells, scenarios[0].payment.limit)
     rows = np.empty((len(scenarios), cells))
     for row, (frequency, payment) in zip(rows, scenarios, strict=True):
         heights = payment.cell_survival(step, cells)
         mass = np.append(1.0, heights[:-1]) - heights
-        np.cumsum(compound(frequency, mass, _TILT), out=row)
+        np.cumsum(compound(frequency, mass, TILT), out=row)
     survival = np.minimum.accumulate(np.clip(1 - rows, 0.0, 1.0), axis=1)
     return Lattice(step, survival, np.array([scenario.mean for scenario in scenarios]))
 
