@@ -34,7 +34,7 @@ static void fit(const char *name, const lf_kernel *kernel, const lf_term *terms,
         axes[j] = (lf_axis){0, INFINITY, -16, 16, 0, 1, 0};
         point.u[j] = lf_to_axis(axes + j, params[j]);
     }
-    int outcome = lf_minimise(&problem, &point, &curvature, 1e-9, 300, &gain);
+    int outcome = lf_minimise(&problem, &point, &curvature, 1e-9, 300, &gain, NULL);
     expect(name, "the outcome of the search", gain, outcome, LF_CONVERGED, 0);
     lf_to_params(&problem, point.u, params, slopes);
 }

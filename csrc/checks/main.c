@@ -22,7 +22,7 @@ int main(void)
     for (int i = 0; i < COUNT(sets); i++) {
         if (!lf_has_instruction_set(sets[i])) continue;
         lf_use_instruction_set(sets[i]);
-        lf_prepare_quadrature();
+        lf_prepare_quadrature(), lf_prepare_cumulation();
         made = failed = 0;
         check_maths();
         check_kernels();

@@ -41,6 +41,8 @@ typedef struct {
     double (*absolute_dot)(const double *values, const double *weights, ptrdiff_t n);
     void (*chebyshev)(const double *terms, double centre, double inverse_radius, const double *x,
                       double *out, ptrdiff_t n);
+    void (*long_chebyshev)(const double *terms, int count, double centre, double inverse_radius,
+                           const double *x, double *out, ptrdiff_t n);
 } lf_private_math;
 
 extern lf_math lf_maths;
@@ -68,6 +70,10 @@ void lf_evaluate(const lf_kernel *kernel, const double *params, const lf_request
 void lf_evaluate_sorted(const lf_kernel *kernel, const double *params, const lf_request *request);
 void lf_complement(const lf_kernel *kernel, const lf_request *request);
 
+/* cumulate.c: the log survival at ascending amounts, from the density. Returns 0 where it cannot. */
+void lf_prepare_cumulation(void);
+int lf_cumulate(const lf_kernel *kernel, const double *params, const double *x, double *log_sf, ptrdiff_t n);
+
 /* bands.c: log P(x < X <= upper), where x may be 0. request->what is not read. */
 void lf_evaluate_bands(const lf_kernel *kernel, const double *params, const lf_request *request,
                        const double *upper);
@@ -89,8 +95,33 @@ extern const lf_definition lf_pinned_quantile;
 void lf_prepare_quadrature(void);
 double lf_log_integral(const lf_kernel *kernel, const double *params, int what, double order,
                        double log_from, double log_to, double log_anchor);
+/* The same, keeping its panels, on which it can be taken again at parameters close by */
+#define LF_MOST_PANELS 250
+typedef struct { double from, to, log_unit, area, error; } lf_panel;
+typedef struct { int count; lf_panel each[LF_MOST_PANELS]; } lf_panels;
+double lf_lay_integral(const lf_kernel *kernel, const double *params, int what, double order,
+                       double log_from, double log_to, double log_anchor, lf_panels *laid);
+double lf_integral_again(const lf_kernel *kernel, const double *params, int what, double order, lf_panels *laid);
 /* The log of the area under the survival function, from an amount on */
+#define LF_WIDE_TAIL -1e-2 /* the log of an amount over the mean above it, under which nothing cancels */
 double lf_log_excess(const lf_kernel *kernel, const double *params, double log_from, int by_density);
+
+/* figures.c: the VaRs and then the CTEs of a kernel's laws above a deductible, a row for each law.
+ * NaN marks a figure to be found some other way. */
+#define LF_MOST_LEVELS 64
+enum { LF_NO_FIGURES, LF_QUANTILES, LF_TAIL_MEANS };
+typedef struct {
+    const lf_kernel *kernel;
+    const double *params; /* rows */
+    const double *wanted; /* of each row */
+    ptrdiff_t n_laws;
+    const double *levels; /* ascending */
+    int n_levels;
+    double deductible;
+    int by_density;
+    int are_near; /* the others differ from the first by so little that first-order terms will do */
+} lf_laws;
+void lf_tail_figures(const lf_laws *laws, double *figures);
 
 /* sketch.c: the mean of x, 1 / x, log x or (log x - centre)^2 */
 enum { LF_AMOUNT, LF_INVERSE, LF_LOG, LF_LOG_SQUARE };

@@ -9,7 +9,6 @@
 #define INTERVALS 32
 #define RUNGS 24 /* the last is 7e13 from the anchor */
 #define PATIENCE 80
-#define MOST_PANELS 250
 #define TOLERANCE 1e-11
 #define NEGLIGIBLE 45 /* in logs */
 
@@ -20,7 +19,7 @@ typedef struct {
     double order;
 } integrand;
 
-typedef struct { double from, to, log_unit, area, error; } panel;
+typedef lf_panel panel;
 
 static double nodes[INTERVALS + 1], fine_weights[INTERVALS + 1], coarse_weights[INTERVALS + 1];
 
@@ -71,11 +70,13 @@ static panel measure(const integrand *f, double from, double to)
 /* Adds panels from the anchor towards `end`, until the integrand is negligible and still falling. */
 static int lay_panels(const integrand *f, double anchor, double end, panel *panels, int count)
 {
+    if (anchor == end) return count;
     double near = anchor, near_value, highest = log_values(f, &anchor, &near_value, 1);
     for (int rung = 0; rung < RUNGS && near != end; rung++) {
         double reach = ldexp(1, 2 * rung), far_value;
         double far = end > anchor ? fmin(anchor + reach, end) : fmax(anchor - reach, end);
-        log_values(f, &far, &far_value, 1);
+        if (rung || far != end) log_values(f, &far, &far_value, 1);
+        else far_value = highest;
         /* Where a light tail ends early in a panel, the rest would only be cut away piece by piece. */
         for (int cut = 0; cut < 2 && far_value < highest - 2 * NEGLIGIBLE; cut++) {
             double nearer = (near + far) / 2, value;
@@ -90,32 +91,58 @@ static int lay_panels(const integrand *f, double anchor, double end, panel *pane
     return count;
 }
 
-double lf_log_integral(const lf_kernel *kernel, const double *params, int what, double order,
-                       double log_from, double log_to, double log_anchor)
+/* The log of the sum of the panels' areas, with its relative error and the panel with the most */
+static double total(const lf_panels *laid, double *error, int *worst)
+{
+    double log_unit = -INFINITY, area = 0, worst_error = -1;
+    const panel *panels = laid->each;
+    *error = 0, *worst = 0;
+    for (int i = 0; i < laid->count; i++) log_unit = fmax(log_unit, panels[i].log_unit);
+    for (int i = 0; i < laid->count; i++) {
+        double unit = panels[i].log_unit == log_unit ? 1 : exp(panels[i].log_unit - log_unit);
+        area += unit * panels[i].area;
+        *error += unit * panels[i].error;
+        if (unit * panels[i].error > worst_error) worst_error = unit * panels[i].error, *worst = i;
+    }
+    *error /= area;
+    return log_unit + log(area);
+}
+
+double lf_lay_integral(const lf_kernel *kernel, const double *params, int what, double order,
+                       double log_from, double log_to, double log_anchor, lf_panels *laid)
 {
     integrand f = {kernel, params, what, order};
-    panel panels[MOST_PANELS];
+    panel *panels = laid->each;
+    laid->count = 0;
     if (!(log_from < log_to)) return -INFINITY;
-    double anchor = lf_clamp(log_anchor, log_from, log_to);
-    int count = lay_panels(&f, anchor, log_to, panels, lay_panels(&f, anchor, log_from, panels, 0));
-    for (;;) {
-        double log_unit = -INFINITY, area = 0, error = 0, worst_error = -1;
-        int worst = 0;
-        for (int i = 0; i < count; i++) log_unit = fmax(log_unit, panels[i].log_unit);
-        for (int i = 0; i < count; i++) {
-            double unit = panels[i].log_unit == log_unit ? 1 : exp(panels[i].log_unit - log_unit);
-            area += unit * panels[i].area;
-            error += unit * panels[i].error;
-            if (unit * panels[i].error > worst_error) worst_error = unit * panels[i].error, worst = i;
-        }
+    double anchor = lf_clamp(log_anchor, log_from, log_to), error;
+    laid->count = lay_panels(&f, anchor, log_to, panels, lay_panels(&f, anchor, log_from, panels, 0));
+    for (int worst;;) {
+        double log_area = total(laid, &error, &worst);
         /* An error that so many panels have not brought down is noise in the integrand. */
-        double tolerance = TOLERANCE * exp(0.15 * fmax(count - PATIENCE, 0));
-        if (!(error > tolerance * area) || count == MOST_PANELS) return log_unit + log(area);
+        double tolerance = laid->count > PATIENCE ? TOLERANCE * exp(0.15 * (laid->count - PATIENCE)) : TOLERANCE;
+        if (!(error > tolerance) || laid->count == LF_MOST_PANELS) return log_area;
         panel old = panels[worst];
         double cut = (old.from + old.to) / 2;
         panels[worst] = measure(&f, old.from, cut);
-        panels[count++] = measure(&f, cut, old.to);
+        panels[laid->count++] = measure(&f, cut, old.to);
     }
+}
+
+double lf_integral_again(const lf_kernel *kernel, const double *params, int what, double order, lf_panels *laid)
+{
+    integrand f = {kernel, params, what, order};
+    double error;
+    int worst;
+    for (panel *p = laid->each; p < laid->each + laid->count; p++) *p = measure(&f, p->from, p->to);
+    return total(laid, &error, &worst);
+}
+
+double lf_log_integral(const lf_kernel *kernel, const double *params, int what, double order,
+                       double log_from, double log_to, double log_anchor)
+{
+    lf_panels laid;
+    return lf_lay_integral(kernel, params, what, order, log_from, log_to, log_anchor, &laid);
 }
 
 /* Where tails are costly, this is the mean above the amount less the part under it. That needs a
@@ -125,7 +152,7 @@ double lf_log_excess(const lf_kernel *kernel, const double *params, double log_f
     if (by_density) {
         double under, above = lf_log_integral(kernel, params, LF_LOGPDF, 2, log_from, INFINITY, log_from);
         log_values(&(integrand){kernel, params, LF_LOGSF, 1}, &log_from, &under, 1);
-        if (under - above < -1e-2) return above + log(-expm1(under - above));
+        if (under - above < LF_WIDE_TAIL) return above + log(-expm1(under - above));
     }
     return lf_log_integral(kernel, params, LF_LOGSF, 1, log_from, INFINITY, log_from);
 }

@@ -215,17 +215,19 @@ static int leave_saddle(const lf_problem *problem, lf_point *point, const lf_cur
     return 0;
 }
 
-int lf_minimise(const lf_problem *problem, lf_point *point, lf_curvature *curvature,
-                double tolerance, int most_steps, double *gain)
+static int descend(const lf_problem *problem, lf_point *point, lf_curvature *curvature,
+                   double tolerance, int most_steps, double *gain, lf_trail *trail)
 {
     double radius = FIRST_RADIUS;
     plan p;
     *gain = INFINITY;
     if (!lf_settle(problem, point)) return LF_INFEASIBLE;
     for (int step = 0;; step++) {
+        if (trail && lf_is_on_trail(trail, problem, point)) return LF_MET;
         if (!lf_find_curvature(problem, point, curvature)) return curvature->size = 0, LF_STALLED;
         make_plan(problem, point, curvature, FIRST_RADIUS, &p);
         *gain = p.promise;
+        if (trail) lf_mark(trail, problem, point, *gain);
         if (step == most_steps) return LF_OUT_OF_STEPS;
         if (*gain < tolerance + point->rounding) {
             if (leave_saddle(problem, point, p.model)) continue;
@@ -239,6 +241,14 @@ int lf_minimise(const lf_problem *problem, lf_point *point, lf_curvature *curvat
         }
         if (!take_step(problem, point, curvature, &radius)) return LF_STALLED;
     }
+}
+
+int lf_minimise(const lf_problem *problem, lf_point *point, lf_curvature *curvature,
+                double tolerance, int most_steps, double *gain, lf_trail *trail)
+{
+    int outcome = descend(problem, point, curvature, tolerance, most_steps, gain, trail);
+    if (trail) lf_close_trail(trail, problem, point, outcome == LF_CONVERGED || outcome == LF_OUT_OF_STEPS);
+    return outcome;
 }
 
 /* Newton's steps with a Hessian found on a sketch, for data too large to find it on. */

@@ -8,12 +8,10 @@
 #define FINE 1e-6
 #define LEVEL 1e-4 /* a change over a whole step that counts as none */
 #define SETTLED 1e-3
-#define MET 0.02 /* a rival this near to a firm maximum is on its way there */
 #define SAME_OPTIMUM 2e-3
 
 #define MOST_RUNNERS_UP 5
 #define TRIAL 4 /* steps, in which one must show that it can win */
-#define LEG 3 /* steps between looks at a rival */
 #define MOST_STEPS 120
 #define MOST_FINE_STEPS 30
 #define AT_BOUND 1e-6
@@ -27,7 +25,12 @@ typedef struct { lf_point point; lf_curvature curvature; double gain; int outcom
 
 static void minimise(const lf_problem *problem, optimum *o, double tolerance, int steps)
 {
-    o->outcome = lf_minimise(problem, &o->point, &o->curvature, tolerance, steps, &o->gain);
+    o->outcome = lf_minimise(problem, &o->point, &o->curvature, tolerance, steps, &o->gain, NULL);
+}
+
+static void explore(const lf_problem *problem, optimum *o, lf_trail *trail)
+{
+    o->outcome = lf_minimise(problem, &o->point, &o->curvature, ROUGH, MOST_STEPS, &o->gain, trail);
 }
 
 static void start_at(const lf_problem *problem, const double *params, optimum *o)
@@ -75,21 +78,16 @@ static void remember(runners_up *r, const lf_point *point)
     else if (point->value < r->points[worst].value) r->points[worst] = *point;
 }
 
-static void try_rivals(const lf_problem *problem, const lf_warm_start *warm, optimum *best, runners_up *others)
+static void try_rivals(const lf_problem *problem, const lf_warm_start *warm, lf_trail *trail, optimum *best,
+                       runners_up *others)
 {
     optimum rival;
     for (int s = 1; s < warm->n_starts; s++) {
         start_at(problem, warm->starts + s * problem->objective.n_params, &rival);
-        int can_meet = is_firm(problem, best);
-        for (int taken = 0; taken < MOST_STEPS; taken += can_meet ? LEG : MOST_STEPS) {
-            minimise(problem, &rival, ROUGH, can_meet ? LEG : MOST_STEPS);
-            double behind = rival.point.value - best->point.value;
-            if (rival.outcome != LF_OUT_OF_STEPS || (behind >= 0 && behind < MET)) break;
-        }
-        double behind = rival.point.value - best->point.value;
+        explore(problem, &rival, trail);
+        double behind = rival.outcome == LF_MET ? INFINITY : rival.point.value - best->point.value;
         if (behind < -ROUGH) remember(others, &best->point), *best = rival;
-        else if (behind < coarse_error(problem) && (behind > MET || rival.outcome != LF_OUT_OF_STEPS))
-            remember(others, &rival.point);
+        else if (behind < coarse_error(problem)) remember(others, &rival.point);
     }
 }
 
@@ -173,13 +171,14 @@ int lf_refit(const lf_warm_start *warm, const lf_likelihood *coarse, const lf_li
     lf_vector slopes;
     optimum best;
     runners_up others;
-    others.count = 0;
+    lf_trail trail;
+    others.count = trail.n_rows = trail.n_closed = 0;
     start_at(&problem, warm->starts, &best);
-    minimise(&problem, &best, ROUGH, MOST_STEPS);
+    explore(&problem, &best, &trail);
     int is_plain = warm->is_alone && is_firm(&problem, &best), outcome = LF_MAXIMUM;
     if (!is_plain) {
         if (warm->n_starts == 1) return LF_DECLINED;
-        try_rivals(&problem, warm, &best, &others);
+        try_rivals(&problem, warm, &trail, &best, &others);
         if (!is_firm(&problem, &best)) minimise(&problem, &best, FINE, MOST_STEPS);
         if (!(best.gain < SETTLED) || !(outcome = outcome_of(&problem, &best))) return LF_DECLINED;
     }

@@ -52,6 +52,9 @@ typedef struct {
     uint64_t key, first, count; /* of the replicates */
 } lf_batch;
 
+/* A replicate needs no standard errors, so its sketch has fewer bins than that of a fit. */
+ptrdiff_t lf_replicate_bins(double n_claims);
+
 /* Returns 0 if memory runs out. */
 int lf_replicate(const lf_batch *batch);
 

@@ -9,7 +9,6 @@
 
 #include "refit.h"
 
-#define BINS 512
 #define ROOM (2 * LF_MOST_OCTAVES + 2)
 #define COARSE_SHARE 0.05
 #define COARSE_WIDTH 0.7
@@ -26,14 +25,17 @@ typedef struct {
     double values[]; /* the weights, or the log hazards */
 } workspace;
 
+ptrdiff_t lf_replicate_bins(double n) { return (ptrdiff_t)lf_clamp(20 * sqrt(sqrt(n)), 96, 512); }
+
 /* Of ascending amounts, some of which may have no weight */
 static int sketch(const double *x, const double *weight, ptrdiff_t n, points *coarse, points *fine)
 {
     while (weight && !weight[n - 1]) n--;
     while (weight && !*weight) x++, weight++, n--;
-    fine->n = n > 2 * BINS ? lf_sketch_sorted(x, weight, n, BINS, fine->x, fine->weight) : 0;
+    ptrdiff_t bins = lf_replicate_bins((double)n);
+    fine->n = n > 2 * bins ? lf_sketch_sorted(x, weight, n, bins, fine->x, fine->weight) : 0;
     if (fine->n < 0) return 0;
-    for (ptrdiff_t i = 0; n <= 2 * BINS && i < n; i++)
+    for (ptrdiff_t i = 0; n <= 2 * bins && i < n; i++)
         if (!weight || weight[i]) fine->x[fine->n] = x[i], fine->weight[fine->n++] = weight ? weight[i] : 1;
     coarse->n = lf_coarsen(fine->x, fine->weight, fine->n, fine->n > FEWEST_TO_COARSEN ? COARSE_SHARE : 0,
                            COARSE_WIDTH, coarse->x, coarse->weight);

@@ -50,7 +50,17 @@ typedef struct {
     lf_vector direction[LF_MAX_PARAMS];
 } lf_curvature;
 
-enum { LF_CONVERGED, LF_STALLED, LF_OUT_OF_STEPS, LF_INFEASIBLE };
+enum { LF_CONVERGED, LF_STALLED, LF_OUT_OF_STEPS, LF_INFEASIBLE, LF_MET };
+
+/* The last stretches of earlier searches on one objective. A row is a value, the value at which
+ * its search ended, and a position. */
+#define LF_TRAIL_ROOM 2048
+typedef struct { int n_rows, n_closed; double rows[LF_TRAIL_ROOM]; } lf_trail;
+
+/* trail.c */
+void lf_mark(lf_trail *trail, const lf_problem *problem, const lf_point *point, double gain);
+void lf_close_trail(lf_trail *trail, const lf_problem *problem, const lf_point *end, int is_kept);
+int lf_is_on_trail(const lf_trail *trail, const lf_problem *problem, const lf_point *point);
 
 /* feasible.c */
 double lf_from_axis(const lf_axis *axis, double u, double *slope);
@@ -71,9 +81,10 @@ int lf_find_curvature(const lf_problem *problem, const lf_point *point, lf_curva
 void lf_restrict(const lf_curvature *whole, const int *held, int n_params, lf_curvature *part);
 
 /* optimise.c. `curvature` is a guide on entry (size 0 for none), and the Hessian on return.
- * `gain` is what the quadratic model still promises. */
+ * `gain` is what the quadratic model still promises. Given a trail, a search adds to it, or stops
+ * where it meets it. */
 int lf_minimise(const lf_problem *problem, lf_point *point, lf_curvature *curvature,
-                double tolerance, int most_steps, double *gain);
+                double tolerance, int most_steps, double *gain, lf_trail *trail);
 int lf_polish(const lf_problem *problem, lf_point *point, const lf_curvature *curvature,
               double tolerance, double *gain);
 

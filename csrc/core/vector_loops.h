@@ -88,6 +88,21 @@ TARGET static void NAME(chebyshev)(const double *restrict terms, double centre,
     }
 }
 
+/* The same with any number of terms, for at most LF_BLOCK points */
+TARGET static void NAME(long_chebyshev)(const double *restrict terms, int count, double centre,
+                                        double inverse_radius, const double *restrict x,
+                                        double *restrict out, ptrdiff_t n)
+{
+    double twice[LF_BLOCK], last[LF_BLOCK];
+    for (ptrdiff_t i = 0; i < n; i++) twice[i] = 2 * (x[i] - centre) * inverse_radius, out[i] = last[i] = 0;
+    for (int k = count - 1; k > 0; k--)
+        for (ptrdiff_t i = 0; i < n; i++) {
+            double current = (terms[k] - last[i]) + twice[i] * out[i];
+            last[i] = out[i], out[i] = current;
+        }
+    for (ptrdiff_t i = 0; i < n; i++) out[i] = terms[0] + (twice[i] / 2 * out[i] - last[i]);
+}
+
 static void NAME(install)(void)
 {
     lf_maths.exp = NAME(exp);
@@ -100,6 +115,7 @@ static void NAME(install)(void)
     lf_private_maths.dot = NAME(dot);
     lf_private_maths.absolute_dot = NAME(absolute_dot);
     lf_private_maths.chebyshev = NAME(chebyshev);
+    lf_private_maths.long_chebyshev = NAME(long_chebyshev);
 }
 
 #undef TARGET

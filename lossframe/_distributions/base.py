@@ -36,6 +36,7 @@ class Distribution(ABC):
 
     counts = False
     _is_smooth_kernel = False  # whether `_compiled` is a family's own, which can be interpolated
+    _by_density = False  # whether its tails are best summed from the density
 
     @abstractmethod
     def _log(self, what: int, x: Array, logx: Array | None = None) -> Array:
@@ -69,14 +70,17 @@ class Distribution(ABC):
 
     def ppf(self, q: ArrayLike) -> Any:
         # A CTE asks again for the VaR at its level, so the first few are kept.
-        if type(q) is float and q in self._known_quantiles:
-            return self._known_quantiles[q]
-        x = elementwise(lambda p: self._quantile(core.log(p), core.log1p(-p)), q)
-        if type(q) is float and len(self._known_quantiles) < _KEPT_QUANTILES:
-            self._known_quantiles[q] = x
+        if type(q) is not float or not 0 < q < 1:
+            return elementwise(lambda p: self._quantile(core.log(p), core.log1p(-p)), q)
+        if (x := self._known_quantiles.get(q)) is None:
+            x = np.float64(self._one_quantile(math.log(q), math.log1p(-q)))
+            if len(self._known_quantiles) < _KEPT_QUANTILES:
+                self._known_quantiles[q] = x
         return x
 
     def isf(self, q: ArrayLike) -> Any:
+        if type(q) is float and 0 < q < 1:
+            return np.float64(self._one_quantile(math.log1p(-q), math.log(q)))
         return elementwise(lambda p: self._quantile(core.log1p(-p), core.log(p)), q)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
@@ -171,16 +175,6 @@ class Distribution(ABC):
         return {}
 
     @lazy
-    def _known_excesses(self) -> dict[float, float]:
-        """The expected loss above some attachments, found ahead by `anticipate`."""
-        return {}
-
-    @property
-    def _as_kernel(self) -> tuple[Distribution, float] | None:
-        """A compiled family's law with no end, and the deductible over which this is that law."""
-        return None
-
-    @lazy
     def _compiled(self) -> tuple[Kernel, Sequence[float]]:
         """A kernel and its parameters, through which the core inverts and integrates."""
         return Kernel(lambda what, _, x, logx, *rest: self._log(what, x, logx), 1), (0.0,)
@@ -234,6 +228,9 @@ class Distribution(ABC):
             x = np.where(log_cdf == -np.inf, low, np.clip(x, low, high))
         return x
 
+    def _one_quantile(self, log_cdf: float, log_sf: float) -> float:
+        return float(self._quantile(np.array([log_cdf]), np.array([log_sf]))[0])
+
     def _log_guess(self, log_cdf: Array, log_sf: Array) -> Array | None:
         """Where the search for log quantiles should start."""
         return None
@@ -255,7 +252,7 @@ class Distribution(ABC):
 
     def _sorted_log_sf(self, x: Array) -> Array:
         """At many ascending amounts, where interpolation makes a slow law as quick as any."""
-        log_sf: Array = core.sorted_tails(*self._compiled, x, 0.0)[2]
+        log_sf: Array = core.sorted_tails(*self._compiled, x, 0.0, self._by_density)[2]
         return log_sf
 
     @lazy
@@ -278,8 +275,6 @@ class Distribution(ABC):
             )
         if limit == 0 or attachment == math.inf:
             return 0.0
-        if limit == math.inf and attachment in self._known_excesses:
-            return self._known_excesses[attachment]
         if limit == math.inf and (attachment == 0 or self.tail_index <= 1):
             return self.mean()
         return exp_or_inf(self._log_area(1.0, attachment, attachment + limit))

@@ -33,11 +33,6 @@ class Conditional(Distribution):
     def support(self) -> tuple[float, float]:
         return self._deductible, self._whole.support()[1]
 
-    @property
-    def _as_kernel(self) -> tuple[Distribution, float] | None:
-        found = self._whole._as_kernel
-        return found and (found[0], self._deductible)
-
     def __repr__(self) -> str:
         return f"{repr(self._whole)[:-1]}, above {self._deductible:g}>"
 
@@ -72,7 +67,9 @@ class Conditional(Distribution):
     def _sorted_tails(self, x: Array) -> Array:
         if not self._whole._is_smooth_kernel or x[0] < self._deductible:
             return super()._sorted_tails(x)
-        tails = core.sorted_tails(*self._whole._compiled, x, self._log_reach)
+        tails = core.sorted_tails(
+            *self._whole._compiled, x, self._log_reach, self._whole._by_density
+        )
         if end := int(np.searchsorted(tails[0], 1e-6 * max(-self._log_reach, 1e-3))):
             tails[1, :end] = self._log(LOGCDF, x[:end])
         return tails

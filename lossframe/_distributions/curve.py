@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lossframe._distributions.base import Distribution, exp_or_inf
+from lossframe._distributions.many import Many, Statistic
 from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._native.core import LOGCDF, LOGPDF, LOGSF
@@ -175,12 +176,11 @@ def areas_between(x: Array, hazard: Array) -> Array:
     return areas
 
 
-class Curves(Sequence[Distribution]):
-    """Many on the same knots. `ppf` and `excess` answer for all of them at once."""
+class Curves(Many):
+    """Many on the same knots."""
 
     def __init__(self, x: Array, hazards: Array, indices: Array) -> None:
-        self._x, self._hazards, self.tail_index = x, hazards, indices
-        self._rows = np.arange(len(hazards))
+        self._x, self._hazards, self._indices = x, hazards, indices
 
     def __len__(self) -> int:
         return len(self._hazards)
@@ -192,46 +192,20 @@ class Curves(Sequence[Distribution]):
         return iter(self._each)
 
     def __reduce__(self) -> Any:
-        return Curves, (self._x, self._hazards, self.tail_index)
+        return Curves, (self._x, self._hazards, self._indices)
 
-    def ppf(self, level: float) -> Array:
-        target = -math.log1p(-level)
-        i = np.maximum(np.count_nonzero(self._hazards < target, axis=1) - 1, 0)
-        with np.errstate(all="ignore"):
-            x: Array = self._x[i] * np.exp(
-                (target - self._hazards[self._rows, i]) / self._slopes(i)
-            )
-        return x
+    @lazy
+    def tail_indices(self) -> list[float]:
+        return list(self._indices.tolist())
 
-    def excess(self, attachments: Array) -> Array:
-        """Each one's expected loss above its own attachment, which is not under the first knot."""
-        x, hazards, last = self._x, self._hazards, self._x.size - 1
-        i = x.searchsorted(attachments, side="right") - 1
-        first, slopes = int(i.min()), self._slopes(i)
-        areas = areas_between(x[first:], hazards[:, first:])
-        areas[np.arange(first, last) <= i[:, None]] = 0.0
-        with np.errstate(all="ignore"):
-            heights = attachments * np.exp(
-                -hazards[self._rows, i] - slopes * np.log(attachments / x[i])
-            )
-            width = np.log(x[np.minimum(i + 1, last)] / attachments)
-            growth = np.minimum((1 - slopes) * width, 709.0)
-            begun = heights * width * np.where(growth == 0, 1.0, np.expm1(growth) / growth)
-            at_end = np.where(i < last, x[last] * np.exp(-hazards[:, last]), heights)
-            beyond = np.where(self.tail_index > 1, at_end / (self.tail_index - 1), math.inf)
-        found: Array = np.where(i < last, begun, 0.0) + areas.sum(axis=1) + beyond
-        return found
-
-    def _slopes(self, i: Any) -> Array:
-        x, hazards, after = self._x, self._hazards, np.minimum(i + 1, self._x.size - 1)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            slopes = (hazards[self._rows, after] - hazards[self._rows, i]) / np.log(x[after] / x[i])
-        return np.where(after > i, slopes, self.tail_index)
+    def at_once(self, statistic: Statistic, level: float) -> list[float]:
+        is_mean = statistic == "tail mean"
+        return core.curve_figures(self._x, self._hazards, self._indices, level, is_mean)
 
     @lazy
     def _each(self) -> list[Distribution]:
         x, hazards = self._x, self._hazards
-        found = [Curve(x, *row) for row in zip(hazards, self.tail_index.tolist(), strict=True)]
+        found = [Curve(x, *row) for row in zip(hazards, self.tail_indices, strict=True)]
         for one, areas in zip(found, areas_between(x, hazards), strict=True):
             vars(one).update(_areas=areas, _pieces=core.Pieces(x, one.hazard, areas, one._index))
         return list(found)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 
 import numpy as np
 from msgspec.structs import replace
@@ -28,10 +27,8 @@ from lossframe._fitting.experience import Experience
 from lossframe._fitting.intervals import failure
 from lossframe._lazy import lazy
 from lossframe._ranking.assessment import Assessment, measured
+from lossframe._ranking.delta import RIDGE_STEP, Delta, step_for
 from lossframe._ranking.plan import Plan
-from lossframe._ranking.risk import Delta
-
-_RIDGE_STEP = 1e-5
 
 
 def assess_rated(
@@ -84,7 +81,7 @@ def _measured(
     assert fit.factors is not None
     family, judge = found.estimate.family, Judge(found)
     law = own_law(family, fit)
-    delta = _MixDelta(found, fit.factors.mix, law, claims, plan.z) if found.estimate.peak else None
+    delta = _delta(found, fit.factors.mix, law, claims, plan.z)
     one = measured(fit, family, law, claims, judge, delta, plan, empirical)
     fit = one.fit
     if law.counts:
@@ -99,22 +96,12 @@ def _measured(
     return dataclasses.replace(one, fit=fit)
 
 
-class _MixDelta(Delta):
+def _delta(found: Regression, mix: Mix, law: Distribution, claims: Experience, z: float) -> Delta:
     """Its moves change the relativities as well as the parameters."""
-
-    def __init__(
-        self, found: Regression, mix: Mix, law: Distribution, claims: Experience, z: float
-    ) -> None:
-        own, peak = found.estimate, found.estimate.peak
-        assert peak is not None
-
-        def moved(move: np.ndarray) -> Distribution:
-            return claims.reaching(mix_law(own.family, own.params, mix, move))
-
-        self._z, self._index, self._counts = z, law.tail_index, law.counts
-        self._step = 1e-6 * math.sqrt(claims.observed.n)
-        self._moved = [moved(self._step * np.array(move)) for move in mix.moves]
-        for atoms in claims.atoms.moved(self._step) if claims.atoms else ():
-            self._moved.append(atoms.added_to(law).above(atoms.deductible))
-        self._along_ridges = [moved(-_RIDGE_STEP * ridge) for ridge in peak.ridges]
-        self._has_atoms, self._usable = claims.atoms is not None, peak.settled
+    own, peak, fitted = found.estimate, found.estimate.peak, claims.reaching(law)
+    if peak is None or not peak.settled:
+        return Delta([fitted], 0, claims, z)
+    moves = [step_for(claims) * np.array(move) for move in mix.moves]
+    moves += [-RIDGE_STEP * ridge for ridge in peak.ridges]
+    moved = [claims.reaching(mix_law(own.family, own.params, mix, move)) for move in moves]
+    return Delta.with_atoms(law, [fitted, *moved], len(peak.ridges), claims, z)

@@ -106,10 +106,16 @@ class Family(Definition):
         self.discontinuous = any(part.discontinuous for _, part in parts)
         return [replace(p, name=prefix + p.name) for prefix, part in parts for p in part.parameters]
 
-    @property
+    @lazy
     def _is_compiled(self) -> bool:
         own = type(self).make_kernel is not Family.make_kernel
         return own and all(part._is_compiled for _, part in self.parts)
+
+    @lazy
+    def _is_plain_kernel(self) -> bool:
+        """Whether the core can find its risk figures from the kernel alone."""
+        is_own_law = type(self).distribution is not Family.distribution
+        return self._is_compiled and not (self.counts or is_own_law)
 
     def __repr__(self) -> str:
         return f"<family {self.name}>"

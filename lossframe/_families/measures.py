@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical
+from lossframe._distributions.many import Statistic
 from lossframe._errors import InputError
 from lossframe._typing import Array
 
@@ -91,6 +92,7 @@ class RiskMeasure:
     """Whether it is computed at each of `--levels`. If not, it is written `name(argument)`."""
     fixed_amounts = False
     """Whether it has amounts of money built in, so that it holds in one currency only."""
+    _in_core: Statistic | None = None  # what it is, of the figures that `Many` laws give at once
 
     def check(self, argument: float) -> None:
         """Raises `InputError` for an argument that makes no sense."""
@@ -105,10 +107,6 @@ class RiskMeasure:
 
     def value(self, distribution: Distribution, argument: float) -> float:
         raise NotImplementedError
-
-    def _of_curves(self, curves: Any, argument: float) -> Array | None:
-        """`value` for all of some `Curves` at once, where that is quicker than one by one."""
-        return None
 
     def empirical(self, empirical: Empirical, argument: float) -> float:
         """The claims' own figure; NaN where they cannot fix it."""

@@ -60,13 +60,20 @@ class Parametric(Distribution):
         return core.evaluate(*self._compiled, what, x, logx=logx)
 
     @property
-    def _as_kernel(self) -> tuple[Distribution, float] | None:
-        is_plain = not self.counts and self._family._is_compiled and self._support[1] == math.inf
-        return (self, 0.0) if is_plain else None
+    def _by_density(self) -> bool:  # type: ignore[override]
+        return self._family.costly_tails and self._support[1] == math.inf
+
+    def _one_quantile(self, log_cdf: float, log_sf: float) -> float:
+        if self.counts:
+            return super()._one_quantile(log_cdf, log_sf)
+        low, high = self._support
+        return min(
+            max(core.quantile(self._family.kernel, self._values, log_cdf, log_sf), low), high
+        )
 
     def _log_area(self, order: float, low: float, high: float) -> float:
-        if order == 1 and low > 0 and high == math.inf and self._as_kernel:
-            return core.log_excess(*self._compiled, math.log(low), self._family.costly_tails)
+        if order == 1 and low > 0 and high == math.inf and self._by_density and not self.counts:
+            return core.log_excess(*self._compiled, math.log(low), True)
         return super()._log_area(order, low, high)
 
     def _moment(self, order: float) -> float:
@@ -77,7 +84,7 @@ class Parametric(Distribution):
         return super()._moment(order) if closed is None else float(closed)
 
     def _sorted_tails(self, x: Array) -> Array:
-        tails = core.sorted_tails(*self._compiled, x, 0.0)
+        tails = core.sorted_tails(*self._compiled, x, 0.0, self._by_density)
         if tails[0, 0] < _TINY_CDF:
             end = int(np.searchsorted(tails[0], _TINY_CDF))
             tails[1, :end] = self._log(core.LOGCDF, x[:end])

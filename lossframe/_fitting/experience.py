@@ -17,6 +17,8 @@ from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical, empirical_from_cells, empirical_of
 from lossframe._distributions.window import between
 from lossframe._errors import InputError
+from lossframe._families.family import Family
+from lossframe._families.laws import Foreseen, Laws
 from lossframe._families.sample import Sample
 from lossframe._lazy import lazy
 from lossframe._typing import Array
@@ -66,6 +68,17 @@ class Experience:
         """From a family's own law, that of a claim above the smallest deductible, with atoms."""
         whole = fitted if self.atoms is None else self.atoms.added_to(fitted)
         return whole.above(self.observed.deductible)
+
+    def laws(
+        self,
+        family: Family,
+        rows: Sequence[Sequence[float]],
+        foreseen: Foreseen,
+        are_near: bool = False,
+    ) -> Laws:
+        """The same for a family at each row of parameters."""
+        plain = self.observed.deductible if self.atoms is None else None
+        return Laws(family, rows, self.reaching, plain, foreseen, are_near)
 
     def cut_at(self, *cuts: float) -> Experience:
         """The same claims in order, in sketches whose bins straddle none of the cuts."""

@@ -133,7 +133,10 @@ class FamilySearch:
         elif self.family.parts:
             for _ in range(_MEETINGS):
                 starts = _different(self.minimise(terms, starts, _LEG), _MET)
-        optima = self.minimise(terms, starts, effort)
+        # Two searches of a built family can share a ridge, and still part at its end.
+        optima = self.optimiser.minimise(
+            self.likelihood(terms), starts, *effort, not self.family.parts
+        )
         if self.corners:
             bar = min((o.value for o in optima), default=math.inf) + self._allowing(_CORNER_ERROR)
             nlls = self.likelihood(terms)(self.corners).tolist()

@@ -10,6 +10,7 @@ import numpy as np
 
 from lossframe._claims.observed import Observed
 from lossframe._claims.points import Points
+from lossframe._claims.sketches import Sketches, sketched
 from lossframe._distributions.base import Distribution
 from lossframe._families.family import Family
 from lossframe._fitting.experience import Experience
@@ -46,10 +47,11 @@ def for_resamples(model: Refitter, claims: Experience) -> Warm | None:
     """None where each needs a search of its own."""
     if not _suits(model):
         return None
-    sketches, kernel = claims.sketches, model.family.kernel
+    seen = claims.observed
+    sketch = seen._replace(exact=sketched(seen.exact, core.replicate_bins(seen.n)))
     fine, full = (
-        core.Likelihood(kernel, terms)([model.params])[0]
-        for terms in (sketches.fine, sketches.full)
+        core.Likelihood(model.family.kernel, one.full)([model.params])[0]
+        for one in (Sketches(sketch), claims.sketches)
     )
     return _warm(model, claims) if abs(fine - full) < _SKETCH_ERROR else None
 

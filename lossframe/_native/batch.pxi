@@ -35,6 +35,7 @@ cdef extern from "refit.h" nogil:
 
     void lf_draw_weights(uint64_t, uint64_t, double *, ptrdiff_t)
     void lf_draw_hazards(uint64_t, uint64_t, double *, ptrdiff_t)
+    ptrdiff_t lf_replicate_bins(double)
     int lf_replicate(const lf_batch *)
 
 
@@ -83,6 +84,10 @@ def replicate(list models, x, Py_ssize_t n, double deductible, uint64_t key, uin
     return tables
 
 
+def replicate_bins(double n):
+    return lf_replicate_bins(n)
+
+
 def drawn_weights(Py_ssize_t n, uint64_t key, uint64_t number):
     out = empty(n)
     lf_draw_weights(key, number, numbers(out, n), n)
@@ -105,44 +110,27 @@ def log_excess(Kernel kernel not None, params, double log_from, bint by_density)
     return result
 
 
-def upper_tails(Kernel kernel not None, rows, has_mean, double deductible, levels, bint by_density):
+MOST_LEVELS = LF_MOST_LEVELS
+NO_FIGURES, QUANTILES, TAIL_MEANS = range(3)
+
+
+def tail_figures(Kernel kernel not None, rows, wanted, levels, double deductible, bint by_density,
+                 bint are_near):
     cdef Py_ssize_t i, k, count = len(rows), m = kernel.c.n_params, size = len(levels)
-    table, flags = asarray(rows, dtype=float, order="C"), asarray(has_mean, dtype=float)
-    asked, out = asarray(levels, dtype=float), empty((count, 2, size))
-    if size > LF_BLOCK:
+    if size > LF_MOST_LEVELS:
         raise ValueError("too many levels")
-    cdef double *params = numbers(table, count * m)
-    cdef double *wanted = numbers(flags, count)
-    cdef double *level = numbers(asked, size)
-    cdef double *x = numbers(out, 2 * count * size)
-    cdef double log_cdf[LF_BLOCK]
-    cdef double log_sf[LF_BLOCK]
-    cdef double logx[LF_BLOCK]
-    cdef double reach = 0
-    cdef lf_request request = lf_request(LF_LOGSF, 1, &deductible, NULL, NULL, &reach, NULL, 0)
-    cdef Work work = begin_work(kernel, PRICING, count)
+    room = empty(count * (m + 1 + 2 * size) + size)
+    cdef double *params = numbers(room, len(room))
+    cdef double *flags = params + count * m
+    cdef double *asked = flags + count
+    cdef double *found = asked + size
     for i in range(count):
-        if deductible > 0:
-            lf_evaluate(&kernel.c, params, &request)
-        for k in range(size):
-            log_sf[k], logx[k] = -level[k], 0
-        lf_maths.log1p(log_sf, log_sf, size)
-        if deductible > 0:
-            for k in range(size):
-                log_sf[k] += reach
-            lf_maths.log1mexp(log_sf, log_cdf, size)
-        else:
-            lf_maths.log(level, log_cdf, size)
-        lf_quantile_near(&kernel.c, params, log_cdf, log_sf, logx, size)
-        lf_maths.exp(logx, x, size)
-        for k in range(size):
-            x[size + k] = NAN
-            if wanted[i] and deductible < x[k] < INFINITY:
-                x[size + k] = math.exp(
-                    lf_log_excess(&kernel.c, params, math.log(x[k]), by_density) - reach
-                )
-        params += m
-        x += 2 * size
+        unpack(m, rows[i], params + i * m)
+    unpack(count, wanted, flags)
+    unpack(size, levels, asked)
+    cdef lf_laws laws = lf_laws(&kernel.c, params, flags, count, asked, size, deductible, by_density, are_near)
+    cdef Work work = begin_work(kernel, PRICING, count)
+    lf_tail_figures(&laws, found)
     end_work(work)
     raise_waiting()
-    return out
+    return [[found[2 * size * i + k] for i in range(count)] for k in range(2 * size)]

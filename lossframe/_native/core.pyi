@@ -45,6 +45,11 @@ class Pieces:
     def quantile(self, level: float) -> float: ...
     def layer(self, limit: float, attachment: float) -> float: ...
 
+def curve_figures(
+    x: Array, hazards: Array, indices: Array, level: float, is_tail_mean: bool
+) -> list[float]:
+    """For each row of hazards: its quantile, or its mean above that."""
+
 class Kernel:
     def __init__(
         self,
@@ -74,7 +79,9 @@ def evaluate(
     With `upper`, they are the log probabilities of the bands from x up to it.
     """
 
-def sorted_tails(kernel: Kernel, params: Sequence[float], x: Array, log_reach: float) -> Array:
+def sorted_tails(
+    kernel: Kernel, params: Sequence[float], x: Array, log_reach: float, by_density: bool = False
+) -> Array:
     """Rows of CDF, log CDF and log survival at ascending x, with survival over e^log_reach."""
 
 def log_quantile(
@@ -84,6 +91,7 @@ def log_quantile(
     log_sf: Array,
     log_guess: Array | None = None,
 ) -> Array: ...
+def quantile(kernel: Kernel, params: Sequence[float], log_cdf: float, log_sf: float) -> float: ...
 def has_closed_quantile(kernel: Kernel, params: Sequence[float]) -> bool: ...
 def log_integral(
     kernel: Kernel,
@@ -150,6 +158,9 @@ class Optimum:
     steps: Final[list[float]]
     bounds_reached: Final[list[int]]
     def params_at(self, position: Sequence[float] | Array) -> list[float]: ...
+    def moved(self, moves: Sequence[Array] | Array, size: float) -> list[list[float]]:
+        """The parameters after each of some moves along the axes."""
+
     def eigen(self, held: Sequence[int] | None = None) -> tuple[list[float], Array]:
         """The Hessian's eigenvalues and eigenvectors (rows) in steps, the softest first."""
 
@@ -166,7 +177,10 @@ class Search:
         starts: Sequence[Sequence[float] | Optimum],
         tolerance: float,
         most_steps: int,
-    ) -> list[Optimum]: ...
+        merging: bool = False,
+    ) -> list[Optimum]:
+        """With `merging`, a search that meets an earlier one's path gives no optimum."""
+
     def polish(self, objective: Objective, last: Optimum, tolerance: float) -> Optimum:
         """Newton's steps that keep the Hessian of `last`."""
 
@@ -192,16 +206,21 @@ def mean(x: Array, of: int, centre: float = 0) -> float:
 def log_excess(kernel: Kernel, params: Sequence[float], log_from: float, by_density: bool) -> float:
     """The log of the area under the survival function, from an amount on."""
 
-def upper_tails(
+MOST_LEVELS: Final[int]
+NO_FIGURES: Final[int]
+QUANTILES: Final[int]
+TAIL_MEANS: Final[int]
+
+def tail_figures(
     kernel: Kernel,
     rows: Sequence[Sequence[float]],
-    has_mean: Sequence[bool],
-    deductible: float,
+    wanted: Sequence[int],
     levels: Sequence[float],
+    deductible: float,
     by_density: bool,
-) -> Array:
-    """For each row of parameters: the quantiles of a claim over the deductible, and the expected
-    loss above each, which is NaN without a mean."""
+    are_near: bool,
+) -> list[list[float]]:
+    """The VaRs at each level, and then the CTEs, of the rows of parameters: see figures.c."""
 
 @final
 class WarmStart:
@@ -227,6 +246,7 @@ def replicate(
 ) -> list[Array]:
     """Each model's refits to resamples of ascending x or, with no x, to its own samples."""
 
+def replicate_bins(n: float) -> int: ...
 def drawn_weights(n: int, key: int, number: int) -> Array: ...
 def drawn_hazards(n: int, key: int, number: int) -> Array: ...
 def beta_end(a: Array, b: Array, chance: float, upper: bool) -> Array:

@@ -31,11 +31,17 @@ cdef class Pieces:
         self.areas = numbers(areas, self.n - 1)
 
     def quantile(self, double level):
+        return self.at_level(level)
+
+    def layer(self, double limit, double attachment):
+        return self.area(limit, attachment)
+
+    cdef double at_level(self, double level) noexcept nogil:
         cdef double target = -math.log1p(-level)
         cdef Py_ssize_t i = max(count_under(self.hazard, self.n, target, False) - 1, 0)
         return self.x[i] * math.exp((target - self.hazard[i]) / self.slope(i))
 
-    def layer(self, double limit, double attachment):
+    cdef double area(self, double limit, double attachment) noexcept nogil:
         cdef double low = max(attachment, self.x[0]), high = attachment + limit
         if high <= self.x[0]:
             return limit
@@ -48,12 +54,12 @@ cdef class Pieces:
             area += self.areas[k]
         return low - attachment + area + self.piece(j, self.x[j], high - self.x[j])
 
-    cdef double slope(self, Py_ssize_t i) noexcept:
+    cdef double slope(self, Py_ssize_t i) noexcept nogil:
         if i + 1 == self.n:
             return self.index
         return (self.hazard[i + 1] - self.hazard[i]) / math.log(self.x[i + 1] / self.x[i])
 
-    cdef double piece(self, Py_ssize_t i, double low, double length) noexcept:
+    cdef double piece(self, Py_ssize_t i, double low, double length) noexcept nogil:
         """The area over a stretch that lies in the piece from one knot."""
         cdef double slope = self.slope(i), width = math.log1p(length / low)
         cdef double height = low * math.exp(-self.hazard[i] - slope * math.log(low / self.x[i]))
@@ -61,3 +67,36 @@ cdef class Pieces:
             return height / (slope - 1) if slope > 1 else INFINITY
         cdef double growth = (1 - slope) * width
         return height * width * (math.expm1(min(growth, 709.0)) / growth if growth else 1.0)
+
+
+def curve_figures(x, hazards, indices, double level, bint is_tail_mean):
+    cdef Py_ssize_t row, i, k, rest, n = len(x), count = len(indices)
+    room, out = empty(3 * n), empty(count)
+    cdef double *widths = numbers(room, 3 * n)
+    cdef double *growths = widths + n
+    cdef double *areas = growths + n
+    cdef double *found = numbers(out, count)
+    cdef const double *table = numbers(hazards, count * n)
+    cdef const double *index = numbers(indices, count)
+    cdef double growth
+    cdef Pieces one = Pieces(x, room[:n], room[2 * n + 1 :], 0)
+    one.areas = areas
+    with nogil:
+        for k in range(n - 1):
+            widths[k] = math.log(one.x[k + 1] / one.x[k])
+        for row in range(count):
+            one.hazard, one.index = table + row * n, index[row]
+            found[row] = one.at_level(level)
+            if not (is_tail_mean and found[row] < INFINITY):
+                continue
+            i = min(count_under(one.x, n, found[row], True), n - 1)
+            rest = n - 1 - i
+            for k in range(i, n - 1):
+                areas[k], growths[k] = -one.hazard[k], widths[k] - (one.hazard[k + 1] - one.hazard[k])
+            lf_maths.exp(areas + i, areas + i, rest)
+            lf_maths.expm1(growths + i, growths + i, rest)
+            for k in range(i, n - 1):
+                growth = widths[k] - (one.hazard[k + 1] - one.hazard[k])
+                areas[k] *= one.x[k] * widths[k] * (growths[k] / growth if growth else 1.0)
+            found[row] += one.area(INFINITY, found[row]) / (1 - level)
+    return out.tolist()

@@ -16,7 +16,9 @@ cdef extern from "search.h" nogil:
     enum:
         LF_MAX_CONSTRAINTS
         LF_MOST_OCTAVES
+        LF_MOST_LEVELS
         LF_CONVERGED
+        LF_MET
 
     ctypedef double lf_vector[LF_MAX_PARAMS]
 
@@ -25,6 +27,8 @@ cdef extern from "search.h" nogil:
     int lf_has_instruction_set(const char *name)
     void lf_use_instruction_set(const char *name)
     void lf_prepare_quadrature()
+    void lf_prepare_cumulation()
+    int lf_cumulate(const lf_kernel *, const double *, const double *, double *, ptrdiff_t)
     void lf_evaluate(const lf_kernel *, const double *, const lf_request *)
     void lf_evaluate_sorted(const lf_kernel *, const double *, const lf_request *)
     void lf_quantile_near(const lf_kernel *, const double *, const double *, const double *,
@@ -71,10 +75,26 @@ cdef extern from "search.h" nogil:
         double curvature[LF_MAX_PARAMS]
         double direction[LF_MAX_PARAMS][LF_MAX_PARAMS]
 
+    ctypedef struct lf_trail:
+        int n_rows, n_closed
+
+    ctypedef struct lf_laws:
+        const lf_kernel *kernel
+        const double *params
+        const double *wanted
+        ptrdiff_t n_laws
+        const double *levels
+        int n_levels
+        double deductible
+        int by_density
+        int are_near
+
+    void lf_tail_figures(const lf_laws *, double *)
     double lf_from_axis(const lf_axis *, double, double *)
     double lf_to_axis(const lf_axis *, double)
     void lf_restrict(const lf_curvature *, const int *, int, lf_curvature *)
-    int lf_minimise(const lf_problem *, lf_point *, lf_curvature *, double, int, double *)
+    int lf_minimise(const lf_problem *, lf_point *, lf_curvature *, double, int, double *,
+                    lf_trail *)
     int lf_polish(const lf_problem *, lf_point *, const lf_curvature *, double, double *)
 
 cdef extern from "likelihood.h" nogil:

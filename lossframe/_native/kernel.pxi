@@ -64,7 +64,7 @@ cdef class Kernel:
     cdef double c_options[LF_MAX_PARAMS]
     cdef object definition, function
     cdef tuple parts
-    cdef double pace[4]  # seconds a point, in the last call of each kind
+    cdef double pace[5]  # seconds a point, in the last call of each kind
 
     def __cinit__(self, definition, int n_params, *, parts=(), options=()):
         self.definition, self.parts = definition, tuple(parts)
@@ -115,7 +115,7 @@ cdef int unpack(int n_params, params, double *out) except -1:
 # Handing the GIL to another thread and getting it back takes longer than most small calls. Kernels
 # differ a thousandfold in cost, so each releases it only when its last pace says that will pay.
 cdef enum:
-    EVALUATING, INVERTING, INTEGRATING, PRICING
+    EVALUATING, INVERTING, INTEGRATING, PRICING, TESTING
 
 cdef double WORTH_A_HANDOVER = 60e-6  # seconds
 
@@ -164,7 +164,7 @@ def evaluate(Kernel kernel not None, params, int what, x, *, logx=None, exposure
     return out
 
 
-def sorted_tails(Kernel kernel not None, params, x, double log_reach):
+def sorted_tails(Kernel kernel not None, params, x, double log_reach, bint by_density=False):
     cdef double p[LF_MAX_PARAMS]
     cdef Py_ssize_t i, n = len(x)
     unpack(kernel.c.n_params, params, p)
@@ -172,14 +172,16 @@ def sorted_tails(Kernel kernel not None, params, x, double log_reach):
     cdef double *cdf = numbers(out, 3 * n)
     cdef double *log_sf = cdf + 2 * n
     cdef lf_request request = lf_request(LF_LOGSF, n, numbers(x, n), NULL, NULL, log_sf, NULL, 0)
-    with nogil:
+    cdef Work work = begin_work(kernel, TESTING, n)
+    if not (by_density and lf_cumulate(&kernel.c, p, request.x, log_sf, n)):
         lf_evaluate_sorted(&kernel.c, p, &request)
-        for i in range(n):
-            log_sf[i] = 0 if log_sf[i] > log_reach else log_sf[i] - log_reach
-        lf_maths.expm1(log_sf, cdf, n)
-        for i in range(n):
-            cdf[i] = -cdf[i]
-        lf_maths.log(cdf, cdf + n, n)
+    for i in range(n):
+        log_sf[i] = 0 if log_sf[i] > log_reach else log_sf[i] - log_reach
+    lf_maths.expm1(log_sf, cdf, n)
+    for i in range(n):
+        cdf[i] = -cdf[i]
+    lf_maths.log(cdf, cdf + n, n)
+    end_work(work)
     raise_waiting()
     return out
 
@@ -197,6 +199,18 @@ def log_quantile(Kernel kernel not None, params, log_cdf, log_sf, log_guess=None
     end_work(work)
     raise_waiting()
     return out
+
+
+def quantile(Kernel kernel not None, params, double log_cdf, double log_sf):
+    cdef double p[LF_MAX_PARAMS]
+    cdef double found = 0
+    unpack(kernel.c.n_params, params, p)
+    cdef Work work = begin_work(kernel, INVERTING, 1)
+    lf_quantile_near(&kernel.c, p, &log_cdf, &log_sf, &found, 1)
+    lf_maths.exp(&found, &found, 1)
+    end_work(work)
+    raise_waiting()
+    return found
 
 
 def has_closed_quantile(Kernel kernel not None, params):

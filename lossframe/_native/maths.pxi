@@ -11,6 +11,7 @@ if INSTRUCTION_SET not in INSTRUCTION_SETS:
     )
 lf_use_instruction_set(INSTRUCTION_SET.encode())
 lf_prepare_quadrature()
+lf_prepare_cumulation()
 
 
 cdef dict aligned_copies = {}

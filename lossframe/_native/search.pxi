@@ -28,7 +28,9 @@ cdef class Optimum:
 
     @property
     def params(self):
-        return self.params_at(self.position)
+        cdef double slope
+        cdef int j
+        return [lf_from_axis(self.axes + j, self.point.u[j], &slope) for j in range(self.n_params)]
 
     @property
     def slopes(self):
@@ -56,6 +58,16 @@ cdef class Optimum:
         cdef double slope
         cdef int j
         return [lf_from_axis(self.axes + j, position[j], &slope) for j in range(self.n_params)]
+
+    def moved(self, moves, double size):
+        cdef double slope
+        cdef Py_ssize_t k, j, m = self.n_params, count = len(moves)
+        table = asarray(moves, dtype=float, order="C")
+        cdef double *move = numbers(table, count * m)
+        return [
+            [lf_from_axis(self.axes + j, self.point.u[j] + size * move[k * m + j], &slope) for j in range(m)]
+            for k in range(count)
+        ]
 
     def eigen(self, held=None):
         cdef lf_curvature part
@@ -119,12 +131,15 @@ cdef class Search:
         memcpy(start.axes, last.axes, last.n_params * sizeof(lf_axis))
         return start
 
-    cdef int run(self, Objective objective, list optima, double tolerance, int most_steps) except -1:
+    cdef int run(self, Objective objective, list optima, double tolerance, int most_steps,
+                 bint merging=False) except -1:
         """Searches from every one of `optima` in place, releasing the GIL just once."""
         if objective.c.n_params != self.n_params:
             raise PluginError(f"The kernel takes {objective.c.n_params} parameters, not {self.n_params}.")
         cdef lf_problem problem = lf_problem(objective.c, NULL, &self.constraints[0], len(self.constrained))
         cdef Py_ssize_t i, count = len(optima)
+        cdef lf_trail trail
+        trail.n_rows = trail.n_closed = 0
         cdef void **each = <void **>malloc((count + 1) * sizeof(void *))
         if each == NULL:
             raise MemoryError
@@ -141,15 +156,16 @@ cdef class Search:
                     else:
                         (<Optimum>each[i]).outcome = lf_minimise(
                             &problem, &(<Optimum>each[i]).point, &(<Optimum>each[i]).curvature,
-                            tolerance, most_steps, &(<Optimum>each[i]).gain)
+                            tolerance, most_steps, &(<Optimum>each[i]).gain, &trail if merging else NULL)
         finally:
             free(each)
         return raise_waiting()
 
-    def minimise(self, Objective objective not None, starts, double tolerance, unsigned int most_steps):
+    def minimise(self, Objective objective not None, starts, double tolerance, unsigned int most_steps,
+                 bint merging=False):
         optima = [self.resume(s) if isinstance(s, Optimum) else self.start_at(s) for s in starts]
-        self.run(objective, optima, tolerance, most_steps)
-        return optima
+        self.run(objective, optima, tolerance, most_steps, merging)
+        return [o for o in optima if (<Optimum>o).outcome != LF_MET]
 
     def polish(self, Objective objective not None, Optimum last not None, double tolerance):
         optimum = self.resume(last)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace
@@ -13,17 +13,18 @@ from lossframe._diagnostics.frequencies import cell_starts
 from lossframe._distributions.base import Distribution
 from lossframe._document.fits import FAILED, FitRecord
 from lossframe._document.record import known
-from lossframe._document.risk import NO_SPREAD, FitFigure, Interval, RiskTable
+from lossframe._document.risk import FitFigure, Interval, RiskTable
 from lossframe._errors import described
 from lossframe._families.family import Family
 from lossframe._families.measures import Criterion, Evidence
 from lossframe._fitting.estimate import Estimate, estimate
 from lossframe._fitting.experience import Experience
 from lossframe._fitting.intervals import failure, profile_interval, record_of, wald
+from lossframe._lazy import lazy
+from lossframe._ranking.delta import Delta
 from lossframe._ranking.plan import Plan
-from lossframe._ranking.risk import Delta, Figure, anticipate, relative_error, tabled
+from lossframe._ranking.risk import Figure, relative_error, tabled
 
-# A fit's quantiles at these levels tell whether two families gave one distribution.
 _SIGNATURE_LEVELS = (0.01, 0.5, 0.99, 0.9999)
 
 
@@ -32,10 +33,20 @@ class Assessment:
     """A fit that has no rank yet, with what ranking and the verdict need beyond its record."""
 
     fit: FitRecord
-    signature: list[float] = field(default_factory=list)
+    law: Distribution | None = None
+    deductible: float = 0.0
     lenient_bounds: dict[str, float | None] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     """Errors of criteria and risk measures, each of which costs only its own figure."""
+
+    @lazy
+    def signature(self) -> list[float]:
+        """Some quantiles, which tell whether two families gave one distribution."""
+        try:
+            assert self.law is not None
+            return list(self.law.above(self.deductible).ppf(_SIGNATURE_LEVELS).tolist())
+        except Exception:  # a plugin's fault, which its risk figures report
+            return [math.nan] * len(_SIGNATURE_LEVELS)
 
 
 def assess(
@@ -47,9 +58,10 @@ def assess(
         return Assessment(fit)
     try:
         evidence = found.evidence(claims)
-        delta = Delta(found, claims, plan.z) if found.peak else None
-        law = found.distribution
+        delta, law = Delta.around(found, claims, plan), found.distribution
         one = measured(fit, family, law, claims, lambda _: evidence, delta, plan, empirical)
+        if not (law.counts or plan.profile):
+            return one
         fit = replace(
             one.fit,
             expected=_expected(claims, law) if law.counts else None,
@@ -66,14 +78,12 @@ def measured(
     law: Distribution,
     claims: Experience,
     evidence_for: Callable[[Criterion], Evidence],
-    delta: Delta | None,
+    delta: Delta,
     plan: Plan,
     empirical: RiskTable[float | None] | None,
 ) -> Assessment:
     """By every criterion and risk measure. `law` is ground-up, and without the atoms."""
-    fitted = claims.reaching(law)
-    signature = law.above(claims.observed.deductible).ppf(_SIGNATURE_LEVELS).tolist()
-    criteria: dict[str, float | None] = dict.fromkeys(c.name for c in plan.criteria)
+    criteria: dict[str, float | None] = {}
     bounds, remarks, faults = {}, [], []
     for criterion in plan.criteria:
         evidence = evidence_for(criterion)
@@ -84,15 +94,12 @@ def measured(
             if remark := criterion.remark(evidence):
                 remarks.append(str(remark))
         except Exception as error:
+            criteria.setdefault(criterion.name)
             faults.append(f"The criterion {criterion.name} failed: {described(error)}")
-
-    with suppress(Exception):  # a fault is met again, and reported, by the figure that it spoils
-        anticipate(plan.figures, [fitted, *(delta.laws if delta else ())])
 
     def cell(figure: Figure) -> FitFigure:
         try:
-            value = figure.of(fitted)
-            spread = delta.interval(figure, value) if delta else NO_SPREAD
+            value, spread = delta.estimate(figure)
         except Exception as error:
             faults.append(f"The risk measure {figure.measure.name} failed: {described(error)}")
             return FitFigure(None, None, None, None, None)
@@ -104,11 +111,11 @@ def measured(
         criteria=criteria,
         pvalues=dict.fromkeys(bounds),
         risk=tabled(plan.figures, cell),
-        tail_index=fitted.tail_index,
+        tail_index=delta.tail_indices[0],
         remarks=remarks,
         wald=wald(family, fit, plan.z),
     )
-    return Assessment(fit, signature, bounds, faults)
+    return Assessment(fit, law, claims.observed.deductible, bounds, faults)
 
 
 def _expected(claims: Experience, fitted: Distribution) -> list[float]:

@@ -100,9 +100,9 @@ def _numerically_same(one: Assessment, groups: list[list[Assessment]]) -> list[A
         other = group[0]
         if _nll(one) - _nll(other) > _SAME_NLL:
             return None
-        pairs = zip(one.signature, other.signature, strict=True)
         if one.fit.k == other.fit.k and all(
-            math.isclose(*pair, rel_tol=_SAME_QUANTILE) for pair in pairs
+            math.isclose(*pair, rel_tol=_SAME_QUANTILE)
+            for pair in zip(one.signature, other.signature, strict=True)
         ):
             return group
     return None

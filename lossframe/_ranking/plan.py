@@ -12,9 +12,10 @@ from typing import Any
 from lossframe._errors import InputError, suggestion
 from lossframe._families.estimator import Method
 from lossframe._families.family import Family
+from lossframe._families.laws import Foreseen
 from lossframe._families.measures import Criterion, RiskMeasure
 from lossframe._lazy import lazy
-from lossframe._ranking.risk import Figure
+from lossframe._ranking.risk import Figure, foreseen_of
 from lossframe._registry.loading import registry
 from lossframe._registry.parsing import number_text
 from lossframe._settings import HOLDOUT_NLL, RANK_BY, RANK_WITHOUT_LIKELIHOOD, WEIGHT_BY
@@ -54,7 +55,11 @@ class Plan:
         if not self.holdout and (self.holdout_latest or self.rank_by == HOLDOUT_NLL):
             raise InputError("No claims are held out. Add a share, such as --holdout 0.15.")
 
-    @property
+    @lazy
+    def foreseen(self) -> Foreseen:
+        return foreseen_of(self.figures)
+
+    @lazy
     def z(self) -> float:
         return z_score(self.confidence)
 

@@ -4,40 +4,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
-import numpy as np
-
-from lossframe._distributions.base import Distribution, exp_or_inf
-from lossframe._distributions.curve import Curves
+from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical
+from lossframe._distributions.many import Many
 from lossframe._document.record import known
-from lossframe._document.risk import NO_SPREAD, Asked, RiskTable, Spread
+from lossframe._document.risk import Asked, RiskTable
 from lossframe._errors import InputError
+from lossframe._families.laws import Foreseen
 from lossframe._families.measures import RiskMeasure
-from lossframe._families.parametric import Parametric
-from lossframe._fitting.estimate import Estimate
-from lossframe._fitting.experience import Experience
-from lossframe._native import core
+from lossframe._lazy import lazy
 from lossframe._registry.loading import registry
 from lossframe._registry.parsing import number_text, parse
-from lossframe._typing import Array
 
 T = TypeVar("T")
 
-_MOST_LEVELS = 64
-_JUMP = 1e-2
-_RIDGE_STEP = 1e-5
-_DRIFT = 0.05  # the change in a figure, over one step along a ridge, that leaves it no interval
 
-
-class Figure(NamedTuple):
+@dataclass(frozen=True)
+class Figure:
     """A risk measure at one argument."""
 
     measure: RiskMeasure
     argument: float
 
-    @property
+    @lazy
     def key(self) -> str:
         return number_text(self.argument)
 
@@ -59,46 +51,34 @@ class Figure(NamedTuple):
         # A measure written for exact claims would take the ends of bands for amounts.
         if isinstance(distribution, Empirical) and not distribution.banded:
             return float(self.measure.empirical(distribution, self.argument))
-        measure, argument = self
+        measure, argument = self.measure, self.argument
         if distribution.tail_index <= measure.infinite_up_to(argument):
             return math.inf
         return float(measure.value(distribution, argument))
 
-    def of_each(self, models: Iterable[Distribution]) -> list[float]:
-        argument, value = self.argument, self.measure.value
-        critical = self.measure.infinite_up_to(argument)
+    def of_each(self, models: Sequence[Distribution]) -> list[float]:
+        measure, argument = self.measure, self.argument
+        critical = measure.infinite_up_to(argument)
+        statistic = measure._in_core
         if (
-            type(models) is Curves
-            and (at_once := self.measure._of_curves(models, argument)) is not None
+            isinstance(models, Many)
+            and statistic
+            and (found := models.at_once(statistic, argument))
         ):
-            return list(np.where(models.tail_index <= critical, math.inf, at_once).tolist())
+            if not math.isnan(sum(found)) and min(models.tail_indices) > critical:
+                return found
+            return [
+                math.inf if index <= critical else self.of(models[i]) if math.isnan(x) else x
+                for i, (x, index) in enumerate(zip(found, models.tail_indices, strict=True))
+            ]
+        value = measure.value
         return [math.inf if d.tail_index <= critical else float(value(d, argument)) for d in models]
 
 
-def anticipate(figures: Sequence[Figure], laws: Sequence[Distribution]) -> None:
-    """Finds, in one call of the core, the quantiles and the excesses over them that measures at
-    these levels will ask of laws of one family. Any other law finds its own when it is asked."""
-    at_levels = [figure for figure in figures if figure.measure.takes_level]
-    levels = list({figure.argument for figure in at_levels})[:_MOST_LEVELS]
-    plain = [(law, *found) for law in laws if (found := law._as_kernel)]
-    if not (levels and plain):
-        return
-    _, first, deductible = plain[0]
-    assert isinstance(first, Parametric)
-    plain = [one for one in plain if one[2] == deductible]
-    in_tail = any(figure.measure.infinite_up_to(figure.argument) == 1 for figure in at_levels)
-    rows = [whole._compiled[1] for _, whole, _ in plain]
-    has_mean = [in_tail and whole.tail_index > 1 for _, whole, _ in plain]
-    family = first._family
-    found_all = core.upper_tails(
-        family.kernel, rows, has_mean, deductible, levels, family.costly_tails
-    )
-    for (law, _, _), (quantiles, excesses) in zip(plain, found_all.tolist(), strict=True):
-        if min(quantiles) > law.support()[0]:
-            law._known_quantiles.update(zip(levels, quantiles, strict=True))
-            for x, excess in zip(quantiles, excesses, strict=True):
-                if not math.isnan(excess):
-                    law._known_excesses[x] = excess
+def foreseen_of(figures: Sequence[Figure]) -> Foreseen:
+    asked = [figure for figure in figures if figure.measure._in_core]
+    has_tail_means = any(figure.measure._in_core == "tail mean" for figure in asked)
+    return Foreseen(sorted({figure.argument for figure in asked}), has_tail_means)
 
 
 def risk(distribution: Distribution, measure: str, argument: float) -> float:
@@ -146,65 +126,6 @@ def relative_error(
 ) -> float | None:
     seen = figure.cell(empirical) if empirical else None
     return known(abs(value - seen) / seen) if value is not None and seen else None
-
-
-class Delta:
-    """Intervals that are symmetric in the log of a figure, from a small move along each of the
-    independent directions of the estimate."""
-
-    def __init__(self, estimate: Estimate, claims: Experience, z: float) -> None:
-        peak, fitted = estimate.peak, estimate.distribution
-        assert peak is not None
-        self._z = z
-        self._step = 1e-6 * math.sqrt(claims.observed.n)  # standard errors
-        self._index = fitted.tail_index
-        optimum = peak.optimum
-
-        def moved(move: Array) -> Distribution:
-            params = optimum.params_at(optimum.position + move)
-            return claims.reaching(estimate.family.distribution(*params))
-
-        self._moved = [moved(move) for move in self._step * peak.spread]
-        for atoms in claims.atoms.moved(self._step) if claims.atoms else ():
-            self._moved.append(atoms.added_to(fitted).above(atoms.deductible))
-        self._has_atoms = claims.atoms is not None
-        self._along_ridges = [moved(-_RIDGE_STEP * ridge) for ridge in peak.ridges]
-        self._usable = peak.settled
-        self._counts = fitted.counts
-
-    @property
-    def laws(self) -> list[Distribution]:
-        """Those that an interval takes a figure of."""
-        return [*self._moved, *self._along_ridges] if self._usable else []
-
-    def interval(self, figure: Figure, value: float) -> Spread:
-        if not self._usable or not 0 < value < math.inf or self._drifts(figure, value):
-            return NO_SPREAD
-        spread = self._log_spread(value, [figure.of(moved) for moved in self._moved])
-        if self._along_ridges and spread < _RIDGE_STEP:  # a limit with nothing left to estimate
-            return NO_SPREAD
-        if (self._counts or self._has_atoms) and not 0 < spread * self._step < _JUMP:
-            return NO_SPREAD  # a quantile, which moves only in jumps
-        factor = exp_or_inf(self._z * spread)
-        high = math.inf if self._may_be_infinite(figure) else value * factor
-        return Spread(known(value * spread), known(value / factor), known(high))
-
-    def _drifts(self, figure: Figure, value: float) -> bool:
-        """Whether the figure depends on where along a level ridge the search stopped."""
-        changes = (abs(figure.of(moved) / value - 1) for moved in self._along_ridges)
-        return any(not change < _DRIFT * _RIDGE_STEP for change in changes)
-
-    def _may_be_infinite(self, figure: Figure) -> bool:
-        """Whether the tail index's own interval reaches where the figure has no finite value."""
-        critical = figure.measure.infinite_up_to(figure.argument)
-        if critical <= 0 or self._index == math.inf:
-            return False
-        spread = self._log_spread(self._index, [moved.tail_index for moved in self._moved])
-        # The reciprocal of the index is the nearer to normal, and stays so for a light tail.
-        return (1 + self._z * spread) / self._index >= 1 / critical
-
-    def _log_spread(self, value: float, moved: list[float]) -> float:
-        return math.hypot(*(other / value - 1 for other in moved)) / self._step
 
 
 def _figure(measure: RiskMeasure, argument: Any) -> Figure:

@@ -23,7 +23,6 @@ from lossframe._fitting.warm import Warm, for_resamples, for_simulations
 from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._ranking.plan import Plan
-from lossframe._ranking.risk import anticipate
 from lossframe._resampling.drawing import generator
 from lossframe._resampling.replicates import (
     STREAM,
@@ -83,7 +82,10 @@ class Batches:
         one, resample_key, simulation_key = self.one, *self._keys
         resampled = self._rows(0, self._amounts, resample_key, numbers)
         simulated = self._rows(1, None, simulation_key, numbers)
-        laws = [self._laws(model, rows) for model, rows in zip(one.models, resampled, strict=True)]
+        figures = [
+            unless_failed(self._figures, *pair) or {}
+            for pair in zip(one.models, resampled, strict=True)
+        ]
         found = []
         for i, number in enumerate(numbers):
             resample, own = _Later(partial(self._resample, number)), []
@@ -95,7 +97,7 @@ class Batches:
                 own.append(
                     Replicate(
                         unless_failed(
-                            self._resampled, model, resampled[m][i], laws[m][i], resample
+                            self._resampled, model, resampled[m][i], figures[m].get(i), resample
                         ),
                         unless_failed(self._simulated, model, simulated[m][i], number),
                         unless_failed(one.held_out, model, sides) if sides else None,
@@ -139,13 +141,14 @@ class Batches:
             for model in models
         ]
 
-    def _laws(self, model: Refitter, rows: list[Row | None]) -> list[Distribution | None]:
-        laws = [row and unless_failed(self._reaching, model, row) for row in rows]
-        unless_failed(anticipate, self.one.plan.figures, [law for law in laws if law])
-        return [law or None for law in laws]
+    def _figures(self, model: Refitter, rows: list[Row | None]) -> dict[int, Sequence[float]]:
+        params = {i: row[_FIRST_PARAMETER:] for i, row in enumerate(rows) if row}
+        laws = self._claims.laws(model.family, [*params.values()], self.one.plan.foreseen)
+        return dict(zip(params, self.one.figures_of(laws), strict=True))
 
-    def _reaching(self, model: Refitter, row: Row) -> Distribution:
-        return model.family.distribution(*row[_FIRST_PARAMETER:]).above(self.observed.deductible)
+    @lazy
+    def _claims(self) -> Experience:
+        return Experience(self.observed)
 
     def _resample(self, number: int) -> Experience:
         weight = core.drawn_weights(self._amounts.size, self._keys[0], number)
@@ -158,12 +161,12 @@ class Batches:
         return -core.drawn_hazards(self._amounts.size, self._keys[1], number)
 
     def _resampled(
-        self, model: Refitter, row: Row | None, law: Distribution | None, resample: _Later
+        self, model: Refitter, row: Row | None, figures: Sequence[float] | None, resample: _Later
     ) -> Resampled | None:
-        if row is None or law is None or resample.objects(model, row):
+        if row is None or figures is None or resample.objects(model, row):
             return self.one.resampled(model, resample.claims)
         evidence = _LaterEvidence(model, row, self.observed.n, resample)
-        return self.one.judged(row[0] == _BOUNDARY, row[_FIRST_PARAMETER:], evidence, law)
+        return self.one.judged(row[0] == _BOUNDARY, row[_FIRST_PARAMETER:], evidence, figures)
 
     def _simulated(self, model: Refitter, row: Row | None, number: int) -> list[float] | None:
         draw = self.one.simulator.draw

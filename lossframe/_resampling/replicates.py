@@ -15,7 +15,6 @@ from lossframe._fitting.experience import Experience
 from lossframe._fitting.refit import Refitter
 from lossframe._lazy import lazy
 from lossframe._ranking.plan import Plan
-from lossframe._ranking.risk import anticipate
 from lossframe._resampling.drawing import Resampler, Simulator, generator
 from lossframe._resampling.holdout import held_out_statistic
 from lossframe._tasks.runner import check_cancelled
@@ -30,7 +29,7 @@ class Resampled(NamedTuple):
     at_boundary: bool
     score: float
     params: Sequence[float]
-    figures: list[float]
+    figures: Sequence[float]
     coefficients: Sequence[float] = ()
 
 
@@ -76,14 +75,25 @@ class Replicator:
     def resampled(self, refit: Refitter, claims: Experience) -> Resampled | None:
         if (found := refit(claims)).status == FAILED:
             return None
-        anticipate(self.plan.figures, [fitted := found.reaching(claims)])
-        return self.judged(found.status == BOUNDARY, found.params, found.evidence(claims), fitted)
+        [figures] = self.figures_of(claims.laws(refit.family, [found.params], self.plan.foreseen))
+        return self.judged(found.status == BOUNDARY, found.params, found.evidence(claims), figures)
+
+    def figures_of(self, laws: Sequence[Distribution]) -> Sequence[Sequence[float]]:
+        """A row for each law."""
+        columns = [
+            unless_failed(figure.of_each, laws) or [or_nan(figure.of, law) for law in laws]
+            for figure in self.plan.figures
+        ]
+        return list(zip(*columns, strict=True)) or [()] * len(laws)
 
     def judged(
-        self, at_boundary: bool, params: Sequence[float], evidence: Evidence, fitted: Distribution
+        self,
+        at_boundary: bool,
+        params: Sequence[float],
+        evidence: Evidence,
+        figures: Sequence[float],
     ) -> Resampled:
         score = self._wins_by.value(evidence)
-        figures = [or_nan(figure.of, fitted) for figure in self.plan.figures]
         return Resampled(at_boundary, math.inf if score is None else score, params, figures)
 
     def simulated(self, refit: Refitter, chances: Array) -> list[float] | None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 from lossframe.plugin import Distribution, Empirical, Register, RiskMeasure, hookimpl
 
@@ -11,12 +10,10 @@ from lossframe.plugin import Distribution, Empirical, Register, RiskMeasure, hoo
 class ValueAtRisk(RiskMeasure):
     name = "var"
     label = "VaR"
+    _in_core = "quantile"
 
     def value(self, distribution: Distribution, argument: float) -> float:
         return float(distribution.ppf(argument))
-
-    def _of_curves(self, curves: Any, argument: float) -> Any:
-        return curves.ppf(argument)
 
     def empirical(self, empirical: Empirical, argument: float) -> float:
         return empirical.sample_quantile(argument)
@@ -28,6 +25,7 @@ class ConditionalTailExpectation(RiskMeasure):
     name = "cte"
     aliases = ("tvar", "es")
     label = "CTE"
+    _in_core = "tail mean"
 
     def infinite_up_to(self, argument: float) -> float:
         return 1.0
@@ -37,10 +35,6 @@ class ConditionalTailExpectation(RiskMeasure):
         if not math.isfinite(var):
             return var
         return var + float(distribution.layer(math.inf, var)) / (1 - argument)
-
-    def _of_curves(self, curves: Any, argument: float) -> Any:
-        var = curves.ppf(argument)
-        return var + curves.excess(var) / (1 - argument) if var.max() < math.inf else None
 
     def empirical(self, empirical: Empirical, argument: float) -> float:
         """For complete claims, the mean of those above their VaR."""

@@ -10,7 +10,7 @@ import lossframe as lf
 from lossframe._distributions.curve import Curves
 from lossframe._fitting.closed import closed_record
 from lossframe._native import core
-from lossframe._ranking.risk import anticipate, figures_of
+from lossframe._ranking.risk import figures_of
 from lossframe.plugin import family
 
 CLOSED = [
@@ -41,20 +41,6 @@ def test_the_gamma_is_scipys(shape):
     x = np.random.default_rng(2).gamma(shape, 1000, 500)
     a, _, scale = stats.gamma.fit(x, floc=0)
     assert lf.fit(x, "gamma").params == pytest.approx({"shape": a, "scale": scale}, rel=1e-9)
-
-
-@pytest.mark.parametrize("deductible", [0.0, 800.0])
-@pytest.mark.parametrize("shape", [0.3, 5.0, 1e6])
-def test_figures_found_ahead_are_right(shape, deductible):
-    scale = 1000 / shape
-    law, peer = lf.distribution("gamma", shape=shape, scale=scale), stats.gamma(shape, scale=scale)
-    law, (var, cte) = law.above(deductible), figures_of("var,cte", 0.99)
-    anticipate([var, cte], [law])
-    assert law._known_excesses
-    chance = 0.01 * peer.sf(deductible)
-    x = peer.isf(chance)
-    assert var.of(law) == pytest.approx(x, rel=1e-10)
-    assert cte.of(law) == pytest.approx(1000 * stats.gamma.sf(x / scale, shape + 1) / chance, 1e-9)
 
 
 @pytest.mark.parametrize("level", [0.001, 0.5, 0.9, 1 - 1e-9])
