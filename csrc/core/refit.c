@@ -1,5 +1,5 @@
 /* A refit from starts that are known already. It takes the stages of _fitting/search.py and the
- * tests of peak.py and spikes.py, and declines whatever would make those look further.
+ * tests of peak.py, and declines whatever would make those look further.
  */
 #include "refit.h"
 
@@ -16,10 +16,6 @@
 #define MOST_FINE_STEPS 30
 #define AT_BOUND 1e-6
 #define NARROW 1e-6
-
-#define SPIKE 100.0
-#define NEARBY 0.01
-#define POINTED 0.2
 
 typedef struct { lf_point point; lf_curvature curvature; double gain; int outcome; } optimum;
 
@@ -141,27 +137,6 @@ static int outcome_of(const lf_problem *problem, const optimum *o)
     return LF_MAXIMUM;
 }
 
-/* Whether the density is very high at some amount, or falls away on both sides of its highest. */
-static int may_be_spike(const lf_likelihood *of, const double *params)
-{
-    const lf_term *exact = of->terms;
-    ptrdiff_t n = lf_least(exact->n, LF_BATCH), top = 0;
-    double *heights = of->scratch, mean = 0, variance = 0, x[3], near[3];
-    lf_evaluate(of->kernel, params, &(lf_request){LF_LOGPDF, n, exact->x, exact->logx, NULL, heights, NULL, 0});
-    for (ptrdiff_t i = 0; i < n; i++) {
-        heights[i] += exact->logx[i], mean += exact->weight[i] * exact->logx[i] / of->n_claims;
-        if (heights[i] > heights[top]) top = i;
-    }
-    for (ptrdiff_t i = 0; i < n; i++)
-        variance += exact->weight[i] * (exact->logx[i] - mean) * (exact->logx[i] - mean) / of->n_claims;
-    double height = heights[top], reach = 0;
-    if (of->n_terms > 1)
-        lf_evaluate(of->kernel, params, &(lf_request){LF_LOGSF, 1, of->terms[1].x, NULL, NULL, &reach, NULL, 0});
-    for (int k = 0; k < 3; k++) x[k] = exact->x[top] * exp((k - 1) * NEARBY * sqrt(variance));
-    lf_evaluate(of->kernel, params, &(lf_request){LF_LOGPDF, 3, x, NULL, NULL, near, NULL, 0});
-    return height - reach > log(SPIKE / sqrt(variance)) || near[1] - fmax(near[0], near[2]) > POINTED;
-}
-
 int lf_refit(const lf_warm_start *warm, const lf_likelihood *coarse, const lf_likelihood *fine,
              double *params, double *nll)
 {
@@ -175,7 +150,7 @@ int lf_refit(const lf_warm_start *warm, const lf_likelihood *coarse, const lf_li
     others.count = trail.n_rows = trail.n_closed = 0;
     start_at(&problem, warm->starts, &best);
     explore(&problem, &best, &trail);
-    int is_plain = warm->is_alone && is_firm(&problem, &best), outcome = LF_MAXIMUM;
+    int is_plain = warm->is_alone && is_firm(&problem, &best), outcome = LF_FIRM;
     if (!is_plain) {
         if (warm->n_starts == 1) return LF_DECLINED;
         try_rivals(&problem, warm, &trail, &best, &others);
@@ -192,5 +167,5 @@ int lf_refit(const lf_warm_start *warm, const lf_likelihood *coarse, const lf_li
         return LF_DECLINED;
     lf_to_params(&problem, best.point.u, params, slopes);
     *nll = best.point.value;
-    return !is_plain && m > 2 && may_be_spike(fine, params) ? LF_DECLINED : outcome;
+    return outcome;
 }

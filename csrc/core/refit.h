@@ -8,7 +8,7 @@
 #include "search.h"
 
 /* refit.c */
-enum { LF_DECLINED, LF_MAXIMUM, LF_BOUNDARY };
+enum { LF_DECLINED, LF_MAXIMUM, LF_BOUNDARY, LF_FIRM };
 
 typedef struct {
     const lf_axis *axes;
@@ -19,8 +19,8 @@ typedef struct {
     int is_alone; /* a firm maximum near the first fit needs no rival */
 } lf_warm_start;
 
-/* Declines where only a search from the beginning can tell. The first term of each likelihood is
- * that of the exact amounts. */
+/* Declines where only a search from the beginning can tell. Any optimum but a firm maximum
+ * near the first fit may yet be a spike. */
 int lf_refit(const lf_warm_start *warm, const lf_likelihood *coarse, const lf_likelihood *fine,
              double *params, double *nll);
 

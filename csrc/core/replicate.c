@@ -17,6 +17,11 @@
 #define CUBIC_ERROR 0.024   /* the most, as a share of the fourth difference */
 #define SHARE_OF_NOISE 0.01 /* that error, beside the standard error of a drawn log hazard */
 
+/* As in _fitting/spikes.py */
+#define SPIKE 100.0
+#define NEARBY 0.01
+#define POINTED 0.2
+
 typedef struct { ptrdiff_t n; double x[ROOM], logx[ROOM], weight[ROOM]; } points;
 
 typedef struct {
@@ -146,6 +151,27 @@ static int find_distances(const lf_batch *batch, const lf_model *model, const do
     return 1;
 }
 
+/* Whether the density is very high at some amount, or falls away on both sides of its highest. */
+static int may_be_spike(const lf_likelihood *of, const double *params)
+{
+    const lf_term *exact = of->terms;
+    ptrdiff_t n = lf_least(exact->n, LF_BATCH), top = 0;
+    double *heights = of->scratch, mean = 0, variance = 0, x[3], near[3];
+    lf_evaluate(of->kernel, params, &(lf_request){LF_LOGPDF, n, exact->x, exact->logx, NULL, heights, NULL, 0});
+    for (ptrdiff_t i = 0; i < n; i++) {
+        heights[i] += exact->logx[i], mean += exact->weight[i] * exact->logx[i] / of->n_claims;
+        if (heights[i] > heights[top]) top = i;
+    }
+    for (ptrdiff_t i = 0; i < n; i++)
+        variance += exact->weight[i] * (exact->logx[i] - mean) * (exact->logx[i] - mean) / of->n_claims;
+    double height = heights[top], reach = 0;
+    if (of->n_terms > 1)
+        lf_evaluate(of->kernel, params, &(lf_request){LF_LOGSF, 1, of->terms[1].x, NULL, NULL, &reach, NULL, 0});
+    for (int k = 0; k < 3; k++) x[k] = exact->x[top] * exp((k - 1) * NEARBY * sqrt(variance));
+    lf_evaluate(of->kernel, params, &(lf_request){LF_LOGPDF, 3, x, NULL, NULL, near, NULL, 0});
+    return height - reach > log(SPIKE / sqrt(variance)) || near[1] - fmax(near[0], near[2]) > POINTED;
+}
+
 static void refit(const lf_batch *batch, const lf_model *model, const points *levels, double *scratch,
                   double *row)
 {
@@ -159,7 +185,9 @@ static void refit(const lf_batch *batch, const lf_model *model, const points *le
         of[k] = (lf_likelihood){model->kernel, terms[k], 1 + (batch->deductible > 0), n, scratch};
     }
     row[LF_SMALLEST] = levels[1].x[0];
-    row[LF_OUTCOME] = lf_refit(&model->warm, of, of + 1, row + LF_FIRST_PARAMETER, row + LF_NLL);
+    int outcome = lf_refit(&model->warm, of, of + 1, row + LF_FIRST_PARAMETER, row + LF_NLL);
+    int is_doubtful = outcome != LF_DECLINED && outcome != LF_FIRM && model->kernel->n_params > 2;
+    row[LF_OUTCOME] = is_doubtful && may_be_spike(of + 1, row + LF_FIRST_PARAMETER) ? LF_DECLINED : outcome;
 }
 
 static int replicate(const lf_batch *batch, uint64_t place, workspace *w)

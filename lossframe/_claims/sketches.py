@@ -21,6 +21,7 @@ _COARSE_WIDTHS, _WIDTHS = 8, 32  # how many relative widths of band are told apa
 _FEWEST_TO_INTERPOLATE, _FEWEST_BANDS = 20_000, 4000
 _COUNT_SHARE = 1 / 8  # of the bins, for the exposures of each count
 _TAIL_SHARE = 1 / 4  # of the bins, for claims whose terms need a tail, which can cost 100 densities
+_EDGE_SHARE = 1 / 64
 _PIECES = 3  # how many times finer a sketch is cut where a family has jumps
 
 
@@ -65,8 +66,8 @@ class Sketches:
 
     @lazy
     def finer(self) -> core.Terms:
-        finer = self._reduced(self.observed, lambda p, share: sketched(p, int(FINER_BINS * share)))
-        return self.full if finer is self.observed else _terms(finer)
+        finer = self._reduced(self.ordered, lambda p, share: _edged(p, int(FINER_BINS * share)))
+        return self.full if finer is self.ordered else _terms(finer)
 
     @lazy
     def full(self) -> core.Terms:
@@ -101,6 +102,14 @@ def sketched(points: Points, bins: int) -> Points:
     x = points.x
     least, most = (x[0], x[-1]) if points.ascending else (x.min(), x.max())
     return Points(*core.sketch(x, points.weight, least, most, bins))
+
+
+def _edged(points: Points, bins: int) -> Points:
+    """The smallest amounts stay as they are, since a fit can have a cliff among them."""
+    if points.size <= 2 * bins or points.upper is not None:
+        return sketched(points, bins)
+    edge = int(bins * _EDGE_SHARE)
+    return joined(points.where(slice(edge)), sketched(points.where(slice(edge, None)), bins))
 
 
 def _sketched_bands(bands: Points, bins: int, widths: int) -> Points:

@@ -42,7 +42,7 @@ from lossframe._recommended.draws import central_curve
 from lossframe._recommended.figures import Whole, recommend
 from lossframe._recommended.overruling import check_overruling
 from lossframe._resampling.holdout import Split, holdout_record, split_claims
-from lossframe._resampling.leader import with_pvalues
+from lossframe._resampling.leaders import with_pvalues
 from lossframe._settings import FEWEST_CLAIMS, HOLDOUT_NLL
 from lossframe._tasks.runner import Runner
 
@@ -104,7 +104,7 @@ def _analyse(
     if plan.bootstrap and fitted:
         resampling, fits[: len(fitted)] = trial.bootstrap(fitted, runner)
     elif fitted and not is_segment and rest._factors is None:
-        fits[0] = fitted[0] = with_pvalues(fitted[0], rest, experience, plan, runner)
+        fits[: len(fitted)] = fitted = with_pvalues(fitted, rest, experience, plan, runner)
     warnings += trial.warnings(fitted)
 
     def reaching(fit: FitRecord) -> Distribution:

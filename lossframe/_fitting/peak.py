@@ -40,7 +40,8 @@ def survey(search: FamilySearch, optimum: Optimum, restarts: int = _MOST_RESTART
         for j in map(int, np.flatnonzero(np.abs(ridge) > _CARRIED)):
             runaway.setdefault(j, 1 if ridge[j] > 0 else -1)
     narrow = _NARROW * max(curvatures, default=0.0)
-    doubtful = least_firm_curvature(curvatures, search.claims.sample.n)
+    # The differences behind a softer curvature are not to be trusted, so its profile is tried.
+    doubtful = 0.5 + 1e-5 * search.claims.sample.n + narrow
     # Where the search was stuck on a narrow ridge, so was the profile, which proves nothing.
     least = narrow if optimum.gain > 1e-6 + 10 * optimum.rounding else 0.0
     for k, curvature in enumerate(curvatures):
@@ -58,11 +59,6 @@ def survey(search: FamilySearch, optimum: Optimum, restarts: int = _MOST_RESTART
             runaway.setdefault(j, 1 if optimum.params[j] > search.starts[0][j] else -1)
     spread = directions[firm] * steps / np.sqrt(np.array(curvatures)[firm])[:, None]
     return Peak(optimum, runaway, spread, [ridge * steps for ridge in ridges], optimum.gain < 1e-3)
-
-
-def least_firm_curvature(curvatures: list[float], n: float) -> float:
-    """The differences behind a softer one are not to be trusted, so its profile must be tried."""
-    return 0.5 + 1e-5 * n + _NARROW * max(curvatures, default=0.0)
 
 
 def _ridge_through(optimum: Optimum, at_bounds: list[int], j: int) -> Array:

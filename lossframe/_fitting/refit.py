@@ -3,70 +3,105 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from lossframe._document.fits import OK
+from lossframe._distributions.base import Distribution
+from lossframe._document.fits import BOUNDARY, OK, FitRecord, Status
 from lossframe._families.estimator import Method
 from lossframe._families.family import Family
 from lossframe._fitting.estimate import Estimate, estimate
 from lossframe._fitting.experience import Experience
-from lossframe._fitting.peak import least_firm_curvature
-from lossframe._fitting.search import THOROUGH, agrees
+from lossframe._fitting.search import FamilySearch
+from lossframe._fitting.spikes import spike
 from lossframe._lazy import lazy
-from lossframe._native.core import Likelihood, Search
+from lossframe._native import core
+from lossframe._typing import Array
 
-_STEPS = 25
+Rows = Sequence[Sequence[float]]
 
 
+@dataclass(frozen=True)
 class Refitter:
-    """Searches from the first fit alone where that is safe, and otherwise from the beginning.
+    """Searches from starts that are known already where that is safe, and otherwise from the
+    beginning. Its estimates have parameters and an NLL, but no covariance."""
 
-    Its estimates have parameters and an NLL, but no covariance.
-    """
+    family: Family
+    status: str
+    k: int
+    params: Sequence[float]
+    method: Method | None = None
+    rivals: Rows = ()
+    """Other starts. With none, only a firm maximum near the first fit is taken."""
+    corners: Rows = ()
+    """These only widen the bounds of the search."""
 
-    def __init__(
-        self,
-        family: Family,
-        status: str,
-        k: int,
-        params: Sequence[float],
-        method: Method | None = None,
-    ) -> None:
-        self._method = method
-        self.family, self._status, self.k, self.params = family, status, k, params
-        self.distribution = family.distribution(*params)
-        held = sum(parameter.held for parameter in family.parameters)
-        self.is_continuous = k == len(params) - held - len(family._constraints)
-        """Whether the optimiser moves all that is estimated, as it does not a threshold."""
-        self.is_simple = status == OK and not family.parts and self.is_continuous
-        """Built families have rival optima."""
+    @classmethod
+    def of(cls, family: Family, fit: FitRecord, method: Method | None = None) -> Refitter:
+        return cls(family, fit.status, fit.k, [*fit.params.values()], method)
 
     def __reduce__(self) -> Any:
-        return Refitter, (self.family, self._status, self.k, self.params, self._method)
-
-    def __call__(self, claims: Experience) -> Estimate:
-        if self._method is not None:
-            return estimate(self.family, claims, method=self._method)
-        return (self.is_simple and self._nearby(claims)) or estimate(self.family, claims)
+        own = self.family, self.status, self.k, self.params, self.method
+        return Refitter, (*own, self.rivals, self.corners)
 
     @lazy
-    def _search(self) -> Search:
-        return self.family._search([self.params])
+    def distribution(self) -> Distribution:
+        return self.family.distribution(*self.params)
 
-    def _nearby(self, claims: Experience) -> Estimate | None:
-        """None unless the search ends at once in a firm maximum."""
-        sample, sketches, kernel = claims.sample, claims.sketches, self.family.kernel
-        [found] = [sketched] = self._search.minimise(
-            Likelihood(kernel, sketches.fine), [self.params], THOROUGH.tolerance, _STEPS
-        )
-        if not sketched.converged or any(sketched.bounds_reached):
+    @property
+    def is_smooth(self) -> bool:
+        """Whether all is compiled, and rival optima are much the same in every sample, as those of
+        a composite are and those of a mixture are not."""
+        family = self.family
+        is_composite = bool(family._constraints) and not any(part.parts for _, part in family.parts)
+        is_smooth = family._is_compiled and not family.discontinuous
+        return is_smooth and self._is_continuous and (is_composite or not family.parts)
+
+    @property
+    def is_warm(self) -> bool:
+        return bool(self.rivals) or self._is_simple
+
+    def for_samples_like(self, typical: Experience) -> Refitter:
+        if not self.is_smooth:
+            return self
+        search = FamilySearch(self.family, typical, {})
+        return replace(self, rivals=search.rival_starts(self.params), corners=search.corners)
+
+    def compiled(
+        self, log_quantiles: Array | None = None, first: float = 0, step: float = 1
+    ) -> core.WarmStart:
+        """A grid of quantiles lets the core simulate too."""
+        starts = [self.params, *self.rivals]
+        search = self.family._search([*self.rivals, *self.corners, self.params])
+        grid = log_quantiles, first, step
+        return core.WarmStart(self.family.kernel, search, starts, self._is_simple, *grid)
+
+    def __call__(self, claims: Experience) -> Estimate:
+        found = self._from_starts(claims) if self.is_warm else None
+        return found or estimate(self.family, claims, method=self.method)
+
+    @property
+    def _is_continuous(self) -> bool:
+        """Whether it is a maximum in parameters that the optimiser moves, unlike a threshold."""
+        held = sum(parameter.held for parameter in self.family.parameters)
+        free = len(self.params) - held - len(self.family._constraints)
+        return self.k == free and self.method is None
+
+    @lazy
+    def _is_simple(self) -> bool:
+        """Built families have rival optima."""
+        return self.status == OK and not self.family.parts and self._is_continuous
+
+    @lazy
+    def _warm(self) -> core.WarmStart:
+        return self.compiled()
+
+    def _from_starts(self, claims: Experience) -> Estimate | None:
+        sketches = claims.sketches
+        outcome, nll, params = self._warm.refit(sketches.coarse, sketches.full)
+        if outcome == core.DECLINED or self.family.objection(claims.sample, *params):
             return None
-        if sketches.fine is not sketches.full:
-            found = self._search.polish(
-                Likelihood(kernel, sketches.full), sketched, THOROUGH.tolerance
-            )
-        curvatures, params = sketched.eigen()[0], found.params
-        is_firm = min(curvatures, default=0.0) > least_firm_curvature(curvatures, sample.n)
-        if not (is_firm and agrees(found, sketched)) or self.family.objection(sample, *params):
+        if outcome != core.FIRM and spike(self.family, params, claims, exactly=False):
             return None
-        return Estimate(self.family, OK, "", self.k, found.value, params)
+        status: Status = BOUNDARY if outcome == core.AT_BOUNDARY else OK
+        return Estimate(self.family, status, "", self.k, nll, params)

@@ -190,11 +190,7 @@ class FamilySearch:
         return bool(objection)
 
     def _spike(self, optimum: Optimum, exactly: bool = False) -> str | None:
-        params, observed = optimum.params, self.claims.observed
-        if observed.counts or len(params) < 3:  # a location and a spread cannot make one
-            return None
-        reaching = self.family.distribution(*params).above(observed.deductible)
-        return spike(reaching, self.claims, exactly)
+        return spike(self.family, optimum.params, self.claims, exactly)
 
     def _allowing(self, error: tuple[float, float]) -> float:
         return error[0] + error[1] * self.claims.observed.n

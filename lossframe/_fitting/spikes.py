@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from lossframe._distributions.base import Distribution
+from lossframe._families.family import Family
 from lossframe._fitting.experience import Experience
 from lossframe._native import core
 from lossframe._typing import Array
@@ -18,8 +20,11 @@ _POINTED = 0.2  # a fall in log density over that distance, twenty times a smoot
 _PILED = 1 / 3  # the share of the claims under a peak that one amount must hold to explain it
 
 
-def spike(distribution: Distribution, claims: Experience, exactly: bool) -> str | None:
+def spike(family: Family, params: Sequence[float], claims: Experience, exactly: bool) -> str | None:
     """Looks among the points of the sketch or, if `exactly`, among all the amounts."""
+    if claims.observed.counts or len(params) < 3:  # a location and a spread cannot make one
+        return None
+    distribution = family.distribution(*params).above(claims.observed.deductible)
     sketches, log_sd = claims.sketches, claims.sample.log_sd
     x = (sketches.ordered if exactly else sketches.fine_points).exact.x
     if not x.size:

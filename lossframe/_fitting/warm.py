@@ -1,9 +1,8 @@
-"""What the core needs to refit a family to many samples, worked out once from a typical one."""
+"""What the core needs to draw and refit many samples of complete claims, worked out once."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +11,8 @@ from lossframe._claims.observed import Observed
 from lossframe._claims.points import Points
 from lossframe._claims.sketches import Sketches, sketched
 from lossframe._distributions.base import Distribution
-from lossframe._families.family import Family
 from lossframe._fitting.experience import Experience
 from lossframe._fitting.refit import Refitter
-from lossframe._fitting.search import FamilySearch
 from lossframe._native import core
 from lossframe._typing import Array
 
@@ -30,22 +27,17 @@ _TYPICAL_POINTS = 2000
 class Warm(NamedTuple):
     """Picklable, unlike what it `compiled`s."""
 
-    family: Family
-    starts: list[Sequence[float]]
-    """The first fit, and then its rivals. With none, the core declines all but a firm maximum."""
-    bounded_by: list[Sequence[float]]
-    is_alone: bool
+    model: Refitter
     log_quantiles: Array | None = None
     first: float = 0.0
 
     def compiled(self) -> core.WarmStart:
-        search, grid = self.family._search(self.bounded_by), (self.log_quantiles, self.first, _STEP)
-        return core.WarmStart(self.family.kernel, search, self.starts, self.is_alone, *grid)
+        return self.model.compiled(self.log_quantiles, self.first, _STEP)
 
 
 def for_resamples(model: Refitter, claims: Experience) -> Warm | None:
     """None where each needs a search of its own."""
-    if not _suits(model):
+    if not model.is_smooth:
         return None
     seen = claims.observed
     sketch = seen._replace(exact=sketched(seen.exact, core.replicate_bins(seen.n)))
@@ -58,7 +50,7 @@ def for_resamples(model: Refitter, claims: Experience) -> Warm | None:
 
 def for_simulations(model: Refitter, claims: Experience) -> Warm | None:
     """The same for samples of the model itself, as large as these claims."""
-    if not _suits(model):
+    if not model.is_smooth:
         return None
     seen = claims.observed
     first = -math.log(seen.n) - _RARE
@@ -74,14 +66,6 @@ def for_simulations(model: Refitter, claims: Experience) -> Warm | None:
     return warm and warm._replace(log_quantiles=logx, first=first)
 
 
-def _suits(model: Refitter) -> bool:
-    """A composite's rival optima are much the same in every sample. A mixture's are not."""
-    family = model.family
-    is_composite = bool(family._constraints) and not any(part.parts for _, part in family.parts)
-    is_smooth = family._is_compiled and not family.discontinuous
-    return is_smooth and model.is_continuous and (is_composite or not family.parts)
-
-
 def _log_quantiles(law: Distribution, log_hazards: Array, n: float) -> Array | None:
     """None unless cubics can follow them."""
     hazards = np.exp(log_hazards)
@@ -93,9 +77,5 @@ def _log_quantiles(law: Distribution, log_hazards: Array, n: float) -> Array | N
 
 
 def _warm(model: Refitter, typical: Experience) -> Warm | None:
-    search = FamilySearch(model.family, typical, {})
-    rivals = search.rival_starts(model.params)
-    if not (rivals or model.is_simple):
-        return None
-    bounded_by = [*search.starts, *search.corners, model.params]
-    return Warm(model.family, [model.params, *rivals], bounded_by, model.is_simple)
+    model = model.for_samples_like(typical)
+    return Warm(model) if model.is_warm else None

@@ -4,6 +4,7 @@ cdef extern from "refit.h" nogil:
     ctypedef unsigned long long uint64_t
 
     enum:
+        LF_DECLINED, LF_BOUNDARY, LF_FIRM
         LF_FIRST_PARAMETER
 
     ctypedef struct lf_warm_start:
@@ -33,10 +34,14 @@ cdef extern from "refit.h" nogil:
         double deductible
         uint64_t key, first, count
 
+    int lf_refit(const lf_warm_start *, const lf_likelihood *, const lf_likelihood *, double *, double *)
     void lf_draw_weights(uint64_t, uint64_t, double *, ptrdiff_t)
     void lf_draw_hazards(uint64_t, uint64_t, double *, ptrdiff_t)
     ptrdiff_t lf_replicate_bins(double)
     int lf_replicate(const lf_batch *)
+
+
+DECLINED, AT_BOUNDARY, FIRM = LF_DECLINED, LF_BOUNDARY, LF_FIRM
 
 
 @cython.final
@@ -56,6 +61,16 @@ cdef class WarmStart:
         self.c.warm = lf_warm_start(&start.axes[0], &search.constraints[0], len(search.constrained),
                                     numbers(table, len(table) * search.n_params), len(table), is_alone)
         self.c.grid = lf_quantile_grid(first, step, size, numbers(log_quantiles, size))
+
+    def refit(self, Terms coarse not None, Terms full not None):
+        cdef Likelihood rough = Likelihood(self.held[0], coarse), exact = Likelihood(self.held[0], full)
+        cdef double params[LF_MAX_PARAMS]
+        cdef double nll = INFINITY
+        cdef int j, outcome
+        with nogil:
+            outcome = lf_refit(&self.c.warm, &rough.data, &exact.data, params, &nll)
+        raise_waiting()
+        return outcome, nll, [params[j] for j in range(self.c.kernel.n_params if outcome else 0)]
 
 
 def replicate(list models, x, Py_ssize_t n, double deductible, uint64_t key, uint64_t first,

@@ -222,6 +222,10 @@ def tail_figures(
 ) -> list[list[float]]:
     """The VaRs at each level, and then the CTEs, of the rows of parameters: see figures.c."""
 
+DECLINED: int
+AT_BOUNDARY: int
+FIRM: int
+
 @final
 class WarmStart:
     def __init__(
@@ -234,6 +238,8 @@ class WarmStart:
         first: float = 0,
         step: float = 1,
     ) -> None: ...
+    def refit(self, coarse: Terms, full: Terms) -> tuple[int, float, list[float]]:
+        """The outcome, the NLL and the parameters."""
 
 def replicate(
     models: list[WarmStart],

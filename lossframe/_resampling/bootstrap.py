@@ -49,10 +49,7 @@ def bootstrap(
     """How it was run, and the ranked fits with its intervals, p-values and wins."""
     replicator = Replicator(
         plan,
-        [
-            Refitter(plan.family(f.family), f.status, f.k, [*f.params.values()], plan.method)
-            for f in fitted
-        ],
+        [Refitter.of(plan.family(fit.family), fit, plan.method) for fit in fitted],
         Resampler(claims, experience.observed),
         Simulator(claims),
         [Simulator(side) for side in split or ()],
@@ -64,7 +61,7 @@ def bootstrap(
         by_number = runner.map_batches("bootstrap", batches, numbers, batches.size)
     else:
         batch = max(_FITS_PER_TASK // max(len(fitted), 1), 1)
-        by_number = runner.map("bootstrap", replicator, numbers, batch)
+        by_number = runner.map("bootstrap", replicator.warmed(experience, runner), numbers, batch)
     return summarised(by_number, fitted, plan)
 
 
@@ -114,13 +111,13 @@ def _revised(fit: FitRecord, replicates: Sequence[Replicate], wins: float, plan:
         fit,
         risk=tabled(plan.figures, cell),
         pvalues={
-            name: pvalue(fit.criteria[name], [row[j] for row in simulated], plan)
+            name: pvalue(fit.criteria[name], [row[j] for row in simulated], plan.fewest_replicates)
             for j, name in enumerate(tests)
         },
         holdout=fit.holdout
         and replace(
             fit.holdout,
-            p=pvalue(fit.holdout.statistic, held_out, plan),
+            p=pvalue(fit.holdout.statistic, held_out, plan.fewest_replicates),
             failed_simulations=len(replicates) - len(held_out),
         ),
         bootstrap=ResampledFit(
@@ -143,9 +140,9 @@ def spread_of(figures: list[float], plan: Plan) -> Spread:
     return Spread(se, float(values[rank - 1]), float(values[-rank]))
 
 
-def pvalue(observed: float | None, simulated: list[float], plan: Plan) -> float | None:
+def pvalue(observed: float | None, simulated: list[float], fewest: int) -> float | None:
     """The observed statistic counts as one more replicate, so a p-value is never 0."""
     usable = [value for value in simulated if known(value) is not None]
-    if observed is None or len(usable) < plan.fewest_replicates:
+    if observed is None or len(usable) < fewest:
         return None
     return (1 + sum(value >= observed * (1 - 1e-9) for value in usable)) / (1 + len(usable))

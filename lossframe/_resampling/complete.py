@@ -36,7 +36,6 @@ from lossframe._tasks.runner import Runner
 from lossframe._typing import Array
 
 # A refit's row, as in csrc/core/refit.h
-_DECLINED, _BOUNDARY = 0, 2
 _NLL, _SMALLEST, _FIRST_PARAMETER = 1, 2, 7
 _DISTANCES = {"ks": 3, "cvm": 4, "ad": 5, "ad_tail": 6}
 
@@ -106,10 +105,13 @@ class Batches:
             found.append(own)
         return found
 
-    def statistics(self, numbers: Sequence[int]) -> list[list[float] | None]:
-        """Only the tests of the first model's simulations."""
-        rows = zip(self._rows(1, None, self._keys[1], numbers)[0], numbers, strict=True)
-        return [unless_failed(self._simulated, self.one.models[0], *each) for each in rows]
+    def statistics(self, numbers: Sequence[int]) -> list[list[list[float] | None]]:
+        """Only the tests of each model's simulations."""
+        by_model = [*zip(self.one.models, self._rows(1, None, self._keys[1], numbers), strict=True)]
+        return [
+            [unless_failed(self._simulated, model, rows[i], number) for model, rows in by_model]
+            for i, number in enumerate(numbers)
+        ]
 
     @lazy
     def _keys(self) -> list[int]:
@@ -135,7 +137,7 @@ class Batches:
             core.replicate(taken, x, n, self.observed.deductible, key, numbers[0], len(numbers))
         )
         return [
-            [None if row[0] == _DECLINED else row for row in next(tables).tolist()]
+            [None if row[0] == core.DECLINED else row for row in next(tables).tolist()]
             if model
             else [None] * len(numbers)
             for model in models
@@ -166,7 +168,9 @@ class Batches:
         if row is None or figures is None or resample.objects(model, row):
             return self.one.resampled(model, resample.claims)
         evidence = _LaterEvidence(model, row, self.observed.n, resample)
-        return self.one.judged(row[0] == _BOUNDARY, row[_FIRST_PARAMETER:], evidence, figures)
+        return self.one.judged(
+            row[0] == core.AT_BOUNDARY, row[_FIRST_PARAMETER:], evidence, figures
+        )
 
     def _simulated(self, model: Refitter, row: Row | None, number: int) -> list[float] | None:
         draw = self.one.simulator.draw

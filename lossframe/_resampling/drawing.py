@@ -125,6 +125,11 @@ class Simulator:
             return -rng.standard_exponential(2 * self.size)
         return -rng.standard_exponential(self.size)
 
+    @lazy
+    def _distinct_deductibles(self) -> tuple[Array, NDArray[np.intp]]:
+        assert self._deductible is not None
+        return np.unique(np.ravel(self._deductible), return_inverse=True)
+
     def draw(self, distribution: Distribution, chances: Array) -> Observed:
         return observe(self.claims(distribution, chances), ordered=True)
 
@@ -137,7 +142,8 @@ class Simulator:
         floor, reach = np.array(_SMALLEST), 0.0
         if self._deductible is not None:
             floor = np.maximum(self._deductible, _SMALLEST)
-            reach = distribution.logsf(self._deductible)
+            distinct, places = self._distinct_deductibles
+            reach = distribution.logsf(distinct)[places]
         top = _LARGEST if self._ceiling is None else np.minimum(self._ceiling, _LARGEST)
         if self._ceiling is not None:
             kept = -np.expm1(distribution.logsf(self._ceiling) - reach)

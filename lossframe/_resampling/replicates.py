@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
+from lossframe._claims.observed import Observed
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
 from lossframe._document.fits import BOUNDARY, FAILED
@@ -17,7 +19,7 @@ from lossframe._lazy import lazy
 from lossframe._ranking.plan import Plan
 from lossframe._resampling.drawing import Resampler, Simulator, generator
 from lossframe._resampling.holdout import held_out_statistic
-from lossframe._tasks.runner import check_cancelled
+from lossframe._tasks.runner import Runner, check_cancelled
 from lossframe._typing import Array
 
 T = TypeVar("T")
@@ -49,20 +51,36 @@ class Replicator:
     simulator: Simulator
     sides: Sequence[Simulator] = field(default=())
     atoms: Atoms | None = None
+    simulating: Sequence[Refitter] = ()
+    """The models again, with starts that suit their own samples."""
+
+    def warmed(self, claims: Experience, runner: Runner) -> Replicator:
+        work = partial(_with_starts, claims, self.simulator, self.plan.seed)
+        pairs = replace(runner, progress=None).map("starts", work, self.models)
+        models, simulating = zip(*pairs, strict=True)
+        return replace(self, models=models, simulating=simulating)
 
     def __call__(self, number: int) -> list[Replicate]:
-        rng = generator(self.plan.seed, STREAM, number)
-        drawn = self.resampler.draw(rng)
-        resample = Experience(drawn, atoms=self.atoms and self.atoms.resampled(rng))
-        chances = [simulator.chances(rng) for simulator in (self.simulator, *self.sides)]
+        drawn, atoms, chances = self._drawn(number)
+        resample = Experience(drawn, atoms=atoms)
         return [
             Replicate(
                 unless_failed(self.resampled, model, resample),
-                unless_failed(self.simulated, model, chances[0]),
-                unless_failed(self.held_out, model, chances[1:]) if self.sides else None,
+                unless_failed(self.simulated, own, chances[0]),
+                unless_failed(self.held_out, own, chances[1:]) if self.sides else None,
             )
-            for model in self.models
+            for model, own in zip(self.models, self.simulating, strict=True)
         ]
+
+    def statistics(self, numbers: Sequence[int]) -> list[list[list[float] | None]]:
+        """Only the tests of each model's simulations."""
+        chances = (self._drawn(number)[2][0] for number in numbers)
+        return [[unless_failed(self.simulated, m, own) for m in self.simulating] for own in chances]
+
+    def _drawn(self, number: int) -> tuple[Observed, Atoms | None, list[Array]]:
+        rng = generator(self.plan.seed, STREAM, number)
+        drawn, atoms = self.resampler.draw(rng), self.atoms and self.atoms.resampled(rng)
+        return drawn, atoms, [simulator.chances(rng) for simulator in (self.simulator, *self.sides)]
 
     @lazy
     def tests(self) -> list[Criterion]:
@@ -109,6 +127,19 @@ class Replicator:
         if (found := refit(kept)).status == FAILED:
             return None
         return held_out_statistic(found, held, self.plan)
+
+
+def _with_starts(
+    claims: Experience, simulator: Simulator, seed: int, model: Refitter
+) -> tuple[Refitter, Refitter]:
+    def like_its_own() -> Refitter:
+        chances = simulator.chances(generator(seed, STREAM))
+        return model.for_samples_like(Experience(simulator.draw(model.distribution, chances)))
+
+    if not model.is_smooth:
+        return model, model
+    resampling, own = unless_failed(model.for_samples_like, claims), unless_failed(like_its_own)
+    return resampling or model, own or model
 
 
 def unless_failed(work: Callable[..., T | None], *arguments: Any) -> T | None:
