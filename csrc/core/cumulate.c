@@ -8,6 +8,7 @@
 #define MOST_PANELS 64
 #define FIRST_WIDTH 1.25
 #define FEWEST_POINTS 16
+#define SPARSE 1.15     /* a ratio of amounts over which their own tails cost less than panels */
 #define TOLERANCE 2e-13 /* of the last two terms, beside the first */
 #define STEEPEST 5.0    /* a fall in log density across a panel, which multiplies that error */
 #define UNACCOUNTED 1e-11
@@ -101,6 +102,8 @@ int lf_cumulate(const lf_kernel *kernel, const double *params, const double *x, 
 {
     panel panels[MOST_PANELS];
     double above[MOST_PANELS];
+    ptrdiff_t all = n;
+    while (n > 1 && x[n - 1] > SPARSE * x[n - 2]) n--;
     if (n < FEWEST_POINTS || !(x[n - 1] > x[0] * (1 + 1e-3))) return 0;
     int count = lay_panels(kernel, params, log(x[0]), log(x[n - 1]), panels);
     if (!count) return 0;
@@ -113,5 +116,6 @@ int lf_cumulate(const lf_kernel *kernel, const double *params, const double *x, 
         while (end < n && (i == count - 1 || log_sf[end] <= panels[i].to)) end++;
         fill(panels + i, below, above[i], log_sf + start, end - start);
     }
+    lf_evaluate(kernel, params, &(lf_request){LF_LOGSF, all - n, x + n, NULL, NULL, log_sf + n, NULL, 0});
     return 1;
 }

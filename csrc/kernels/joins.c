@@ -28,44 +28,42 @@ static int threshold_at(const lf_kernel *kernel) { return kernel->n_params - 1 -
 static int first_of(const lf_kernel *kernel, int side) { return side ? kernel->parts[HEAD]->n_params : 0; }
 static int own_tail(int side) { return side ? LF_LOGSF : LF_LOGCDF; }
 
-static quantity part_at(const join *j, int side, int what, double x, double logx, int slopes)
+/* Of the gradient, it writes only the part's own places. */
+static void part_at(const join *j, int side, int what, double x, double logx, int slopes, quantity *q)
 {
-    quantity q = {0};
     int first = first_of(j->kernel, side);
-    q.value = evaluate_one(j->kernel->parts[side], j->params + first, what, x, logx,
-                           slopes ? q.gradient + first : NULL);
-    return q;
+    q->value = evaluate_one(j->kernel->parts[side], j->params + first, what, x, logx,
+                            slopes ? q->gradient + first : NULL);
 }
 
 static void make_join(const lf_kernel *kernel, const double *params, int slopes, join *j)
 {
     int m = kernel->n_params;
-    quantity mass[2], odds = {0};
+    quantity mass, density; /* each part fills its own places */
+    double odds = 0, masses[2], weight[2];
     j->kernel = kernel, j->params = params;
     j->threshold = params[threshold_at(kernel)], j->log_threshold = log(j->threshold);
+    mass.gradient[threshold_at(kernel)] = density.gradient[threshold_at(kernel)] = 0;
     for (int side = HEAD; side <= TAIL; side++) {
-        mass[side] = part_at(j, side, own_tail(side), j->threshold, j->log_threshold, slopes);
+        part_at(j, side, own_tail(side), j->threshold, j->log_threshold, slopes, &mass);
+        masses[side] = mass.value;
         if (is_splice(kernel)) continue;
-        quantity density = part_at(j, side, LF_LOGPDF, j->threshold, j->log_threshold, slopes);
-        double sign = side ? 1 : -1;
-        odds.value += sign * (density.value - mass[side].value);
-        for (int k = 0; k < m; k++) odds.gradient[k] += sign * (density.gradient[k] - mass[side].gradient[k]);
+        part_at(j, side, LF_LOGPDF, j->threshold, j->log_threshold, slopes, &density);
+        odds += (side ? 1 : -1) * (density.value - mass.value);
         /* So far out that the part's mass would cancel against its density in rounding error */
-        if (mass[side].value < -1e5) odds.value = NAN;
+        if (mass.value < -1e5) odds = NAN;
     }
-    if (is_splice(kernel)) {
-        double w = params[m - 1];
-        odds.value = mass[HEAD].value + mass[TAIL].value < -1e5 ? NAN : log(w / (1 - w));
-        odds.gradient[m - 1] = 1 / (w * (1 - w));
-    }
-    double weight[2];
-    kernel->math->logistic(&odds.value, &j->log_weight[HEAD].value, &j->log_weight[TAIL].value,
-                           weight, weight + 1, 1);
-    for (int side = HEAD; side <= TAIL; side++) {
-        j->log_factor[side].value = j->log_weight[side].value - mass[side].value;
-        for (int k = 0; k < m; k++) {
-            j->log_weight[side].gradient[k] = (side ? -weight[HEAD] : weight[TAIL]) * odds.gradient[k];
-            j->log_factor[side].gradient[k] = j->log_weight[side].gradient[k] - mass[side].gradient[k];
+    double w = params[m - 1];
+    if (is_splice(kernel)) odds = masses[HEAD] + masses[TAIL] < -1e5 ? NAN : log(w / (1 - w));
+    kernel->math->logistic(&odds, &j->log_weight[HEAD].value, &j->log_weight[TAIL].value, weight, weight + 1, 1);
+    for (int side = HEAD; side <= TAIL; side++) j->log_factor[side].value = j->log_weight[side].value - masses[side];
+    for (int k = 0; slopes && k < m; k++) {
+        int owner = k >= first_of(kernel, TAIL), is_weight = k > threshold_at(kernel);
+        double d_mass = is_weight ? 0 : mass.gradient[k], d_odds = is_weight ? 1 / (w * (1 - w)) : 0;
+        if (!is_splice(kernel)) d_odds = (owner ? 1 : -1) * (density.gradient[k] - d_mass);
+        for (int side = HEAD; side <= TAIL; side++) {
+            j->log_weight[side].gradient[k] = (side ? -weight[HEAD] : weight[TAIL]) * d_odds;
+            j->log_factor[side].gradient[k] = j->log_weight[side].gradient[k] - (side == owner ? d_mass : 0);
         }
     }
 }
@@ -76,12 +74,9 @@ static void across_threshold(const join *j, int side, const lf_request *r, ptrdi
 {
     int slopes = r->gradient != NULL;
     int what = j->log_weight[side].value - j->log_factor[side].value < -0.7 ? own_tail(side) : own_tail(!side);
-    quantity high = part_at(j, side, what, r->x[i], r->logx[i], slopes);
-    quantity low = part_at(j, side, what, j->threshold, j->log_threshold, slopes);
-    if (what == own_tail(side)) {
-        quantity swap = high;
-        high = low, low = swap;
-    }
+    quantity high = {0}, low = {0};
+    part_at(j, side, what, r->x[i], r->logx[i], slopes, what == own_tail(side) ? &low : &high);
+    part_at(j, side, what, j->threshold, j->log_threshold, slopes, what == own_tail(side) ? &high : &low);
     const quantity *other = j->log_weight + !side, *factor = j->log_factor + side;
     double gap = fmin(low.value - high.value, 0), top = factor->value + high.value;
     double between = top + log(-expm1(gap));
@@ -183,6 +178,9 @@ static int quantile(const lf_kernel *kernel, const double *params, const double 
     return exact;
 }
 
+/* Exact to rounding, for |v| < 1e-3 */
+static double small_exp(double v) { return 1 + v * (1 + v * (0.5 + v * (1.0 / 6 + v * (1.0 / 24)))); }
+
 /* The slope of one part's log density in log x, by one-sided differences of third order, since a
  * tail may not exist below its threshold. The first step balances truncation (4e-13 times the
  * fourth derivative) against rounding (6e-11), and shrinks for a sharp part. Returns the bend. */
@@ -194,19 +192,21 @@ static double slope_at_threshold(const lf_kernel *kernel, const double *params, 
     double threshold = params[at], log_threshold = log(threshold), bend;
     double x[4], logx[4], values[4], rows[4 * LF_MAX_PARAMS], h = side ? 0x1p-13 : -0x1p-13;
     for (;; h /= 16) {
-        for (int i = 0; i < 4; i++) x[i] = threshold * exp(i * h), logx[i] = log_threshold + i * h;
+        for (int i = 0; i < 4; i++) x[i] = threshold * small_exp(i * h), logx[i] = log_threshold + i * h;
         kernel->math->evaluate(part, params + offset, &(lf_request){LF_LOGPDF, 4, x, logx, NULL, values, rows, 4});
         bend = 0;
-        for (int i = 1; i < 4; i++) bend += second[i] * (values[i] - values[0]) / (h * h);
+        for (int i = 1; i < 4; i++) bend += second[i] * (values[i] - values[0]);
+        bend /= h * h;
         double steepest = fabs(values[3] - 2 * values[2] + values[1]) + fabs(bend) * h * h;
         if (!(steepest > 3e-5) || fabs(h) < 1e-10) break;
     }
-    *slope = (quantity){0};
-    slope->gradient[at] = bend / threshold;
+    double per_step = 1 / h;
+    slope->value = 0;
+    for (int k = 0; k < kernel->n_params; k++) slope->gradient[k] = k == at ? bend / threshold : 0;
     for (int i = 1; i < 4; i++) {
-        slope->value += first[i] * (values[i] - values[0]) / h;
+        slope->value += first[i] * (values[i] - values[0]) * per_step;
         for (int k = 0; k < part->n_params; k++)
-            slope->gradient[offset + k] += first[i] * (rows[4 * k + i] - rows[4 * k]) / h;
+            slope->gradient[offset + k] += first[i] * (rows[4 * k + i] - rows[4 * k]) * per_step;
     }
     return bend;
 }

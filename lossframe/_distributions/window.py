@@ -61,6 +61,10 @@ class Under(Distribution):
         log_sf = core.log1mexp(log_cdf) if is_low else self._log_sf_from(log_sf, x)
         return np.array([core.exp(log_cdf), log_cdf, log_sf])
 
+    def _sorted_log_sf(self, x: Array) -> Array:
+        log_sf: Array = self._sorted_tails(x)[2]
+        return log_sf
+
     def _quantile(self, log_cdf: Array, log_sf: Array) -> Array:
         with np.errstate(invalid="ignore"):
             log_sf = np.minimum(np.logaddexp(self._log_lost, log_sf + self._log_kept), 0.0)

@@ -108,7 +108,7 @@ def _drawn_above(
 def _hazard_of(average: Distribution, x: Array) -> Array:
     x = np.where(np.append(x[1:] == x[:-1], False), np.nextafter(x, 0), x)  # just under a heap
     with np.errstate(all="ignore"):
-        hazard: Array = np.clip(np.nan_to_num(-average.logsf(x), nan=0.0), 0.0, 1e6)
+        hazard: Array = np.clip(np.nan_to_num(-average._sorted_log_sf(x), nan=0.0), 0.0, 1e6)
     return hazard
 
 
