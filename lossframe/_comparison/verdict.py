@@ -145,7 +145,7 @@ def _rejection(best: FitRecord, plan: Plan, bounds: Bounds, alone: bool) -> str:
         return "There are too few different values for its fit to be tested."
     if plan.bootstrap:
         return "Too many refits failed for its fit to be tested."
-    return "Whether it fits in absolute terms is untested; --bootstrap 999 gives p-values."
+    return "Its p-values would be slow to find, and are left to --bootstrap 999."
 
 
 def _is(p: float) -> str:

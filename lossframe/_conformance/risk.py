@@ -251,9 +251,11 @@ def _uses_value(figure: Figure, claims: Empirical) -> bool:
 
 
 def _asks_for_a_tail_quantile(figure: Figure) -> bool:
-    calls = _watch(law := _law(figure), "_quantile")
+    law = _law(figure)
+    watched = _watch(law, "_quantile"), _watch(law, "_one_quantile")
     figure.of(law)
-    return any(log_sf.size == 1 and log_sf[0] < math.log(0.2) for _, log_sf in calls)
+    asked = [np.ravel(log_sf) for calls in watched for _, log_sf in calls]
+    return any(log_sf.size == 1 and log_sf[0] < math.log(0.2) for log_sf in asked)
 
 
 def _in_currencies(figure: Figure, powers: tuple[int, ...]) -> Iterator[list[float]]:

@@ -94,6 +94,11 @@ class RiskMeasure:
     """Whether it has amounts of money built in, so that it holds in one currency only."""
     _in_core: Statistic | None = None  # what it is, of the figures that `Many` laws give at once
 
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if "value" in vars(cls):  # it is then no longer the figure that its parent is
+            cls._in_core = vars(cls).get("_in_core")
+
     def check(self, argument: float) -> None:
         """Raises `InputError` for an argument that makes no sense."""
         if self.takes_level and not 0 < argument < 1:

@@ -130,6 +130,12 @@ class Simulator:
         assert self._deductible is not None
         return np.unique(np.ravel(self._deductible), return_inverse=True)
 
+    def _log_reach(self, law: Any, deductible: Array) -> Any:
+        if not isinstance(law, Distribution):  # with rating factors, each row has its own
+            return law.logsf(deductible)
+        distinct, places = self._distinct_deductibles
+        return law.logsf(distinct)[places]
+
     def draw(self, distribution: Distribution, chances: Array) -> Observed:
         return observe(self.claims(distribution, chances), ordered=True)
 
@@ -142,8 +148,7 @@ class Simulator:
         floor, reach = np.array(_SMALLEST), 0.0
         if self._deductible is not None:
             floor = np.maximum(self._deductible, _SMALLEST)
-            distinct, places = self._distinct_deductibles
-            reach = distribution.logsf(distinct)[places]
+            reach = self._log_reach(distribution, self._deductible)
         top = _LARGEST if self._ceiling is None else np.minimum(self._ceiling, _LARGEST)
         if self._ceiling is not None:
             kept = -np.expm1(distribution.logsf(self._ceiling) - reach)

@@ -23,7 +23,7 @@ def prepared(name, n, deductible, prepare):
     x = np.sort(BURR.above(deductible).rvs(n, random_state=n))
     claims = lf.Claims(x, deductible=deductible or None)
     fit = lf.fit(claims, name)
-    model = Refitter(family(name), fit.status, fit.k, list(fit.params.values()))
+    model = Refitter.of(family(name), fit)
     warm = prepare(model, Experience(observe(claims, ordered=True)))
     return x, fit, pickle.loads(pickle.dumps(warm)).compiled()
 
@@ -101,4 +101,37 @@ def test_the_best_model_has_the_p_values_of_a_bootstrap_by_default():
     x = BURR.rvs(800, random_state=1)
     plain, resampled = (lf.compare(x, "burr,gamma", bootstrap=n) for n in (None, 99))
     assert plain.best.pvalues == resampled.best.pvalues and plain.best.pvalues["ad"] > 0.05
-    assert plain["gamma"].pvalues["ad"] is None and "untested" not in plain.verdict
+    assert plain["gamma"].pvalues["ad"] is None and "No fit test rejects" in plain.verdict
+
+
+def test_a_near_tie_has_p_values_too():
+    result = lf.compare(np.random.default_rng(2).gamma(1.2, 1000, 300), "gamma,weibull,lognormal")
+    tested = {fit.family for fit in result.fits if fit.pvalues["ad"] is not None}
+    assert tested == {"gamma", "weibull"}
+
+
+def claims_of(kind, seed):
+    x = BURR.above(100).rvs(600, random_state=seed)
+    if kind == "counts":
+        counts = np.random.default_rng(seed).negative_binomial(2, 0.5, 600)
+        return lf.Claims(counts, counts=True)
+    if kind == "limits":
+        return lf.Claims(np.minimum(x, 3000), deductible=100, limit=3000)
+    return lf.Claims(x, deductible=np.where(np.arange(600) % 2, 100, 0))
+
+
+@pytest.mark.parametrize("kind", ["counts", "limits", "deductibles"])
+def test_other_claims_have_the_p_values_of_a_shorter_bootstrap(kind):
+    name = "negative_binomial" if kind == "counts" else "burr"
+    plain, resampled = (lf.compare(claims_of(kind, 1), name, bootstrap=n) for n in (None, 39))
+    assert plain.best.pvalues == resampled.best.pvalues and any(plain.best.pvalues.values())
+
+
+@pytest.mark.parametrize("name", [*FAMILIES, "composite(weibull,lomax)"])
+@pytest.mark.parametrize("kind", ["limits", "deductibles"])
+def test_a_refit_from_known_starts_reaches_the_optimum(name, kind):
+    first, *others = (claims_of(kind, seed) for seed in range(4))
+    refit = Refitter.of(family(name), lf.fit(first, name))
+    refit = pickle.loads(pickle.dumps(refit.for_samples_like(Experience(observe(first)))))
+    for claims in others:
+        assert refit(Experience(observe(claims))).nll < lf.fit(claims, name).nll + 0.01

@@ -86,7 +86,7 @@ def test_a_layer_under_the_deductible(tmp_path):
     assert after["layers"][0]["expected_loss"] == pytest.approx(expected, rel=0.05)
 
 
-def test_an_untested_fit(tmp_path):
-    run = ("run", column(tmp_path, LOSSES[:100]), "--families", "lognormal", "--limit", "1e9")
+def test_a_fit_whose_p_values_would_be_slow(tmp_path):
+    run = ("run", column(tmp_path, LOSSES[:100]), "--families", "lognormal", "--method", "moments")
     flag = re.search(r"--bootstrap\s\d+", succeed(*run).stdout)[0].split()
     assert document(*run, *flag)["fits"][0]["pvalues"]["ks"] > 0.05
