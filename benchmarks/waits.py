@@ -21,6 +21,7 @@ from benchmarks.timing import BURR, DATA, Row, best_times, row
 
 def run() -> Iterator[Row]:
     yield from _repeated_fits()
+    yield _segments_at_the_shell()
     if DATA.is_dir():
         danish = np.array(lf.read(DATA / "danish_fire.csv").amounts)
         sweep = partial(lf.compare, danish, "composite(any,any)", jobs=1)
@@ -59,15 +60,29 @@ def _repeated_fits() -> Iterator[Row]:
         yield row("the same on two threads", two_s, "one thread", one_s, 1.7)
 
 
-def _at_the_shell() -> Row:
-    def call(*words: str) -> None:
-        subprocess.run([sys.executable, *words], check=True, capture_output=True)
+def _call(*words: str) -> None:
+    subprocess.run([sys.executable, *words], check=True, capture_output=True)
 
+
+def _segments_at_the_shell() -> Row:
+    x = BURR.rvs(200_000, random_state=2)
+    with tempfile.TemporaryDirectory() as folder:
+        file = f"{folder}/claims.csv"
+        rows = np.column_stack([x, np.arange(x.size) % 200])
+        np.savetxt(file, rows, "%.6f,%d", header="loss,line", comments="")
+        run = partial(_call, "-m", "lossframe", "run", file, "--column", "loss", "--by", "line")
+        (two_s, _), (one_s, _) = best_times(
+            partial(run, "--jobs", "2"), partial(run, "--jobs", "1"), seconds=8
+        )
+    return row("200 such segments at the shell, --jobs 2", two_s, "--jobs 1", one_s, None)
+
+
+def _at_the_shell() -> Row:
     with tempfile.TemporaryDirectory() as out:
         words = "run", str(DATA / "us_auto.csv"), "--column", "paid", "--out", out, "--jobs", "1"
         (ours_s, _), (peer_s, _) = best_times(
-            partial(call, "-m", "lossframe", *words),
-            partial(call, "-c", "import pandas"),
+            partial(_call, "-m", "lossframe", *words),
+            partial(_call, "-c", "import pandas"),
             seconds=8,
         )
     return row("run us_auto.csv --out, whole process", ours_s, "import pandas", peer_s, 1 / 3)

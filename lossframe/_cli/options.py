@@ -32,7 +32,7 @@ def switch(name: str, text: str) -> Decorator:
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
 seed = flag("--seed", "N", "Seed of the random numbers.", default=defaults.SEED)
-jobs = flag("--jobs", "N", "Threads; by default one for each processor.", type=int)
+jobs = flag("--jobs", "N", "Processors to use; by default all.", type=int)
 confidence = flag("--confidence", "P", "Coverage of intervals.", default=defaults.CONFIDENCE)
 risk = together(
     flag(

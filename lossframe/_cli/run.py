@@ -80,6 +80,7 @@ def run(
 ) -> None:
     """Fit, rank, test and price the claims in FILE ('-' is standard input)."""
     from lossframe._results.files import check_folder
+    from lossframe._tasks.helpers import helpers_allowed
 
     check_folder(out)
     if click.get_current_context().get_parameter_source("rank_by") is ParameterSource.DEFAULT:
@@ -87,7 +88,7 @@ def run(
     flags = options.with_one_frequency(flags)
     flags["open"] = list(flags["open"]) or None
     by = by[0] if len(by) == 1 else list(by) or None
-    with progress_shown() as progress:
+    with progress_shown() as progress, helpers_allowed():
         result = lf.compare(file, where=list(where) or None, by=by, progress=progress, **flags)
     # Written first, since a reader such as `head` may close the pipe before all is printed.
     written = result._write_folder(out) if out is not None and result.fits[0].rank else []

@@ -33,11 +33,13 @@ def study(family: str, params: tuple[str, ...], as_json: bool, **flags: Any) -> 
 
     For example: lossframe study burr shape1=2 shape2=1.5 scale=1000
     """
+    from lossframe._tasks.helpers import helpers_allowed
+
     pairs = [pair.partition("=") for text in params for pair in text.split(",")]
     if wrong := [name for name, sign, _ in pairs if not sign]:
         raise lf.InputError(f"Write each parameter as NAME=VALUE, not {wrong[0]!r}.")
     values: dict[str, Any] = {name.strip(): value for name, _, value in pairs}
-    with progress_shown() as progress:
+    with progress_shown() as progress, helpers_allowed():
         findings = lf.study(family, values, progress=progress, **flags)
     if as_json:
         print_json(findings)

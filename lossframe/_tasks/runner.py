@@ -17,6 +17,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeVar
 
 from lossframe._errors import Cancelled, InputError
+from lossframe._tasks.helpers import Helped
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -84,7 +85,23 @@ class Runner:
                 results += _run(work, some, events)
                 self._report(stage, len(results), len(items))
             return results
-        pool = self.executor or ThreadPoolExecutor(threads, "lossframe")
+        if self.executor is not None:
+            return self._on(self.executor, stage, work, batches)
+        pool, helped = ThreadPoolExecutor(threads, "lossframe"), Helped(work, len(batches), threads)
+        try:
+            return self._on(pool, stage, helped, batches)
+        finally:
+            pool.shutdown(wait=False)
+            helped.close()
+
+    def _on(
+        self,
+        pool: Executor,
+        stage: str,
+        work: Callable[[Sequence[T]], list[R]],
+        batches: Sequence[Sequence[T]],
+    ) -> list[R]:
+        events = [] if self.cancel is None else [self.cancel]
         stop = threading.Event()
         # Only threads can see an event. A task elsewhere runs on to the end of its batch.
         watched = [stop, *events] if isinstance(pool, ThreadPoolExecutor) else []
@@ -93,15 +110,12 @@ class Runner:
             for some in batches:
                 self._check_cancel()
                 futures.append(pool.submit(_run, work, some, watched))
-            return self._gather(stage, futures, len(items))
+            return self._gather(stage, futures, sum(map(len, batches)))
         except BaseException:
             stop.set()
             for future in futures:
                 future.cancel()
             raise
-        finally:
-            if pool is not self.executor:
-                pool.shutdown(wait=False)
 
     def _gather(self, stage: str, futures: list[Future[list[R]]], total: int) -> list[R]:
         finished: SimpleQueue[Future[list[R]]] = SimpleQueue()
