@@ -24,10 +24,11 @@ from lossframe._resampling.replicates import Replicator, unless_failed
 from lossframe._tasks.runner import Runner
 
 # With the claims themselves, 5% of the simulations is a whole number.
-_IN_CORE, _ONE_BY_ONE = 99, 39
+_MANY, _FEW = 99, 39
 _MOST_IN_CORE, _MOST_ONE_BY_ONE, _MOST_AT_BOUNDARY = 100_000, 20_000, 2000  # claims
 _MOST_COSTLY_TAILS = 300
 _MOST_LEADERS = 3
+_MOST_LIGHT_PARAMETERS = 3  # of a built family, beyond which a refit costs ten times a plain one's
 _PER_TASK = 10
 
 
@@ -37,8 +38,9 @@ def with_pvalues(
     if claims.n > _MOST_IN_CORE or plan.method is not None:
         return fitted
     models, quiet = distinct_models(fitted), changed(runner, progress=None)
-    leaders = [models[0].fit, *near_ties(models)][:_MOST_LEADERS]
-    refitters = [Refitter.of(plan.family(fit.family), fit) for fit in leaders]
+    leaders = [models[0].fit, *near_ties(models)]
+    best, *ties = (Refitter.of(plan.family(fit.family), fit) for fit in leaders)
+    refitters = [best, *filter(_is_light, ties)][: _MOST_LEADERS if _is_light(best) else 1]
     one = Replicator(plan, [], Resampler(claims, experience.observed), Simulator(claims))
     warm = []
     if is_complete(claims, experience, plan):
@@ -46,10 +48,10 @@ def with_pvalues(
     if warm and warm[0]:
         one.models = [model for model, own in zip(refitters, warm, strict=True) if own]
         batches = Batches(one, experience.observed, [], [own for own in warm if own])
-        work, count = batches.statistics, _IN_CORE
-    elif _is_quick(refitters[0], experience):
-        one.models, one.atoms = refitters[:1], experience.atoms
-        work, count = one.warmed(experience, Runner()).statistics, _ONE_BY_ONE
+        work, count = batches.statistics, _MANY if _is_light(best) else _FEW
+    elif _is_quick(best, experience):
+        one.models, one.atoms = [best], experience.atoms
+        work, count = one.warmed(experience, Runner()).statistics, _FEW
     else:
         return fitted
     by_model = zip(*quiet.map_batches("tests", work, range(count), _PER_TASK), strict=True)
@@ -59,12 +61,16 @@ def with_pvalues(
         if not (rows := [row for row in simulated.get(fit.family, ()) if row]):
             return fit
         pvalues = {
-            test.name: pvalue(fit.criteria[test.name], [row[j] for row in rows], _ONE_BY_ONE)
+            test.name: pvalue(fit.criteria[test.name], [row[j] for row in rows], _FEW)
             for j, test in enumerate(one.tests)
         }
         return replace(fit, pvalues=pvalues)
 
     return list(map(tested, fitted))
+
+
+def _is_light(model: Refitter) -> bool:
+    return not model.family.parts or model.k <= _MOST_LIGHT_PARAMETERS
 
 
 def _is_quick(model: Refitter, claims: Experience) -> bool:
