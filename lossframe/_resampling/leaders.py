@@ -27,6 +27,7 @@ from lossframe._tasks.runner import Runner
 _MANY, _FEW = 99, 39
 _MOST_IN_CORE, _MOST_ONE_BY_ONE, _MOST_AT_BOUNDARY = 100_000, 20_000, 2000  # claims
 _MOST_COSTLY_TAILS = 300
+_MOST_COUNTED = 1000
 _MOST_LEADERS = 3
 _MOST_LIGHT_PARAMETERS = 3  # of a built family, beyond which a refit costs ten times a plain one's
 _PER_TASK = 10
@@ -49,7 +50,7 @@ def with_pvalues(
         one.models = [model for model, own in zip(refitters, warm, strict=True) if own]
         batches = Batches(one, experience.observed, [], [own for own in warm if own])
         work, count = batches.statistics, _MANY if _is_light(best) else _FEW
-    elif _is_quick(best, experience):
+    elif _is_quick(best, experience) and _has_few_to_count(claims):
         one.models, one.atoms = [best], experience.atoms
         work, count = one.warmed(experience, Runner()).statistics, _FEW
     else:
@@ -71,6 +72,16 @@ def with_pvalues(
 
 def _is_light(model: Refitter) -> bool:
     return not model.family.parts or model.k <= _MOST_LIGHT_PARAMETERS
+
+
+def _has_few_to_count(claims: Claims) -> bool:
+    """Simulated counts come from one table up to the largest, but with exposure row by row."""
+    if not claims.counts:
+        return True
+    if claims.exposure is None:
+        return bool(claims.amounts.max() <= _MOST_COUNTED)
+    total = claims.amounts.sum() if claims.weight is None else claims.amounts @ claims.weight
+    return bool(total <= _MOST_COUNTED)
 
 
 def _is_quick(model: Refitter, claims: Experience) -> bool:

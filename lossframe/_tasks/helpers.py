@@ -22,7 +22,7 @@ R = TypeVar("R")
 
 _WATCH_SECONDS = 0.2  # before the pace of a stage is judged
 _SECONDS_PER_HELPER = 2.0  # of the work that is left; one takes about half a second to start
-_BUSY_SHARE = 0.8  # of their cores, over which the threads need no help
+_BUSY_SHARE = 0.9  # of their cores, over which the threads need no help
 _MOST_BYTES = 64 << 20  # each helper has its own copy of the work
 _PROGRAM = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "

@@ -135,3 +135,10 @@ def test_a_refit_from_known_starts_reaches_the_optimum(name, kind):
     refit = pickle.loads(pickle.dumps(refit.for_samples_like(Experience(observe(first)))))
     for claims in others:
         assert refit(Experience(observe(claims))).nll < lf.fit(claims, name).nll + 0.01
+
+
+@pytest.mark.parametrize(("mean", "exposure"), [(2000, None), (30, np.linspace(0.5, 1.5, 100))])
+def test_large_counts_leave_their_p_values_to_a_bootstrap(mean, exposure):
+    counts = np.random.default_rng(0).poisson(mean * (1 if exposure is None else exposure), 100)
+    result = lf.compare(lf.Claims(counts, counts=True, exposure=exposure), "poisson")
+    assert not any(result.best.pvalues.values()) and "--bootstrap" in result.verdict
