@@ -79,6 +79,7 @@ class FamilySearch:
         self.optimiser = family._search(self.starts + self.corners, self.fixed)
         self._is_slow = bool(family.parts) and not family._is_compiled
         self.effort = _SLOW if self._is_slow else THOROUGH
+        self._exact_effort = self.effort._replace(steps=min(self.effort.steps, _MOST_EXACT_STEPS))
         self.terms = self.sketches.fine
         """The least detailed points that agree with the claims at the optimum."""
         self._objections: list[str] = []
@@ -113,7 +114,7 @@ class FamilySearch:
                     best, to_beat, self.terms = found, found.value, terms
         if best is None:
             raise Unsuitable(self._objections[0] if self._objections else _NO_START)
-        return best
+        return best if self.terms is self.sketches.fine else self._or_corner(best)
 
     def rival_starts(self, fitted: Sequence[float]) -> list[Sequence[float]]:
         """The starts for samples like these claims. There are none if a corner could win in one,
@@ -137,12 +138,23 @@ class FamilySearch:
         optima = self.optimiser.minimise(
             self.likelihood(terms), starts, *effort, not self.family.parts
         )
-        if self.corners:
-            bar = min((o.value for o in optima), default=math.inf) + self._allowing(_CORNER_ERROR)
-            nlls = self.likelihood(terms)(self.corners).tolist()
-            if rivals := [c for c, nll in zip(self.corners, nlls, strict=True) if nll < bar]:
-                optima += self.minimise(terms, rivals, effort)
+        bar = min((o.value for o in optima), default=math.inf) + self._allowing(_CORNER_ERROR)
+        optima += self._from_corners(terms, bar, effort)
         return _different(optima, _SAME_OPTIMUM)
+
+    def _from_corners(self, terms: Terms, bar: float, effort: Effort) -> list[Optimum]:
+        """The optima that the corners under `bar` lead to."""
+        nlls = self.likelihood(terms)(self.corners).tolist() if self.corners else []
+        rivals = [corner for corner, nll in zip(self.corners, nlls, strict=True) if nll < bar]
+        return self.minimise(terms, rivals, effort) if rivals else []
+
+    def _or_corner(self, best: Optimum) -> Optimum:
+        """A sketch blurs the extreme claims, so it can lead a corner to a cusp some claims away."""
+        full = self.sketches.full
+        for found in self._from_corners(full, best.value, self._exact_effort):
+            if found.value < best.value - _NO_BETTER and not self.objection(found, full):
+                best, self.terms = found, full
+        return best
 
     def _on_sketch(self, rough: Optimum, bar: float) -> Optimum | None:
         """None where it is no fit. One that cannot get under `bar` is left half way."""
@@ -175,7 +187,7 @@ class FamilySearch:
             # A kink, a cusp or a heap has made the sketch wrong, and its Hessian with it.
             terms = self.sketches.finer if terms is self.sketches.fine else full
             if terms is not self.sketches.finer:
-                effort = effort._replace(steps=min(effort.steps, _MOST_EXACT_STEPS))
+                effort = self._exact_effort
             start = found if math.isfinite(found.value) else sketched
             [sketched] = self.minimise(terms, [start], effort)
         return sketched, terms

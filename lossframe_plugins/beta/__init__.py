@@ -19,6 +19,8 @@ from lossframe_plugins.gamma import (
 
 # α and τ to start from: even tails, then each tail far heavier than the other, then a sharp peak
 _SHAPE_STARTS = ((1.0, 1.0), (0.15, 1.0), (1.0, 0.15), (5.0, 1.0), (1.0, 5.0), (0.1, 0.1))
+# With all three shapes free, a search from a blunter corner can stop at the cusp on some claim.
+_SHARPEST = 8e6
 
 
 class BetaMember(Family):
@@ -53,9 +55,13 @@ class BetaMember(Family):
 
     def corners(self, sample: Sample) -> Iterator[Sequence[float]]:
         alpha_at, gamma_at, tau_at = self._places
-        for place in {alpha_at, tau_at} - {-1, gamma_at} if gamma_at >= 0 else ():
-            for power, scale in [pareto_edge(sample)] if place == alpha_at else power_edges(sample):
-                shapes = {place: power / SHARP, gamma_at: SHARP}
+        places = {alpha_at, tau_at} - {-1, gamma_at} if gamma_at >= 0 else set()
+        sharp = _SHARPEST if len(places) > 1 else SHARP
+        for place in places:
+            is_pareto = place == alpha_at
+            edges = [pareto_edge(sample, sharp)] if is_pareto else power_edges(sample, sharp)
+            for power, scale in edges:
+                shapes = {place: power / sharp, gamma_at: sharp}
                 yield *(shapes.get(j, 1.0) for j in range(len(self.parameters) - 1)), scale
 
     def _shape_starts(self, spread: float) -> Iterator[tuple[float, ...]]:

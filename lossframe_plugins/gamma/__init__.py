@@ -65,16 +65,16 @@ def _gamma_shape(gap: float) -> tuple[float, float]:
 SHARP = 1e5  # a power of x / scale that is all but a step
 
 
-def pareto_edge(sample: Sample) -> tuple[float, float]:
-    """The shape and scale with which a `SHARP` family is a Pareto from the smallest claim up."""
-    return sample.pareto_shape, sample.minimum * (1 - 8 / SHARP)
+def pareto_edge(sample: Sample, sharp: float = SHARP) -> tuple[float, float]:
+    """The shape and scale with which a `sharp` family is a Pareto from the smallest claim up."""
+    return sample.pareto_shape, sample.minimum * (1 - 8 / sharp)
 
 
-def power_edges(sample: Sample) -> list[tuple[float, float]]:
+def power_edges(sample: Sample, sharp: float = SHARP) -> list[tuple[float, float]]:
     """The same for a power law that ends at the largest claim. Deductibles lower its power."""
     power = 1 / max(math.log(sample.maximum) - sample.log_mean, 1e-12)
     shares = (1.0, 0.5, 0.1) if sample.truncated else (1.0,)
-    return [(power * share, sample.maximum * (1 + 8 / SHARP)) for share in shares]
+    return [(power * share, sample.maximum * (1 + 8 / sharp)) for share in shares]
 
 
 class GammaMember(Family):

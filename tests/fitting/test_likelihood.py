@@ -205,3 +205,12 @@ def test_no_other_optimiser_improves_a_fit(seed):
 def test_claims_that_cannot_be_fitted_are_refused(claims, message):
     with pytest.raises(lf.InputError, match=message):
         lf.fit(claims, "burr")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [4, 10])
+def test_a_transformed_beta_is_no_worse_than_its_pareto_limit(seed):
+    x = 1000 + 2500 * np.random.default_rng(seed).pareto(3, 30_000)
+    shape = 1 / np.log(x / x.min()).mean()
+    limit = -stats.pareto.logpdf(x, shape, scale=x.min()).sum()
+    assert lf.fit(x, "transformed_beta").nll < limit + 0.01
