@@ -77,8 +77,6 @@ class Family(Definition):
 
     def objection(self, sample: Sample, *params: Any, **_: Any) -> str | None:
         """Why this optimum is not a fit, if it is not."""
-        if not self.parts:
-            return None
         found = (part.objection(sample, *own) for part, own in self._with_parts(params))
         return next(filter(None, found), None)
 

@@ -11,6 +11,7 @@ from dataclasses import replace as changed
 from msgspec.structs import replace
 
 from lossframe._claims.claims import Claims
+from lossframe._claims.summary import sum_between
 from lossframe._document.fits import OK, FitRecord
 from lossframe._fitting.experience import Experience
 from lossframe._fitting.refit import Refitter
@@ -80,8 +81,8 @@ def _has_few_to_count(claims: Claims) -> bool:
         return True
     if claims.exposure is None:
         return bool(claims.amounts.max() <= _MOST_COUNTED)
-    total = claims.amounts.sum() if claims.weight is None else claims.amounts @ claims.weight
-    return bool(total <= _MOST_COUNTED)
+    total, _ = sum_between(claims)
+    return total <= _MOST_COUNTED
 
 
 def _is_quick(model: Refitter, claims: Experience) -> bool:

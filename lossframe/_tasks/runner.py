@@ -76,23 +76,26 @@ class Runner:
         if self.executor is not None:
             batch = max(batch, len(items) // _TASKS_PER_STAGE)
         batches = [items[start : start + batch] for start in range(0, len(items), batch)]
-        events = [] if self.cancel is None else [self.cancel]
-        threads = min(self.jobs or _processors(), len(batches))
         self._report(stage, 0, len(items))
-        if self.executor is None and threads <= 1:
-            results: list[R] = []
-            for some in batches:
-                results += _run(work, some, events)
-                self._report(stage, len(results), len(items))
-            return results
         if self.executor is not None:
             return self._on(self.executor, stage, work, batches)
+        threads = min(self.jobs or _processors(), len(batches))
+        if threads <= 1:
+            results: list[R] = []
+            for some in batches:
+                results += _run(work, some, self._events)
+                self._report(stage, len(results), len(items))
+            return results
         pool, helped = ThreadPoolExecutor(threads, "lossframe"), Helped(work, len(batches), threads)
         try:
             return self._on(pool, stage, helped, batches)
         finally:
             pool.shutdown(wait=False)
             helped.close()
+
+    @property
+    def _events(self) -> list[Event]:
+        return [] if self.cancel is None else [self.cancel]
 
     def _on(
         self,
@@ -101,10 +104,9 @@ class Runner:
         work: Callable[[Sequence[T]], list[R]],
         batches: Sequence[Sequence[T]],
     ) -> list[R]:
-        events = [] if self.cancel is None else [self.cancel]
         stop = threading.Event()
         # Only threads can see an event. A task elsewhere runs on to the end of its batch.
-        watched = [stop, *events] if isinstance(pool, ThreadPoolExecutor) else []
+        watched = [stop, *self._events] if isinstance(pool, ThreadPoolExecutor) else []
         futures: list[Future[list[R]]] = []
         try:
             for some in batches:
