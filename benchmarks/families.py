@@ -1,4 +1,4 @@
-"""Every family that SciPy or actudist fits by numerical search, on claims drawn from it."""
+"""Every family that SciPy or actudist fits, on claims drawn from it."""
 
 from __future__ import annotations
 
@@ -11,18 +11,18 @@ from benchmarks.timing import Row, best_times, row
 
 ONE, TWO = {"shape": 2.5, "scale": 1000}, {"shape1": 2, "shape2": 1.5, "scale": 1000}
 
-# Parameters, and the names in SciPy and actudist. SciPy has closed forms, and so no search, for the
-# exponential, the lognormal and the inverse Gaussian; for the gamma it solves one equation.
+# Parameters, and the names in SciPy and actudist. SciPy has closed forms for the exponential, the
+# lognormal, the inverse Gaussian and pareto1; for the gamma it solves one equation.
 FAMILIES = {
-    "exponential": ({"scale": 1000}, None, "Exponential"),
+    "exponential": ({"scale": 1000}, "expon", "Exponential"),
     "gamma": (ONE, "gamma", "Gamma"),
     "weibull": (ONE, "weibull_min", "Weibull"),
     "transformed_gamma": (TWO, "gengamma", "TransformedGamma"),
     "inverse_gamma": (ONE, "invgamma", None),
     "inverse_weibull": (ONE, "invweibull", None),
     "inverse_transformed_gamma": (TWO, None, "InverseTransformedGamma"),
-    "lognormal": ({"meanlog": 7, "sdlog": 1.2}, None, "Lognormal"),
-    "inverse_gaussian": ({"mean": 1000, "shape": 800}, None, "InverseGaussian"),
+    "lognormal": ({"meanlog": 7, "sdlog": 1.2}, "lognorm", "Lognormal"),
+    "inverse_gaussian": ({"mean": 1000, "shape": 800}, "invgauss", "InverseGaussian"),
     "lomax": (ONE, "lomax", "Pareto"),
     "loglogistic": (ONE, "fisk", "LogLogistic"),
     "paralogistic": (ONE, None, "Paralogistic"),
@@ -32,6 +32,7 @@ FAMILIES = {
     "beta_prime": (TWO, "betaprime", None),
     "transformed_beta": ({**TWO, "shape3": 1.2}, None, "TransformedBeta"),
     "gpd": ({"shape": 0.4, "scale": 1000}, "genpareto", None),
+    "pareto1": ({"shape": 2, "threshold": 1000}, "pareto", None),
 }
 
 
