@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lossframe._claims.arrays import check_aligned, index_of, numbers, per_row, refuse, switch
 from lossframe._claims.factors import Factors
-from lossframe._claims.period import Period
+from lossframe._claims.period import CALENDAR_YEAR, Period
 from lossframe._claims.rounding import SINGLE_PRECISION, Rounding, off_grid, rounding_of
 from lossframe._claims.segments import Segments
 from lossframe._errors import InputError
@@ -65,6 +65,7 @@ class Claims:
     _step: Array | None = None  # that each amount was rounded to; 0 where it was not
     _dates: NDArray[np.datetime64] | None = None
     _period: Period | None = None
+    _year_start = CALENDAR_YEAR
     _months_known = True  # False where the dates can be trusted only for their year
     _recorded: Array | None = None  # as the file showed them, before --paid or a trend
     _index: Any = None  # of the Series or frame that the rows came from
@@ -145,6 +146,12 @@ class Claims:
             return True
         has_window = self.ceiling is not None and (self.ceiling < np.inf).any()
         return self._step is not None or bool(has_window and self._at_least().any())
+
+    def _years(self) -> NDArray[np.int16]:
+        """The year of experience of each row; 0 where it has no date."""
+        if self._dates is None:
+            return np.zeros(len(self), dtype=np.int16)
+        return self._year_start.years_of(self._dates)
 
     def _at_least(self) -> Mask:
         """The rows that are open, at a limit, or a band with no end."""

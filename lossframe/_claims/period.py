@@ -3,12 +3,49 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 LONGEST = 300  # years
+
+Days: TypeAlias = NDArray[np.datetime64]
+
+
+class YearStart(NamedTuple):
+    """The day on which each year of experience starts. A year is named by that day's year."""
+
+    month: int = 1
+    day: int = 1
+
+    @classmethod
+    def of(cls, text: str | None) -> YearStart:
+        """From text that ends in a month and a day, such as 07-01. None is the calendar year."""
+        return cls(*map(int, text.split("-")[-2:])) if text else cls()
+
+    def __str__(self) -> str:
+        return f"{self.month:02}-{self.day:02}"
+
+    def first_day(self, year: int, months_later: int = 0) -> np.datetime64:
+        month = np.datetime64(12 * (year - 1970) + self.month - 1 + months_later, "M")
+        return np.datetime64(f"{month}-{self.day:02}")
+
+    def middle(self, year: int) -> np.datetime64:
+        return self.first_day(year, 6)
+
+    def years_of(self, dates: Days) -> NDArray[np.int16]:
+        """0 where there is no date. The year is worked out once for each day in the span."""
+        found = np.zeros(dates.size, dtype=np.int16)
+        if (days := dates[(dated := ~np.isnat(dates))].view(np.int64)).size:
+            span = np.arange(days.min(), days.max() + 1).view("datetime64[D]")
+            months = (span - np.timedelta64(self.day - 1, "D")).astype("datetime64[M]")
+            years = (months.astype(np.int64) - (self.month - 1)) // 12 + 1970
+            found[dated] = years.astype(np.int16)[days - days.min()]
+        return found
+
+
+CALENDAR_YEAR = YearStart()
 
 
 class Period(NamedTuple):
@@ -18,19 +55,11 @@ class Period(NamedTuple):
     reported: Mapping[int, float] = {}
     priced: int | None = None
     indexed_to: str | None = None
+    undated_share: float = 0.0
+    """The claims that were dropped for having no date, for each that was kept."""
 
-    def of_segment(self, labels: Collection[str], dates: NDArray[np.datetime64] | None) -> Period:
+    def of_segment(self, labels: Collection[str], years: NDArray[np.int16]) -> Period:
         """A segment has all the years of its file, unless it is one of them."""
-        years = years_of(dates) if dates is not None and dates.size else np.zeros(1, np.int16)
-        if (year := int(years[0])) == years.min() == years.max() and str(year) in labels:
-            return self._replace(years=range(year, year + 1))
+        if years.size and (year := int(years[0])) == years.min() == years.max():
+            return self._replace(years=range(year, year + 1)) if str(year) in labels else self
         return self
-
-
-def years_of(dates: NDArray[np.datetime64]) -> NDArray[np.int16]:
-    """0 where there is no date. The calendar is worked out once for each day in the span."""
-    found = np.zeros(dates.size, dtype=np.int16)
-    if (days := dates[(dated := ~np.isnat(dates))].view(np.int64)).size:
-        span = np.arange(days.min(), days.max() + 1).view("datetime64[D]")
-        found[dated] = (span.astype("datetime64[Y]").astype(np.int16) + 1970)[days - days.min()]
-    return found

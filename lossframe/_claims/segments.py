@@ -70,13 +70,11 @@ def segments_of(
     return Segments(keys, of_row[used], dropped)
 
 
-def year_labels(dates: NDArray[np.datetime64]) -> Labels:
-    """The calendar year of each date; blank where there is no date."""
-    known = ~np.isnat(dates)
-    years = dates[known].astype("datetime64[Y]").astype(np.int64) + 1970
-    first, last = (int(years.min()), int(years.max())) if years.size else (0, -1)
-    codes = np.zeros(dates.size, dtype=np.int32)
-    codes[known] = years - first + 1
+def year_labels(years: NDArray[np.int16]) -> Labels:
+    """Blank where the year is 0, for a claim with no date."""
+    known = years[years > 0]
+    first, last = (int(known.min()), int(known.max())) if known.size else (1, 0)
+    codes = np.maximum(years.astype(np.int32) - first + 1, 0)
     return Labels(["", *map(str, range(first, last + 1))], codes)
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from lossframe._claims.claims import Claims, distinct
-from lossframe._claims.period import years_of
 from lossframe._claims.summary import summarise, weighted_quantile
 from lossframe._document.claims import Timeline, Year
 from lossframe._document.record import tally
@@ -44,7 +43,7 @@ def timeline(claims: Claims) -> Timeline | None:
         months = dict(zip(map(str, names), map(tally, totals), strict=True))
 
     del day
-    year = years_of(dates)
+    year = claims._year_start.years_of(dates)
     years = {}
     for number in np.flatnonzero(np.bincount(year)):
         rows = np.flatnonzero(year == number)

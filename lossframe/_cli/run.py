@@ -46,8 +46,9 @@ _reading = options.together(
     flag("--date-format", "FORM", "dmy, mdy, ymd, 1900 or 1904, where the file leaves it open."),
     flag("--trend", "RATE", "Yearly inflation, such as 5%, to bring amounts to one date."),
     flag("--trend-to", "DATE", "That date, as YYYY-MM-DD; by default the latest claim's."),
-    flag("--index", "FILE", "An inflation index by year or date, in place of --trend."),
+    flag("--index", "FILE", "An inflation index by year or date. A --trend comes on top of it."),
     flag("--years", "FIRST-LAST", "The period of experience; by default that of the claims."),
+    flag("--year-start", "MM-DD", "Count by treaty years that start on this day, such as 07-01."),
     flag("--volume", "FILE", "Premium or exposure by year. Its last row is the year to price."),
 )
 

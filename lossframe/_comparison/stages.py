@@ -64,7 +64,7 @@ def analyse_segment(
 ) -> Findings:
     """A segment that cannot be fitted has no fits, and says why."""
     key, claims = segment
-    claims._period = claims._period and claims._period.of_segment(key.values(), claims._dates)
+    claims._period = claims._period and claims._period.of_segment(key.values(), claims._years())
     try:
         return replace(_analyse(claims, plan, Runner(), whole, is_segment=True)[0], key=key)
     except InputError as error:

@@ -7,13 +7,16 @@ import math
 import numpy as np
 
 from lossframe._claims.claims import Claims
+from lossframe._claims.period import CALENDAR_YEAR
 from lossframe._document.book import Book
-from lossframe._numbers import counted, figure
+from lossframe._numbers import counted, figure, first_few
 from lossframe._typing import Array
 
 _FEWEST_OTHERS, _LATE_YEARS, _FEWEST_FOR_TREND = 3, 3, 5
 _SHORT, _UNLIKELY = 0.7, 2.33  # a share of the usual count, and standard errors under it
-_MISSED_CLAIMS, _MISSED_DAYS = 5.0, 45
+_FAR_SHORT = 0.4  # The same share for a first year, which is more often small by right
+_MISSED_CLAIMS, _SURELY_MISSED, _MISSED_DAYS = 5.0, 15.0, 45
+_WORSE = 2.5  # The rise in deviance that shows a volume to be at odds with the counts
 _STEEP = 0.2  # the change in logs over the whole period that is worth a word
 
 
@@ -34,26 +37,59 @@ def about_the_years(book: Book, exposure: Array, claims: Claims) -> list[str]:
     faults = [
         f"There is no claim {' or '.join(empty)}, though the period is {first} to {last},"
     ] * bool(empty)
+
+    def incomplete(place: int, usual: float) -> str:
+        own = f"{counted(counts[place], 'claim')} against {figure(usual, digits=2)} a year"
+        return f"{first + place}, with {own}, looks incomplete,"
+
     for _ in range(min(_LATE_YEARS, end - start - _FEWEST_OTHERS)):
         if (usual := _if_short(counts[start:end], exposure[start:end])) is None:
             break
-        end -= 1
-        faults.append(
-            f"{first + end}, with {counted(counts[end], 'claim')} against "
-            f"{figure(usual, digits=2)} a year, looks incomplete,"
-        )
+        faults.append(incomplete(end := end - 1, usual))
+    # The first year is held against the next few alone, since a book may have grown since.
+    early = np.arange(start, end)[: _FEWEST_OTHERS + 1][::-1]
+    usual = _if_short(counts[early], exposure[early]) if early.size > _FEWEST_OTHERS else None
+    if usual is not None and counts[start] < _FAR_SHORT * usual:
+        faults.append(incomplete(start, usual))
+        start += 1
     advice = (
         f"Add --years {first + start}-{first + end - 1}, or give the share reported in --volume."
     )
     found += [f"{fault} which would make a frequency too low. {advice}" for fault in faults]
-    if slope := _trend(counts[start:end], exposure[start:end]):
+    is_gap = (counts == 0) & (rate * exposure > _SURELY_MISSED)
+    if gaps := [str(first + place) for place in range(seen[0], seen[-1]) if is_gap[place]]:
         found.append(
-            f"The number of claims {'rises' if slope > 0 else 'falls'} by about "
-            f"{abs(math.expm1(slope)):.0%} a year, so their average is a poor guide to the next. "
-            "Allow for a changing book with --volume and for inflation with --index, or keep the "
-            "later years with --years."
+            f"There is no claim in {first_few(gaps, 5)}, which chance cannot explain. If the file "
+            "lacks those claims, a frequency is too low. Add them, or keep the later years with "
+            "--years."
         )
-    return found
+    return found + _about_the_level(book, slice(start, end), counts, exposure, claims)
+
+
+def _about_the_level(
+    book: Book, whole_years: slice, counts: Array, exposure: Array, claims: Claims
+) -> list[str]:
+    """Whether the counts stay level once they are on one basis. Advice names only what is new."""
+    volume = np.array([year.volume for year in book.years])[whole_years]
+    counts, exposure = counts[whole_years], exposure[whole_years]
+    slope, has_volume = _trend(counts, exposure), book.priced is not None
+    change = f"{'rises' if slope > 0 else 'falls'} by about {abs(math.expm1(slope)):.0%} a year"
+    if slope and has_volume:
+        fault = f"The volume does not explain the counts: the rate of claims on it {change}"
+    elif slope:
+        fault = f"The number of claims {change}"
+    elif has_volume and _deviance(counts, exposure) > _WORSE * max(
+        _deviance(counts, exposure / volume), counts.size
+    ):
+        fault = "The volume does not explain the counts: they vary more with it than without"
+    else:
+        return []
+    remedies = ["check the volumes" if has_volume else "allow for a changing book with --volume"]
+    if not {"index", "trend"} & claims._origin.options.keys():
+        remedies.append("allow for inflation with --index")
+    remedies.append("or keep the later years with --years")
+    advice = ", ".join(remedies).capitalize()
+    return [f"{fault}, so the average of past years is a poor guide to the next. {advice}."]
 
 
 def _part_years(book: Book, claims: Claims) -> dict[int, str]:
@@ -66,17 +102,20 @@ def _part_years(book: Book, claims: Claims) -> dict[int, str]:
     seen = np.flatnonzero(np.bincount((dates - first).astype(np.int64)))
     spacing = float(np.diff(seen).mean()) if seen.size > 1 else math.inf
     found = {}
+    opening, closing, first_day = book.years[0], book.years[-1], claims._year_start.first_day
     for year, day, edge, verb in (
-        (book.years[0], first, "01-01", "start"),
-        (book.years[-1], last, "12-31", "stop"),
+        (opening, first, first_day(opening.year), "start"),
+        (closing, last, first_day(closing.year + 1) - np.timedelta64(1, "D"), "stop"),
     ):
-        gap = abs(int((np.datetime64(f"{year.year:04}-{edge}") - day).astype(np.int64)))
+        gap = abs(int((edge - day).astype(np.int64)))
         if year.reported == 1 and max(_MISSED_DAYS, _MISSED_CLAIMS * spacing) < gap < 365:
             found[year.year] = (
                 f"The claims {verb} on {day}, so {year.year} looks like a part year, and a "
                 "frequency counts it as a whole one. Leave it out with --years, or give its share "
                 "in --volume."
             )
+    if len(found) == 2 and claims._year_start == CALENDAR_YEAR:
+        found[closing.year] += " For treaty years that start on another day, add --year-start."
     return found
 
 
@@ -104,6 +143,13 @@ def _trend(counts: Array, exposure: Array) -> float:
     critical = 1.96 + 2.4 / freedom + 3.8 / freedom**2  # Student's 97.5% point, nearly
     error = math.sqrt(_dispersion(counts, expected, 2) / information)
     return slope if abs(slope) > max(critical * error, _STEEP / counts.size) else 0.0
+
+
+def _deviance(counts: Array, exposure: Array) -> float:
+    """Poisson's, about one rate of claims for all the years."""
+    expected = exposure * counts.sum() / exposure.sum()
+    some = counts > 0
+    return 2 * float(counts[some] @ np.log(counts[some] / expected[some]))
 
 
 def _dispersion(counts: Array, expected: Array, fitted: int) -> float:

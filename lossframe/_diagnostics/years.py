@@ -7,7 +7,6 @@ import math
 import numpy as np
 
 from lossframe._claims.claims import Claims, distinct
-from lossframe._claims.period import years_of
 from lossframe._claims.points import Points
 from lossframe._claims.sketches import sketched
 from lossframe._distributions.base import Distribution
@@ -24,7 +23,7 @@ def book_of(claims: Claims, share: float = 1.0) -> Book | None:
     """A segment keeps its `share` of the amounts that a file may keep."""
     if claims.counts or claims._dates is None or (period := claims._period) is None:
         return None
-    years, weight = years_of(claims._dates), claims.weight
+    years, weight = claims._years(), claims.weight
     deductible = claims.deductible
     if deductible is not None and deductible.min() == deductible.max():
         deductible = None
@@ -47,10 +46,8 @@ def book_of(claims: Claims, share: float = 1.0) -> Book | None:
                 None if deductible is None or not rows.size else _mix(deductible[rows], own),
             )
         )
-    undated = np.isnat(claims._dates)
-    return Book(
-        found, period.priced, tally(float(undated.sum() if weight is None else weight @ undated))
-    )
+    undated = float(np.sum(years == 0) if weight is None else weight @ (years == 0))
+    return Book(found, period.priced, tally(round(undated + period.undated_share * claims.n, 6)))
 
 
 def exposures(book: Book, law: Distribution, deductible: float) -> Array:

@@ -46,6 +46,7 @@ class ReadingOptions(Record, frozen=True, kw_only=True):
     open: dict[str, list[str]] = {}
     ceiling: str | float | None = None
     years: str | None = None
+    year_start: str | None = None
     volume: str | None = None
     index: str | None = None
     factors: list[str] = []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from lossframe._claims.period import YearStart
 from lossframe._document.pricing import Prices
 from lossframe._numbers import counted, exact, figure, first_few
 from lossframe._pricing.basis import Basis
@@ -15,7 +16,9 @@ from lossframe._pricing.request import Request
 def cautions(basis: Basis, request: Request, prices: Prices) -> list[str]:
     found, growth = [], 1 + basis.inflation
     largest = basis.largest
-    if beyond := [x.label for x in prices.layers if largest < x.attachment + x.limit < math.inf]:
+    # Every unlimited layer runs past the largest claim, so only one that starts there is named.
+    tops = [x.attachment + (x.limit if x.limit < math.inf else 0.0) for x in prices.layers]
+    if beyond := [x.label for x, top in zip(prices.layers, tops, strict=True) if largest < top]:
         rests = "has no loss there" if basis.model == "empirical" else "rests on the model alone"
         found.append(
             f"The largest claim is {exact(largest)}, so the price of {_named(beyond)} {rests} "
@@ -66,16 +69,16 @@ def _about_the_book(basis: Basis, prices: Prices) -> list[str]:
             f"The burning cost is too low, since it leaves out {counted(book.undated, 'claim')} "
             "with no date. The expected loss allows for them."
         )
-    trended = result.settings.trend_to
+    trended, start = result.settings.trend_to, YearStart.of(result.settings.year_start)
     if not (trended or result.data.indexed_to or basis.inflation) and len(book.years) > 1:
         found.append(
             "Amounts are as the file has them. Unless they are in today's money already, add "
             "--index or --trend: a layer's cost grows faster than inflation."
         )
-    elif trended and book.priced and int(trended[:4]) < book.priced:
+    elif trended and book.priced and trended < str(start.first_day(book.priced)):
         found.append(
             f"Amounts are in the money of {trended}, and the year being priced is {book.priced}. "
-            f"Add --trend-to {book.priced}-07-01."
+            f"Add --trend-to {start.middle(book.priced)}."
         )
     return found
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lossframe._claims.period import YearStart
 from lossframe._diagnostics.years import exposures
 from lossframe._distributions.base import Distribution
 from lossframe._document.book import Book
@@ -122,6 +123,8 @@ def _described(book: Book, posterior: YearlyPosterior, basis: Basis) -> str:
     claims = counted(sum(year.claims for year in book.years), "claim")
     text = f"The frequency is from {claims} in {counted(len(book.years), 'year')}"
     text += f", {first} to {last}" if last > first else f", {first}"
+    if start := basis.result.settings.year_start:
+        text += f", each from {YearStart.of(start)}"
     if book.priced is not None:
         text += f", scaled to the volume of {book.priced}"
     text += "."

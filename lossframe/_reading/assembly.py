@@ -9,25 +9,23 @@ import numpy as np
 
 from lossframe._claims.arrays import Owned, RowError
 from lossframe._claims.claims import Claims, Origin
-from lossframe._claims.period import years_of
 from lossframe._claims.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
 from lossframe._reading.columns import plan_for
-from lossframe._reading.dates import Dates, read_dates
+from lossframe._reading.dating import Dating
 from lossframe._reading.factors import FactorRows
 from lossframe._reading.options import Options
 from lossframe._reading.rows import Rows
 from lossframe._reading.scan import Scan
 from lossframe._reading.table import Table
-from lossframe._reading.trend import apply_trend
-from lossframe._reading.yearly import Yearly, apply_index, period_of, years_in
+from lossframe._reading.yearly import SideSources
 from lossframe._typing import Mask
 
 
 def claims_of(
     tables: Sequence[Table],
     options: Options,
-    yearly: Yearly,
+    sides: SideSources,
     is_open: Mask | None = None,
     row_index: Any = None,
 ) -> Claims:
@@ -47,7 +45,6 @@ def claims_of(
     warnings = [*tables[0].warnings, *plan.warnings, *rows.warnings]
 
     name, amounts = scan.numbers["amount"].name, scan.numbers["amount"].values
-    dates = _dates(scan, rows.kept, options)
     reasons: dict[str, Mask] = {}
     if options.drop_above is not None:
         is_above = amounts > options.drop_above
@@ -56,11 +53,10 @@ def claims_of(
         reasons["above_threshold"] = rows.kept & is_above
     has_zeros = options.rounded or options.counts or "upper" in scan.numbers
     is_claim = rows.kept & (amounts >= 0 if has_zeros else amounts > 0)
-    if dates is not None and (options.trend is not None or options.index or options.years):
-        reasons["missing_date"] = is_claim & np.isnat(dates.days)
-        if options.years:
-            span, years = years_in(options.years), years_of(dates.days)
-            reasons["outside_the_years"] = is_claim & ((years < span[0]) | (years > span[-1]))
+    dating = None
+    if scan.dates is not None:
+        dating = Dating(scan, scan.dates.labels, is_claim, rows.kept, options, sides)
+        reasons |= dating.reasons
     rated = FactorRows(scan, is_claim, options.decimal) if plan.factors else None
     if rated:
         reasons |= rated.reasons
@@ -79,18 +75,18 @@ def claims_of(
 
     if (negative := claims._left_out.get("negative")) is not None:
         notes.append(f"Dropped as negative: {scan.listed(negative.tolist())}.")
-    if dates is not None or plan.by or rated:
+    if dating or plan.by or rated:
         used = rows.kept.copy()
         for positions in claims._left_out.values():
             used[positions] = False
-        if dates is not None:
-            claims._dates, claims._months_known = dates.days[used], dates.months_known
-            notes += dates.notes
-            warnings += dates.warnings
+        if dating:
+            dating.apply(claims, used)
+            notes += dating.notes
+            warnings += dating.warnings
         if rated:
             claims._factors = rated.of(used, claims.n)
         if plan.by:
-            claims._segmentation = segments_of(_labels(scan, dates), used, claims._left_out)
+            claims._segmentation = segments_of(_labels(scan, dating), used, claims._left_out)
     # From here, positions count only the rows that could have been claims.
     if claims._left_out and not rows.kept.all():
         others = np.flatnonzero(~rows.kept)
@@ -98,19 +94,8 @@ def claims_of(
     if row_index is not None:
         claims._index = row_index if rows.kept.all() else row_index[rows.kept]
     given = options.given()
-    if options.trend is not None:
-        given["trend_to"] = day = apply_trend(claims, options.trend, options.trend_to)
-        rate = f"{options.trend * 100:g}% a year"
-        notes.append(f"Amounts, deductibles and limits were brought to {day} at {rate}.")
-    if claims._dates is not None:
-        claims._period = period_of(claims._dates, options.years, yearly.volume)
-    if yearly.inflation is not None and claims._period is not None:
-        indexing = apply_index(claims, yearly.inflation, claims._period.priced)
-        claims._period = claims._period._replace(indexed_to=indexing.target)
-        notes.append(indexing.note)
-        warnings += indexing.warnings
-    if yearly.volume is not None:
-        notes.append(f"Volumes are from {yearly.volume.column!r}.")
+    if dating and dating.trend_to:
+        given["trend_to"] = dating.trend_to
     claims._freeze()
     claims._origin = Origin(
         column=name,
@@ -121,27 +106,13 @@ def claims_of(
     return claims
 
 
-def _dates(scan: Scan, kept: Mask, options: Options) -> Dates | None:
-    if scan.dates is None:
-        return None
-    labels = scan.dates.labels
-    return read_dates(
-        labels,
-        kept & ~np.isnan(scan.numbers["amount"].values),
-        date_format=options.date_format,
-        epoch=scan.table.epoch,
-        only_years_matter=None in scan.plan.by and options.trend is None,
-        row_number=scan.row_number,
-    )
-
-
-def _labels(scan: Scan, dates: Dates | None) -> dict[str, Labels]:
+def _labels(scan: Scan, dating: Dating | None) -> dict[str, Labels]:
     labels = {}
     for column in scan.plan.by:
         if column is not None:
             labels[scan.labels[column].name] = scan.labels[column].labels
-        elif dates is not None:
-            labels["year"] = year_labels(dates.days)
+        elif dating:
+            labels["year"] = year_labels(dating.start.years_of(dating.days))
     return labels
 
 
@@ -194,8 +165,9 @@ def _losses(claims: Claims, options: Options, ceiling: float | None) -> list[str
             f"To allow for the cut, give --ceiling {options.drop_above:.12g} in its place."
         )
     if count := claims.dropped.get("missing_date"):
-        purpose = " of --trend" if options.trend is not None else ", so a frequency is too low"
-        warnings.append(f"{count:,} of the claims have no date, and were left out{purpose}.")
+        warnings.append(
+            f"{count:,} of the claims have no date, and were left out. A frequency allows for them."
+        )
     elif claims._dates is not None and (count := int(np.isnat(claims._dates).sum())):
         warnings.append(f"{count:,} of the claims have no date, and are in no month or year.")
     if claims.dropped.get("negative", 0) > len(claims):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lossframe._claims.period import CALENDAR_YEAR, YearStart
 from lossframe._claims.segments import Labels
 from lossframe._errors import InputError
 from lossframe._reading.money import Kind, normalised, spelling
@@ -49,6 +50,8 @@ _NO_DATE = re.compile(r"0|0+([-./]0+){2}|0{8}")
 class Dates(NamedTuple):
     days: NDArray[np.datetime64]
     months_known: bool
+    are_years: bool
+    """Whether no row gives more than its year."""
     notes: list[str]
     warnings: list[str]
 
@@ -71,6 +74,7 @@ def read_dates(
     epoch: str | None,
     only_years_matter: bool,
     row_number: Callable[[int], str],
+    year_start: YearStart = CALENDAR_YEAR,
 ) -> Dates:
     """The date of each row; NaT where it is blank. Only `rows` must hold dates."""
 
@@ -89,7 +93,8 @@ def read_dates(
     periods = {code: day for code, text in texts.items() if (day := part_of_year(text))}
     if periods.keys() & used.keys():
         notes.append("Quarters and half years are taken at their middle.")
-    if (years := split_years(texts)).keys() & used.keys():
+    years, is_calendar = split_years(texts), year_start == CALENDAR_YEAR
+    if is_calendar and years.keys() & used.keys():
         notes.append("A year such as 2004/05 is taken as 31 December of its first year.")
     periods |= years
     texts |= {code: day.isoformat() for code, day in periods.items()}
@@ -110,10 +115,10 @@ def read_dates(
     possible = [o for o in possible if all(_date(text, o, origin) for text in others)] or possible
     possible = _plausible(possible, readings, list(used.values()))
     days = readings[possible[0]]
-    months_known = not any(re.fullmatch(r"\d{4}(\.0+)?", text) for text in used.values())
-    if not months_known:
+    bare = {code for code, text in texts.items() if re.fullmatch(r"\d{4}(\.0+)?", text)}
+    if is_calendar and not bare.isdisjoint(used):
         notes.append("Dates that give only a year are taken as 1 July.")
-    months_known &= periods.keys().isdisjoint(used)
+    months_known = bare.isdisjoint(used) and periods.keys().isdisjoint(used)
     for order in possible[1:]:
         if differing := [code for code in days if days[code] != readings[order][code]]:
             if not only_years_matter or (
@@ -137,7 +142,13 @@ def read_dates(
         )
     every = [days.get(code) or _date(text, possible[0], origin) for code, text in texts.items()]
     of_code = np.array(every, dtype="datetime64[D]")
-    return Dates(of_code[column.codes], months_known, notes, warnings)
+    named = bare | years.keys()
+    if not is_calendar and not named.isdisjoint(used):
+        notes.append(f"A date that gives only a year is the middle of the one from {year_start}.")
+        for code in named:
+            if day := every[code]:
+                of_code[code] = year_start.middle(day.year)
+    return Dates(of_code[column.codes], months_known, named >= used.keys(), notes, warnings)
 
 
 def _plausible(
@@ -186,13 +197,13 @@ def _date(text: str, order: str, origin: date) -> date | None:
     figures = [part for part in parts if part.isdigit()]
     if len(parts) == 2:  # a month, taken at its middle
         figures.sort(key=len)
-        month = _month(named[0]) if named else int(figures[0])
+        month = month_named(named[0]) if named else int(figures[0])
         return _checked(figures[-1], month, "15") if len(figures[-1]) == 4 else None
     if len(parts) != 3:
         return None
     if named:
         day, year = reversed(figures) if len(figures[0]) == 4 else figures
-        return _checked(year, _month(named[0]), day)
+        return _checked(year, month_named(named[0]), day)
     fields = dict(zip("ymd" if len(parts[0]) == 4 else order, parts, strict=True))
     return _checked(fields["y"], int(fields["m"]), fields["d"])
 
@@ -218,7 +229,7 @@ def _parts(text: str) -> list[str] | None:
         return None
     parts = re.findall(r"[0-9]+|[^\W\d]+", " ".join(words(text)))
     named = [part for part in parts if not part.isdigit()]
-    if not 2 <= len(parts) <= 3 or len(named) > 1 or (named and not _month(named[0])):
+    if not 2 <= len(parts) <= 3 or len(named) > 1 or (named and not month_named(named[0])):
         return None
     if not named and "," in text:
         return None
@@ -226,7 +237,7 @@ def _parts(text: str) -> list[str] | None:
 
 
 @lru_cache(maxsize=256)
-def _month(name: str) -> int:
+def month_named(name: str) -> int:
     """The number of the month, or zero."""
     fits = [n for n, names in enumerate(_MONTHS, 1) if f" {name}" in f" {names}"]
     return fits[0] if len(fits) == 1 and len(name) >= 3 else 0

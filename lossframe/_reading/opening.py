@@ -39,40 +39,50 @@ class Sheets(Protocol):
 @contextmanager
 def opened(source: Source, options: Options) -> Iterator[list[Table]]:
     """One table, or the sheets that are to be joined."""
+    with contents_of(source, options.encoding, options.decimal) as contents:
+        if not isinstance(contents, Table):
+            yield _sheets(contents, options)
+        elif options.sheet is None:
+            yield [contents]
+        else:
+            raise InputError(f"{source.name} is not a workbook. Leave out --sheet.")
+
+
+@contextmanager
+def contents_of(
+    source: Source, encoding: str | None, decimal: str | None
+) -> Iterator[Table | Sheets]:
     start = next(source.blocks(), b"")
-    is_parquet = start.startswith(b"PAR1\x15")
     if start.startswith(_WORKBOOK):
         from lossframe._reading.workbook import Workbook
 
         with source.seekable() as file:
-            yield _sheets(Workbook(file, source.name), options)
-        return
-    text = b"" if is_parquet else next(utf8_lines(source, options.encoding, []), b"")
-    if _MARKUP.match(text[: 1 << 16]):
-        from lossframe._reading.web_page import WebPage
-
-        yield _sheets(WebPage(source, options.encoding), options)
-    elif options.sheet is not None:
-        raise InputError(f"{source.name} is not a workbook. Leave out --sheet.")
-    elif is_parquet:
+            yield Workbook(file, source.name)
+    elif start.startswith(b"PAR1\x15"):
         from lossframe._reading.parquet import Parquet
 
         with source.seekable() as file:
-            yield [Parquet(file, source.name)]
+            yield Parquet(file, source.name)
+    elif _MARKUP.match((text := next(utf8_lines(source, encoding, []), b""))[: 1 << 16]):
+        from lossframe._reading.web_page import WebPage
+
+        yield WebPage(source, encoding)
     elif _OTHER_FORMAT.match(text):
         raise InputError(
             f"{source.name} is JSON, PDF or a web archive, whatever its name says. Save its table "
             "as CSV or xlsx."
         )
     else:
-        yield [DelimitedText(source, text, options.encoding, options.decimal)]
+        yield DelimitedText(source, text, encoding, decimal)
 
 
 def _sheets(book: Sheets, options: Options) -> list[Table]:
     asked = options.sheet
     if asked is not None and (_found(asked, book.names) or name_key(asked) != _ALL):
         listed = [asked] if _found(asked, book.names) else asked.split(",")
-        return list(map(book.sheet, dict.fromkeys(_named(n.strip(), book.names) for n in listed)))
+        return list(
+            map(book.sheet, dict.fromkeys(sheet_named(n.strip(), book.names) for n in listed))
+        )
     names = book.visible or book.names
     if not names:
         raise InputError("There are no claims: the workbook has no sheet of cells.")
@@ -117,7 +127,7 @@ def _found(sheet: str, names: list[str]) -> str | None:
     return alike[0] if len(alike) == 1 else None
 
 
-def _named(sheet: str, names: list[str]) -> str:
+def sheet_named(sheet: str, names: list[str]) -> str:
     if found := _found(sheet, names):
         return found
     if sheet.isdecimal() and 1 <= int(sheet) <= len(names):

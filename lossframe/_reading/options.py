@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import numbers
 import os
@@ -22,7 +23,7 @@ from lossframe._reading.money import Kind
 from lossframe._reading.table import shown
 
 _TERMS = ("deductible", "limit", "ceiling", "weight", "exposure")
-_SPAN = re.compile(r"(\d{4})(?:\s*(?:-|–|\.\.|:|to)\s*(\d{4}))?")
+_SPAN = re.compile(r"(\d{4})(?:/\d\d)?(?:\s*(?:-|–|\.\.|:|to)\s*(\d{4})(?:/\d\d)?)?")
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
 
 
@@ -48,6 +49,7 @@ class Options:
     trend: float | None
     trend_to: str | None
     years: str | None
+    year_start: str | None
     volume: str | None
     index: str | None
     upper: str | None
@@ -91,7 +93,7 @@ def checked(given: dict[str, Any]) -> Options:
         values["rounded"] = str(rounding_of(step.replace(",", ".") if has_comma else step))
     values["paid"], values["counts"] = (switch(given[n], n) for n in ("paid", "counts"))
     values["drop_above"] = _threshold(given["drop_above"], values["decimal"])
-    values["years"] = _span(given["years"])
+    values["years"], values["year_start"] = _span(given["years"]), _year_start(given["year_start"])
     values["volume"], values["index"] = (_table_name(given[n]) for n in ("volume", "index"))
     values["factors"] = asked_factors(given["factors"])
     values["trend"] = _rate(given["trend"])
@@ -143,6 +145,29 @@ def _span(given: Any) -> str | None:
     if not match or not 0 <= int(match[2] or match[1]) - int(match[1]) < LONGEST:
         raise InputError(f"--years takes a first and a last year, as in 2015-2024, not {given!r}.")
     return f"{match[1]}-{match[2] or match[1]}"
+
+
+def _year_start(given: Any) -> str | None:
+    """As "07-01", or as a whole date where that could be read day first."""
+    if given is None:
+        return None
+    text = str(given).strip()
+    try:
+        day = datetime.date.fromisoformat(text if len(text) == 10 else f"2001-{text}")
+    except ValueError:
+        day = None
+    if day is None or day.day > 28:
+        raise InputError(
+            "--year-start takes a month and a day up to the 28th, as in 07-01 for 1 July, not "
+            f"{given!r}."
+        )
+    is_doubtful = day.month == 1 < day.day <= 12
+    if is_doubtful and len(text) < 10:
+        raise InputError(
+            f"--year-start takes the month first, so {text} is {day.day} January. Write "
+            f"{day.day:02}-01 for the first of a month, or {day} if January is meant."
+        )
+    return str(day) if is_doubtful else f"{day:%m-%d}"
 
 
 def _table_name(source: Any) -> str | None:
@@ -218,11 +243,9 @@ def _check_together(options: Options) -> None:
     for name, needed in (("trend", "date"), ("date_format", "date"), ("trend_to", "trend")):
         if getattr(options, name) is not None and getattr(options, needed) is None:
             raise InputError(f"{_flag(name)} needs {_flag(needed)}.")
-    for name in ("years", "volume", "index"):
+    for name in ("years", "year_start", "volume", "index"):
         if getattr(options, name) is not None and options.date is None:
             raise InputError(f"{_flag(name)} needs --date, the column of dates or years.")
     for name in ("trend", "volume", "index"):
         if options.counts and getattr(options, name) is not None:
             raise InputError(f"{_flag(name)} applies to amounts, not to --counts.")
-    if options.index is not None and options.trend is not None:
-        raise InputError("--index and --trend would both inflate the amounts. Choose one.")

@@ -30,7 +30,7 @@ def part_of_year(text: str, is_shape: bool = False) -> date | None:
         if found := form.fullmatch(text):
             if is_shape:
                 return date.min
-            year, part = _year(found["year"]), int(found["part"])
+            year, part = whole_year(found["year"]), int(found["part"])
             is_half = found["kind"][0].lower() in "hs"
             if 1900 <= year < 2200 and 1 <= part <= (2 if is_half else 4):
                 return date(year, 6 * part - 2, 1) if is_half else date(year, 3 * part - 1, 15)
@@ -43,7 +43,7 @@ def split_years(texts: Mapping[int, str]) -> dict[int, date]:
     follow = {
         code: year
         for code, year in found.items()
-        if int(year["next"]) == (_year(year["first"]) + 1) % 10 ** max(len(year["next"]), 2)
+        if int(year["next"]) == (whole_year(year["first"]) + 1) % 10 ** max(len(year["next"]), 2)
     }
     months = [
         year for code, year in found.items() if code not in follow and int(year["next"]) <= 12
@@ -56,9 +56,9 @@ def split_years(texts: Mapping[int, str]) -> dict[int, date]:
     )
     if months or is_lone_month:
         return {}
-    years = {code: _year(year["first"]) for code, year in follow.items()}
+    years = {code: whole_year(year["first"]) for code, year in follow.items()}
     return {code: date(year, 12, 31) for code, year in years.items() if 1900 <= year < 2200}
 
 
-def _year(digits: str) -> int:
+def whole_year(digits: str) -> int:
     return int(digits) + (0 if len(digits) == 4 else 2000 if int(digits) < 50 else 1900)

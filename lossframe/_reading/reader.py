@@ -22,7 +22,7 @@ from lossframe._reading.labels import LabelColumn
 from lossframe._reading.opening import opened
 from lossframe._reading.options import checked
 from lossframe._reading.source import Source
-from lossframe._reading.yearly import yearly_tables
+from lossframe._reading.yearly import SideSources
 
 if TYPE_CHECKING:
     from narwhals.typing import IntoFrame, IntoSeries
@@ -56,6 +56,7 @@ def read(
     volume: Any = None,
     index: Any = None,
     factors: str | Sequence[str] | None = None,
+    year_start: str | None = None,
 ) -> Claims:
     """Read claims from a path, "-" for standard input, an open file or a frame.
 
@@ -82,19 +83,20 @@ def read(
     date, date_format: the column of dates; "dmy", "mdy" or "ymd", or "1900" or "1904" for serials.
     trend, trend_to: a yearly rate, and the date that it brings amounts to (default: the latest).
     years: the period of experience, as "2015-2024". Claims outside it are dropped.
-    volume, index: a file, frame or mapping of premium, or of an inflation index, by year.
+    year_start: the month and day on which each of those years starts, as "07-01".
+    volume, index: a file, frame or mapping of premium, or of an inflation index, by year or date.
+        A file's name may end in the roles of its headings, as in "premium.csv#volume=GNPI".
     """
     given = {name: value for name, value in locals().items() if name != "source"}
     if is_frame(source):
         return _read_frame(source, given)
     options = checked(given)
-    yearly = yearly_tables(volume, index, options)
     file = Source(source)
     # Hashing frees the GIL, and takes a fifth as long as reading.
     with ThreadPoolExecutor(1) as pool, opened(file, options) as tables:
         sha256 = pool.submit(file.sha256)
         try:
-            claims = claims_of(tables, options, yearly)
+            claims = claims_of(tables, options, SideSources(volume, index))
         except BaseException:
             file.abandon()
             raise
@@ -120,7 +122,7 @@ def _read_again(claims: Claims, by: Any, date: str | None) -> Claims:
     origin = claims._origin
     if origin.path is None:
         if str(by).casefold() == "year" and date is None and claims._dates is not None:
-            return _with_labels(claims, "year", year_labels(claims._dates))
+            return _with_labels(claims, "year", year_labels(claims._years()))
         raise InputError(
             "These claims did not come from a file that can be read again, so they have no "
             "columns. Give by= and date= to lossframe.read, or give one label for each row."
@@ -157,8 +159,8 @@ def _read_frame(source: Any, given: dict[str, Any]) -> Claims:
     if has_labels := np.ndim(labels) == 1 and not isinstance(labels, list | tuple):
         given["by"] = None
     options = checked(given)
-    yearly = yearly_tables(given["volume"], given["index"], options)
-    claims = claims_of([frame_of(source)], options, yearly, flags, index_of(source))
+    sides = SideSources(given["volume"], given["index"])
+    claims = claims_of([frame_of(source)], options, sides, flags, index_of(source))
     return segmented(claims, labels) if has_labels else claims
 
 

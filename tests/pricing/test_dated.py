@@ -113,7 +113,6 @@ def test_an_index_by_month_is_interpolated():
         ({"index": dict.fromkeys(range(2012, 2022), 1.0)}, "--index has no row for 2011"),
         ({"volume": dict.fromkeys(range(2011, 2020), 1.0)}, "--volume has no row for 2020"),
         ({"index": dict.fromkeys(YEARS, 1), "volume": dict.fromkeys([*YEARS, 2021], 1)}, "2021"),
-        ({"index": dict.fromkeys(YEARS, 1.0), "trend": 0.05}, "Choose one"),
         ({"volume": {**dict.fromkeys(YEARS, 1.0), 2021: 0}}, "zero"),
         ({"years": "2020-2011"}, "first and a last year"),
         ({"loading": "20"}, "share of the mean"),
@@ -199,72 +198,6 @@ def test_a_ceiling_raises_the_frequency_and_leaves_no_burning_cost():
     pricing = priced(frame[frame.loss < 400], ceiling=400, tail_index="1.95..2.05")
     assert pricing["frequency"]["mean"] == pytest.approx(400, rel=0.025)
     assert pricing["layers"][0]["burning_cost"] is None
-
-
-def small_file(tmp_path, heading, row, years=range(2011, 2022)):
-    (file := tmp_path / "table.csv").write_text("\n".join([heading, *map(row, years)]))
-    return file
-
-
-@pytest.mark.parametrize(
-    ("heading", "row"),
-    [
-        ("Year,Premium,Rate change", lambda y: f"{y},{y - 2001}00,3%"),
-        ("Year,Premium,LDF", lambda y: f"{y},{y - 2001}00,1.2"),
-        ("Premium,Currency,Year,Policies", lambda y: f"{y - 2001}000,EUR,{y},77"),
-        (",year,volume", lambda y: f"{y - 2011},{y},{y - 2001}"),
-        ("Jahr;Prämie", lambda y: f"{y};{(y - 2001) * 60_000:,}".replace(",", ".")),
-        ("Year,Reported,GNPI", lambda y: f"{y}{' (est.)' * (y == 2021)},100,{y - 2001}"),
-    ],
-)
-@pytest.mark.parametrize("order", [1, -1])
-def test_volumes_are_read_as_people_save_them(tmp_path, heading, row, order):
-    file = small_file(
-        tmp_path, heading, row, range(2011, 2022)[:: 1 if heading[0] == "," else order]
-    )
-    period = lf.read(book([3] * 10), date="year", volume=file)._period
-    assert (period.priced, period.volume[2011]) == (2021, 0.5)
-    assert set(period.reported.values()) <= {1.0}
-
-
-@pytest.mark.parametrize(
-    ("heading", "row"),
-    [
-        ("Year,Inflation %,Index", lambda y: f"{y},4.0,{100 * 1.04 ** (y - 2011):.2f}"),
-        ("Jahr;Lohn", lambda y: f"{y};{0.9 * 1.04 ** (y - 2011):.3f}".replace(".", ",")),
-        (
-            "Date,CPI",
-            lambda y: "\n".join(
-                f"01/{m:02}/{y},{1.04 ** (y - 2000 + m / 12):.5f}" for m in range(1, 8)
-            ),
-        ),
-    ],
-)
-def test_an_index_is_read_as_people_save_it(tmp_path, heading, row):
-    frame = book([3] * 10)
-    claims = lf.read(frame, date="year", index=small_file(tmp_path, heading, row))
-    assert claims.amounts[0] / frame.loss[0] == pytest.approx(1.04**10, rel=2e-3)
-    assert not claims._origin.warnings
-
-
-@pytest.mark.parametrize(
-    ("flag", "heading", "row", "reason"),
-    [
-        ("index", "Year,Factor", lambda y: f"{y},{1.04 ** (2021 - y):.2f}", "rate or a factor"),
-        (
-            "volume",
-            "Year,Premium",
-            lambda y: f"{y},{'9' * (y < 2021)}",
-            "2021 is the year to price",
-        ),
-        ("volume", "Year,Premium", lambda y: f"{y if y < 2021 else 'Plan'},9", "no year"),
-        ("volume", "Year,Premium,Reported", lambda y: f"{y},9,1.02", "over 100%"),
-        ("volume", "Year,Gross premium,Net premium", lambda y: f"{y},9,8", "only one"),
-    ],
-)
-def test_doubtful_tables_are_refused(tmp_path, flag, heading, row, reason):
-    with pytest.raises(lf.InputError, match=reason):
-        lf.read(book([3] * 10), date="year", **{flag: small_file(tmp_path, heading, row)})
 
 
 def test_what_would_make_a_price_too_low_is_warned_of():

@@ -1,0 +1,1 @@
+"""The small tables that go beside a file of claims: its volumes, and an inflation index."""

@@ -1,0 +1,183 @@
+"""Which column of the table of `--volume` is the volume, the share reported or the rate change."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lossframe._errors import InputError
+from lossframe._numbers import first_few
+from lossframe._reading.side_tables.column import Column
+from lossframe._reading.side_tables.table import SideTable
+from lossframe._reading.words import words
+from lossframe._typing import Array
+
+_VOLUME = re.compile(
+    r"prem|pramie|prim[ea]|expos|volum|payroll|turnover|\b([gn]{1,2}[we]?pi?|gnei|epi|spi)\b"
+)
+_UNITS = re.compile(r"polic|vehicle|\b(cars?|risks?|units?|lives|employees)\b|insured|\btiv\b|wage")
+_PER_UNIT = re.compile(
+    r"\b(av(era)?ge?|ave|mean|per(?! (year|annum))|rates?|ratio|change|growth|increase|index|ldf"
+    r"|factor|faktor|multiplier|share|percent|pct|commission|frequency|severity|lr|ulr)\b"
+    r"|durchschnitt|moyen|quote\b"
+)
+_LOSSES = re.compile(
+    r"\b(claims?|loss(es)?|incurred|paid|outstanding|reserves?|ibnr)\b|schad|sinist"
+)
+_REPORTED = re.compile(r"report|complet|emerg|known|develop|gemeldet|^share$")
+_NO_SHARE = re.compile(r"\b(ratio|u?lr|count|number|no|amount|paid|incurred|cost|factor|ldf)\b")
+_RATE_CHANGE = re.compile(r"\b(rate|price|tariff)s? (change|movement|increase|move)|\brarc\b")
+_NEARLY_ALL = 90  # Per cent reported, which the oldest year has if plain numbers are shares
+_MATTERS = 0.05  # A change in the frequency, in logs
+
+
+class VolumeColumns(NamedTuple):
+    volume: Array
+    reported: Array
+    rate_change: Array
+    note: str
+    warnings: list[str]
+
+
+def volume_columns(table: SideTable, order: NDArray[np.intp]) -> VolumeColumns:
+    """`order` puts its rows in order of time."""
+    volume, reported, change = map(table.given, ("volume", "reported", "rate_change"))
+    free = [one for one in table.columns if one not in (volume, reported, change)]
+    if table.is_open("reported"):
+        reported = _reported(table, free, order, has_volume=volume is not None)
+        free = [one for one in free if one is not reported]
+    warnings = []
+    if volume is None:
+        volume = _volume(table, free)
+        warnings += _about_rivals(table, volume, free, order)
+    if table.is_open("rate_change"):
+        warnings += _about_rate_changes(table, volume, free)
+    levels, size = volume.levels(), len(table.labels)
+    if volume.has_percent_signs or np.any(levels < 0) or np.any(levels[order[-1:]] == 0):
+        raise InputError(f"{volume.name!r} has a percentage, or zero or less. Correct it.")
+    uses = {"the volume": volume, "the share reported": reported, "the rate change": change}
+    return VolumeColumns(
+        levels,
+        _shares(reported) if reported else np.ones(size),
+        change.rates() if change else np.full(size, np.nan),
+        table.account("--volume", uses),
+        warnings,
+    )
+
+
+def _says(pattern: re.Pattern[str], column: Column) -> bool:
+    return pattern.search(" ".join(words(column.name.replace("%", " percent ")))) is not None
+
+
+def _may_be_volume(column: Column) -> bool:
+    # "Premium at current rates" is a volume, and "Premium rate" or "Premium/policy" is not.
+    name = re.sub(
+        r"\b(at|on|after|before|net of|gross of|adjusted for)\b.*", "", column.name.lower()
+    )
+    own = Column(re.sub(r"(?<=[a-z]{4}) ?/ ?(?=[a-z]{3})", " per ", name) or column.name, [])
+    is_of_losses = _says(_LOSSES, own) and not _says(_VOLUME, own)
+    return not (_says(_PER_UNIT, own) or is_of_losses or column.has_percent_signs)
+
+
+def _volume(table: SideTable, free: list[Column]) -> Column:
+    """Premium or exposure comes first, then a count of risks, then a heading that says nothing."""
+    possible = [one for one in free if _may_be_volume(one)]
+    named = ([one for one in possible if _says(kind, one)] for kind in (_VOLUME, _UNITS))
+    chosen = next(filter(None, named), possible)
+    if len(chosen) == 1:
+        return chosen[0]
+    if not free:
+        raise InputError("It has no premium or exposure. Give one for each year.")
+    names = [one.name for one in chosen or free]
+    found = first_few(list(map(repr, names)), 6)
+    wanted = "the year's whole premium or exposure"
+    doubt = f"Each of {found} may be {wanted}, and only one can be used"
+    doubt = doubt if chosen else f"Nothing in {found} looks like {wanted}"
+    advice = table.reference.settled_by(*(("volume", name) for name in names[:6]))
+    raise InputError(f"{doubt}. {advice}")
+
+
+def _reported(
+    table: SideTable, free: list[Column], order: NDArray[np.intp], has_volume: bool
+) -> Column | None:
+    """Only a column whose heading and figures both speak of shares reported is taken for them."""
+    if all(re.fullmatch(r"column \d+", one.name) for one in table.columns):
+        named = free[1:] if len(free) == 2 and not has_volume else []
+    else:
+        named = [one for one in free if _says(_REPORTED, one) and not _says(_VOLUME, one)]
+        named = [one for one in named if not _says(_NO_SHARE, one)]
+    sure: list[Column] = []
+    for column in named:
+        figures = column.figures()[order]
+        may_count = _says(_LOSSES, column) and not _says(_PER_UNIT, column)
+        may_count &= not column.has_percent_signs and bool(np.nanmax(figures) > 1)
+        if (is_like := _is_like_shares(column, figures)) and not may_count and not sure:
+            sure.append(column)
+        elif is_like or not may_count:
+            advice = table.reference.settled_by(("reported", column.name), ("reported", ""))
+            raise InputError(
+                f"{column.name!r} may be the share of each year's claims that is reported so far, "
+                f"or something else. Such a share is never over 100%. {advice}"
+            )
+    return sure[0] if sure else None
+
+
+def _is_like_shares(column: Column, figures: Array) -> bool:
+    """Shares reach 100% or fall from each year to the next; the first may be of a part year."""
+    filled = figures[~np.isnan(figures)]
+    is_plain_percent = filled.max() > 1 and not column.has_percent_signs
+    whole = 100 if is_plain_percent or column.has_percent_signs else 1
+    if filled.min() < 0 or filled.max() > whole:
+        return False
+    is_falling = bool(np.all(np.diff(filled[1:]) <= 0))
+    if is_plain_percent:
+        return is_falling and filled.max() >= (10 if "%" in column.name else _NEARLY_ALL)
+    return is_falling or filled.max() == whole
+
+
+def _shares(column: Column) -> Array:
+    """1 where a cell is blank."""
+    values = column.figures()
+    if column.has_percent_signs or np.nanmax(values) > 10:
+        values /= 100
+    if np.nanmax(values) > 1 or np.nanmin(values) < 0:
+        raise InputError(
+            f"{column.name!r} is taken as the share of each year's claims reported so far, such as "
+            "0.8 or 80%, and has one over 100% or under 0. Correct or remove it."
+        )
+    return np.where(np.isnan(values), 1.0, values)
+
+
+def _about_rivals(
+    table: SideTable, volume: Column, free: list[Column], order: NDArray[np.intp]
+) -> list[str]:
+    """Premium rises with rates and inflation too, so a count of risks can tell another story."""
+
+    def growth(column: Column) -> float:
+        levels = column.levels()[order]
+        past = np.nansum(levels[:-1])
+        return float(levels[-1] / past) if levels[-1] > 0 and past > 0 else np.nan
+
+    rivals = [one for one in free if one is not volume and _may_be_volume(one)]
+    for rival in (one for one in rivals if _says(_UNITS, one)):
+        if abs(np.log(ratio := growth(rival) / growth(volume))) > _MATTERS:
+            return [
+                f"The frequency follows {volume.name!r}. By {rival.name!r} it would be about "
+                f"{abs(ratio - 1):.0%} {'higher' if ratio > 1 else 'lower'}. "
+                f"{table.reference.settled_by(('volume', rival.name), ('volume', volume.name))}"
+            ]
+    return []
+
+
+def _about_rate_changes(table: SideTable, volume: Column, free: list[Column]) -> list[str]:
+    """They are applied only when asked for, since the premium may be on level already."""
+    return [
+        f"{column.name!r} was not applied, so {volume.name!r} is taken to be at today's rates "
+        "already. If it is not, the frequency is wrong by the changes. "
+        f"{table.reference.settled_by(('rate_change', column.name), ('rate_change', ''))}"
+        for column in free
+        if _says(_RATE_CHANGE, column) and column is not volume
+    ][:1]
