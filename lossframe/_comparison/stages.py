@@ -13,6 +13,7 @@ from lossframe._claims.observed import observe
 from lossframe._claims.timeline import timeline
 from lossframe._comparison.description import describe, with_terms
 from lossframe._comparison.reservations import reservations
+from lossframe._comparison.terms import about_the_terms
 from lossframe._comparison.trials import Trial, trial_of
 from lossframe._comparison.verdict import verdict
 from lossframe._comparison.warnings import beyond_the_data, failed_refits, faults, partly_known
@@ -29,7 +30,8 @@ from lossframe._document.record import known
 from lossframe._document.risk import ReferenceFigure, RiskTable
 from lossframe._document.run import Findings
 from lossframe._errors import InputError
-from lossframe._factors.effects import slimmed
+from lossframe._factors.effects import leading, slimmed
+from lossframe._factors.review import recommended_mix
 from lossframe._families.rated import own_law
 from lossframe._fitting.experience import Experience, check_enough, without_atoms
 from lossframe._ranking.assessment import Assessment
@@ -113,17 +115,23 @@ def _analyse(
     best = next(one for one in assessments if one.fit.family == fits[0].family)
     warnings += partly_known(data, reaching(fitted[0]) if fitted else None)
     warnings += beyond_the_data(everything, plan, empirical)
-    recommended, sentences = None, []
+    rating = trial.rating(fitted, runner, whole)
+    recommended, central, sentences = None, None, []
+    if rating and rating.cells:
+        recommended, central = recommended_mix(
+            rating, leading(fitted), experience, plan, comparable
+        )
+    elif fitted:
+        recommended = recommend(everything.observed, fitted, reaching, plan, comparable, whole)
+        central = central_curve(recommended.tail) if recommended and recommended.tail else None
     if fitted:
-        followed, doubts = trial.completed(everything.observed, fitted)
-        if recommended := recommend(followed, fitted, reaching, plan, comparable, whole):
-            recommended = replace(recommended, doubts=[*recommended.doubts, *doubts])
         sentences = verdict(fits, plan, best.lenient_bounds, trial.residuals(fitted[0]))
         sentences += reservations(fits, plan, reaching, recommended, experience.observed)
+    if rating is None and not is_segment:
+        warnings += about_the_terms(claims)
     book = book_of(claims, 1.0 if whole is None else claims.n / whole.n)
-    if book and recommended and recommended.tail:
-        exposure = exposures(book, central_curve(recommended.tail), data.deductible)
-        warnings += about_the_years(book, exposure, claims)
+    if book and central is not None:
+        warnings += about_the_years(book, exposures(book, central, data.deductible), claims)
     findings = Findings(
         book=book,
         recommended=recommended,
@@ -133,7 +141,7 @@ def _analyse(
         frequencies=frequencies_of(experience.empirical) if claims.counts else None,
         holdout=holdout,
         fits=slimmed(fits),
-        factors=trial.rating(fitted, runner, whole),
+        factors=rating,
         tests=likelihood_ratio_tests(fits, plan) if plan.method is None else [],
         average=average_record(fitted, plan, reaching, comparable),
         references={name: _reference(name, own, plan, comparable) for name in plan.references},

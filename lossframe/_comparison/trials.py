@@ -6,16 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from msgspec.structs import replace
-
 from lossframe._claims.claims import Claims
-from lossframe._claims.observed import Observed, observe
+from lossframe._claims.observed import observe
 from lossframe._document.factors import Rating
 from lossframe._document.fits import Bootstrap, FitRecord, HeldOutFit
 from lossframe._document.risk import RiskTable
 from lossframe._factors.assessment import assess_rated
-from lossframe._factors.effects import finite_coefficients, leading
-from lossframe._factors.hidden import hidden_words, with_hidden
+from lossframe._factors.effects import finite_coefficients
 from lossframe._factors.inference import check_profile_of_mix
 from lossframe._factors.portfolio import Portfolio, portfolio_of
 from lossframe._factors.resampling import Sides, bootstrap_rated, judge_rated, sides_of
@@ -55,10 +52,6 @@ class Trial:
         """The claims as those that a fit's own parameters describe."""
         return self.claims
 
-    def completed(self, observed: Observed, fitted: list[FitRecord]) -> tuple[Observed, list[str]]:
-        """The claims that the recommended distribution is to follow, and any doubt about them."""
-        return observed, []
-
     def warnings(self, fitted: list[FitRecord]) -> list[str]:
         return []
 
@@ -70,7 +63,6 @@ class Trial:
 class RatedTrial(Trial):
     portfolio: Portfolio
     sides: Sides | None
-    is_filled: bool = False
 
     def assessor(self, empirical: RiskTable[float | None] | None) -> Callable[[Family], Assessment]:
         return partial(assess_rated, self.portfolio, self.experience, self.plan, empirical)
@@ -88,21 +80,12 @@ class RatedTrial(Trial):
     def residuals(self, fit: FitRecord) -> Claims:
         return self.portfolio.residuals(finite_coefficients(fit))
 
-    def completed(self, observed: Observed, fitted: list[FitRecord]) -> tuple[Observed, list[str]]:
-        lead = leading(fitted)
-        filled = with_hidden(observed, self.portfolio, self.plan.family(lead.family), lead)
-        self.is_filled = filled is not None
-        return (
-            (observed, []) if filled is None else (filled, [hidden_words(observed, filled, lead)])
-        )
-
     def warnings(self, fitted: list[FitRecord]) -> list[str]:
         held_out = self.sides.warnings() if self.sides else []
         return [*self.portfolio.warnings(), *lead_warning(fitted), *held_out]
 
     def rating(self, fitted: list[FitRecord], runner: Runner, whole: Whole | None) -> Rating | None:
-        found = reviewed(self.claims, self.portfolio, fitted, self.plan, runner, whole)
-        return replace(found, is_filled=self.is_filled)
+        return reviewed(self.claims, self.portfolio, fitted, self.plan, runner, whole)
 
 
 def trial_of(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from lossframe._document.recommended import Recommended
-from lossframe._document.record import Finite, Record, Share, Size, Tally, Whole
+from lossframe._document.record import Finite, NotNegative, Record, Share, Size, Tally, Whole
 from lossframe._document.risk import Interval
 
 Form = Literal["plain", "number", "log", "levels", "bands"]
@@ -68,6 +68,28 @@ class Mix(Record, frozen=True):
     moves: list[list[Finite]] = []
     """Independent errors of one standard deviation: along the axes of the parameters, and then in
     the terms of a polynomial in the standardised log relativity, which is added to that."""
+    over_ceilings: Size | None = None
+    """The losses that ceilings kept from the file, for each claim in it."""
+
+
+class Terms(Record, frozen=True):
+    """What decides whether a claim reaches the file, and the share of something that has it."""
+
+    deductible: Size
+    ceiling: NotNegative
+    share: Share
+
+
+class Cell(Terms, frozen=True):
+    log_relativity: Finite
+
+
+class ClassTerms(Record, frozen=True):
+    """The terms of the risks in each level of a part, or between each two `edges` of a number."""
+
+    part: str
+    edges: list[Finite]
+    mixes: list[list[Terms]]
 
 
 class Effects(Record, frozen=True):
@@ -124,6 +146,14 @@ class Rating(Record, frozen=True):
     recommended: Recommended | None = None
     """Of amounts over their relativities."""
     is_filled: bool = False
-    """Whether the file's recommended distribution takes its hidden claims from this fit."""
+    """In a result saved before `cells`: whether the file's recommended curve has hidden claims
+    filled in from this fit."""
     lowest: Size = 0.0
     """The smallest deductible, over its relativity."""
+    cells: list[Cell] = []
+    """The file's claims, where their terms go with the risk. The file's recommended distribution
+    is then the mix of that of the residuals over these."""
+    terms_of_risks: list[Terms] = []
+    """By share of the risks, where terms hide some claims that others let through."""
+    terms_by_class: list[ClassTerms] = []
+    """The same for each factor that says something of them, the most telling first."""

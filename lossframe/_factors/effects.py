@@ -77,12 +77,15 @@ def mix_of(base: Distribution, claims: Claims, logs: Array) -> tuple[Mix, Array]
     """Without its `moves`. Also gives the weight that each row has in it."""
     weight = np.ones(len(claims)) if claims.weight is None else claims.weight
     lowest, reaching = 0.0 if claims.deductible is None else float(claims.deductible.min()), 1.0
+    over_ceilings = None
     if claims.counts:
         weight, spread = weight if claims.exposure is None else weight * claims.exposure, 1.0
     else:
         low, high = base.ppf([0.16, 0.84])
         spread = math.log(high / low) / 2 if 0 < low < high < math.inf else 1.0
         weight, reaching = _unhidden(base, claims, logs, weight, lowest)
+        if claims.ceiling is not None:
+            over_ceilings = max(float(weight.sum()) / claims.n - reaching, 0.0)
     bins = np.clip(_BINS_PER_SD * np.ptp(logs) / spread, _FEWEST_BINS, _MOST_BINS)
     risks = Points(core.exp(logs), np.ascontiguousarray(weight), ascending=False)
     most = max(2 * bins, _KEPT_WHOLE)
@@ -91,7 +94,9 @@ def mix_of(base: Distribution, claims: Claims, logs: Array) -> tuple[Mix, Array]
     if risks.size > most:
         risks = Points(*core.sketch(risks.x, risks.weight, risks.x.min(), risks.x.max(), int(bins)))
     shares = risks.weights / risks.total
-    return Mix(np.log(risks.x).tolist(), shares.tolist(), lowest, reaching), weight
+    return Mix(
+        np.log(risks.x).tolist(), shares.tolist(), lowest, reaching, [], over_ceilings
+    ), weight
 
 
 def _unhidden(

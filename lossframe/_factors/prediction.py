@@ -33,7 +33,7 @@ class Placed:
 
     def __init__(self, terms: Sequence[Term], risks: Risks, exposure: Any = None) -> None:
         parts = list({part.name: part for term in terms for part in term.parts}.values())
-        columns = risks.columns(parts)
+        self.risks, self.columns = risks, (columns := risks.columns(parts))
         self._terms = terms
         self.design, self.missing = design_of(terms, columns, risks.size)
         self.warnings: list[str] = []

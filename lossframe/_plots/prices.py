@@ -24,7 +24,7 @@ def as_if(ax: Axes, scene: Scene, layer: LayerPrice) -> None:
     is_scaled = layer.burning_cost_at_volume is not None
     losses = [year.at_volume if is_scaled else year.loss for year in layer.as_if]
     ends, shown = [years[0] - 0.7, years[-1] + 0.7], [losses]
-    label = "as if, at today's volume" if is_scaled else "as if"
+    label = "as if, at volume" if is_scaled else "as if"
     ax.vlines(
         years,
         0,

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lossframe._diagnostics.years import unseen
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._document.fits import BOUNDARY
 from lossframe._document.pricing import PricingOptions
@@ -18,14 +17,14 @@ from lossframe._numbers import exact, figure, first_few
 from lossframe._pricing import terms
 from lossframe._ranking.averaging import averaged, has_mean, members, no_mean
 from lossframe._ranking.order import Model, distinct_models, near_ties
-from lossframe._recommended.draws import parameter_draws
+from lossframe._recommended.family_draws import family_draws
 from lossframe._results.models import AVERAGE, BEST, FINITE_AVERAGE, RECOMMENDED, Models
 from lossframe._results.rated import OneRisk, lead_of, risk_of
 from lossframe._settings import REFERENCES
 
 FROM_THE_RUN = "From the run: "
 _ROW_FILTERS = ("sheet", "where")
-_PARAMETER_DRAWS = 200
+_FAMILY_DRAWS = 200
 _NOTABLE = 0.25  # of the weight
 
 
@@ -86,10 +85,11 @@ class Basis:
             return self.result.ensemble.draws
         if self.model in REFERENCES or self.without_errors:
             return []
-        draws = parameter_draws(self._models, self.result.family, _PARAMETER_DRAWS)
+        starts = sorted({self.floor, self.file_deductible})
+        draws = family_draws(self._models, self.result.family, _FAMILY_DRAWS, starts)
         if atoms := self.result.atoms:
             draws = [atoms.added_to(draw) for draw in draws]
-        return [draw.above(min(self.floor, self.file_deductible)) for draw in draws]
+        return [draw.above(starts[0]) for draw in draws]
 
     @property
     def without_errors(self) -> list[str]:
@@ -112,23 +112,31 @@ class Basis:
         is_same = self.floor == self.file_deductible
         return 1.0 if is_same else exp_or_inf(-float(wide.logsf(self.file_deductible)))
 
-    def per_filed(self, wide: Distribution) -> float:
-        """The claims that are priced, for each that is in the file."""
-        seen = (1 + self._under(wide)) * self.by_own_terms
-        return seen * self.per_reaching(wide) * self.for_ceilings(wide)
+    @lazy
+    def stands_for(self) -> list[float]:
+        """The claims above the smallest deductible for each one in the file: by the central model,
+        and then by each of `wide_draws`."""
+        result = self.result
+        if self.model == RECOMMENDED and result.mixed_risks:
+            return result.mixed_risks.stands_for
+        if self.model in REFERENCES:  # These describe only the claims under the ceilings.
+            return [1 + result.hidden_by_deductibles(self.wide)]
+        pooled = np.array(list(map(result.stands_for, [self.wide, *self.wide_draws])))
+        return list((pooled * (self._by_own_terms() or pooled[0]) / pooled[0]).tolist())
 
-    def for_ceilings(self, wide: Distribution) -> float:
-        """What a count must be multiplied by for the losses that were too large for the file."""
-        if not self.result.data.windows or self.model in REFERENCES:
-            return 1.0
-        over = self.result.hidden_by_ceilings(wide.above(self.file_deductible))
-        return 1 + over / (1 + self._under(wide))
-
-    def _under(self, wide: Distribution) -> float:
-        """The claims that higher deductibles kept from the file, for each that is in it."""
-        if not (mix := self.result.data.deductibles):
-            return 0.0
-        return float(unseen(wide, self.file_deductible, np.array(mix.x)) @ mix.share)
+    def _by_own_terms(self) -> float | None:
+        """The same by the fits with factors, which know which risks have which terms."""
+        result, models, rating = self.result, self._models, self.result.findings.factors
+        if self.model == RECOMMENDED and rating and rating.is_filled:
+            models = [Model(lead_of(result), 1.0)]
+        mixes = [(fit.factors.mix, weight) for fit, weight in models if fit.factors]
+        if not mixes or result.risk:
+            return None
+        pooled = result.hidden_by_ceilings(self.wide.above(self.file_deductible))
+        each = [
+            m.reaching + (pooled if m.over_ceilings is None else m.over_ceilings) for m, _ in mixes
+        ]
+        return float(np.average(each, weights=[weight for _, weight in mixes]))
 
     @property
     def largest(self) -> float:
@@ -137,19 +145,6 @@ class Basis:
         if largest is None:
             largest = steps.x[-1] if steps and steps.x else self.wide.isf(1 / self.result.data.n)
         return float(largest) * (1 + self.inflation)
-
-    @lazy
-    def by_own_terms(self) -> float:
-        """Corrects a count of hidden claims that took every deductible to meet the same mix of
-        risks. With factors, a fit knows which risks have which."""
-        models, rating = self._models, self.result.findings.factors
-        if self.model == RECOMMENDED and rating and rating.is_filled:
-            models = [Model(lead_of(self.result), 1.0)]
-        rated = [(fit.factors.mix.reaching, weight) for fit, weight in models if fit.factors]
-        if not self.result.data.deductibles or not rated or self.result.risk:
-            return 1.0
-        reaching, weights = zip(*rated, strict=True)
-        return float(np.average(reaching, weights=weights)) / (1 + self._under(self.wide))
 
     @property
     def _models(self) -> list[Model]:

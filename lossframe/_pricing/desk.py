@@ -148,7 +148,10 @@ class Desk:
         )
         if loading is None:
             return None
-        return known(loading.loaded(loss, annual) * (premium / loss if 0 < loss < math.inf else 1))
+        loaded = loading.loaded(loss, annual)
+        if loaded == math.inf > loss:
+            self.warnings.append(f"{quote.layer}: {loading.why_infinite(annual.tail_index)}")
+        return known(loaded * (premium / loss if 0 < loss < math.inf else 1))
 
 
 def _usable_draws(basis: Basis) -> list[Distribution]:

@@ -33,6 +33,14 @@ class Loading(NamedTuple):
         spread = annual.std() if self.of_deviation else 0.0
         return expected * (1 + self.of_mean) + self.of_deviation * spread
 
+    def why_infinite(self, tail_index: float) -> str:
+        what = "the variance of the annual loss" if self.measure is None else self.label
+        return (
+            f"the loaded premium is infinite because {what} is, with a tail index of "
+            f"{tail_index:.3g}. Give the layer a limit, or use a loading that stays finite, such "
+            "as 20% or 'cte(0.9)'."
+        )
+
 
 def loading_of(text: str) -> Loading:
     refusal = (

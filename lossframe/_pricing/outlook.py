@@ -17,12 +17,15 @@ from lossframe._document.risk import Interval
 from lossframe._errors import InputError
 from lossframe._numbers import counted, exact, figure, first_few
 from lossframe._pricing.basis import Basis
+from lossframe._pricing.filing import counted_terms, share_filed
 from lossframe._pricing.frequency import Frequency
 from lossframe._pricing.request import Request
 from lossframe._pricing.treaty import Outlook
 from lossframe._pricing.yearly_counts import YearlyPosterior
 from lossframe._recommended.draws import generator
 from lossframe._recommended.ensemble import ranged
+from lossframe._results.models import Models
+from lossframe._results.rated import OneRisk
 
 
 class Counting(NamedTuple):
@@ -80,39 +83,46 @@ def _given(
             warnings.append(
                 "The amounts are one segment's, but the counts are those of their whole file."
             )
-    in_file = is_counted_in_file(basis, request)
-
-    def frequency(counts: Distribution, severity: Distribution) -> Frequency:
-        return Frequency(counts, request.policies, basis.per_filed(severity) if in_file else 1.0)
-
-    central = frequency(law, basis.wide)
-    if central.factor != 1:
+    factors = [1.0] * (1 + len(wide))
+    if is_counted_in_file(basis, request):
+        factors = _per_filed(basis, given.result if isinstance(given, Basis) else None, wide)
+    if factors[0] != 1:
         text += (
             " The count is of claims as they reach the file, so it was multiplied by "
-            f"{figure(central.factor)} to give all those that are priced."
+            f"{figure(factors[0])} to give all those that are priced."
         )
-    if in_file and basis.result.risk and basis.result.data.deductibles:
-        warnings.append(
-            "The deductibles in the file differ, and this risk's count is taken to be under the "
-            "same mix of them. `lossframe predict` uses each policy's own."
-        )
-    draws = [frequency(*pair) for pair in zip(cycle(drawn or [law]), wide, strict=False)]
-    return _Counts(central, draws, model, text, warnings)
+    pairs = zip(cycle(drawn or [law]), factors[1:], strict=False)
+    draws = [Frequency(counts, request.policies, factor) for counts, factor in pairs]
+    return _Counts(Frequency(law, request.policies, factors[0]), draws, model, text, warnings)
+
+
+def _per_filed(basis: Basis, counts: Models | None, wide: Sequence[Distribution]) -> list[float]:
+    """The claims that are priced for each that reaches the file: centrally, and by each draw."""
+    result, laws = basis.result, [basis.wide, *wide]
+    if not (isinstance(result, OneRisk) and (result.data.deductibles or result.data.windows)):
+        return [n * basis.per_reaching(law) for n, law in zip(basis.stands_for, laws, strict=False)]
+    terms = counted_terms(result, counts, result.placed)
+    mix = terms.mixes[terms.classes[0]]
+    start = np.nextafter(basis.floor, 0)
+    return [float(law.sf(start)) / share_filed(result, mix, law) for law in laws]
 
 
 def _from_dates(basis: Basis, book: Book, wide: Sequence[Distribution]) -> _Counts:
     counts = np.array([year.claims for year in book.years], dtype=float)
-    exposure = exposures(book, basis.wide, basis.file_deductible) / basis.by_own_terms
-    posterior, total = YearlyPosterior(counts, exposure), float(exposure.sum())
+    exposure = exposures(book, basis.wide, basis.file_deductible)
+    posterior, laws = YearlyPosterior(counts, exposure), [basis.wide, *wide]
 
-    def factor(severity: Distribution) -> float:
-        """A severity that hides more claims under past deductibles implies more of them."""
-        seen = float(exposures(book, severity, basis.file_deductible).sum()) / basis.by_own_terms
-        return basis.per_reaching(severity) * basis.for_ceilings(severity) * total / seen
+    def factor(severity: Distribution, per_filed: float) -> float:
+        """A severity that hides more claims under past deductibles implies more of them. The
+        years' exposures allow for those, so here they are taken out of `per_filed`."""
+        seen = float(exposures(book, severity, basis.file_deductible).sum())
+        allowed_for = 1 + basis.result.hidden_by_deductibles(severity)
+        return per_filed / allowed_for * float(exposure.sum()) / seen
 
-    law = posterior.central.distribution(factor(basis.wide))
-    pairs = zip(posterior.draws(len(wide)), wide, strict=True)
-    draws = [Frequency(one.distribution(factor(severity)), 1) for one, severity in pairs]
+    factors = list(map(factor, laws, _per_filed(basis, None, wide)))
+    law = posterior.central.distribution(factors[0])
+    pairs = zip(posterior.draws(len(wide)), factors[1:], strict=True)
+    draws = [Frequency(one.distribution(own), 1) for one, own in pairs]
     text = _described(book, posterior, basis)
     model = str(getattr(law, "family"))  # noqa: B009 - only a family's distribution has one
     return _Counts(Frequency(law, 1), draws, model, text, _thin_history(book))

@@ -18,7 +18,7 @@ from lossframe._settings import PLAIN_COUNTS, SPREAD_COUNTS
 from lossframe._typing import Array
 
 _USUAL_VARIATION = 0.25
-_SLICES, _POINTS = 40, 201
+_SLICES, _POINTS, _STEPS = 40, 201, 30
 _VARIATIONS = np.append(0.0, -_USUAL_VARIATION * np.log1p(-(np.arange(_SLICES) + 0.5) / _SLICES))
 _LOG_PRIOR = np.log(np.append(0.5, np.full(_SLICES, 0.5 / _SLICES)))
 
@@ -36,10 +36,10 @@ class Yearly(NamedTuple):
 
 class YearlyPosterior:
     def __init__(self, counts: Array, exposure: Array) -> None:
-        total = max(float(counts.sum()), 0.5)
-        self._rate = total / float(exposure.sum())
-        errors = np.sqrt(1 / total + _VARIATIONS**2 / counts.size)
-        self._log_means = math.log(self._rate) + np.outer(errors, np.linspace(-7, 7, _POINTS))
+        self._rates, errors = _best_rates(counts, exposure)
+        self._log_means = np.log(self._rates)[:, None] + np.outer(
+            errors, np.linspace(-7, 7, _POINTS)
+        )
         logs = np.array(
             [
                 _log_likelihood(counts, exposure, variation, log_means)
@@ -54,8 +54,9 @@ class YearlyPosterior:
 
     @property
     def central(self) -> Yearly:
-        """The plain average, with the median variation."""
-        return Yearly(self._rate, float(_VARIATIONS[self._rows(np.array([0.5]))[0]]))
+        """The median variation, and the mean that is likeliest with it."""
+        row = self._rows(np.array([0.5]))[0]
+        return Yearly(float(self._rates[row]), float(_VARIATIONS[row]))
 
     def draws(self, count: int) -> list[Yearly]:
         rng, levels = generator(2), (np.arange(count) + 0.5) / count
@@ -73,6 +74,20 @@ class YearlyPosterior:
     def _rows(self, levels: Array) -> list[int]:
         reached = np.cumsum(self._chances.sum(axis=1))
         return [int(row) for row in reached.searchsorted(levels)]
+
+
+def _best_rates(counts: Array, exposure: Array) -> tuple[Array, Array]:
+    """For each variation, the likeliest mean and the standard error of its log.
+
+    For the Poisson it is the claims over the exposure. The more the years vary, the more alike
+    they count, whatever their size.
+    """
+    counts = counts if counts.sum() else np.full(counts.size, 0.5 / counts.size)
+    rates = np.full(_VARIATIONS.size, counts.sum() / exposure.sum())
+    for _ in range(_STEPS):
+        weights = 1 / (1 + np.outer(rates * _VARIATIONS**2, exposure))
+        rates = weights @ counts / (weights @ exposure)
+    return rates, 1 / np.sqrt(rates * (weights @ exposure))
 
 
 def _log_likelihood(counts: Array, exposure: Array, variation: float, log_means: Array) -> Array:

@@ -19,8 +19,8 @@ from lossframe._document.fits import FitRecord
 from lossframe._families.family import Family
 from lossframe._native.core import LOGSF
 from lossframe._ranking.order import Model
-from lossframe._recommended.draws import parameter_draws
 from lossframe._recommended.ensemble import Ensemble
+from lossframe._recommended.family_draws import family_draws
 from lossframe._typing import Array
 
 _DRAWS = 120
@@ -68,7 +68,7 @@ class Tabulated(Discrete):
 def count_ensemble(
     average: Distribution, models: Sequence[Model], family_of: Callable[[FitRecord], Family]
 ) -> Ensemble:
-    draws = parameter_draws(models, family_of, _DRAWS)
+    draws = family_draws(models, family_of, _DRAWS)
     log_sf = average._log(LOGSF, _COUNTS)
     if log_sf[_HEAD // 2] > math.log(0.1):  # most counts lie past the head
         return Ensemble(average, draws)

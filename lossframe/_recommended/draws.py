@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from statistics import NormalDist
 
 import numpy as np
 
-from lossframe._distributions.base import Distribution
 from lossframe._distributions.curve import Curve, Curves
-from lossframe._document.fits import FitRecord
 from lossframe._document.recommended import Tails, Threshold
-from lossframe._families.family import Family
-from lossframe._families.rated import mix_law
 from lossframe._native import core
-from lossframe._ranking.order import Model
 from lossframe._recommended.ensemble import Ensemble
 from lossframe._typing import Array
 
@@ -83,42 +78,7 @@ def shapes_of(thresholds: Sequence[Threshold]) -> Array:
     return np.concatenate([threshold.shapes for threshold in thresholds])
 
 
-def parameter_draws(
-    models: Sequence[Model], family_of: Callable[[FitRecord], Family], count: int
-) -> list[Distribution]:
-    """Ground-up models in proportion to their weights, each with its parameters drawn from the
-    normal law of their estimate. Opposite draws are paired, which keeps the middle in place."""
-    reached = np.cumsum([model.weight for model in models])
-    pairs = np.diff((reached / reached[-1] * (count // 2)).round(), prepend=0).astype(int)
-    rng, found = generator(1), []
-    for (fit, _), share in zip(models, pairs, strict=True):
-        if not share:
-            continue
-        family = family_of(fit)
-        if fit.factors:
-            params, mix = [*fit.params.values()], fit.factors.mix
-            own_moves = np.array(mix.moves or [[0.0] * (len(params) + 1)])
-            drawn = _paired_normals(share, len(own_moves), rng) @ own_moves
-            found += [mix_law(family, params, mix, move) for move in drawn]
-            continue
-        for moves in _moves(fit, share, rng).tolist():
-            own = zip(family.parameters, fit.params.values(), moves, strict=True)
-            moved = [p._kind.shifted(value, move) if move else value for p, value, move in own]
-            found.append(family.distribution(*moved))
-    return found
-
-
-def _moves(fit: FitRecord, pairs: int, rng: np.random.RandomState) -> Array:
-    """A parameter with no standard error, as on a boundary, stays where it is."""
-    covariance = np.nan_to_num(np.array(fit.cov, dtype=float), posinf=0.0, neginf=0.0)
-    errors = np.sqrt(np.maximum(np.diag(covariance), 0.0))
-    units = np.where(errors > 0, errors, 1.0)
-    sizes, axes = np.linalg.eigh(covariance / np.outer(units, units))
-    root = (axes * np.sqrt(np.maximum(sizes, 0.0))) @ axes.T
-    return np.asarray(_paired_normals(pairs, errors.size, rng) @ root * errors)
-
-
-def _paired_normals(pairs: int, size: int, rng: np.random.RandomState) -> Array:
+def paired_normals(pairs: int, size: int, rng: np.random.RandomState) -> Array:
     """Each variate takes one of equally likely slices of its upper half, and then its opposite."""
     slices = np.array([-_NORMAL.inv_cdf((i + 0.5) / (2 * pairs)) for i in range(pairs)])
     normal = [rng.permutation(slices) * rng.choice([-1, 1], pairs) for _ in range(size)]

@@ -21,7 +21,7 @@ from lossframe._recommended import words
 from lossframe._recommended.amounts import amounts_tail
 from lossframe._recommended.counts import count_ensemble
 from lossframe._recommended.draws import shapes_of
-from lossframe._recommended.ensemble import ranged
+from lossframe._recommended.ensemble import Ensemble, ranged
 from lossframe._recommended.tail import DEFAULT_PRIOR
 from lossframe._typing import Array
 
@@ -62,16 +62,34 @@ def recommend(
     """
     if observed.counts and plan.method is not None:
         return None
-    models, tail = members(fits) or [Model(fits[0], 1.0)], None
+    models = members(fits) or [Model(fits[0], 1.0)]
     if observed.counts:
         average = averaged(models, fitted)
         ensemble = count_ensemble(average, models, lambda fit: plan.family(fit.family))
-    else:
-        leading = [
-            model for model in models if model.weight > _SLIGHT * max(m.weight for m in models)
-        ]
-        average = averaged(leading, fitted)
-        tail, ensemble = amounts_tail(observed, average, _prior(observed, plan, whole), plan)
+        risk, _ = _figures(ensemble, None, plan, empirical)
+        return Recommended(risk, words.of_counts(models), words.count_doubts(models))
+    heaviest = max(model.weight for model in models)
+    average = averaged([model for model in models if model.weight > _SLIGHT * heaviest], fitted)
+    tail, ensemble = amounts_tail(observed, average, _prior(observed, plan, whole), plan)
+    return of_amounts(ensemble, tail, observed, plan, empirical)
+
+
+def of_amounts(
+    ensemble: Ensemble,
+    tail: Tails,
+    observed: Observed,
+    plan: Plan,
+    empirical: RiskTable[float | None] | None,
+) -> Recommended:
+    risk, swayed = _figures(ensemble, tail, plan, empirical)
+    doubts = words.doubts(tail, swayed, plan) + words.band_doubts(observed)
+    return Recommended(risk, words.of_amounts(tail, plan), doubts, tail)
+
+
+def _figures(
+    ensemble: Ensemble, tail: Tails | None, plan: Plan, empirical: RiskTable[float | None] | None
+) -> tuple[RiskTable[FitFigure], list[str]]:
+    """The risk figures, and the names of those that the prior decides."""
     swayed: list[str] = []
 
     def cell(figure: Figure) -> FitFigure:
@@ -85,11 +103,7 @@ def recommend(
         arp = relative_error(figure, found.value, empirical)
         return FitFigure(found.value, _error(drawn), found.low, found.high, arp)
 
-    risk = tabled(plan.figures, cell)
-    if tail is None:
-        return Recommended(risk, words.of_counts(models), words.count_doubts(models))
-    doubts = words.doubts(tail, swayed, plan) + words.band_doubts(observed)
-    return Recommended(risk, words.of_amounts(tail, plan), doubts, tail)
+    return tabled(plan.figures, cell), swayed
 
 
 def _prior(observed: Observed, plan: Plan, whole: Whole | None) -> Prior:

@@ -10,6 +10,7 @@ import numpy as np
 from msgspec.structs import asdict, astuple
 
 from lossframe._diagnostics.staircase import empirical_from
+from lossframe._diagnostics.years import unseen
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.kde import KernelDensity
@@ -17,6 +18,7 @@ from lossframe._document.fits import FitRecord
 from lossframe._document.recommended import Recommended
 from lossframe._document.run import Document, Findings
 from lossframe._errors import FitError, InputError, LossframeError, suggestion
+from lossframe._factors.mixed_risks import MixedRisks, mixed_risks
 from lossframe._families.family import Family
 from lossframe._families.rated import own_law
 from lossframe._lazy import lazy
@@ -93,6 +95,18 @@ class Models:
     def reaching(self, fit: FitRecord) -> Distribution:
         return self.ground_up(fit).above(self.data.deductible)
 
+    def stands_for(self, law: Distribution) -> float:
+        """The claims above the smallest deductible for each one in the file, if every claim's
+        terms met this one law."""
+        reaching = law.above(self.data.deductible) if self.data.windows else law
+        return 1 + self.hidden_by_deductibles(law) + self.hidden_by_ceilings(reaching)
+
+    def hidden_by_deductibles(self, law: Distribution) -> float:
+        """For each claim in the file, how many a law puts under the higher deductibles."""
+        if not (mix := self.data.deductibles):
+            return 0.0
+        return float(unseen(law, self.data.deductible, np.array(mix.x)) @ mix.share)
+
     def hidden_by_ceilings(self, reaching: Distribution) -> float:
         """For each claim in the file, how many losses a law of claims puts over the ceilings."""
         if not self.data.windows:
@@ -140,12 +154,25 @@ class Models:
     @lazy
     def ensemble(self) -> Ensemble:
         """The recommended distribution, with its draws."""
+        if self.mixed_risks:
+            return self.mixed_risks.ensemble
         if tail := self.recommended.tail:
             return curve_ensemble(tail)
         return count_ensemble(self._central, self.members(AVERAGE), self.family)
 
     @lazy
+    def mixed_risks(self) -> MixedRisks | None:
+        """The recommended distribution of a file whose terms go with its risks."""
+        if not ((rating := self.findings.factors) and rating.cells and rating.family) or self.risk:
+            return None
+        lead = self.fit(rating.family)
+        base = self.family(lead).distribution(*lead.params.values())
+        return mixed_risks(rating, lead, base, self.data.deductible, self.atoms)
+
+    @lazy
     def _central(self) -> Distribution:
+        if self.mixed_risks:
+            return self.mixed_risks.ensemble.central
         tail = self.recommended.tail
         return central_curve(tail) if tail else self.distribution(AVERAGE)
 

@@ -49,7 +49,7 @@ class OneRisk(Models):
         self._lead, findings, counts = lead_of(models), models.findings, models.data.counts
         self._rating = rating = cast(Rating, findings.factors)
         exposure = models.settings.exposure
-        self._placed = placed = Placed(rating.terms, one_risk(values), exposure)
+        self.placed = placed = Placed(rating.terms, one_risk(values), exposure)
         self._log = log_relativity(self._lead, placed, counts)
         own = replace(
             findings,
@@ -77,7 +77,7 @@ class OneRisk(Models):
         if not (tail := self.recommended.tail):
             return super().ensemble
         draws = curve_ensemble(tail).draws
-        logs = self._log + relativity_errors(self._lead, self._rating, self._placed, len(draws))
+        logs = self._log + relativity_errors(self._lead, self._rating, self.placed, len(draws))
         law, pairs = _recommended_law(self), zip(draws, logs.tolist(), strict=True)
         return Ensemble(self._central, [law(cast(Curve, curve), log) for curve, log in pairs])
 
@@ -128,7 +128,7 @@ def predicted(
         raise InputError(_NOT_BY_RISK.format(model))
     if model in REFERENCES or (model == RECOMMENDED and not models.data.counts):
         if not models.findings.factors:
-            law = models.distribution(model).above(floor)
+            law = _plain_law(models, model, floor)
             return figures_at(lambda _: law, measure, placed.logs(None)[rows])
         rating = models.findings.factors
         assert rating.recommended and rating.recommended.tail
@@ -152,6 +152,14 @@ def predicted(
     )
     found[usable] = np.array([one_number(cast(Measure, measure)(mix)) for mix in mixes])[places]
     return found
+
+
+def _plain_law(models: Models, model: str, floor: float) -> Distribution:
+    """Under the file's deductible, the recommended curve follows the best family."""
+    law, lowest = models.distribution(model), models.data.deductible
+    if floor < lowest and isinstance(law, Curve):
+        return curve_at(law, 0.0, floor, lowest, models.ground_up(models.best))
+    return law.above(floor)
 
 
 def _family_law(models: Models, fit: FitRecord, floor: float) -> Callable[[float], Distribution]:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from lossframe._document.pricing import Counted, LayerPrice, Pricing
+from lossframe._document.pricing import AsIfYear, Counted, LayerPrice, Pricing
 from lossframe._document.risk import Ranged
 from lossframe._numbers import UNKNOWN, exact, figure, percent
 from lossframe._results.models import RECOMMENDED
@@ -25,7 +25,7 @@ def answer_sections(pricing: Pricing) -> list[Table | str | None]:
 
 def detail_sections(pricing: Pricing) -> list[Table | str | None]:
     return [
-        as_if_table(pricing),
+        *as_if_tables(pricing),
         per_claim_table(pricing) if quote_tables(pricing) else None,
         limits_table(pricing),
         *(aggregate_tables(pricing) if pricing.frequency else [_HOW_TO_AGGREGATE]),
@@ -75,16 +75,27 @@ def quote_tables(pricing: Pricing) -> list[Table]:
     ]
 
 
-def as_if_table(pricing: Pricing) -> Table | None:
+def as_if_tables(pricing: Pricing) -> list[Table]:
+    """As the years were and, where there are volumes, as the report's charts show them."""
     if not (layers := [row for row in pricing.layers if row.as_if]):
-        return None
-    rows = [
-        [str(years[0].year), *(f"{figure(y.loss)} ({exact(y.claims)})" for y in years)]
-        for years in zip(*(row.as_if for row in layers), strict=True)
-    ]
-    note = "The loss after the annual terms, and in brackets the claims that reach the layer."
+        return []
     columns = ["year", *(row.label.partition(", ")[0] for row in layers)]
-    return Table("As if: the file's own claims", columns, rows, [note])
+
+    def table(title: str, cell: Callable[[AsIfYear], str], note: str) -> Table:
+        by_year = zip(*(row.as_if for row in layers), strict=True)
+        rows = [[str(years[0].year), *map(cell, years)] for years in by_year]
+        return Table(f"As if: {title}", columns, rows, [note])
+
+    own = table(
+        "the file's own claims",
+        lambda year: f"{figure(year.loss)} ({exact(year.claims)})",
+        "The loss after the annual terms, and in brackets the claims that reach the layer. Its "
+        "mean is the burning cost.",
+    )
+    if layers[0].burning_cost_at_volume is None:
+        return [own]
+    note = "Each year is scaled to the volume being priced, and to full reporting."
+    return [table("at volume", lambda year: figure(year.at_volume), note), own]
 
 
 def per_claim_table(pricing: Pricing) -> Table:

@@ -218,10 +218,16 @@ def test_predict_gives_each_policy_its_pure_premium(book, saved):
     table = pd.read_csv(io.StringIO(text))
     pd.testing.assert_frame_equal(table[book.columns], pd.read_csv(saved / "book.csv"))
     amounts, counts = (lf.load(saved / f"{name}.json").best for name in ("amounts", "counts"))
+    # Each claim stands for the more risks, the less likely it was to pass its excess.
+    risks = [
+        1 / amounts.at(row).sf(row.excess) for _, row in book[book.loss >= book.excess].iterrows()
+    ]
+    mix = pd.Series(risks).groupby(book.excess[book.loss >= book.excess].values).sum() / sum(risks)
     for _, row in table[:10].iterrows():
-        cost = amounts.at(row).above(row.excess).layer(5000, row.excess)
-        assert row.expected_cost == pytest.approx(cost)
-        assert row.pure_premium == pytest.approx(cost * counts.at(row).mean())
+        law = amounts.at(row)
+        assert row.expected_cost == pytest.approx(law.above(row.excess).layer(5000, row.excess))
+        ground_up = counts.at(row).mean() / (mix.values @ law.sf(mix.index.values))
+        assert row.pure_premium == pytest.approx(ground_up * law.layer(5000, row.excess), rel=1e-5)
     assert "result of claim amounts" in refusal(*words, "--frequency", saved / "amounts.json")
 
 

@@ -1,0 +1,83 @@
+"""A warning where deductibles, limits or ceilings go with the size of the claims.
+
+Without rating factors, every fit takes the claims to be alike whatever their terms. If the large
+risks have the high limits, only they are seen in the tail, and the book is priced as they are.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from lossframe._claims.bands import edges_of
+from lossframe._claims.claims import Claims
+from lossframe._claims.points import within
+from lossframe._typing import Array, Mask
+
+_MOST_ROWS, _FEWEST_ROWS = 20_000, 30
+_UNLIKELY = 3.3  # Standard errors
+_MATTERS = 0.1  # The log of the ratio of hazards, between terms two standard deviations apart
+
+
+def about_the_terms(claims: Claims) -> list[str]:
+    given = {"deductible": claims.deductible, "limit": claims.limit, "ceiling": claims.ceiling}
+    differing = [
+        name for name, terms in given.items() if terms is not None and terms.min() < terms.max()
+    ]
+    if not differing:
+        return []
+    if len(claims) > _MOST_ROWS:
+        claims = claims._subset(np.linspace(0, len(claims) - 1, _MOST_ROWS).astype(np.intp))
+    lower, upper = edges_of(claims)
+    # Under the lowest ceiling, all claims had the same chance to reach the file.
+    top = math.inf if claims.ceiling is None else float(claims.ceiling.min())
+    rows = np.flatnonzero((upper <= top) & ((upper < np.inf) | (lower > 0)))
+    if rows.size < _FEWEST_ROWS:
+        return []
+    claims, lower, upper = claims._subset(rows), lower[rows], upper[rows]
+    has_ended = upper < np.inf
+    x = np.where(
+        has_ended & (upper > lower), within(lower, np.where(has_ended, upper, lower), 0.5), lower
+    )
+    for name in differing:
+        score, effect = _log_rank(claims, x, has_ended, getattr(claims, name))
+        if abs(score) > _UNLIKELY and abs(effect) > _MATTERS:
+            return [
+                f"Claims with a higher {name} are {'smaller' if effect > 0 else 'larger'}, beyond "
+                f"what the {name} itself explains. The fits take all claims to be alike, so "
+                "figures for the whole book may be well off. Name what sets the risks apart, or "
+                f"the {name} itself, in --factors."
+            ]
+    return []
+
+
+def _log_rank(claims: Claims, x: Array, has_ended: Mask, terms: Array) -> tuple[float, float]:
+    """Cox's score test of the rank of a term, in standard errors, and the size of its effect.
+
+    At each amount, the claims that end there are held against all that were at risk there.
+    """
+    weight = np.ones(x.size) if claims.weight is None else claims.weight
+    entry = np.zeros(x.size) if claims.deductible is None else np.minimum(claims.deductible, x)
+    _, places = np.unique(terms, return_inverse=True)
+    shares = np.bincount(places, weight) / weight.sum()
+    rank = (np.cumsum(shares) - shares / 2)[places] - 0.5
+    if not (spread := math.sqrt(np.average(rank**2, weights=weight))) > 1e-9:
+        return 0.0, 0.0
+    powers = weight * np.array([np.ones(x.size), rank, rank**2])
+
+    def total_from(starts: Array, side: Literal["left", "right"]) -> Array:
+        order = np.argsort(starts)
+        sums = np.column_stack([np.cumsum(powers[:, order[::-1]], axis=1)[:, ::-1], np.zeros(3)])
+        return np.asarray(sums[:, starts[order].searchsorted(x[has_ended], side)])
+
+    at_risk, first, second = total_from(x, "left") - total_from(entry, "right")
+    mean, ended = first / at_risk, weight[has_ended]
+    score = float(ended @ (rank[has_ended] - mean))
+    variance = float(ended @ np.maximum(second / at_risk - mean**2, 0.0))
+    return (
+        (score / math.sqrt(variance), 2 * spread * score / variance)
+        if variance > 1e-9
+        else (0.0, 0.0)
+    )

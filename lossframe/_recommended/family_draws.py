@@ -1,0 +1,95 @@
+"""Other laws of the fitted families that the claims would allow, from a result's covariances."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from lossframe._distributions.base import Distribution
+from lossframe._distributions.curve import Curves
+from lossframe._document.fits import FitRecord
+from lossframe._families.family import Family
+from lossframe._families.rated import mix_law
+from lossframe._ranking.order import Model
+from lossframe._recommended.draws import generator, paired_normals
+from lossframe._typing import Array
+
+_HAZARDS = np.geomspace(1e-5, 600, 600)  # Those at the knots of a drawn curve
+_STEP = 0.02  # In standard errors, for a derivative
+_LARGEST_MOVE = 8.0  # In the log of a hazard
+
+Moved = Callable[[Array], Distribution]
+
+
+def family_draws(
+    models: Sequence[Model],
+    family_of: Callable[[FitRecord], Family],
+    count: int,
+    starts: Sequence[float] = (),
+) -> list[Distribution]:
+    """Models in proportion to their weights, each with an error drawn from the normal law of its
+    estimate. Opposite draws are paired, which keeps the middle in place.
+
+    A law of amounts is good above the lowest of `starts`, and has knots for claims above each.
+    """
+    reached = np.cumsum([model.weight for model in models])
+    pairs = np.diff((reached / reached[-1] * (count // 2)).round(), prepend=0).astype(int)
+    rng = generator(1)
+    found: list[Distribution] = []
+    for (fit, _), share in zip(models, pairs, strict=True):
+        if not share:
+            continue
+        errors, moved = _errors(fit), partial(_moved, family_of(fit), fit)
+        normals, law = paired_normals(share, len(errors), rng), moved(0 * errors[0])
+        if law.counts or law.support()[1] < math.inf:  # A curve cannot move the end of a law.
+            found += map(moved, normals @ errors)
+        else:
+            found += _curves(law, moved, errors, normals, starts or [0.0])
+    return found
+
+
+def _curves(
+    law: Distribution, moved: Moved, errors: Array, normals: Array, starts: Sequence[float]
+) -> Curves:
+    """The error is taken as normal in the log of the hazard between knots, not in the parameters.
+
+    Above a deductible, the parameters that fit lie along a bent ridge. A straight step in them
+    leaves it for laws that the claims rule out, while a straight step in the hazard stays on it.
+    """
+    with np.errstate(over="ignore"):
+        x = np.unique([[start, *law.above(start)._draws(-_HAZARDS)] for start in starts])
+    x = x[(x > 1e-300) & (x < 1e300)]
+    x = x[np.append(True, np.diff(np.log(x)) > 1e-9)]
+
+    def rises(own: Distribution) -> Array:
+        with np.errstate(invalid="ignore"):
+            return np.maximum(np.nan_to_num(-np.diff(own._sorted_log_sf(x)), posinf=0.0), 0.0)
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        slopes = [np.log(rises(moved(_STEP * e)) / rises(moved(-_STEP * e))) for e in errors]
+    changes = normals @ np.nan_to_num(slopes, posinf=0.0, neginf=0.0) / (2 * _STEP)
+    drawn = rises(law) * np.exp(np.clip(changes, -_LARGEST_MOVE, _LARGEST_MOVE))
+    hazards = np.column_stack([np.zeros(len(drawn)), np.cumsum(drawn, axis=1)])
+    return Curves(x, hazards, np.maximum(drawn[:, -1] / math.log(x[-1] / x[-2]), 1e-6))
+
+
+def _errors(fit: FitRecord) -> Array:
+    """Rows of independent errors, each of one standard deviation. A parameter with no standard
+    error, as on a boundary, stays where it is."""
+    if fit.factors:
+        return np.array(fit.factors.mix.moves or [[0.0] * (len(fit.params) + 1)])
+    covariance = np.nan_to_num(np.array(fit.cov, dtype=float), posinf=0.0, neginf=0.0)
+    errors = np.sqrt(np.maximum(np.diag(covariance), 0.0))
+    units = np.where(errors > 0, errors, 1.0)
+    sizes, axes = np.linalg.eigh(covariance / np.outer(units, units))
+    return np.asarray((axes * np.sqrt(np.maximum(sizes, 0.0))) @ axes.T * errors)
+
+
+def _moved(family: Family, fit: FitRecord, error: Array) -> Distribution:
+    if fit.factors:
+        return mix_law(family, [*fit.params.values()], fit.factors.mix, error)
+    own = zip(family.parameters, fit.params.values(), error.tolist(), strict=True)
+    return family.distribution(*(p._kind.shifted(v, move) if move else v for p, v, move in own))
