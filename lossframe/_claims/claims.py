@@ -22,6 +22,7 @@ from lossframe._typing import Array, Mask
 _IN_MONEY = ("amounts", "upper", "deductible", "limit", "ceiling", "_step")
 _PER_ROW = (*_IN_MONEY, "open", "weight", "exposure", "_dates", "_recorded")
 _CHUNK = 1 << 16
+_IDLE = 1000  # Times the largest claim. Even a tail index of 1 puts only 0.001 claims beyond.
 
 
 @dataclass(frozen=True)
@@ -255,6 +256,7 @@ class Claims:
             unusable["above_ceiling"] = self._outside(self.ceiling, above=True)
         self._drop(unusable)
         self._open_capped_bands()
+        self._lift_idle_ceilings()
         if (negative := self._left_out.get("negative")) is not None:
             rows = named_rows((negative[:5] + 1).tolist(), negative.size)
             self._origin = Origin(notes=(f"Dropped as negative: {rows}.",))
@@ -304,6 +306,16 @@ class Claims:
         if self.upper is None or self.limit is None or (self.amounts >= self.limit).any():
             return
         self.upper = np.where(self.upper >= self.limit, np.inf, self.upper)
+
+    def _lift_idle_ceilings(self) -> None:
+        """A ceiling far above every claim hid none, and so must change no figure. Each claim that
+        has no known end may reach further."""
+        if self.ceiling is None or not len(self):
+            return
+        ends = self.amounts if self.upper is None else np.append(self.amounts, self.upper)
+        reach = _IDLE * ends[ends < np.inf].max() * (1 + self._at_least().sum())
+        is_idle = self.ceiling > reach
+        self.ceiling = None if is_idle.all() else np.where(is_idle, np.inf, self.ceiling)
 
     def _clean_counts(self, paid: bool) -> None:
         if self.deductible is not None or self.limit is not None or paid:

@@ -21,7 +21,7 @@ Codes = NDArray[np.intp]
 
 _MOST_RISKS, _MOST_CELLS, _MOST_TERMS = 24, 200, 12
 _FINEST = 0.02  # The width of a cell's terms, in logs
-_NUMERIC_CLASSES = 10
+_FEWEST_CLASSES, _MOST_CLASSES = 4, 50  # Of a number
 _MOST_HIDDEN = 30.0  # In logs, the most claims that one row may stand for
 _SLIGHT = 0.02  # A bias in the log survival that is not worth correcting
 _AMOUNTS = 100
@@ -122,7 +122,8 @@ def classes_in(part: Part, column: Column, edges: list[float]) -> Codes:
 
 
 def _edges(numbers: Array) -> list[float]:
-    shares = np.arange(1, _NUMERIC_CLASSES) / _NUMERIC_CLASSES
+    count = int(np.clip(math.sqrt(numbers.size) / 3, _FEWEST_CLASSES, _MOST_CLASSES))
+    shares = np.arange(1, count) / count
     return list(np.unique(np.quantile(numbers, shares, method="lower")).tolist())
 
 

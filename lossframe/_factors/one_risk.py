@@ -19,7 +19,7 @@ from lossframe._factors.prediction import Placed
 from lossframe._recommended.draws import generator
 from lossframe._typing import Array
 
-_EXTRA_KNOTS = 12
+_KNOT_STEP, _MOST_EXTRA_KNOTS = 0.1, 300  # The step is in logs.
 _STREAM = 4
 
 
@@ -69,7 +69,10 @@ def curve_at(
     their own deductibles, so there the `base` risk's fitted law stands in."""
     start = deductible * math.exp(-log)
     if start < lowest:
-        x = np.geomspace(start or float(base.ppf(1e-6)) or 1e-6 * lowest, lowest, _EXTRA_KNOTS)
+        # The knots do not depend on the start, so that figures for two deductibles agree.
+        first = start or float(base.ppf(1e-6)) or 1e-6 * lowest
+        x = lowest * np.exp(-_KNOT_STEP * np.arange(_MOST_EXTRA_KNOTS))[::-1]
+        x = np.append(first, x[x > first])
         if x[0] < lowest:
             hazard = np.maximum.accumulate(base.logsf(x[0]) - base.logsf(x))
             own = x < curve.x[0]

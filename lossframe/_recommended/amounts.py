@@ -12,7 +12,7 @@ from lossframe._distributions.base import Distribution
 from lossframe._distributions.window import between
 from lossframe._document.recommended import Knots, Prior, Tails, Threshold
 from lossframe._ranking.plan import Plan
-from lossframe._recommended.bands import filled_in, lowest_edge
+from lossframe._recommended.bands import filled_in, lowest_edge, open_to_the_ceiling
 from lossframe._recommended.body import Rises, knots_up_to, lowest_amount, rises_of
 from lossframe._recommended.draws import DRAWS, curve_ensemble, drawn_hazards, shapes_of
 from lossframe._recommended.ensemble import Ensemble, ranged
@@ -33,6 +33,7 @@ def amounts_tail(
 ) -> tuple[Tails, Ensemble]:
     """Of ordered claims. `average` is the model average, for a claim that reaches the file."""
     # The body is of the claims under the highest ceiling. Each drawn tail then adds those over it.
+    whole, observed = observed, open_to_the_ceiling(observed)
     seen, closed = between(average, 0.0, observed.ceiling), observed.closed_ends()
     start = lowest_amount(observed) if observed.exact.size else math.inf
     amounts = thresholds_of(closed)
@@ -46,7 +47,7 @@ def amounts_tail(
     ceiling = observed.ceiling if observed.ceiling < math.inf else None
     if ceiling is not None:
         amounts = np.minimum(amounts, max(_UNDER_CEILING * ceiling, (start + ceiling) / 2))
-    thresholds = _drawn_above(observed, amounts, prior, plan.confidence)
+    thresholds = _drawn_above(whole, amounts, prior, plan.confidence)
     body = knots_up_to(observed, start, amounts)
     scale = math.exp(np.median(thresholds[-1].log_scales))
     with np.errstate(over="ignore"):

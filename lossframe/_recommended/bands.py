@@ -14,6 +14,21 @@ _LEAST_START = 1e-4  # of the end of a band from zero
 _LOWEST_SHARE = 0.1  # of a claim, that may lie under the start of the curve
 
 
+def open_to_the_ceiling(observed: Observed) -> Observed:
+    """Among the claims under the highest ceiling, a band that runs up to it is a censored claim.
+
+    Shared out as a band, an open or capped claim would pass for one whose amount was seen.
+    """
+    bands = observed.bands
+    is_open = (bands.ends >= observed.ceiling) & (bands.x > 0)
+    if not is_open.any() or (is_open.all() and not observed.exact.size):
+        return observed
+    opened = Points(bands.x, bands.weight, ascending=False).where(is_open)
+    return observed._replace(
+        bands=bands.where(~is_open), censored=joined(observed.censored, opened)
+    )
+
+
 def lowest_edge(observed: Observed, law: Distribution) -> float:
     """The curve cannot start at zero, so in a band from there it starts where the model does."""
     start, end = float(observed.bands.x[0]), float(observed.bands.ends.min())

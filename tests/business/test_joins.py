@@ -1,0 +1,321 @@
+"""Where two features meet, on books that are small enough to work out by hand or by SciPy."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from real_files import shared
+from scipy import integrate, optimize, stats
+from shell import document, succeed
+
+import lossframe as lf
+
+TWO_CLASSES_COST = 3.4808e6
+FEW = "lognormal,lomax,weibull,burr"
+
+
+def two_classes(seed=0, **terms):
+    """Ten years of 300 claims, half of them in a class B that is six times as large."""
+    rng, is_b = np.random.default_rng(seed), np.arange(3000) % 2 == 1
+    loss = rng.lognormal(9, 1.5, 3000) * np.where(is_b, 6, 1)
+    frame = pd.DataFrame({"year": 2015 + np.arange(3000) // 300, "loss": loss})
+    frame["class"] = np.where(is_b, "B", "A")
+    for name, (of_a, of_b) in terms.items():
+        frame[name] = np.where(is_b, of_b, of_a)
+    frame = frame[(loss > frame.get("deductible", 0)) & (loss <= frame.get("ceiling", np.inf))]
+    return frame.assign(loss=np.minimum(frame.loss, frame.get("limit", np.inf)))
+
+
+def run(frame, families=FEW, **options):
+    terms = {name: name for name in ("deductible", "limit", "ceiling") if name in frame}
+    return lf.compare(frame, families, column="loss", date="year", **terms | options)
+
+
+@pytest.mark.parametrize("model", ["recommended", "lognormal", "average"])
+@pytest.mark.parametrize(
+    "terms",
+    [{"limit": (20e3, np.inf)}, {"ceiling": (20e3, np.inf)}, {"deductible": (1e3, 100e3)}],
+    ids=lambda terms: next(iter(terms)),
+)
+def test_terms_that_go_with_the_class(terms, model, tmp_path):
+    result = run(two_classes(1, **terms), factors="class")
+    loss = result.price("50k xs 50k", model=model).expected_loss
+    assert loss.value == pytest.approx(TWO_CLASSES_COST, rel=0.08)
+    assert loss.low < TWO_CLASSES_COST < loss.high < 1.5 * loss.low
+    result.save(tmp_path / "result.json")
+    assert lf.load(tmp_path).price("50k xs 50k", model=model).expected_loss == loss
+
+
+def test_the_risk_figures_and_the_report_are_of_the_same_mix(tmp_path):
+    result = run(two_classes(limit=(20e3, np.inf)), factors="class", out=tmp_path)
+    law = stats.lognorm(1.5, scale=np.exp(9))
+    truth = optimize.brentq(lambda x: (law.sf(x) + law.sf(x / 6)) / 2 - 0.05, 1, 1e8)
+    shown = result.to_dict()["recommended"]["risk"]["var"]["0.95"]
+    assert shown["value"] == pytest.approx(result.recommended.ppf(0.95))
+    assert shown["value"] == pytest.approx(truth, rel=0.08)
+    assert "Terms differ with the risk" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_the_doubt_about_a_relativity_is_in_the_interval():
+    """A small class B holds nearly all the cost of a high layer, and its few claims fix it badly."""
+    frame = two_classes(limit=(20e3, np.inf))
+    frame = frame[(frame["class"] == "A") | (frame.index % 100 == 1)]
+    law = run(frame, "lognormal", factors="class").figure(lambda d: d.ppf(0.999))
+    error = 1.5 / np.sqrt(30)
+    assert np.log(law.high / law.low) > 2 * 1.96 * error * 0.6
+
+
+def test_terms_that_owe_nothing_to_the_class_leave_the_claims_pooled():
+    frame = two_classes()
+    frame["limit"] = np.random.default_rng(1).choice([50e3, 200e3, np.inf], len(frame))
+    frame["loss"] = np.minimum(frame.loss, frame.limit)
+    rated, plain = run(frame, factors="class"), run(frame)
+    assert "Terms differ" not in rated.to_dict()["recommended"]["description"]
+    assert "higher limit" not in " ".join(plain.warnings)
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [{"limit": (20e3, np.inf)}, {"ceiling": (20e3, np.inf)}, {"deductible": (1e3, 20e3)}],
+    ids=lambda terms: next(iter(terms)),
+)
+def test_without_factors_such_terms_are_warned_of(terms):
+    found = " ".join(run(two_classes(**terms), "lognormal").warnings)
+    assert f"Claims with a higher {next(iter(terms))} are larger" in found
+
+
+def test_a_ceiling_that_hardly_binds_hardly_moves_a_price():
+    frame = two_classes(deductible=(1e3, 100e3)).assign(status="closed")
+    frame.loc[frame.index[::7], "status"] = "open"
+    options = {"factors": "class", "open": "status=open"}
+    plain = run(frame, **options).price("50k xs 50k").expected_loss
+    assert run(frame, ceiling=1e15, **options).price("50k xs 50k").expected_loss == plain
+    pooled, near = (
+        run(frame, open="status=open", ceiling=ceiling).price("50k xs 50k").expected_loss
+        for ceiling in (None, 900 * frame.loss.max())
+    )
+    assert (near.value, near.low, near.high) == pytest.approx(
+        (pooled.value, pooled.low, pooled.high), rel=0.01
+    )
+
+
+@pytest.mark.parametrize("year", [1970, 2012, 2042])
+@pytest.mark.parametrize("options", [{}, {"volume": dict.fromkeys(range(2015, 2026), 1)}])
+def test_a_stray_date_is_named_and_left_out(year, options):
+    frame = two_classes()
+    right = run(frame, "lognormal", **options).price("50k xs 50k").expected_loss.value
+    frame.loc[41, "year"] = year
+    result = run(frame, "lognormal", **options)
+    assert result.price("50k xs 50k").expected_loss.value == pytest.approx(right)
+    assert f"row 42 ({year}-07-01)" in result.warnings[0]
+
+
+def test_a_date_that_is_meant_can_be_kept():
+    frame = two_classes()
+    frame.loc[41, "year"] = 2005
+    result = run(frame, "lognormal", years="2005-2024")
+    assert result.price("1 xs 0").return_period == pytest.approx(20 / 3000)
+    assert "no claim in 2006, 2007" in " ".join(result.warnings)
+
+
+def test_sparse_years_are_no_strays():
+    years = [1990, 1994, 1995, 2001, 2001, 2002, 2008, 2009, 2015, 2016, 2016, 2019]
+    result = run(two_classes()[:12].assign(year=years), "lognormal")
+    assert result.price("1 xs 0").return_period == pytest.approx(30 / 12)
+
+
+def test_a_first_year_with_one_claim_is_warned_of():
+    frame = two_classes()
+    frame.loc[41, "year"] = 2014
+    found = " ".join(run(frame, "lognormal").warnings)
+    assert "2014, with 1 claim against 300 a year" in found and "--years 2015-2024" in found
+
+
+def test_claims_that_an_index_drops_for_having_no_date_still_count():
+    frame = two_classes().astype({"year": float})
+    frame.loc[::5, "year"] = None
+    result = run(frame, "lognormal", index=dict.fromkeys(range(2015, 2026), 100))
+    assert result.price("1 xs 0").return_period == pytest.approx(1 / 300)
+
+
+def secura(*flags):
+    terms = ["--deductible", "1.2m", "--date", "year", "--years", "1988-2000"]
+    return document("run", shared("data/secura_motor.csv"), *terms, *flags)
+
+
+def test_a_frequency_and_its_interval_come_from_one_model(tmp_path):
+    volume = 1.25 ** np.arange(-13, 1)
+    pd.DataFrame({"year": range(1988, 2002), "premium": volume}).to_csv(file := tmp_path / "v.csv")
+    found = secura("--volume", file, "--layer", "5m xs 5m")
+    frequency, counts = found["pricing"]["frequency"], [y["claims"] for y in found["book"]["years"]]
+
+    def nll(logs):
+        mean, size = np.exp(logs[0]) * volume[:-1], np.exp(logs[1])
+        return -stats.nbinom.logpmf(counts, size, size / (size + mean)).sum()
+
+    likeliest = np.exp(optimize.minimize(nll, [5, 1], method="Nelder-Mead").x[0])
+    assert frequency["mean"] == pytest.approx(likeliest, rel=0.02)
+    assert (
+        frequency["interval"]["low"]
+        < 0.8 * likeliest
+        < 1.2 * likeliest
+        < frequency["interval"]["high"]
+    )
+    [notice] = [w for w in found["warnings"] if "volume does not explain the counts" in w]
+    assert "--volume" not in notice and "--index" in notice
+
+
+def test_advice_does_not_name_what_was_given():
+    frame = two_classes()
+    frame = frame[np.arange(3000) % 300 < 30 * (frame.year - 2014)]
+    level = dict.fromkeys(range(2015, 2026), 100)
+    [plain] = [w for w in run(frame, "lognormal").warnings if "rises" in w]
+    [given] = [
+        w for w in run(frame, "lognormal", volume=level, index=level).warnings if "rises" in w
+    ]
+    assert "--volume" in plain and "--index" in plain
+    assert "--volume" not in given and "--index" not in given
+
+
+def test_a_volume_that_only_adds_noise_is_noticed():
+    volume = dict(zip(range(2015, 2026), [1, 2, 1, 2, 1, 1, 2, 1, 2, 1, 1], strict=True))
+    assert "vary more with it" in " ".join(run(two_classes(), "lognormal", volume=volume).warnings)
+
+
+def test_a_familys_interval_is_near_the_profile_likelihoods():
+    job = ["run", shared("inputs/xl_claims.csv"), "--deductible", "500k", "--date", "Loss date"]
+    found = document(*job, "--families", "lognormal", "--layer", "1m xs 1m")["pricing"]
+    loss = found["layers"][0]["expected_annual_loss"]
+    assert (loss["low"], loss["high"]) == pytest.approx((1.26e6, 2.59e6), rel=0.08)
+
+
+def test_on_complete_claims_a_familys_interval_is_the_exact_one():
+    """Twice the total of exponential claims over their scale is chi-squared."""
+    x = np.random.default_rng(5).exponential(1000, 200)
+    loss = lf.compare(x, "exponential").price("2k xs 3k", 1).expected_loss
+    scales = 2 * x.sum() / stats.chi2.ppf([0.975, 0.025], 400)
+    ends = scales * (np.exp(-3000 / scales) - np.exp(-5000 / scales))
+    assert (loss.low, loss.high) == pytest.approx(ends, rel=0.06)
+
+
+def test_an_infinite_load_says_why_and_what_to_use():
+    flags = ["--layer", "unlimited xs 10m", "--tail-index", "1.8..2.1", "--loading"]
+    pricing = secura(*flags, "sd(0.1)")["pricing"]
+    assert pricing["layers"][0]["loaded_premium"] == "inf"
+    assert any("variance" in w and "'cte(0.9)'" in w for w in pricing["warnings"])
+    assert secura(*flags, "cte(0.9)")["pricing"]["layers"][0]["loaded_premium"] < 1e9
+
+
+def test_an_unlimited_layer_above_the_largest_claim_is_warned_of():
+    layers = ["unlimited xs 1bn", "unlimited xs 50k"]
+    found = run(two_classes(), "lognormal", layer=layers).to_dict()["pricing"]["warnings"]
+    [warning] = [one for one in found if "largest claim" in one]
+    assert layers[0] in warning and layers[1] not in warning
+
+
+def test_the_as_if_table_has_the_figures_of_the_chart(tmp_path):
+    volume = dict(zip(range(2015, 2026), [1] * 10 + [2], strict=True))
+    run(frame := two_classes(), "lognormal", layer="50k xs 50k", volume=volume, out=tmp_path)
+    first = (frame.loss[:300] - 50e3).clip(0, 50e3).sum()
+    for text in (succeed("price", tmp_path).stdout, (tmp_path / "report.html").read_text("utf-8")):
+        assert "As if: at volume" in text
+        assert f"{round(first, -3):,.0f}" in text and f"{round(2 * first, -3):,.0f}" in text
+
+
+def premiums(folder, policies, *flags):
+    policies.to_csv(file := folder / "policies.csv", index=False)
+    done = succeed("predict", folder / "amounts", file, "--frequency", folder / "counts", *flags)
+    return pd.read_csv(io.StringIO(done.stdout)).pure_premium.to_numpy(), done.stderr
+
+
+def test_a_higher_excess_costs_less(tmp_path):
+    amounts = ["--deductible", "Excess", "--families", "lognormal", "--out", tmp_path / "amounts"]
+    succeed("run", shared("inputs/excess_claims.csv"), "--factors", "Type", *amounts)
+    counts = ["--column", "Claims", "--weight", "Policies", "--families", "poisson", "--counts"]
+    succeed(
+        "run",
+        shared("inputs/excess_counts.csv"),
+        "--factors",
+        "Type",
+        *counts,
+        "--out",
+        tmp_path / "counts",
+    )
+    quotes = pd.read_csv(shared("inputs/excess_quotes.csv"))
+    found, _ = premiums(tmp_path, quotes, "--deductible", "Excess")
+    assert found == pytest.approx([437.04, 359.64, 144.24, 18.49], abs=0.006)
+
+
+EXCESSES = {  # For each of many risks, from its class and its value
+    "mixed": lambda rng, is_b, value: rng.choice([250, 2000, 8000], value.size),
+    "by class": lambda rng, is_b, value: np.where(is_b, 8000, 250),
+    "mixed by class": lambda rng, is_b, value: np.where(
+        rng.random(value.size) < 0.2 + 0.6 * is_b, 8000, 250
+    ),
+    "by value": lambda rng, is_b, value: np.round(value * 4000, -2),
+}
+
+
+@pytest.mark.parametrize(
+    ("excess", "of_counts", "model"),
+    [
+        ("mixed", "class*log(value)", "best"),
+        ("mixed", "class*log(value)", "recommended"),
+        ("mixed", "class*levels(excess)*log(value)", "best"),
+        ("by class", "class*log(value)", "best"),
+        ("mixed by class", "class*log(value)", "average"),
+        ("by value", "class*log(value)", "best"),
+    ],
+)
+def test_premiums_where_the_counts_met_many_excesses(excess, of_counts, model, tmp_path):
+    """Each risk has 0.5 losses a year, and only those over its excess are counted or seen."""
+    rng, size = np.random.default_rng(3), 40_000
+    is_b, value = rng.random(size) < 0.5, rng.choice(np.geomspace(0.5, 2, 20), size)
+    risks = pd.DataFrame({"class": np.where(is_b, "B", "A"), "value": value})
+    risks["excess"], scale = EXCESSES[excess](rng, is_b, value), 3000 * value * (1 + is_b)
+    rows = np.repeat(np.arange(size), rng.poisson(0.5, size))
+    claims = risks.iloc[rows].assign(loss=scale[rows] * rng.lognormal(0, 1, rows.size))
+    claims = claims[claims.loss > claims.excess]
+    risks["claims"] = np.bincount(claims.index, minlength=size)
+    amounts = {"column": "loss", "deductible": "excess", "factors": "class,log(value)"}
+    lf.compare(claims, "lognormal,loglogistic", **amounts).save(tmp_path / "amounts")
+    counts = {"column": "claims", "counts": True, "factors": of_counts}
+    lf.compare(risks, "poisson", **counts).save(tmp_path / "counts")
+    quotes = pd.DataFrame({"class": [*"AABB"], "value": [0.7, 1.4] * 2, "excess": [250, 8000] * 2})
+    found, _ = premiums(
+        tmp_path, quotes, "--deductible", "excess", "--limit", "20k", "--model", model
+    )
+    for premium, (name, value, start) in zip(found, quotes.values, strict=True):
+        law = stats.lognorm(1, scale=3000 * value * (1 + (name == "B")))
+        assert premium == pytest.approx(0.5 * integrate.quad(law.sf, start, start + 20e3)[0], 0.06)
+
+
+def test_premiums_from_counts_by_a_factor_that_the_amounts_lack(tmp_path):
+    frame = two_classes(deductible=(1e3, 20e3))
+    run(frame, "lognormal").save(tmp_path / "amounts")
+    table = frame.groupby(["class", "year"]).size().reset_index(name="claims")
+    lf.compare(table, "poisson", column="claims", counts=True, factors="class").save(
+        tmp_path / "counts"
+    )
+    _, words = premiums(tmp_path, pd.DataFrame({"class": ["A"], "deductible": [1000]}))
+    assert "The counts go by class, and the amounts do not" in words
+
+
+@pytest.mark.parametrize("factors", [None, "class"])
+def test_premiums_after_an_index(factors, tmp_path):
+    """In today's money every past excess was higher, so fewer claims were counted than now pass."""
+    rng, years = np.random.default_rng(0), np.repeat(np.arange(2015, 2025), 2000)
+    loss = rng.lognormal(8, 1, years.size) * 1.08 ** (years - 2025.0)
+    frame = pd.DataFrame({"year": years, "loss": loss, "deductible": 2000})[loss > 2000]
+    frame["class"] = rng.choice(["A", "B"], len(frame))
+    run(frame, index={y: 1.08 ** (y - 1950) for y in range(2015, 2026)}, factors=factors).save(
+        tmp_path / "amounts"
+    )
+    lf.compare(frame.groupby("year").size().values, "poisson").save(tmp_path / "counts")
+    quotes = pd.DataFrame({"class": ["A"], "deductible": [2000]})
+    flags = ["--deductible", "deductible", "--limit", "10k", "--model", "recommended"]
+    found, words = premiums(tmp_path, quotes, *flags)
+    law = stats.lognorm(1, scale=np.exp(8))
+    assert found[0] == pytest.approx(2000 * integrate.quad(law.sf, 2000, 12_000)[0], rel=0.03)
+    assert "none was seen" not in words
