@@ -19,6 +19,9 @@ class BookYear(Record, frozen=True):
     deductibles: DeductibleMix | None = None
     """Only where they differ within the file."""
 
+    def _always_written(self) -> tuple[str, ...]:
+        return "volume", "reported"
+
 
 class Book(Record, frozen=True):
     years: list[BookYear]

@@ -5,9 +5,12 @@ from __future__ import annotations
 import json
 import math
 import re
+from functools import cache
 from typing import Any, TypeVar
 
 import msgspec
+
+from lossframe._document.record import Record
 
 T = TypeVar("T")
 
@@ -21,7 +24,7 @@ class Damage(Exception):
 
 def plain(record: Any) -> Any:
     """As dictionaries and lists, with infinite figures as floats."""
-    found = msgspec.to_builtins(record, enc_hook=lambda number: number.item())
+    found = _builtins(record)
     if isinstance(found, dict) and "format" in found:
         keys = sorted(found, key=lambda key: (key in _LAST) - (key in _FIRST))
         return {key: found[key] for key in (*keys[:-2], *_LAST)}
@@ -49,6 +52,41 @@ def typed(parsed: Any, kind: type[T]) -> T:
         if missing := re.fullmatch(r"Object missing required field (\w+)", fault):
             raise Damage(f"{place}.{missing[1]} is missing".lstrip(".")) from None
         raise Damage(f"{place.lstrip('.')}: {fault[0].lower()}{fault[1:]}") from None
+
+
+def _builtins(value: Any) -> Any:
+    """Leaves out each field that equals its default. msgspec would leave out only the very same
+    object, and a number or a word that has been through a pickle is another object."""
+    if value is None or type(value) in (float, str, int, bool):
+        return value
+    if isinstance(value, Record):
+        kept = value._always_written()
+        return {
+            key: _builtins(own)
+            for name, key, default in _fields(type(value))
+            if (own := getattr(value, name)) is not msgspec.UNSET
+            and (own != default or name in kept)
+        }
+    if isinstance(value, dict):
+        return {_builtins(key): _builtins(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_builtins, value))
+    if isinstance(value, tuple):
+        return tuple(map(_builtins, value))
+    return msgspec.to_builtins(value, enc_hook=lambda number: number.item())
+
+
+@cache
+def _fields(kind: type[Record]) -> list[tuple[str, str, Any]]:
+    """Each field's name, its key in the JSON, and the value at which it is left out."""
+
+    def default(field: msgspec.structs.FieldInfo) -> Any:
+        if not kind.__struct_config__.omit_defaults:
+            return msgspec.NODEFAULT
+        has_factory = field.default_factory is not msgspec.NODEFAULT
+        return field.default_factory() if has_factory else field.default
+
+    return [(f.name, f.encode_name, default(f)) for f in msgspec.structs.fields(kind)]
 
 
 def _strict(value: Any) -> Any:

@@ -30,6 +30,9 @@ class Part(Record, frozen=True):
     def has_levels(self) -> bool:
         return self.form in ("levels", "bands")
 
+    def _always_written(self) -> tuple[str, ...]:
+        return () if self.has_levels else ("origin", "least", "most")
+
 
 class Level(Record, frozen=True):
     """What one coefficient is for. Only one whose `role` is `free` is estimated.
@@ -70,6 +73,9 @@ class Mix(Record, frozen=True):
     the terms of a polynomial in the standardised log relativity, which is added to that."""
     over_ceilings: Size | None = None
     """The losses that ceilings kept from the file, for each claim in it."""
+
+    def _always_written(self) -> tuple[str, ...]:
+        return "deductible", "reaching"
 
 
 class Terms(Record, frozen=True):
@@ -157,3 +163,6 @@ class Rating(Record, frozen=True):
     """By share of the risks, where terms hide some claims that others let through."""
     terms_by_class: list[ClassTerms] = []
     """The same for each factor that says something of them, the most telling first."""
+
+    def _always_written(self) -> tuple[str, ...]:
+        return ("lowest",) if self.recommended and self.recommended.tail else ()

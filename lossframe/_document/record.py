@@ -11,6 +11,10 @@ from msgspec import Meta, Struct
 class Record(Struct, frozen=True, omit_defaults=True):
     """A field with a default is a key that may be absent. Unknown keys are ignored."""
 
+    def _always_written(self) -> tuple[str, ...]:
+        """The fields that readers of the JSON count on, even where they equal their defaults."""
+        return ()
+
 
 _LARGEST = 1.79e308
 

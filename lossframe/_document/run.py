@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import sys
 from typing import Annotated
 
 from msgspec import UNSET, Meta, UnsetType
-from msgspec.structs import force_setattr
 
 from lossframe._document.book import Book
 from lossframe._document.claims import Data, Frequencies, Steps, Tail
@@ -68,10 +66,6 @@ class Settings(ReadingOptions, frozen=True, kw_only=True):
     method: str = METHOD
     atoms: str | None = None
     pricing: PricingOptions | None = None
-
-    def __post_init__(self) -> None:
-        # A default is left out of the JSON only if it is the very same object.
-        force_setattr(self, "method", sys.intern(self.method))
 
 
 class Environment(Record, frozen=True):
