@@ -22,7 +22,8 @@ from lossframe._pricing.layer import Layer, layer_of
 from lossframe._pricing.request import Request
 from lossframe._pricing.treaty import RangedQuote
 from lossframe._results.files import write_atomically
-from lossframe._results.loading import read_result
+from lossframe._results.folder import write_folder
+from lossframe._results.loading import SAVED_NAME, read_result
 from lossframe._results.models import AVERAGE, RECOMMENDED, Models, NoSuchFit
 from lossframe._results.rated import OneRisk, counts_for, lead_of, predicted
 from lossframe._results.spreadsheet import fits_csv, prices_csv, relativities_csv, table_rows
@@ -207,17 +208,16 @@ class Result:
         return report_html(self._models)
 
     def _write_folder(self, folder: str | os.PathLike[str]) -> list[Path]:
-        contents = {
-            Path(folder, "result.json"): self.to_json(),
-            Path(folder, "fits.csv"): fits_csv(self._models.document),
-            Path(folder, "report.html"): self._report_html(),
+        texts = {
+            SAVED_NAME: self.to_json(),
+            "fits.csv": fits_csv(self._models.document),
+            "report.html": self._report_html(),
         }
         if self._models.findings.factors:
-            contents[Path(folder, "relativities.csv")] = relativities_csv(self._models.document)
+            texts["relativities.csv"] = relativities_csv(self._models.document)
         if pricing := self._models.document.pricing:
-            contents[Path(folder, "prices.csv")] = prices_csv(pricing)
-        write_atomically(contents)
-        return list(contents)
+            texts["prices.csv"] = prices_csv(pricing)
+        return write_folder(Path(folder), texts)
 
 
 def load(path: str | os.PathLike[str]) -> Result:

@@ -24,14 +24,14 @@ from lossframe._results.models import Models
 
 F = TypeVar("F", bound=Findings)
 
-_SAVED_NAME = "result.json"
-_HOW_TO_MAKE = f"`lossframe run FILE --out DIR` writes DIR/{_SAVED_NAME}."
+SAVED_NAME = "result.json"
+_HOW_TO_MAKE = f"`lossframe run FILE --out DIR` writes DIR/{SAVED_NAME}."
 
 
 def read_result(path: str | os.PathLike[str]) -> Models:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"load takes the path of a result file, not a {type(path).__name__}.")
-    file = Path(path) / _SAVED_NAME if os.path.isdir(path) else Path(path)
+    file = Path(path) / SAVED_NAME if os.path.isdir(path) else Path(path)
     try:
         content = file.read_bytes()
     except (OSError, ValueError) as error:

@@ -1,0 +1,71 @@
+"""The folder of `--out`, which holds the files of one run, and whatever else its user put there."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from lossframe._errors import InputError
+from lossframe._results.files import write_atomically
+from lossframe._results.loading import SAVED_NAME
+
+
+class _Table(NamedTuple):
+    """A file that a run writes only if its result has this `section`."""
+
+    name: str
+    section: str
+    first_headings: tuple[bytes, ...]
+
+
+_OF_SOME_RUNS = (
+    _Table("prices.csv", "pricing", (b"layer,model,",)),
+    _Table("relativities.csv", "factors", (b"factor,level,", b"segment,factor,level,")),
+)
+
+
+def write_folder(folder: Path, texts: Mapping[str, str]) -> list[Path]:
+    """Writes each text under its name, and removes the other tables of an earlier run.
+
+    A user's own file may have a table's name, as an index of prices could. So a table is removed
+    only if the earlier result has its section and the file still starts as ours do, and it is not
+    overwritten if neither holds.
+    """
+    sections, stale = _earlier_sections(folder), []
+    for table in _OF_SOME_RUNS:
+        if (start := _start_of(path := folder / table.name)) is None:
+            continue
+        is_claimed = table.section in sections
+        looks_ours = not start.strip() or start.startswith(table.first_headings)
+        if table.name not in texts and is_claimed and looks_ours:
+            stale.append(path)
+        elif table.name in texts and not (is_claimed or looks_ours):
+            raise InputError(
+                f"--out would overwrite {str(path)!r}, which lossframe did not write. Move that "
+                "file, or choose another folder."
+            )
+    contents = {folder / name: text for name, text in texts.items()}
+    write_atomically(contents, stale)
+    return list(contents)
+
+
+def _earlier_sections(folder: Path) -> set[str]:
+    """The result is not loaded, since it may be of another version or need a plugin."""
+    try:
+        earlier = json.loads((folder / SAVED_NAME).read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return set()
+    is_ours = isinstance(earlier, dict) and earlier.keys() >= {"format", "version", "fits"}
+    return {key for key, section in earlier.items() if section} if is_ours else set()
+
+
+def _start_of(path: Path) -> bytes | None:
+    """None where there is no such file, and nothing where a lock keeps it from being read."""
+    try:
+        with path.open("rb") as file:
+            return file.read(100)
+    except OSError:
+        return b"" if os.path.isfile(path) else None
