@@ -35,6 +35,14 @@ class Banded(Stepped):
         starts = np.maximum(self._starts[self.x.size - kept.x.size :], deductible)
         return _banded(starts, kept.x, kept.survival, self.known_until)
 
+    def at_middles(self, low: float, high: float) -> Stepped:
+        """For a layer between two amounts: each band at the middle of its part in the layer.
+
+        The layer's mean is as it was, and every other figure has a value too.
+        """
+        middles = self._starts.clip(low, high) / 2 + self.x.clip(low, high) / 2
+        return Stepped(middles, self.survival, self.known_until)
+
     def __repr__(self) -> str:
         return f"<distribution on {self.x.size:,} bands>"
 

@@ -218,6 +218,11 @@ class Basis:
                 f"No claim under {exact(self.file_deductible)} reached the file, so how many lie "
                 "there rests on the model alone. Models that fit alike can differ on it manyfold."
             )
+        if self.model in REFERENCES and self.result.data.ceiling:
+            found.append(
+                f"--model {self.model} leaves out the losses over the ceiling, so its figures are "
+                "too low. A fitted model allows for them."
+            )
         return found + [FROM_THE_RUN + warning for warning in self.result.findings.warnings]
 
     @property

@@ -78,7 +78,7 @@ class Desk:
             premium=quote.premium,
             loaded_premium=self._loaded(quote, annual),
             rate_on_line=quote.rate_on_line.value,
-            return_period=quote.return_period,
+            return_period=known(quote.return_period),
             exhaustion=quote.exhaustion if self._mixes else quote._central.exhaustion,
             doubt=quote._doubt,
         )

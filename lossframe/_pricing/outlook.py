@@ -26,6 +26,7 @@ from lossframe._recommended.draws import generator
 from lossframe._recommended.ensemble import ranged
 from lossframe._results.models import Models
 from lossframe._results.rated import OneRisk
+from lossframe._settings import REFERENCES
 
 
 class Counting(NamedTuple):
@@ -147,7 +148,7 @@ def _described(book: Book, posterior: YearlyPosterior, basis: Basis) -> str:
             " Each year's count is raised for the claims above "
             f"{exact(basis.file_deductible)} that its higher thresholds hid."
         )
-    if basis.result.data.windows:
+    if basis.result.data.windows and basis.model not in REFERENCES:
         text += " It is raised for the losses over the ceiling."
     if variation := posterior.central.variation:
         return f"{text} It is negative binomial: its mean varies by {variation:.0%} between years."

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from lossframe._distributions.banded import Banded
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._distributions.curve import Curve
 from lossframe._distributions.stepped import Stepped
@@ -193,6 +194,8 @@ def payment_of(severity: Distribution, deductible: float, limit: float) -> Payme
             "The claims say nothing beyond their own limits, so their total is unknown. "
             "Give a limit that is no higher, or use a fitted model."
         )
+    if isinstance(severity, Banded):  # a grid cannot settle on chances that are unknown in a band
+        severity = severity.at_middles(deductible, deductible + limit)
     if severity.counts and not isinstance(severity, Stepped):
         last = min(float(severity.isf(1e-30)), np.ceil(deductible + limit))
         if not last < _MOST_POINTS:

@@ -37,7 +37,7 @@ class Quote:
     """
 
     def __init__(self, layer: Layer, frequency: Frequency, severity: Distribution) -> None:
-        self.layer = layer
+        self.layer, self._severity = layer, severity
         self._scenario = _scenario(layer, frequency, severity)
         self.expected_loss = self.premium = self._scenario.mean
         self.exhaustion = 0.0
@@ -49,7 +49,7 @@ class Quote:
     @property
     def return_period(self) -> float:
         """The years between claims that reach the layer."""
-        rate = self._scenario.frequency.mean * self._scenario.payment.chance
+        rate = self._scenario.frequency.mean * float(self._severity.sf(self.layer.attachment))
         return 1 / rate if rate else math.inf
 
     @lazy
