@@ -13,11 +13,12 @@ from lossframe._errors import InputError
 from lossframe._ranking.plan import check_whole
 
 _PIECE = 1 << 17
+_MOST_DRAWS = 1_000_000_000  # which fill about 19 GB
 
 
 def draws_csv(distribution: Distribution, n: int, seed: int) -> Iterator[str]:
     """The same numbers as `distribution.rvs(n, seed)`. Bad input is refused before any is drawn."""
-    check_whole("--n", n, 1)
+    check_whole("--n", n, 1, _MOST_DRAWS)
     check_whole("--seed", seed, 0)
     if math.isnan(distribution.isf(1e-16)):
         raise InputError(

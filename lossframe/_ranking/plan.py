@@ -20,6 +20,8 @@ from lossframe._registry.loading import registry
 from lossframe._registry.parsing import number_text
 from lossframe._settings import HOLDOUT_NLL, RANK_BY, RANK_WITHOUT_LIKELIHOOD, WEIGHT_BY
 
+MOST_REPLICATES = 1_000_000  # each is kept in memory, and more would move no figure that is shown
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -44,7 +46,7 @@ class Plan:
         check_whole("--seed", self.seed, 0)
         check_profile(self.profile, self.method is not None, bool(self.atoms))
         if self.bootstrap:
-            check_whole("--bootstrap", self.bootstrap, 1)
+            check_whole("--bootstrap", self.bootstrap, 1, MOST_REPLICATES)
             if self.bootstrap < self.fewest_replicates:
                 raise InputError(
                     f"A {100 * self.confidence:g}% interval needs at least "
@@ -168,6 +170,8 @@ def check_confidence(confidence: Any) -> None:
         )
 
 
-def check_whole(flag: str, value: Any, least: int) -> None:
+def check_whole(flag: str, value: Any, least: int, most: float = math.inf) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{flag} must be a whole number, {least} or more, not {value!r}.")
+    if int(value) > most:
+        raise InputError(f"{flag} can be at most {most:,}, not {int(value):,}. Ask for fewer.")

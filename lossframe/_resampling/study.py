@@ -27,7 +27,7 @@ from lossframe._families.family import Family
 from lossframe._fitting.experience import Experience
 from lossframe._native.core import Likelihood
 from lossframe._ranking.assessment import assess
-from lossframe._ranking.plan import Plan, check_whole
+from lossframe._ranking.plan import MOST_REPLICATES, Plan, check_whole
 from lossframe._ranking.risk import figures_of, tabled
 from lossframe._registry.expansion import one_family
 from lossframe._resampling.drawing import MOST_SIMULATED, Simulator, generator
@@ -36,6 +36,7 @@ from lossframe._tasks.runner import Event, Progress, Runner
 from lossframe._typing import Array
 
 _STREAM = 2
+_MOST_IN_ALL = 100_000_000_000  # claims, which is hours of work for the quickest family
 _WORSE = 1e-6  # than the NLL of the true parameters
 
 
@@ -69,10 +70,13 @@ def study(
     chosen = one_family(family)
     truth = chosen._at(params)
     values: dict[str, float] = truth.params  # type: ignore[attr-defined]
-    check_whole("--n", n, max(defaults.FEWEST_CLAIMS, len(values) + 1))
-    check_whole("--replicates", replicates, 2)
-    if n > MOST_SIMULATED:
-        raise InputError(f"--n can be at most {MOST_SIMULATED:,}.")
+    check_whole("--n", n, max(defaults.FEWEST_CLAIMS, len(values) + 1), MOST_SIMULATED)
+    check_whole("--replicates", replicates, 2, MOST_REPLICATES)
+    if int(n) * int(replicates) > _MOST_IN_ALL:
+        raise InputError(
+            f"A study can simulate at most {_MOST_IN_ALL:,} claims in all. Lower --n or "
+            "--replicates."
+        )
     plan = Plan([chosen], (), (), figures_of(risk, levels), defaults.RANK_BY, confidence, seed)
     top = None if ceiling is None else _amounts("--ceiling", [ceiling])[0]
     edges = None if bands is None else _amounts("--bands", bands)
