@@ -43,7 +43,7 @@ from lossframe._ranking.risk import Figure, relative_error, tabled
 from lossframe._recommended.draws import central_curve
 from lossframe._recommended.figures import Whole, recommend
 from lossframe._recommended.overruling import check_overruling
-from lossframe._resampling.holdout import Split, holdout_record, split_claims
+from lossframe._resampling.holdout import Split, holdout_record, no_holdout, split_claims
 from lossframe._resampling.leaders import with_pvalues
 from lossframe._settings import FEWEST_CLAIMS, HOLDOUT_NLL
 from lossframe._tasks.runner import Runner
@@ -70,6 +70,10 @@ def analyse_segment(
     try:
         return replace(_analyse(claims, plan, Runner(), whole, is_segment=True)[0], key=key)
     except InputError as error:
+        if plan.holdout:  # which may be all that the segment is too small for
+            found = analyse_segment(plan.without_holdout(), whole, segment)
+            excuses = [no_holdout(error, plan)] if found.fits else []
+            return replace(found, warnings=[*found.warnings, *excuses])
         data = describe(claims)
         return Findings(
             key=key, data=data, warnings=[str(error)], empirical={}, fits=[], verdict=[]

@@ -14,7 +14,7 @@ from lossframe._document.pricing import Pricing, PricingOptions
 from lossframe._document.recommended import Recommended
 from lossframe._document.record import Record, Share, Whole
 from lossframe._document.risk import Asked, RiskTable
-from lossframe._settings import METHOD
+from lossframe._settings import HOLDOUT_NLL, METHOD
 
 FORMAT = 1
 
@@ -100,6 +100,11 @@ class Findings(Record, frozen=True, kw_only=True):
     def ranked(self) -> list[FitRecord]:
         """The fits that did not fail."""
         return [fit for fit in self.fits if fit.rank]
+
+    def ranked_by(self, settings: Settings) -> str:
+        """A segment that is too small for a holdout cannot be ranked by one."""
+        lacks_it = settings.rank_by == HOLDOUT_NLL and self.holdout is None
+        return settings.weight_by if lacks_it else settings.rank_by
 
     @property
     def label(self) -> str:

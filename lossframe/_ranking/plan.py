@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from statistics import NormalDist
 from typing import Any
@@ -81,6 +81,9 @@ class Plan:
     def wins_by(self) -> str:
         """What decides which family wins a resample."""
         return self.weight_by if self.rank_by == HOLDOUT_NLL else self.rank_by
+
+    def without_holdout(self) -> Plan:
+        return replace(self, holdout=0.0, holdout_latest=False, rank_by=self.wins_by)
 
     def family(self, name: str) -> Family:
         return self._by_name[name]

@@ -28,7 +28,7 @@ def fit_html(fit: FitRecord, n: float, relativities: Table | None = None) -> str
 
 def result_html(document: Document) -> str:
     settings, leaders = document.settings, risk_tables.leaders(document)
-    ranking = tables.ranking(document, settings.rank_by, _MOST_RANKED)
+    ranking = tables.ranking(document, document.ranked_by(settings), _MOST_RANKED)
     if ranking and (more := len(document.fits) - len(ranking.rows)):
         ranking = replace(ranking, notes=[f".table holds {counted(more, 'more fit')}."])
     segments = risk_tables.segments_table(document)

@@ -59,7 +59,7 @@ def report_html(models: Models) -> str:
         pricing=pricing_section(document.pricing, charts) if document.pricing else None,
         tail=_tail(scene, charts),
         about_data=_about_data(scene, charts),
-        ranking=tables.ranking(document, settings.rank_by),
+        ranking=tables.ranking(document, document.ranked_by(settings)),
         method_note=settings.method != METHOD and fit_tables.method_note(settings.method),
         failures=tables.failures(document),
         nesting=_nesting(document, leaders) if leaders else (None, None),

@@ -18,6 +18,7 @@ from lossframe._families.measures import Criterion
 from lossframe._fitting.estimate import Estimate, estimate
 from lossframe._fitting.experience import Experience
 from lossframe._native.core import Likelihood
+from lossframe._ranking.order import criterion_label
 from lossframe._ranking.plan import Plan
 from lossframe._registry.parsing import number_text
 from lossframe._resampling.drawing import generator
@@ -50,6 +51,13 @@ def split_claims(claims: Claims, plan: Plan) -> Split:
             f"since those of one date or row stay together. Each side needs {FEWEST_ON_A_SIDE}."
         )
     return Split(_reweighted(claims, weight - held), _reweighted(claims, held))
+
+
+def no_holdout(cause: InputError, plan: Plan) -> str:
+    """The warning of a segment that was fitted without the holdout that `plan` asks for."""
+    rank_by = plan.without_holdout().rank_by
+    instead = "" if rank_by == plan.rank_by else f", so it is ranked by {criterion_label(rank_by)}"
+    return f"This segment has no holdout{instead}. {cause}"
 
 
 def holdout_test(plan: Plan) -> Criterion | None:

@@ -39,7 +39,7 @@ def method_note(method: str) -> str:
 def ranking_table(findings: Findings, settings: Settings, most: int) -> Table:
     fitted = findings.ranked
     failed = findings.fits[len(fitted) :]
-    rank_by, resampled = settings.rank_by, findings.bootstrap is not None
+    rank_by, resampled = findings.ranked_by(settings), findings.bootstrap is not None
     tests = [name for name in SHOWN_TESTS if fitted and name in fitted[0].criteria]
     if not findings.data.counts and len(tests) > 2:  # bands suit all three, and two have room
         tests = [name for name in tests if fitted[0].criteria[name] is not None][-2:]

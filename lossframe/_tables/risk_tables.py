@@ -8,7 +8,7 @@ from lossframe._document.fits import BOUNDARY, FitRecord
 from lossframe._document.risk import Asked, Compared, Estimated, FitFigure
 from lossframe._document.run import Document, Findings
 from lossframe._numbers import UNKNOWN, counted, exact, figure, first_few, percent, share
-from lossframe._ranking.order import distinct_models, near_ties
+from lossframe._ranking.order import criterion_label, distinct_models, near_ties
 from lossframe._results.models import RECOMMENDED
 from lossframe._tables.recommended_tables import booked
 from lossframe._tables.table import Table, estimate, its_range
@@ -113,6 +113,12 @@ def segments_table(document: Document, most_figures: int | None = None) -> Table
         rows.append(row)
     if len(notes) > _MOST_EXCUSED:
         notes[_MOST_EXCUSED:] = [f"{len(notes) - _MOST_EXCUSED:,} more were not fitted."]
+    if document.holdout and (unsplit := [s for s in segments if s.fits and not s.holdout]):
+        notes.append(
+            f"There is no holdout for {first_few(list(map(segment_label, unsplit)))}, whose claims "
+            "are too few or cannot be split. Fits there are ranked by "
+            f"{criterion_label(unsplit[0].ranked_by(document.settings))}."
+        )
     if any(row[2].endswith("*") for row in rows):
         notes.append("* boundary: the likelihood keeps rising towards a limit.")
     if document.recommended:
