@@ -12,6 +12,7 @@ from lossframe import __version__
 from lossframe._cli import plugins, predict, price, run, simulate, study
 from lossframe._cli.output import complain
 from lossframe._errors import FitError, LossframeError
+from lossframe._tables.escaping import printable
 
 NOTHING_FITTED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -23,6 +24,8 @@ class Commands(click.Group):
         except LossframeError as error:
             complain("Error", str(error), keep_lines=True)
             ctx.exit(NOTHING_FITTED if isinstance(error, FitError) else BAD_INPUT)
+        except click.UsageError as error:  # which may repeat a file's name, as `*.csv` gave it
+            raise click.UsageError(printable(error.format_message()), error.ctx) from None
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             ctx.exit(INTERRUPTED)

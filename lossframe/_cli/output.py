@@ -7,6 +7,7 @@ import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -23,8 +24,7 @@ _A_SWEEP = 60  # fits
 
 
 def complain(kind: str, message: str, keep_lines: bool = False) -> None:
-    lines = message.split("\n") if keep_lines else [message]
-    text = "\n".join(map(printable, lines))
+    text = _printable_lines(message) if keep_lines else printable(message)
     if not keep_lines and sys.stderr.isatty():
         text = textwrap.fill(text, _WIDTH - len(kind) - 2, break_on_hyphens=False)
     click.echo(f"{kind}: {text}", err=True)
@@ -57,6 +57,25 @@ def print_json(document: Any) -> None:
     from lossframe._document.codec import dumps
 
     click.echo(dumps(document), nl=False)
+
+
+def write_csv(pieces: Iterable[str], out: Path | None) -> None:
+    """To the file `out`, or else to standard output. Only a terminal is shown escapes."""
+    from lossframe._results.files import write_atomically
+
+    if out is not None:
+        write_atomically({out: pieces})
+        complain("Wrote", str(out))
+        return
+    for piece in pieces:
+        # A pipe gets bytes, since click would strip colour codes from text, and Windows would
+        # lose the letters that its code page lacks.
+        shown = _printable_lines(piece) if sys.stdout.isatty() else piece.encode(errors="replace")
+        click.echo(shown, nl=False)
+
+
+def _printable_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
 
 
 @contextmanager

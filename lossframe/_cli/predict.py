@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from lossframe._cli.options import flag
-from lossframe._cli.output import complain
+from lossframe._cli.output import complain, write_csv
 from lossframe._cli.price import loaded
 
 
@@ -36,7 +36,6 @@ def predict(result: str, file: str, out: Path | None, **flags: Any) -> None:
     from lossframe._pricing.policies import Cover, Policies, wanted_columns
     from lossframe._pricing.request import options_of, request_of
     from lossframe._reading.risks import risks_in
-    from lossframe._results.files import write_atomically
 
     cover = Cover(*(flags.pop(name) for name in Cover._fields))
     reading = {name: flags.pop(name) for name in ("sheet", "decimal", "encoding")}
@@ -49,9 +48,4 @@ def predict(result: str, file: str, out: Path | None, **flags: Any) -> None:
             complain("Note", sentence)
         for warning in policies.warnings:
             complain("Warning", warning)
-        if out is None:
-            for piece in policies.csv():
-                click.echo(piece, nl=False)
-        else:
-            write_atomically({out: policies.csv()})
-            complain("Wrote", str(out))
+        write_csv(policies.csv(), out)

@@ -9,7 +9,7 @@ import click
 
 from lossframe._cli import options
 from lossframe._cli.options import flag
-from lossframe._cli.output import complain
+from lossframe._cli.output import complain, write_csv
 from lossframe._cli.price import loaded
 
 
@@ -27,16 +27,10 @@ def simulate(result: str, n: int, seed: int, out: Path | None, **chosen: Any) ->
     from lossframe._pricing.basis import basis_of
     from lossframe._pricing.draws import draws_csv
     from lossframe._pricing.request import options_of
-    from lossframe._results.files import write_atomically
 
     basis = basis_of(loaded(result), options_of(**chosen))
     pieces = draws_csv(basis.distribution, n, seed)
     complain("Each draw", basis.sentence)
     for warning in basis.warnings():
         complain("Warning", warning)
-    if out is None:
-        for piece in pieces:
-            click.echo(piece, nl=False)
-    else:
-        write_atomically({out: pieces})
-        complain("Wrote", str(out))
+    write_csv(pieces, out)

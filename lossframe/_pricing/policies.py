@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import csv
-import io
 import math
 from collections.abc import Iterator
 from functools import partial
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -231,6 +231,8 @@ def _inert_cells(texts: list[str]) -> list[str]:
 
 
 def _as_csv(columns: list[list[str]]) -> str:
-    out = io.StringIO()
-    csv.writer(out, lineterminator="\n").writerows(zip(*columns, strict=True))
-    return out.getvalue()
+    """Python 3.11 quotes a cell's carriage return only while lines end with one, so that is cut
+    off afterwards."""
+    lines: list[str] = []
+    csv.writer(SimpleNamespace(write=lines.append)).writerows(zip(*columns, strict=True))
+    return "".join([line[:-2] + "\n" for line in lines])
