@@ -17,6 +17,8 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, Generic, TypeVar
 
+from lossframe._tasks.processors import processors
+
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -45,10 +47,11 @@ class Helped(Generic[T, R]):
     """The work of one stage. Of the threads that call it, all but one may hand their task on."""
 
     def __init__(self, work: Callable[[Sequence[T]], list[R]], tasks: int, threads: int) -> None:
-        self._work, self._tasks, self._threads = work, tasks, threads
+        self._work, self._tasks = work, tasks
+        self._cores = min(threads, processors())  # --jobs may ask for more than there are
         self._began = time.monotonic(), time.process_time()
         self._lock = threading.Lock()
-        self._may_start = _allowed.get()
+        self._may_start = _allowed.get() and self._cores > 1
         self._done = 0
         self._packed = b""
         self._started: list[_Helper] = []
@@ -83,7 +86,7 @@ class Helped(Generic[T, R]):
             if len(self._packed) > _MOST_BYTES:
                 return None
             self._started.append(_Helper(self._packed))
-            self._may_start = len(self._started) < self._threads - 1
+            self._may_start = len(self._started) < self._cores - 1
             return self._started[-1]
 
     def _wants_another(self) -> bool:
@@ -91,7 +94,7 @@ class Helped(Generic[T, R]):
         if elapsed < _WATCH_SECONDS or not self._done:
             return False
         left = elapsed * (self._tasks - self._done) / self._done
-        is_held_up = worked < _BUSY_SHARE * self._threads * elapsed
+        is_held_up = worked < _BUSY_SHARE * self._cores * elapsed
         return is_held_up and left > _SECONDS_PER_HELPER * (len(self._started) + 1)
 
 

@@ -6,7 +6,7 @@ nothing depends on where or when a task ran.
 
 from __future__ import annotations
 
-import os
+import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -18,6 +18,7 @@ from typing import Any, Protocol, TypeVar
 
 from lossframe._errors import Cancelled, InputError
 from lossframe._tasks.helpers import Helped
+from lossframe._tasks.processors import processors
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -79,7 +80,7 @@ class Runner:
         self._report(stage, 0, len(items))
         if self.executor is not None:
             return self._on(self.executor, stage, work, batches)
-        threads = min(self.jobs or _processors(), len(batches))
+        threads = min(self.jobs or math.ceil(processors()), len(batches))
         if threads <= 1:
             results: list[R] = []
             for some in batches:
@@ -161,9 +162,3 @@ def _run(work: Callable[[Any], list[R]], items: Sequence[Any], events: Sequence[
         return work(items)
     finally:
         _thread.events = outer
-
-
-def _processors() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -19,6 +19,7 @@ def started(monkeypatch):
     monkeypatch.setattr(helpers, "_WATCH_SECONDS", 0.0)
     monkeypatch.setattr(helpers, "_SECONDS_PER_HELPER", 0.0)
     monkeypatch.setattr(helpers, "_BUSY_SHARE", 1e9)
+    monkeypatch.setattr(helpers, "processors", lambda: 2)
     made, make = [], helpers._Helper
     monkeypatch.setattr(helpers, "_Helper", lambda work: made.append(make(work)) or made[-1])
     return made
