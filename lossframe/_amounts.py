@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import re
 from decimal import Decimal
+from typing import Any
 
 _AMOUNT = re.compile(
     r"((?:[1-9]\d{0,2}(?:,\d{3})+|\d[\d_]*|(?=\.\d))(?:\.\d*)?(?:e[+-]?\d{1,3})?) ?(k|m|mn|b|bn|)"
 )
 _POWERS = {"": 0, "k": 3, "m": 6, "mn": 6, "b": 9, "bn": 9}
+SUFFIX = "(?i:mn?|bn?|k)"  # as a pattern, for the amounts inside an expression
 UNLIMITED = ("unlimited", "unl", "inf", "infinity")
 
 
@@ -22,6 +24,15 @@ def written_amount(text: str) -> float | None:
         return None
     # Decimal, so that 1.1m is exactly 1,100,000.
     return float(Decimal(re.sub("[,_]", "", match[1])).scaleb(_POWERS[match[2]]))
+
+
+def number_of(given: Any) -> float:
+    """Whatever `float` takes, and amounts such as 500k; NaN for anything else."""
+    try:
+        return float(given)
+    except (TypeError, ValueError):
+        amount = written_amount(given) if isinstance(given, str) else None
+        return math.nan if amount is None else amount
 
 
 def short(value: float) -> str:

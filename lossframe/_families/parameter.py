@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from operator import lt
 from typing import Any, Literal
 
+from lossframe._amounts import number_of
 from lossframe._errors import InputError, PluginError
 from lossframe._families.kinds import KINDS, Extent, Kind
 
@@ -73,11 +74,7 @@ class Parameter:
 
     def checked(self, value: Any, family: str) -> float:
         """The value as a float, or an InputError that gives the rule."""
-        try:
-            number = float(value)
-        except (TypeError, ValueError):
-            number = math.nan
-        if not self._kind.allows(number):
+        if not self._kind.allows(number := number_of(value)):
             raise InputError(f"{family}: {self.name} must be {self._kind.rule}, not {value!r}.")
         return number
 

@@ -11,13 +11,14 @@ import re
 from dataclasses import dataclass
 from typing import NoReturn
 
+from lossframe._amounts import SUFFIX, number_of
 from lossframe._errors import InputError
 from lossframe._registry.catalogue import NAME
 
 MOST_DEPTH = 4
 MOST_CHARACTERS = 100_000
 
-_NUMBER = re.compile(r"[+-]?(?:[0-9][0-9_]*\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(rf"[+-]?(?:[0-9][0-9_]*\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?:{SUFFIX}\b)?")
 _SPACE = re.compile(r"\s*")
 _SHOWN = 34  # characters on each side of a fault
 
@@ -80,9 +81,7 @@ class _Parser:
 
     def number(self, otherwise: str) -> float:
         start = self.at
-        try:
-            value = float(self.take(_NUMBER))
-        except ValueError:
+        if math.isnan(value := number_of(self.take(_NUMBER))):
             _refuse(self.text, start, otherwise)
         if not math.isfinite(value):
             _refuse(self.text, start, "This number is too large.")

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from lossframe import _settings as defaults
-from lossframe._amounts import written_amount
+from lossframe._amounts import number_of, written_amount
 from lossframe._claims.claims import Claims
 from lossframe._claims.rounding import rounding_of
 from lossframe._distributions.base import Distribution
@@ -46,8 +46,8 @@ def study(
     *,
     n: int = 1000,
     replicates: int = 1000,
-    deductible: float | None = None,
-    limit: float | None = None,
+    deductible: float | str | None = None,
+    limit: float | str | None = None,
     rounded: float | str | None = None,
     bands: str | Iterable[float] | None = None,
     open: float | None = None,
@@ -78,6 +78,7 @@ def study(
             "--replicates."
         )
     plan = Plan([chosen], (), (), figures_of(risk, levels), defaults.RANK_BY, confidence, seed)
+    deductible, limit = _term("--deductible", deductible), _term("--limit", limit)
     top = None if ceiling is None else _amounts("--ceiling", [ceiling])[0]
     edges = None if bands is None else _amounts("--bands", bands)
     rounding = None if rounded is None else rounding_of(rounded)
@@ -124,6 +125,15 @@ def study(
         ceiling=top,
     )
     return dict(plain(findings))
+
+
+def _term(flag: str, given: float | str | None) -> float | None:
+    """`Claims` says which amounts can be a deductible or a limit."""
+    if not isinstance(given, str):
+        return given
+    if math.isnan(amount := number_of(given)):
+        raise InputError(f"{flag} takes an amount, such as 2500, 500k or 1.5m, not {given!r}.")
+    return amount
 
 
 def _amounts(flag: str, given: Any) -> list[float]:
