@@ -43,4 +43,6 @@ def short(value: float) -> str:
         scaled = value / 10 ** _POWERS[suffix]
         if 1 <= scaled < 1000 and float(f"{scaled:.3g}") == scaled and value >= 10_000:
             return f"{scaled:g}{suffix}"
-    return f"{value:,.12g}"
+    text = f"{value:,.12g}"
+    # 2.345 would be refused when it is read again, since some write thousands so.
+    return text + "0" if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text) else text

@@ -3,7 +3,7 @@
 import shlex
 
 import pytest
-from shell import refusal, succeed
+from shell import document, refusal, succeed
 
 import lossframe as lf
 
@@ -57,3 +57,9 @@ def test_a_study_in_python():
 def test_what_is_no_amount_is_refused():
     assert "--limit takes an amount" in refusal(*STUDY.format(**SHORT).split(), "--limit", "1x")
     assert "At character 6" in refusal(*RUN.split(), "--risk", "lev(1km)")
+
+
+def test_an_amount_with_three_decimals_is_taken_when_written_as_the_error_advises(folder):
+    assert "add a 0" in refusal("price", folder, "--layer", "2.345 xs 1")
+    [layer] = document("price", folder, "--layer", "2.3450 xs 1")["layers"]
+    assert layer["limit"] == 2.345
