@@ -159,18 +159,28 @@ def test_start_up_imports_no_more_than_it_needs(arguments, unwanted):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 def test_ctrl_c_stops_a_bootstrap():
-    command = [sys.executable, "-m", "lossframe", "run", *MAIN, "--bootstrap", "100000"]
-    # A shell that starts the tests in the background leaves SIGINT ignored.
+    import resource
+
+    def prepare():
+        # A shell that starts the tests in the background leaves SIGINT ignored.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        # A run that goes on is killed. Processor time is the same however busy the machine is,
+        # and the whole bootstrap needs many times this much.
+        resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+
+    job = "run", *MAIN, "--bootstrap", "100000", "--jobs", "2"
     with subprocess.Popen(
-        command,
+        [sys.executable, "-m", "lossframe", *job],
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=prepare,
     ) as process:
         try:
-            assert process.stderr.readline().startswith("bootstrap: 0 of")
+            # On a busy machine, the earlier stages log their progress too.
+            assert any(line.startswith("bootstrap: ") for line in process.stderr)
             process.send_signal(signal.SIGINT)
-            assert process.wait(30) == 130
-            assert "Traceback" not in process.stderr.read()
+            rest = process.stderr.read()
+            assert process.wait() == 130
+            assert "Interrupted." in rest and "Traceback" not in rest
         finally:
             process.kill()

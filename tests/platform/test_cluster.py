@@ -57,6 +57,13 @@ def wait_for_workers(address, count):
         client.wait_for_workers(count, timeout=120)
 
 
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """A scheduler that is there must be reached, however busy the machine."""
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 600.0)
+    monkeypatch.setattr(cluster, "NO_WORKER_SECONDS", 600.0)
+
+
 @pytest.fixture(scope="module")
 def address(tmp_path_factory):
     with scheduler(tmp_path_factory.mktemp("cluster")) as (address, _), worker(address):
@@ -72,6 +79,7 @@ def test_a_worker_lost_midway_changes_nothing(address, analyse, on_one_thread):
         def progress(stage, done, total):
             if stage == "bootstrap" and 0 < done < total:
                 doomed.kill()
+                doomed.wait()
 
         assert analyse(scheduler=address, progress=progress) == on_one_thread
         assert doomed.poll() is not None
@@ -129,7 +137,14 @@ def test_cancelling_leaves_the_cluster_usable(address):
 
 
 def test_a_cluster_without_workers_or_that_goes_away_is_an_error(tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1.0)
+    connected = cluster._client_in_time
+
+    def slow_to_connect_and_quick_to_give_up(*arguments):
+        client = connected(*arguments)
+        client._timeout = 1.0  # for which Dask tries to reach a scheduler that it has lost
+        return client
+
+    monkeypatch.setattr(cluster, "_client_in_time", slow_to_connect_and_quick_to_give_up)
     with scheduler(tmp_path) as (address, process):
         with monkeypatch.context() as patch:
             patch.setattr(cluster, "NO_WORKER_SECONDS", 0.1)

@@ -126,7 +126,7 @@ def test_cancelling_stops_the_work_that_is_left(where):
     class Counted(Exponential):
         def objection(self, sample, scale):
             fits.append(scale)
-            if len(fits) == 10:
+            if len(fits) >= 10:
                 cancel.set()
 
     with ThreadPoolExecutor(2) as pool:
