@@ -94,7 +94,7 @@ class FitFactors:
         return np.where(design.flags(portfolio.sides != 0), np.nan, found)
 
     def at(self, fit: FitRecord, family: Family, atoms: Atoms | None, risk: Any) -> Distribution:
-        placed = Placed(self.rating.terms, one_risk(risk), self.exposure)
+        placed = Placed(self.rating.terms, one_risk(risk, self.rating.terms), self.exposure)
         log = log_relativity(fit, placed, family.counts)
         _warn(placed)
         return _law(fit, family, atoms)(log)

@@ -88,15 +88,16 @@ class RatedTerms:
     def by_class(self, parts: list[Part], columns: Mapping[str, Column]) -> list[ClassTerms]:
         """For each factor that says something of a risk's terms, the most telling first."""
         codes = _joint([_bins(self._deductible, _FINEST), _bins(self._ceiling, _FINEST)])
-        shares = np.bincount(codes, self._weight) / self._weight.sum()
-        ranks, n = (np.cumsum(shares) - shares / 2)[codes] - 0.5, self._claims.n
+        shares = np.bincount(codes, self._risks) / self._risks.sum()
+        ranks = (np.cumsum(shares) - shares / 2)[codes] - 0.5
+        n = self._risks.sum() ** 2 / (self._risks**2 / self._weight).sum()  # As many equal claims
         found = []
         for part in parts if shares.size > 1 else ():
             edges = [] if part.has_levels else _edges(np.asarray(columns[part.name]))
             classes = classes_in(part, columns[part.name], edges)
             count = len(part.levels) or len(edges) + 1
-            weights, sums = (np.bincount(classes, self._weight * v, count) for v in (1.0, ranks))
-            explained = (sums**2 / np.maximum(weights, 1e-300)).sum() / (self._weight @ ranks**2)
+            weights, sums = (np.bincount(classes, self._risks * v, count) for v in (1.0, ranks))
+            explained = (sums**2 / np.maximum(weights, 1e-300)).sum() / (self._risks @ ranks**2)
             # Many levels explain something by chance alone.
             if (beyond_chance := explained - 2 * (count - 1) / n) > 0:
                 found.append(

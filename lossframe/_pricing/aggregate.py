@@ -14,6 +14,8 @@ from lossframe._pricing.total import Total
 from lossframe._registry.expansion import one_family
 from lossframe._settings import PLAIN_COUNTS
 
+_MOST_CLAIMS = 1e18
+
 
 def aggregate(
     frequency: Distribution | float,
@@ -53,9 +55,10 @@ def check_severity(severity: Any) -> None:
 
 def counts_of(frequency: Any) -> Distribution:
     if isinstance(frequency, Real) and not isinstance(frequency, bool):
-        if not 0 < float(frequency) < math.inf:
+        if not 0 < float(frequency) <= _MOST_CLAIMS:
             raise InputError(
-                f"The expected number of claims must be finite and above 0, not {frequency!r}."
+                "The expected number of claims must be finite and above 0, and at most "
+                f"{_MOST_CLAIMS:.0e}, not {frequency!r}."
             )
         return one_family(PLAIN_COUNTS).distribution(float(frequency))
     if not isinstance(frequency, Distribution):

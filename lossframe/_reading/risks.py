@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from inspect import signature
@@ -9,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from lossframe._amounts import SUFFIX, written_amount
 from lossframe._claims.factors import Column
-from lossframe._document.factors import Part
+from lossframe._document.factors import Part, Term
 from lossframe._errors import InputError, suggestion
 from lossframe._lazy import lazy
 from lossframe._numbers import listed
@@ -22,6 +24,7 @@ from lossframe._reading.options import checked
 from lossframe._reading.reader import is_frame, read
 from lossframe._reading.source import Source
 from lossframe._reading.table import Block, Cell, Cells, Layout, Table, cells_of, decoded, shown
+from lossframe._reading.words import name_key
 from lossframe._typing import Array, Mask
 
 
@@ -122,14 +125,21 @@ def risks_in(source: Any, wanted: list[str], **reading: Any) -> Iterator[Risks]:
         yield Risks(tables[0], wanted, options.decimal)
 
 
-def one_risk(values: Any) -> Risks:
-    """From a mapping of columns to values, such as a row of a frame."""
+def one_risk(values: Any, terms: Sequence[Term]) -> Risks:
+    """From a mapping of columns to values, such as a row of a frame. Where the `terms` take a
+    column as a number, its value may be written as 9k."""
     if not hasattr(values, "items"):
         raise InputError(
             "A risk is a mapping of each factor to its value, such as {'state': 'TX', 'age': 40}, "
             f"not a {type(values).__name__}."
         )
-    return Risks(_OneRisk({str(name): _cell(name, value) for name, value in values.items()}), [])
+    cells = {str(name): _cell(name, value) for name, value in values.items()}
+    numeric = {name_key(p.column) for term in terms for p in term.parts if p.form != "levels"}
+    for name, cell in cells.items():
+        is_short = isinstance(cell, str) and re.fullmatch(rf".*\d ?{SUFFIX}", cell)
+        if is_short and name_key(name) in numeric:
+            cells[name] = written_amount(shown(cell)) or cell
+    return Risks(_OneRisk(cells), [])
 
 
 class _OneRisk(Table):

@@ -118,7 +118,10 @@ def _latest(claims: Claims, weight: Array, plan: Plan) -> Array:
     if claims._dates is None:
         raise InputError("--holdout-latest needs the dates of the claims. Add --date.")
     if not claims._months_known:
-        raise InputError("--holdout-latest needs to tell days from months. Add --date-format.")
+        raise InputError(
+            "--holdout-latest needs whole dates. If the file has them, add --date-format to tell "
+            "days from months. If it has only years or quarters, leave this flag out."
+        )
     order = np.argsort(claims._dates)[::-1]
     last = np.searchsorted(np.cumsum(weight[order]), plan.holdout * weight.sum() - 1e-9)
     return np.where(claims._dates >= claims._dates[order[last]], weight, 0.0)

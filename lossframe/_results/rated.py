@@ -49,7 +49,7 @@ class OneRisk(Models):
         self._lead, findings, counts = lead_of(models), models.findings, models.data.counts
         self._rating = rating = cast(Rating, findings.factors)
         exposure = models.settings.exposure
-        self.placed = placed = Placed(rating.terms, one_risk(values), exposure)
+        self.placed = placed = Placed(rating.terms, one_risk(values, rating.terms), exposure)
         self._log = log_relativity(self._lead, placed, counts)
         own = replace(
             findings,

@@ -58,7 +58,7 @@ def test_the_risk_figures_and_the_report_are_of_the_same_mix(tmp_path):
 
 
 def test_the_doubt_about_a_relativity_is_in_the_interval():
-    """A small class B holds nearly all the cost of a high layer, and its few claims fix it badly."""
+    """A small class B holds nearly all of the far tail, and its few claims fix it badly."""
     frame = two_classes(limit=(20e3, np.inf))
     frame = frame[(frame["class"] == "A") | (frame.index % 100 == 1)]
     law = run(frame, "lognormal", factors="class").figure(lambda d: d.ppf(0.999))
@@ -253,7 +253,7 @@ EXCESSES = {  # For each of many risks, from its class and its value
     "mixed by class": lambda rng, is_b, value: np.where(
         rng.random(value.size) < 0.2 + 0.6 * is_b, 8000, 250
     ),
-    "by value": lambda rng, is_b, value: np.round(value * 4000, -2),
+    "by value": lambda rng, is_b, value: np.round(value * 1500, -1),
 }
 
 

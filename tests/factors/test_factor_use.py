@@ -231,6 +231,12 @@ def test_predict_gives_each_policy_its_pure_premium(book, saved):
     assert "result of claim amounts" in refusal(*words, "--frequency", saved / "amounts.json")
 
 
+def test_a_number_may_be_written_short(saved):
+    result = lf.load(saved / "amounts.json")
+    short, full = (result.at({"zone": "A", "use": "trade", "age": age}) for age in ("0.004k", 4))
+    assert short.mean() == full.mean()
+
+
 def test_a_damaged_result_is_refused(saved, tmp_path):
     content = json.loads((saved / "amounts.json").read_text("utf-8"))
     content["fits"][0]["factors"]["coefficients"].pop()
