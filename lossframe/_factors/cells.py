@@ -125,7 +125,11 @@ def classes_in(part: Part, column: Column, edges: list[float]) -> Codes:
 def _edges(numbers: Array) -> list[float]:
     count = int(np.clip(math.sqrt(numbers.size) / 3, _FEWEST_CLASSES, _MOST_CLASSES))
     shares = np.arange(1, count) / count
-    return list(np.unique(np.quantile(numbers, shares, method="lower")).tolist())
+    # An edge lies midway between two numbers, so that a new number joins the nearer class.
+    distinct = np.unique(numbers)
+    below = np.unique(distinct.searchsorted(np.quantile(numbers, shares, method="lower")))
+    below = below[below < distinct.size - 1]
+    return list(((distinct[below] + distinct[below + 1]) / 2).tolist())
 
 
 def _cells(
@@ -145,8 +149,9 @@ def _cells(
         _means(codes, ceiling, weight),
         np.bincount(codes, weight) / weight.sum(),
     )
+    # A mean of equal terms must be that very term, since claims may be heaped on it.
     return [
-        Cell(start, end, share, log)
+        Cell(*(float(f"{value:.10g}") for value in (start, end, share, log)))
         for log, start, end, share in zip(*(one.tolist() for one in columns), strict=True)
     ]
 
