@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lossframe._distributions.atoms import WithAtoms
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._document.fits import BOUNDARY
 from lossframe._document.pricing import PricingOptions
@@ -118,11 +119,22 @@ class Basis:
         and then by each of `wide_draws`."""
         result = self.result
         if self.model == RECOMMENDED and result.mixed_risks:
-            return result.mixed_risks.stands_for
+            return self._with_atoms(result.mixed_risks.stands_for)
         if self.model in REFERENCES:  # These describe only the claims under the ceilings.
             return [1 + result.hidden_by_deductibles(self.wide)]
         pooled = np.array(list(map(result.stands_for, [self.wide, *self.wide_draws])))
-        return list((pooled * (self._by_own_terms() or pooled[0]) / pooled[0]).tolist())
+        if (own := self._by_own_terms()) is None:
+            return list(pooled.tolist())
+        return list((pooled / pooled[0] * self._with_atoms([own])[0]).tolist())
+
+    def _with_atoms(self, stands_for: list[float]) -> list[float]:
+        """From the same figure for the other claims alone, which are all that factors describe."""
+        data = self.result.data
+        if not data.fitted:
+            return stands_for
+        laws = (law.above(self.file_deductible) for law in (self.wide, *self.wide_draws))
+        others = (1 - sum(law.atoms.values()) if isinstance(law, WithAtoms) else 1 for law in laws)
+        return [n * data.fitted / data.n / share for n, share in zip(stands_for, others, strict=False)]
 
     def _by_own_terms(self) -> float | None:
         """The same by the fits with factors, which know which risks have which terms."""

@@ -166,7 +166,7 @@ class RangedQuote:
             reach_of(ranked[int(level * len(ranked))], chance, end), 1.01 * layer.aad * is_wild
         )
         for _ in range(8):
-            if (cells := self._cells(top)) > _MOST_MIXED_CELLS:
+            if top == math.inf or (cells := self._cells(top)) > _MOST_MIXED_CELLS:
                 return None
             # Evenly ranked draws stand for the rest, and fewer where a lattice must be fine.
             count = min(max(_MOST_WORK // cells, _FEWEST_MIXED), _MOST_MIXED, len(ranked))

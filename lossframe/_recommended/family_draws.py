@@ -19,7 +19,7 @@ from lossframe._typing import Array
 
 _HAZARDS = np.geomspace(1e-5, 600, 600)  # Those at the knots of a drawn curve
 _STEP = 0.02  # In standard errors, for a derivative
-_LARGEST_MOVE = 8.0  # In the log of a hazard
+_WIDEST = 1.0  # The standard error of a log hazard, past which first order means nothing
 
 Moved = Callable[[Array], Distribution]
 
@@ -70,8 +70,9 @@ def _curves(
 
     with np.errstate(divide="ignore", invalid="ignore"):
         slopes = [np.log(rises(moved(_STEP * e)) / rises(moved(-_STEP * e))) for e in errors]
-    changes = normals @ np.nan_to_num(slopes, posinf=0.0, neginf=0.0) / (2 * _STEP)
-    drawn = rises(law) * np.exp(np.clip(changes, -_LARGEST_MOVE, _LARGEST_MOVE))
+    changes = np.nan_to_num(slopes, posinf=0.0, neginf=0.0) / (2 * _STEP)
+    changes /= np.maximum(np.linalg.norm(changes, axis=0) / _WIDEST, 1.0)
+    drawn = rises(law) * np.exp(normals @ changes)
     hazards = np.column_stack([np.zeros(len(drawn)), np.cumsum(drawn, axis=1)])
     return Curves(x, hazards, np.maximum(drawn[:, -1] / math.log(x[-1] / x[-2]), 1e-6))
 
