@@ -233,11 +233,15 @@ class Claims:
             unusable = self._zeros()
             if not least >= 0:
                 unusable = {"missing": np.isnan(x), **unusable, "negative": x < 0}
+        # A row with no claim may have any terms, such as a limit of 0 where there is no cover.
+        empty = [*unusable.values(), *([] if self.weight is None else [self.weight == 0])]
+        is_claim = ~np.logical_or.reduce(empty)
         if self.rounded is not None:
             self._step = self._steps(self.rounded)
         if self.deductible is not None:
             d = self.deductible
-            refuse((d < 0) | np.isinf(d), d, "deductible", "must be finite and not negative")
+            is_wrong = is_claim & ((d < 0) | np.isinf(d))
+            refuse(is_wrong, d, "deductible", "must be finite and not negative")
             if paid:
                 self._paid, self._recorded = True, x
                 for name in ("amounts", "upper", "limit", "ceiling"):
@@ -249,10 +253,10 @@ class Claims:
         rule = "must be above zero and above the deductible. Leave it blank for no "
         if self.limit is not None:
             advice = "limit, or add --paid if it is net of the deductible"
-            refuse(self.limit <= floor, self.limit, "limit", rule + advice)
+            refuse(is_claim & (self.limit <= floor), self.limit, "limit", rule + advice)
             self._round_up_to(self.limit)
         if self.ceiling is not None:
-            refuse(self.ceiling <= floor, self.ceiling, "ceiling", rule + "ceiling")
+            refuse(is_claim & (self.ceiling <= floor), self.ceiling, "ceiling", rule + "ceiling")
             unusable["above_ceiling"] = self._outside(self.ceiling, above=True)
         self._drop(unusable)
         self._open_capped_bands()

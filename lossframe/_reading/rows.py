@@ -65,7 +65,7 @@ class Rows:
         self._refuse_unmatched(scan.plan.where, "--where")
         self._refuse_unmatched(scan.plan.open, "--open")
         self._drop("filtered", ~wanted)
-        self._refuse_text()
+        self._refuse_text(options)
         check_one_currency(scan, self.kept)
         self.warnings += doubts(scan, self.kept, options)
         if scan.has_dittos:
@@ -149,13 +149,15 @@ class Rows:
                 f"{self._scan.table.separator!r}, or save the file with another separator."
             )
 
-    def _refuse_text(self) -> None:
+    def _refuse_text(self, options: Options) -> None:
+        """The terms of a row with no claim do not matter, and may read "No cover"."""
+        has_zeros = options.rounded or options.counts or "upper" in self._scan.numbers
         for role, column in self._scan.numbers.items():
             kinds = [Kind.TEXT, Kind.HEADER, Kind.BAND, Kind.DITTO]
             kinds += [Kind.PERCENT] * (role not in ("weight", "exposure"))
             rows = self.kept & column.rows(*kinds)
             if role != "amount" and rows.any():
-                rows &= ~np.isnan(self._amounts.values)
+                rows &= ~np.isnan(self._amounts.values) if has_zeros else self._amounts.values > 0
             if rows.any():
                 row, count = int(rows.argmax()), int(np.count_nonzero(rows))
                 text = self._scan.texts(self._scan.plan.numbers[role], [row])[row]

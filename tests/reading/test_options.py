@@ -186,3 +186,18 @@ def test_segmenting_afterwards(tmp_path):
     path.write_text(REGISTER + "Fire,2024-12-01,5,,\n")
     with pytest.raises(lf.InputError, match="has changed"):
         segmented(claims, "Class")
+
+
+@pytest.mark.parametrize("role", ["limit", "ceiling", "deductible"])
+@pytest.mark.parametrize("term", ["0", "-1", "No cover", "#N/A"])
+def test_the_terms_of_a_row_with_no_claim_do_not_matter(read, role, term):
+    text = f"Paid,Term\n900,900\n0,{term}\n-40,{term}\n,{term}\n70,70\n"
+    claims = read(text, column="Paid", **{role: "Term"})
+    assert claims.amounts.tolist() == [900, 70]
+    assert claims.dropped == {"zero": 1, "negative": 1, "missing": 1}
+
+
+def test_a_limit_of_zero_is_refused_only_beside_a_claim(read):
+    assert lf.Claims([5, 0, None, 7], limit=[9, 0, 0, 0], weight=[2, 1, 1, 0]).n == 2
+    with pytest.raises(lf.InputError, match="Row 3: the limit 0"):
+        read("Paid,Cover\n0,0\n70,0\n", limit="Cover")
