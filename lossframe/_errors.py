@@ -41,3 +41,8 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     by_folded = {option.casefold(): option for option in known}
     nearest = difflib.get_close_matches(name.casefold(), by_folded, n=3)
     return f" Did you mean {' or '.join(repr(by_folded[n]) for n in nearest)}?" if nearest else ""
+
+
+def is_panic(error: BaseException) -> bool:
+    """Whether a library written in Rust gave up. That is no Exception, and cannot be imported."""
+    return type(error).__name__ == "PanicException"

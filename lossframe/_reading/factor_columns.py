@@ -17,6 +17,7 @@ from lossframe._claims.segments import Labels, label_key, ranked_labels
 from lossframe._document.factors import Part
 from lossframe._errors import InputError
 from lossframe._reading import money, words
+from lossframe._reading.failures import NOT_AVAILABLE
 from lossframe._reading.labels import LabelColumn
 from lossframe._reading.money import Kind
 from lossframe._reading.notation import marks_shown
@@ -26,7 +27,7 @@ from lossframe._typing import Array, Mask
 
 MOST_LEVELS, _SURELY_TOO_MANY = 2000, 50_000
 # "None" is left out: it is a usual level, as of an alarm.
-_MISSING = re.compile(r"|#?n/a|na|nan|nat|null|\(null\)|\\n|<na>|\(blank\)|#nv")
+_MISSING = re.compile(rf"|n/a|na|nan|nat|null|\(null\)|\\n|<na>|\(blank\)|{NOT_AVAILABLE}")
 # As amounts, "R1" would be a rand, "4 DR" a debit and "3+" a plain 3.
 _CODE = re.compile(r"L-?0+|0+L|L\.? 0{1,3}|0{1,3} L|0+ ?\+".replace("L", r"[^\W\d]+"))
 _STRAY = 0.02  # a share of text among numbers that is a fault, and not a set of levels

@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from lossframe._reading.books.markings import UNSAVED
+from lossframe._reading.failures import is_failure
 from lossframe._reading.money import Kind
 from lossframe._reading.scan import Scan, Section
 from lossframe._reading.table import cell_at, shown
@@ -14,7 +15,6 @@ from lossframe._typing import Mask
 
 MOST_FOOTER_ROWS = 50
 _PROSE = re.compile(r"```|[-=_*~ ]{3,}|\W*(end|eof)\W*|\w+: .*|(\S+ ){3,}\S+|\(\d+ rows?.*", re.I)
-_ERROR = re.compile(r"#[A-Z/\d]+[!?]")
 _DETAIL = re.compile(
     r".*:|\W*(page|printed|exported|generated|created|prepared|extracted|run|report|source|notes?"
     r"|user|as (at|of)|seite|stand|quelle|erstellt|fuente)\b.*",
@@ -50,9 +50,10 @@ def footers(scan: Scan, section: Section, kept: Mask, totals: list[int]) -> list
     cells = {
         row: shown(cell_at(section.tail[row], section.part.layout.amount or 0)) for row in below
     }
-    # A claim whose amount failed is no note, however little else its row holds.
-    below = [row for row in below if cells[row] != UNSAVED and not _ERROR.fullmatch(cells[row])]
     texts = {row: cells[row] for row in below if kinds[codes[row]] in (Kind.TEXT, Kind.BAND)}
+    # A claim whose amount failed is no note, however little else its row holds.
+    failed = {row for row, text in texts.items() if text == UNSAVED or is_failure(text)}
+    below = [row for row in below if row not in failed]
     set_off = next((row for row in breaks if row > last_claim), section.size)
     is_totalled = bool(totals) and totals[-1] > last_claim
 

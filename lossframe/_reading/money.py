@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lossframe._reading.currencies import currencies
+from lossframe._reading.failures import NOT_AVAILABLE
 
 
 class Kind(Enum):
@@ -48,7 +49,9 @@ class Spelling(NamedTuple):
 
 _TEXT = Spelling(Form(Kind.TEXT))
 _MISSING = re.compile(
-    r"|#?n[./]?[ad]\.?|nan|nat|null|\(null\)|\\n|none|<na>|missing|\(blank\)|\.|#nv|k\.a\.", re.I
+    r"|#?n[./]?[ad]\.?|nan|nat|null|\(null\)|\\n|none|<na>|missing|\(blank\)|\.|k\.a\.|"
+    + NOT_AVAILABLE,
+    re.I,
 )
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("−‐‑‒–—―▲△", "-")

@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from lossframe._errors import InputError
+from lossframe._errors import InputError, is_panic
 from lossframe._reading.sheet import Sheet
 from lossframe._reading.workbook_parts import DAMAGED, book_of
 
@@ -18,7 +18,7 @@ class Workbook:
     def __init__(self, file: IO[bytes], name: str) -> None:
         self._name = name
         with self._refusing_damage():
-            self._book = book_of(file)
+            self._book, file = book_of(file)
             file.seek(0)
             self._values = CalamineWorkbook.from_filelike(file)
         sheets = [s for s in self._values.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
@@ -28,9 +28,17 @@ class Workbook:
     def sheet(self, name: str) -> Sheet:
         with self._refusing_damage():
             markings = self._book.markings(name, self._values.sheet_names.index(name))
-            sheet = Sheet(name, partial(_rows, self._values.get_sheet_by_name(name)), markings)
+            sheet = Sheet(name, partial(self._rows, self._values.get_sheet_by_name(name)), markings)
         sheet.epoch = self._book.epoch
         return sheet
+
+    def _rows(self, sheet: Any) -> Iterator[list[Any]]:
+        """Rows from A1, so that row and column numbers are those on the screen."""
+        if sheet.start is not None:
+            margin = [""] * sheet.start[1]
+            with self._refusing_damage():
+                for row in sheet.iter_rows():
+                    yield margin + row
 
     @contextmanager
     def _refusing_damage(self) -> Iterator[None]:
@@ -43,11 +51,10 @@ class Workbook:
                 f"{self._name} cannot be opened as a workbook ({error}). If it has a password, "
                 "save a copy without one; if it is a zip archive, unpack it."
             ) from None
-
-
-def _rows(sheet: Any) -> Iterator[list[Any]]:
-    """Rows from A1, so that row and column numbers are those on the screen."""
-    if sheet.start is not None:
-        margin = [""] * sheet.start[1]
-        for row in sheet.iter_rows():
-            yield margin + row
+        except BaseException as error:
+            if not is_panic(error):
+                raise
+            raise InputError(
+                f"{self._name} is damaged, or holds something that cannot be read ({error}). Open "
+                "it in a spreadsheet program, and save it again as xlsx or CSV."
+            ) from None

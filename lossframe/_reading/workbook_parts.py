@@ -11,32 +11,35 @@ from xml.parsers import expat
 
 from lossframe._reading.books.markings import Book
 from lossframe._reading.books.ods import Ods
-from lossframe._reading.books.package import links
+from lossframe._reading.books.package import links, repacked
 from lossframe._reading.books.xlsb import Xlsb
 from lossframe._reading.books.xlsx import Xlsx
 from lossframe._reading.source import check_unpacked
 
 DAMAGED = (
     *(zipfile.BadZipFile, zlib.error, ElementTree.ParseError, expat.ExpatError, struct.error),
-    *(LookupError, ValueError, OSError, EOFError, NotImplementedError),
+    *(LookupError, ValueError, OSError, EOFError, NotImplementedError, OverflowError),
 )
 MOST_UNPACKED_BYTES = 4 << 30
 
 
-def book_of(file: IO[bytes]) -> Book:
+def book_of(file: IO[bytes]) -> tuple[Book, IO[bytes]]:
+    """The workbook's markings, and the file to read its values from."""
     file.seek(0)
     if file.read(2) != b"PK":
         from lossframe._reading.books.xls import Xls
 
-        return Xls(file)
+        return Xls(file), file
     archive = zipfile.ZipFile(file)
     members = archive.infolist()
     packed = sum(member.compress_size for member in members)
     check_unpacked(sum(member.file_size for member in members), packed, MOST_UNPACKED_BYTES)
+    if (regular := repacked(archive)) is not None:
+        file, archive = regular, zipfile.ZipFile(regular)
     main = [link.path for link in links(archive, "").values() if link.kind == "officeDocument"]
     for path in (*main, "xl/workbook.xml", "xl/workbook.bin"):
         if path in archive.namelist():
-            return Xlsb(archive, path) if path.endswith(".bin") else Xlsx(archive, path)
+            return (Xlsb if path.endswith(".bin") else Xlsx)(archive, path), file
     if "content.xml" not in archive.namelist():
         raise zipfile.BadZipFile("it holds no sheets")
-    return Ods(archive, "content.xml")
+    return Ods(archive, "content.xml"), file

@@ -1,9 +1,13 @@
 """What workbooks hold beside their values, in every format; joined sheets; web pages."""
 
+import io
+import zipfile
+
 import numpy as np
 import pytest
 import workbooks
 from openpyxl.worksheet.table import Table
+from python_calamine import CalamineWorkbook
 from workbooks import UNSAVED, Over, Shown, edited, xlsx
 
 import lossframe as lf
@@ -134,10 +138,22 @@ def with_formulas(formulas, rows=ROWS):
         ("SUM(C7:E7)", 6),
         ("SUM(Payments!B2:B6)", 6),
         ("SUM('Old claims'!$B$2:$B$6)+LOG10(AB2)", 6),
+        ("'B2 Motor'!C7+'B3 Fire'!C7", 6),
+        ("SUM(Open[[B2]:[B4]])", 6),
+        ("C7*VLOOKUP(A7,$A$20:$B$23,2,0)", 6),
+        ("SUMIF(A2:A6,A7,B2:B6)", 5),
     ],
 )
 def test_which_formulas_sum_up_the_column(read, formula, n):
     assert read(with_formulas({"B7": f"<f>{formula}</f>"})).n == n
+
+
+@pytest.mark.parametrize(
+    ("table", "n"), [("T", 5), ("OpenT", 6), ("Open_T", 6), ("Open.T", 6), ("[1]!T", 6), ("ÜT", 6)]
+)
+def test_a_lookup_in_a_table_of_a_like_name_is_a_claim(read, table, n):
+    cell = f'<c r="B7"><f>SUMIFS({table}[Amount],{table}[Name],A7)</f>'
+    assert read(edited(with_table(ROWS, 7), lambda x: x.replace('<c r="B7" t="n">', cell))).n == n
 
 
 def test_a_formula_that_was_dragged_along_its_row(read):
@@ -209,3 +225,73 @@ def test_a_workbook_that_is_cut_short(read, write):
     for size in np.linspace(8, len(book) // 3, 5, dtype=int):
         with pytest.raises(lf.InputError, match="cannot be opened"):
             read(book[:size])
+
+
+@pytest.mark.parametrize("write", [xlsx, workbooks.xlsb, workbooks.ods])
+@pytest.mark.parametrize(("start", "slash"), [("", "\\"), ("/", "/"), (".\\", "\\")])
+def test_parts_as_other_zip_tools_name_them(read, write, start, slash):
+    source = zipfile.ZipFile(io.BytesIO(write([*ROWS, ["G", Over("MAX", 1, 6, 4000)]])))
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for name in source.namelist():
+            member = zipfile.ZipInfo()
+            member.filename = start + name.replace("/", slash)
+            links = source.read(name).replace(b"worksheets/", f"worksheets{slash}".encode())
+            archive.writestr(member, links)
+    assert read(file.getvalue()).amounts.tolist() == AMOUNTS
+
+
+FAILURES = ["#¡DIV/0!", "#¿NOMBRE?", "#VALEUR\xa0!", "#ДЕЛ/0!", "#DĚLENÍ_NULOU!", "Fehler:502"]
+FAILED_CELLS = [  # as LibreOffice and OpenOffice write them
+    'office:value-type="string" office:string-value="" calcext:value-type="error"',
+    'office:value-type="float" office:value="0"',
+]
+
+
+def failing(rows, text, cell):
+    def edit(xml):
+        return xml.replace(FAILED_CELLS[1], cell).replace("#REF!", text)
+
+    return edited(workbooks.ods(rows), edit, "content.xml")
+
+
+@pytest.mark.parametrize(
+    ("text", "cell"),
+    [*((t, c) for t in [*FAILURES, "#Н/Д"] for c in FAILED_CELLS), ("Villa:502", FAILED_CELLS[0])],
+)
+def test_an_error_in_any_language_is_no_deductible(read, text, cell):
+    book = failing([["Amount", "Excess"], [950, 100], [700, "#REF!"], [300, None]], text, cell)
+    with pytest.raises(lf.InputError, match=r"row 3, .* in column 'Excess'"):
+        read(book, deductible="Excess")
+
+
+@pytest.mark.parametrize("text", FAILURES)
+def test_an_error_in_any_language_is_no_footnote(read, text):
+    with pytest.raises(lf.InputError, match="row 5"):
+        read(f"Ref,Class,Amount\nA1,x,5\nA2,y,70\nA3,x,9\n,,{text}\n")
+
+
+@pytest.mark.parametrize("text", ["#N/A", "#N/D", "#NV", "#Н/Д", "#SAKNAS!"])
+def test_a_failed_lookup_in_any_language_is_missing(read, text):
+    rows = [["Class", "Amount"], ["a", 950], ["#REF!", 700], ["b", "#REF!"], ["b", 30]]
+    claims = read(failing(rows, text, FAILED_CELLS[0]), factors="Class")
+    assert claims.dropped == {"missing": 1, "missing_factor": 1}
+
+
+@pytest.mark.parametrize("step", ["from_filelike", "get_sheet_by_name", "iter_rows"])
+def test_a_panic_in_the_library_is_a_refusal(read, monkeypatch, step):
+    class PanicException(BaseException):
+        pass
+
+    class Panicking:
+        def __init__(self, real):
+            self.real = real
+
+        def __getattr__(self, name):
+            if name == step:
+                raise PanicException("index out of bounds")
+            found = getattr(self.real, name)
+            return (lambda *given: Panicking(found(*given))) if callable(found) else found
+
+    monkeypatch.setattr("lossframe._reading.workbook.CalamineWorkbook", Panicking(CalamineWorkbook))
+    with pytest.raises(lf.InputError, match=r"damaged.*index out of bounds.*save it again"):
+        read(xlsx(ROWS))

@@ -16,6 +16,8 @@ Place: TypeAlias = tuple[int, int]  # row and column, from zero
 UNSAVED = "a formula with no saved value"
 _LAST_ROW = 1 << 20
 _BUILT_IN_FORMATS = dict.fromkeys((5, 6, 7, 8, 42, 44), "$0") | dict.fromkeys((9, 10), "0%")
+# Text, and the names of sheets and of a table's columns, may read like addresses: 'Q1 2024'.
+_NAMES = re.compile(r"""'[^']*'|"[^"]*"|\[[^\]]*\]""")
 _REFERENCE = re.compile(
     r"(?<![\w!:$.\]])(?:\$?([A-Z]{1,3})\$?(\d+)(?::\$?([A-Z]{1,3})\$?(\d+))?"
     r"|\$?([A-Z]{1,3}):\$?([A-Z]{1,3}))(?![\w(!])"
@@ -43,8 +45,13 @@ class Markings:
     units: dict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
 
     def add_formula(self, row: int, column: int, areas: Iterable[Area]) -> None:
-        if rows := [range(a.top, a.bottom + 1) for a in areas if a.left <= column <= a.right]:
-            self.sources[row, column] = rows
+        areas = list(areas)
+        spans = [range(a.top, a.bottom + 1) for a in areas if a.left <= column <= a.right]
+        if any(area.top == area.bottom == row for area in areas):
+            # A claim may use a cell of its own row to look up a rate in a short table below.
+            spans = [rows for rows in spans if rows.start <= max(row + 1, len(rows))]
+        if spans:
+            self.sources[row, column] = spans
 
     def add_table(self, area: Area, has_header: bool, total_rows: int) -> None:
         last = area.bottom - total_rows
@@ -94,7 +101,7 @@ def _unit(code: str) -> str:
 def areas_in(text: str) -> list[Area]:
     """The cells of its own sheet that a formula, or a range such as B2:B9, refers to."""
     areas = []
-    for first, top, last, bottom, left, right in _REFERENCE.findall(re.sub('"[^"]*"', "", text)):
+    for first, top, last, bottom, left, right in _REFERENCE.findall(_NAMES.sub("", text)):
         rows = (int(top) - 1, int(bottom or top) - 1) if top else (0, _LAST_ROW)
         columns = column_number(first or left), column_number(last or first or right)
         areas.append(Area(rows[0], columns[0], rows[1], columns[1]))

@@ -8,10 +8,10 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from lossframe._reading.books.markings import UNSAVED, Area, Markings, Place, areas_in
+from lossframe._reading.failures import is_failure
 from lossframe._reading.table import PERCENT
 
 _SIGNS = (b"-spanned=", b":formula=", b":currency=", b"percentage", b"error")
-_ERROR = re.compile(r"#[A-Z/\d]+[!?]?|Err:\d+")
 
 
 class Ods:
@@ -25,7 +25,7 @@ class Ods:
         self._rows = 1  # how often the row at hand is repeated
         self._computed: list[Place] = []  # where the cell at hand stands, if it has a formula
         self._text: str | None = None
-        self._has_value = False
+        self._has_value = self._has_failed = False
         if any(sign in content for sign in _SIGNS):
             self._parser = expat.ParserCreate()
             self._parser.StartElementHandler = self._start
@@ -55,7 +55,8 @@ class Ods:
             self._sheet.merges.append(Area(row, column, bottom, right))
         kind, formula = get("office:value-type"), get("table:formula")
         unit = PERCENT if kind == "percentage" else get("office:currency")
-        is_computed = formula or get("calcext:value-type") == "error"
+        self._has_failed = "error" in (kind, get("calcext:value-type"))
+        is_computed = formula or self._has_failed
         if not unit and not is_computed:
             return
         places = list(product(range(row, row + self._rows), range(column, self._column)))
@@ -74,12 +75,12 @@ class Ods:
             self._text += text.strip()
 
     def _end(self, tag: str) -> None:
-        """An error shows only in the text of a cell, whose value may be a plain zero."""
+        """Some programs show an error only in the text of a cell, and save zero as its value."""
         if not tag.endswith("table-cell"):
             return
         if self._text is None and not self._has_value:
             self._sheet.faults |= dict.fromkeys(self._computed, UNSAVED)
-        elif self._text and _ERROR.fullmatch(self._text):
-            self._sheet.faults |= dict.fromkeys(self._computed, self._text)
+        elif self._has_failed or is_failure(self._text or ""):
+            self._sheet.faults |= dict.fromkeys(self._computed, self._text or "#VALUE!")
         self._computed = []
         self._parser.CharacterDataHandler = self._parser.EndElementHandler = None

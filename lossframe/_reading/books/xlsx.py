@@ -37,6 +37,8 @@ _OTHER_RESULT = re.compile(rb"%b<v>(?!0<)[^<]" % _FORMULA)
 _OVER_ITS_COLUMN = re.compile(
     _CELL + rb"[^>]*>\s*<f( [^>]*)?>(?=[^<]*?(?:(?<![A-Z])\1(?:\$?(?!\2\b)\d|:)|\w\[[^\[@]))([^<]*)"
 )
+# The whole name counts: OpenClaims[Paid] and [1]!Claims[Paid] are not this sheet's Claims[Paid].
+_COLUMN_OF_TABLE = re.compile(r"(?<![\w.!\\])[\w.\\]+\[[^\]]*\]")
 _FAR_CELL = re.compile(rb'<c r="([A-Z]{2,})\d+"[^>]*(?<!/)>')
 _MERGE = re.compile(rb"<mergeCell\s+ref=.([A-Z\d:$]+)")
 _PREFIX = re.compile(rb"<(/?)[\w.-]+:")
@@ -172,7 +174,8 @@ def _add_formulas(markings: Markings, xml: bytes, columns_of_tables: dict[str, A
     markings.faults |= {_place(*cell): UNSAVED for cell in _UNSAVED.findall(xml)}
     for letters, number, attributes, raw in _OVER_ITS_COLUMN.findall(xml):
         (row, column), text = _place(letters, number), html.unescape(raw.decode(errors="replace"))
-        named = [area for name, area in columns_of_tables.items() if name in text]
+        names = _COLUMN_OF_TABLE.findall(text)
+        named = [columns_of_tables[name] for name in names if name in columns_of_tables]
         markings.add_formula(row, column, areas_in(text) + named)
         # A formula that was dragged along a row is written only in its first cell.
         shared = dict(_ATTRIBUTE.findall(attributes)).get(b"ref", b"").decode()
