@@ -102,8 +102,8 @@ def _unwrapped(values: Any) -> np.ndarray[Any, Any]:
         return np.where(np.ma.getmaskarray(values), np.nan, plain)
     if hasattr(dtype := getattr(values, "dtype", None), "pyarrow_dtype"):  # pandas around Arrow
         values = getattr(values, "array", values).__arrow_array__()
-    # NumPy would read a null in a dictionary as one of its values.
-    if hasattr(getattr(values, "type", dtype), "index_type"):
+    # NumPy would read a null in a dictionary as one of its values, and has no 128-bit integers.
+    if hasattr(getattr(values, "type", dtype), "index_type") or "Int128" in str(dtype):
         return np.array(plain_list(values), dtype=object)
     plain = np.asarray(values)
     if plain.dtype.kind == "O" and hasattr(values, "isna"):  # pandas, without importing it

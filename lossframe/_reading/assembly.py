@@ -79,8 +79,9 @@ def claims_of(
         used = rows.kept.copy()
         for positions in claims._left_out.values():
             used[positions] = False
-        if dating:
+        if dating and scan.dates:
             dating.apply(claims, used)
+            claims._months_known &= scan.dates.months_known
             notes += dating.notes
             warnings += dating.warnings
         if rated:

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from lossframe._claims.arrays import plain_list
 from lossframe._errors import InputError
 from lossframe._reading.factor_columns import looks_like_text
-from lossframe._reading.series import cells_in, is_filled, is_text, listed
+from lossframe._reading.pandas_periods import noted_frequencies
+from lossframe._reading.series import cells_in, from_arrow, is_filled, is_text, listed
 from lossframe._reading.table import HEAD_ROWS, Block, Cell, Cells, Layout, Mark, Table, cells_of
 from lossframe._reading.words import is_summary_label
 
@@ -39,7 +40,11 @@ def frame_of(source: Any) -> Frame:
             found = nw.from_arrow(source, backend="pyarrow")
         elif isinstance(found, nw.LazyFrame):
             found = found.collect()
-        return Frame(found.columns, list(found.iter_columns()))
+        if not found.implementation.is_pyarrow():
+            return Frame(found.columns, list(found.iter_columns()))
+        table = found.to_native()
+        frequencies = noted_frequencies(table.schema)
+        return Frame(found.columns, list(map(from_arrow, table.columns, frequencies)))
     except (ImportError, TypeError, ValueError) as error:
         raise InputError(
             f"Cannot read claims from this {type(source).__name__} ({error}). Give a pandas or "

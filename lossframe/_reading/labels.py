@@ -15,6 +15,7 @@ class LabelColumn:
 
     labels: Labels
     has_dittos = False
+    months_known = True
 
     def __init__(self, name: str, is_date: bool = False) -> None:
         self.name = name
@@ -28,6 +29,9 @@ class LabelColumn:
         return len(self._code_of)
 
     def add(self, cells: Cells) -> None:
+        if self._is_date and cells.middles:
+            self.months_known = cells.middles.months_known
+            cells = cells._replace(text=cells.middles.text)
         found, places = factorise(_without_times(cells.text) if self._is_date else cells.text)
         codes = self._coded(found)[places]
         if cells.numbers is not None:

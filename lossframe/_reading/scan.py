@@ -138,7 +138,7 @@ class Scan:
         found: dict[int, str] = {}
         start = 0
         for cells in self.cells({column}):
-            text, stored, units = cells[column]
+            text, stored, units, _ = cells[column]
             for row in (row - start for row in wanted if start <= row < start + text.size):
                 found[start + row] = decoded(text[row])
                 if stored is not None and not np.isnan(stored[row]):

@@ -11,6 +11,8 @@ import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
 
+from lossframe._errors import is_panic
+from lossframe._reading.pandas_periods import arrow_periods, middles_of, polars_periods
 from lossframe._reading.table import Cell, Cells, cells_of
 from lossframe._typing import Array, Mask
 
@@ -22,10 +24,17 @@ def cells_in(column: Any) -> Cells:
     if isinstance(plain, np.ndarray):
         return Cells(np.zeros(plain.size, dtype="S8"), plain)
     if plain.dtype == object:  # where True would be factorised together with 1
-        return cells_of(list(map(cell_of, plain.tolist())))
+        cells = list(map(cell_of, values := plain.tolist()))
+        return cells_of(cells)._replace(middles=middles_of(values, cells))
     codes, found = pd.factorize(plain)
-    text, stored, _ = cells_of([*_distinct(found), ""])  # a missing cell has code -1
-    return Cells(text[codes], None if stored is None else stored[codes])
+    cells = [*_distinct(found), ""]  # a missing cell has code -1
+    text, stored, _, _ = cells_of(cells)
+    middles = middles_of([*found.tolist(), None], cells) if found.dtype.kind == "O" else None
+    return Cells(
+        text[codes],
+        None if stored is None else stored[codes],
+        middles=middles and middles._replace(text=middles.text[codes]),
+    )
 
 
 def listed(column: Any) -> list[Cell]:
@@ -46,7 +55,10 @@ def is_text(column: Any) -> bool:
     return column.dtype in (nw.String, nw.Categorical, nw.Enum, nw.Object)
 
 
-def from_arrow(chunks: Any) -> nw.Series[Any]:
+def from_arrow(chunks: Any, frequency: str | None = None) -> Any:
+    """A Series of narwhals or, for periods, of pandas."""
+    if (periods := arrow_periods(chunks, frequency)) is not None:
+        return periods
     series: nw.Series[Any] = nw.from_native(
         chunks, series_only=True, pass_through=False, eager_only=False, allow_series=None
     )
@@ -61,7 +73,7 @@ def cell_of(value: Any) -> Cell:
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         if value != value:
             return ""
-        is_long = not isinstance(value, float) and abs(float(value)) >= _EXACT
+        is_long = not isinstance(value, float) and not -_EXACT < value < _EXACT
         return str(value) if is_long else float(value)
     if isinstance(value, datetime.date):
         return value.isoformat().partition("T")[0]
@@ -81,7 +93,7 @@ def _plain(column: Any) -> Array | pd.Series[Any]:
     """Floats where they lose nothing, or else a pandas column whose dates have no time."""
     if isinstance(column, pd.Series) and isinstance(column.dtype, pd.ArrowDtype):
         arrow: Any = column.array
-        column = _as_pandas(from_arrow(arrow.__arrow_array__()))
+        column = from_arrow(arrow.__arrow_array__())
     if not isinstance(column, pd.Series):
         column = _as_pandas(column)
     if column.dtype.kind in "iuf":
@@ -95,8 +107,22 @@ def _plain(column: Any) -> Array | pd.Series[Any]:
 
 
 def _as_pandas(column: nw.Series[Any]) -> pd.Series[Any]:
+    """A column that Python cannot hold, as with dates past 9999, shows only its type's name."""
+    try:
+        return _converted(column)
+    except BaseException as error:
+        if not isinstance(error, OverflowError | ValueError) and not is_panic(error):
+            raise
+        return pd.Series(np.where(is_filled(column), str(column.dtype), ""), dtype=object)
+
+
+def _converted(column: nw.Series[Any]) -> pd.Series[Any]:
     """By way of NumPy, since polars needs pyarrow for the direct way."""
     dtype = column.dtype
+    if (periods := polars_periods(column.to_native())) is not None:
+        return periods
+    if dtype in (nw.Int128, nw.UInt128):  # NumPy has no such types
+        return pd.Series(column.to_list(), dtype=object)
     if dtype.is_integer() and column.null_count():
         whole = pd.Series(column.fill_null(0).to_numpy()).convert_dtypes()
         return whole.mask(~is_filled(column))
@@ -108,7 +134,4 @@ def _as_pandas(column: nw.Series[Any]) -> pd.Series[Any]:
         return pd.Series(column.to_numpy().astype("datetime64[D]").astype("datetime64[s]"))
     if dtype == nw.String:
         return pd.Series(column.to_numpy(), dtype="category")
-    try:
-        return pd.Series(column.to_list(), dtype=object)
-    except (OverflowError, ValueError):  # as with a list of dates that Python cannot hold
-        return pd.Series(np.where(is_filled(column), str(dtype), ""), dtype=object)
+    return pd.Series(column.to_list(), dtype=object)

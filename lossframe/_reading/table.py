@@ -20,12 +20,20 @@ HEAD_ROWS = 300  # the layout is decided from these
 LONGEST_CELL = 256  # bytes; one long remark must not widen a whole column
 
 
+class Middles(NamedTuple):
+    """The days at the middle of some periods, such as weeks or fiscal years."""
+
+    text: Text
+    months_known: bool  # False where a period is longer than a month
+
+
 class Cells(NamedTuple):
     """Part of a column: text, and the stored numbers (NaN elsewhere) if the source has any."""
 
     text: Text
     numbers: Array | None = None
     units: list[str] | None = None  # the currency or per cent sign that each cell's format shows
+    middles: Middles | None = None  # what to read in place of the text, if the cells are dates
 
 
 class Mark(NamedTuple):

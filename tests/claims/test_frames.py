@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import json
 import pickle
 import subprocess
 import sys
@@ -148,3 +149,77 @@ def test_unaligned_arrays():
         for executor in (None, Shifting())
     )
     assert [(fit["status"], fit["nll"]) for fit in there] == [(f["status"], f["nll"]) for f in here]
+
+
+def stored(frame, frequency, where):
+    """As Arrow gives a column of periods before pandas has registered their type."""
+    about = {"ARROW:extension:name": "pandas.period"}
+    about["ARROW:extension:metadata"] = json.dumps({"freq": frequency})
+    columns = [{"name": "When", "numpy_type": f"period[{frequency}]"}]
+    schema = pa.schema(
+        [("Paid", pa.float64()), pa.field("When", pa.int64(), metadata=about if where else None)],
+        None if where else {"pandas": json.dumps({"columns": columns})},
+    )
+    counts = pa.array(frame["When"].array.asi8, mask=frame["When"].isna().to_numpy())
+    return pa.table([frame["Paid"].to_numpy(), counts], schema=schema)
+
+
+HOLDERS = {
+    "pandas": lambda frame, _: frame,
+    "objects": lambda frame, _: frame.astype({"When": object}),
+    "categories": lambda frame, _: frame.astype({"When": "category"}),
+    "index": lambda frame, _: frame.set_index("When"),
+    "arrow": lambda frame, _: pa.table(frame),
+    "pandas of arrow": lambda frame, _: pa.table(frame).to_pandas(types_mapper=pd.ArrowDtype),
+    "polars": lambda frame, _: pl.DataFrame(pa.table(frame)),
+    "parquet": lambda frame, _: parquet(pa.table(frame)),
+    "noted on the field": lambda frame, frequency: stored(frame, frequency, True),
+    "noted on the file": lambda frame, frequency: parquet(stored(frame, frequency, False)),
+}
+
+
+@pytest.mark.parametrize("holder", HOLDERS)
+@pytest.mark.parametrize(
+    ("frequency", "as_stored", "middle", "months_known"),
+    [
+        ("D", "D", "2021-08-03", True),
+        ("h", "H", "2021-08-03", True),
+        ("W-SUN", "W-SUN", "2021-08-05", True),
+        ("M", "M", "2021-08-15", True),
+        ("2M", "2M", "2021-08-31", False),
+        ("Q-DEC", "Q-DEC", "2021-08-15", False),
+        ("Q-JUN", "Q-JUN", "2021-08-16", False),
+        ("Y-DEC", "A-DEC", "2021-07-01", False),
+        ("Y-MAR", "A-MAR", "2021-09-30", False),
+    ],
+)
+def test_periods_are_dated_at_their_middle(holder, frequency, as_stored, middle, months_known):
+    when = pd.PeriodIndex([None, "2021-08-03", "2022-08-03"], freq=frequency)
+    frame = pd.DataFrame({"Paid": [5.0, 7.0, 9.0], "When": when})
+    claims = lf.read(HOLDERS[holder](frame, as_stored), column="Paid", date="When", by="When")
+    assert claims._dates[:2].astype(str).tolist() == ["NaT", middle]
+    assert claims._months_known == months_known
+    assert claims._segments()[0][0] == {"When": str(when[1])}
+
+
+@pytest.mark.parametrize("dtype", ["Int128", "UInt128"])
+def test_integers_that_numpy_lacks(dtype):
+    columns = {"Paid": [5, None, 7, 9], "Policy": [2**100, 1, 2**100 + 1, None]}
+    frame = pl.DataFrame(columns, schema=dict.fromkeys(columns, getattr(pl, dtype)))
+    claims = lf.read(frame, by="Policy")
+    assert claims.amounts.tolist() == lf.Claims(frame["Paid"]).amounts.tolist() == [5, 7, 9]
+    assert [part.n for _, part in claims._segments()] == [0, 1, 1, 1]
+
+
+def test_a_column_that_python_cannot_hold_matters_only_if_it_is_used():
+    far = pl.Series([[2**31 - 1]] * 2).cast(pl.List(pl.Date))
+    for source in (
+        lambda: pl.DataFrame({"Paid": [5, 7], "End": far}),
+        lambda: parquet(
+            pa.table({"Paid": [5, 7], "End": pa.array([1, 2], pa.timestamp("s", "X"))})
+        ),
+        lambda: pd.DataFrame({"Paid": [5, 7], "End": pd.Series([10**400, 1], dtype=object)}),
+    ):
+        assert lf.read(source(), column="Paid").n == 2
+        with pytest.raises(lf.InputError, match="is not a date"):
+            lf.read(source(), column="Paid", date="End")
