@@ -12,10 +12,12 @@ import numpy as np
 
 from lossframe._amounts import SUFFIX, written_amount
 from lossframe._claims.factors import Column
+from lossframe._claims.segments import Labels
 from lossframe._document.factors import Part, Term
 from lossframe._errors import InputError, suggestion
 from lossframe._lazy import lazy
 from lossframe._numbers import listed
+from lossframe._reading.codes import as_fitted
 from lossframe._reading.columns import Plan
 from lossframe._reading.factor_columns import FactorReader
 from lossframe._reading.layout import layout_of
@@ -55,12 +57,11 @@ class Risks:
             )
         reader = FactorReader(self._table, self._walk, self._rows, self._decimal, self._row_number)
         found = reader.read([(p, self._plan.position(p.column, "a factor")) for p in parts])
-        if self._rows.all():
-            return {part.name: column for part, column in found}
+        rows = slice(None) if self._rows.all() else self._rows
         return {
-            part.name: column[self._rows]
+            part.name: column[rows]
             if isinstance(column, np.ndarray)
-            else column._replace(codes=column.codes[self._rows])
+            else Labels(as_fitted(column.names, part.levels), column.codes[rows])
             for part, column in found
         }
 
