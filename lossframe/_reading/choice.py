@@ -21,8 +21,6 @@ def listed(names: list[str]) -> str:
 
 def only_amounts(table: Table, layout: Layout, taken: set[int | None], counts: bool) -> int:
     body = table.head[layout.start :]
-    if not any(cell != "" for row in body for cell in row):
-        raise InputError("There are no claims: the table has no rows below its header.")
     if len(layout.names) == 1:
         return 0
     candidates: dict[int, list[Cell]] = {}

@@ -15,7 +15,7 @@ from lossframe._reading.factor_terms import parse_terms, part_name
 from lossframe._reading.kinds import heading, is_value
 from lossframe._reading.layout import layout_of
 from lossframe._reading.options import Options, figure
-from lossframe._reading.table import Layout, Table
+from lossframe._reading.table import HEAD_ROWS, Layout, Table
 
 _SHEET = "sheet"
 
@@ -88,6 +88,8 @@ class Plan:
 
 def plan_for(tables: Sequence[Table], options: Options) -> Plan:
     layouts = [layout_of(table, options.column_names()) for table in tables]
+    if all(map(_is_header_alone, tables, layouts)):
+        raise InputError("There are no claims: the table has no rows below its header.")
     table, layout = tables[0], layouts[0]
     plan = Plan(layout, list(layout.names), notes=_notes(layout))
     if len(tables) > 1 and not plan.matches(_SHEET):
@@ -131,6 +133,11 @@ def plan_for(tables: Sequence[Table], options: Options) -> Plan:
         )
     plan.parts = [_part(*sheet, plan) for sheet in zip(tables, layouts, strict=True)]
     return plan
+
+
+def _is_header_alone(table: Table, layout: Layout) -> bool:
+    is_blank = all(cell == "" for row in table.head[layout.start :] for cell in row)
+    return is_blank and len(table.head) < HEAD_ROWS
 
 
 def _rated(part: factors.Part, plan: Plan) -> tuple[factors.Part, int]:

@@ -15,6 +15,8 @@ _MONEY = 25  # a deductible of this size is no share, and in no unit beside one 
 
 def doubts(scan: Scan, kept: Mask, options: Options) -> list[str]:
     claims = kept & ~np.isnan(scan.numbers["amount"].values)
+    if not claims.any():
+        return []
     found = [_short_rows(scan, claims), _currencies(scan, claims)]
     if not options.counts and "upper" not in scan.numbers:
         found += [_placeholders(scan, "amount", claims), repeated_claims(scan, claims)]

@@ -4,6 +4,7 @@ import io
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
 import workbooks
 from openpyxl.worksheet.table import Table
@@ -295,3 +296,22 @@ def test_a_panic_in_the_library_is_a_refusal(read, monkeypatch, step):
     monkeypatch.setattr("lossframe._reading.workbook.CalamineWorkbook", Panicking(CalamineWorkbook))
     with pytest.raises(lf.InputError, match=r"damaged.*index out of bounds.*save it again"):
         read(xlsx(ROWS))
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {},
+        {"column": "Amount"},
+        {"column": "Amount", "date": "Date", "trend": 0.05},
+        {"counts": True},
+    ],
+)
+def test_a_header_alone(read, write, keywords):
+    header = ["Claim", "Date", "Class", "Amount"]
+    line = ",".join(header)
+    for content in (write([header]), line, f"Register\n\n{line}\n,,,\n", f"{line}\n{line}\n"):
+        with pytest.raises(lf.InputError, match=r"no claims|No column looks like"):
+            read(content, **keywords)
+    with pytest.raises(lf.InputError, match="no rows below its header"):
+        lf.read(pd.DataFrame(columns=header), **keywords)
