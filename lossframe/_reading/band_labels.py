@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from decimal import Decimal
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from lossframe._reading import money
 from lossframe._reading.money import Form, Kind
@@ -51,6 +51,10 @@ _FORMS = [
 _NO_BAND = re.compile(r"[a-z]?\d+|\d+[.,]\d+|[a-z]+[-/_][\w/-]+|\d+([-/])\d+\1.*")
 # Bands are often numbered, so that they sort.
 _ORDINAL = re.compile(r"^(?:\d\d?|[a-z])(?:[.:] |\) ?)")
+_UNIT = r"(?: ?\(.*\)| ?[^\w\s])?"  # after a heading
+_BOUND = r"(?:\w+ )?(?:limit|bound|boundary|edge|end)\b.*"
+
+Side = Literal["low", "high"]
 
 
 class Edge(NamedTuple):
@@ -74,6 +78,10 @@ class Band(NamedTuple):
 
     low: Edge | None
     high: Edge | None
+
+    @property
+    def currency(self) -> frozenset[str]:
+        return next((e.form.currency for e in self if e and e.form.currency), frozenset())
 
     def values(self, decimal: str | None) -> tuple[float, float]:
         return (
@@ -103,3 +111,11 @@ def band_of(cell: str) -> Band | None:
             if all(edges.values()):
                 return Band(edges.get("low"), edges.get("high"))
     return None
+
+
+def side_named(heading: str) -> Side | None:
+    """Which edge a column of figures gives, if it is headed "Size up to" or "Lower bound"."""
+    text = money.normalised(heading).casefold().replace("_", " ")
+    if re.fullmatch(rf"(?:.*\W)?(?:(?:{_UNDER}){_UNIT}|upper {_BOUND})", text):
+        return "high"
+    return "low" if re.fullmatch(rf"(?:.*\W)?(?:(?:{_OVER}){_UNIT}|lower {_BOUND})", text) else None

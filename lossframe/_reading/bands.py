@@ -8,33 +8,40 @@ from itertools import pairwise
 import numpy as np
 
 from lossframe._errors import InputError
-from lossframe._reading.band_labels import Band, band_of, edge_of
+from lossframe._reading.band_labels import band_of, edge_of
+from lossframe._reading.band_sets import bands_of, edges_of
 from lossframe._reading.money import Form, Kind
 from lossframe._reading.numbers import NumberColumn
 from lossframe._reading.scan import Scan
 from lossframe._typing import Mask
 
-_MOST_BANDS = 1000  # in a table whose gaps are closed; beyond it, each claim has its own
+MOST_BANDS = 1000  # in a table whose gaps are closed; beyond it, each claim has its own
 _FEWEST_LABELS = 3  # among exact amounts; one or two may be slips of the hand
 
 
 def read_bands(scan: Scan, kept: Mask, decimal: str | None) -> list[str]:
     """Put each row's edges in `scan.numbers`, as its amount and "upper". Returns notes."""
-    notes = []
+    notes, has_labels = [], scan.plan.has_bands or scan.numbers["amount"].has(Kind.BAND)
     if "upper" in scan.numbers:
         for role in ("amount", "upper"):
             _read_short_edges(scan, role, decimal)
-    elif scan.numbers["amount"].has(Kind.BAND) and _read_labels(scan, kept, decimal):
+    elif has_labels and _read_labels(scan, kept, decimal):
         notes.append(f"{scan.numbers['amount'].name!r} was read as bands.")
     else:
         return []
     lower, upper = scan.numbers["amount"], scan.numbers["upper"]
+    if scan.plan.lone_edge:  # one column was read as both edges
+        figures = lower.values == upper.values
+        if scan.plan.lone_edge == "high":
+            lower.rewrite(figures, Form(Kind.MISSING))
+        else:
+            upper.values[figures] = np.inf
     lower.values[lower.rows(Kind.MISSING) & ~np.isnan(upper.values)] = 0.0
-    return notes + _close_gaps(lower, upper, kept)
+    return notes + close_gaps(lower, upper, kept)
 
 
 def _read_short_edges(scan: Scan, role: str, decimal: str | None) -> None:
-    """Edges such as "5k", and a last lower edge such as "over 1m"."""
+    """Edges such as "5k", and a first or last edge such as "over 1m"."""
     column = scan.numbers[role]
     if not column.has(Kind.TEXT) and not column.has(Kind.BAND):
         return
@@ -44,7 +51,7 @@ def _read_short_edges(scan: Scan, role: str, decimal: str | None) -> None:
         band = band_of(labels.names[code])
         if edge := edge_of(labels.names[code]):
             values[code] = edge.value(decimal)
-        elif band and band.high is None:
+        elif band and None in band:
             values[code] = band.values(decimal)[role == "upper"]
     rows = unread & ~np.isnan(values[labels.codes])
     column.replace(rows, values[labels.codes[rows]])
@@ -52,11 +59,15 @@ def _read_short_edges(scan: Scan, role: str, decimal: str | None) -> None:
 
 def _read_labels(scan: Scan, kept: Mask, decimal: str | None) -> bool:
     column, labels = scan.numbers["amount"], scan.as_labels("amount")
-    rows = column.rows(Kind.BAND)
-    codes = np.unique(labels.codes[rows]).tolist()
-    bands = {code: band for code in codes if (band := band_of(labels.names[code]))}
+    codes = np.unique(labels.codes[column.rows(Kind.BAND, Kind.TEXT)]).tolist()
+    found = bands_of({labels.names[code] for code in codes})
+    if not (
+        bands := {code: found[name] for code in codes if (name := labels.names[code]) in found}
+    ):
+        return False
     edges = np.full((len(labels.names), 2), np.nan)
-    edges[list(bands)] = _edges(list(bands.values()), decimal)
+    edges[list(bands)] = edges_of(bands.values(), decimal)
+    rows = ~np.isnan(edges[labels.codes, 0])
     lower, upper = edges[labels.codes[rows]].T
     exact = column.values[kept & ~np.isnan(column.values)]
     has_counts = "weight" in scan.numbers
@@ -65,12 +76,6 @@ def _read_labels(scan: Scan, kept: Mask, decimal: str | None) -> bool:
         is_at_an_end |= np.isinf(upper) & (lower >= exact.max())
         if not is_at_an_end.all():
             return False
-    for side in ("low", "high"):
-        if has_counts and len(bands) > 2 and not any(getattr(b, side) for b in bands.values()):
-            raise InputError(
-                f"Every band in {column.name!r} has only one edge, so the counts may be running "
-                "totals. Give each band both edges, as in 1,000 - 5,000, and its own count."
-            )
     if (backwards := np.flatnonzero(rows)[(upper < lower) & kept[rows]]).size:
         raise InputError(
             f"The band {scan.cite('amount', backwards[0])} is the wrong way round. Put its lower "
@@ -80,36 +85,21 @@ def _read_labels(scan: Scan, kept: Mask, decimal: str | None) -> bool:
     ends.values, ends.codes = column.values.copy(), np.zeros_like(column.codes)
     ends.forms[Form(Kind.STORED)] = 0
     ends.values[rows] = upper
-    column.replace(rows, lower)
+    forms = {
+        c: Form(Kind.STORED if b.low else Kind.MISSING, "", b.currency) for c, b in bands.items()
+    }
+    for form in dict.fromkeys(forms.values()):
+        column.rewrite(np.isin(labels.codes, [c for c in forms if forms[c] == form]), form)
+    column.values[rows] = lower
     return True
 
 
-def _edges(bands: list[Band], decimal: str | None) -> list[tuple[float, float]]:
-    """What the labels say when they are read together."""
-    written = [edge for band in bands for edge in band if edge]
-    marks = {edge.form.mark for edge in written if edge.form.kind is Kind.CLEAR} - {""}
-    marks |= {e.form.mark for e in written if e.form.kind is Kind.DOUBTFUL and e.value(None) < 1}
-    decimal = decimal or (marks.pop() if len(marks) == 1 else None)
-    edges = [band.values(decimal) for band in bands]
-    # In "5-10k" the k may be meant for both edges, but not in "500-1k" or a first band "1-10k".
-    shared = {
-        i: low
-        for i, band in enumerate(bands)
-        if band.low and band.high and band.high.power and not band.low.power
-        if (low := band.low._replace(power=band.high.power).value(decimal)) < edges[i][1]
-    }
-    lowest_end = min(high for _, high in edges)
-    if any(low >= lowest_end for low in shared.values()):
-        edges = [(shared.get(i, low), high) for i, (low, high) in enumerate(edges)]
-    return edges
-
-
-def _close_gaps(lower: NumberColumn, upper: NumberColumn, kept: Mask) -> list[str]:
+def close_gaps(lower: NumberColumn, upper: NumberColumn, kept: Mask) -> list[str]:
     """Bands such as "0 - 1,000" and "1,001 - 5,000" meet at the rounder of their two edges."""
     ends = np.where(np.isnan(upper.values), np.inf, upper.values)
     rows = kept & (lower.values < ends)
     starts = np.unique(lower.values[rows])
-    if not 1 < starts.size <= _MOST_BANDS:
+    if not 1 < starts.size <= MOST_BANDS:
         return []
     finite = np.unique(ends[rows & np.isfinite(ends)])
     if finite.size not in (starts.size - 1, starts.size):

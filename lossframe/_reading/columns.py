@@ -10,6 +10,7 @@ from lossframe._document import factors
 from lossframe._errors import InputError, suggestion
 from lossframe._reading import words
 from lossframe._reading.band_columns import BandFinder
+from lossframe._reading.band_labels import Side
 from lossframe._reading.choice import listed, only_amounts
 from lossframe._reading.factor_terms import parse_terms, part_name
 from lossframe._reading.kinds import heading, is_value
@@ -47,6 +48,8 @@ class Plan:
     factors: list[list[tuple[factors.Part, int]]] = field(default_factory=list)
     date: int | None = None
     currency: int | None = None
+    has_bands: bool = False
+    lone_edge: Side | None = None  # the one edge of each band that the column of amounts gives
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -123,7 +126,7 @@ def plan_for(tables: Sequence[Table], options: Options) -> Plan:
     if amount in plan.rated():
         raise InputError(f"--factors and --column both name {names[amount]!r}.")
     for term, column in plan.numbers.items():
-        if column == amount:
+        if column == amount and not (term == "upper" and plan.lone_edge):
             raise InputError(f"--{term} and --column both name {names[amount]!r}.")
     plan.numbers = {"amount": amount} | plan.numbers
     if not options.counts:
@@ -152,19 +155,24 @@ def _amounts(table: Table, plan: Plan, options: Options) -> int:
     layout, names = plan.layout, plan.names
     amount = None if options.column is None else plan.position(options.column, "--column")
     taken = {*plan.numbers.values(), *plan.labels(), *plan.rated(), plan.date}
-    finder, bands = BandFinder(table, layout, taken), None
+    finder, bands = BandFinder(table, layout, taken, plan.numbers.get("weight")), None
     if not options.counts:
         bands = finder.named(amount, plan.numbers.get("upper"))
         if amount is None and options.upper is None:
-            bands = finder.unnamed(plan.numbers.get("weight"))
+            bands = finder.unnamed()
         elif amount is not None and bands is None:
             plan.warnings += finder.check_amounts(amount)
     if amount is None:
         amount = bands.lower if bands else only_amounts(table, layout, taken, options.counts)
+        if not bands and not options.counts:
+            finder.check_not_counts(amount)
         if len(names) > 1 or layout.start > 1:
             what = "Counts" if options.counts else "Amounts"
             plan.notes.append(f"{what} were read from {names[amount]!r}; --column picks another.")
         bands = bands or (finder.named(amount, plan.numbers["upper"]) if options.upper else None)
+    plan.has_bands = bands is not None
+    if bands and bands.lone_edge:
+        plan.numbers["upper"], plan.lone_edge = amount, bands.lone_edge
     if bands and bands.upper is not None and options.upper is None:
         plan.numbers["upper"] = bands.upper
         plan.notes.append(f"Each row is a band that ends at {names[bands.upper]!r}.")

@@ -81,12 +81,14 @@ class NumberColumn:
     def has(self, kind: Kind) -> bool:
         return any(form.kind is kind for form in self.forms)
 
-    def replace(self, rows: Mask, values: Array) -> None:
+    def replace(self, rows: Mask, values: Array | float) -> None:
         """Give rows the values that a closer reading found."""
         self.values[rows] = values
         for form, code in list(self.forms.items()):
-            stored = self._code(Form(Kind.STORED, currency=form.currency))
-            self.codes[rows & (self.codes == code)] = stored
+            self.rewrite(rows & (self.codes == code), Form(Kind.STORED, currency=form.currency))
+
+    def rewrite(self, rows: Mask, form: Form) -> None:
+        self.codes[rows] = self._code(form)
 
     def _code(self, form: Form) -> int:
         return self.forms.setdefault(form, len(self.forms))
@@ -106,8 +108,7 @@ class NumberColumn:
             return Spelling(Form(Kind.HEADER))
         may_be_band = kind is Kind.TEXT or shape.endswith("+")  # "500+" would pass for signed
         if may_be_band and self._role in ("amount", "upper") and (band := band_of(shape)):
-            named = (edge.form.currency for edge in band if edge and edge.form.currency)
-            return Spelling(Form(Kind.BAND, currency=next(named, frozenset())))
+            return Spelling(Form(Kind.BAND, currency=band.currency))
         return written
 
     def _reading(self, raw_shape: bytes) -> tuple[float, int, bool]:

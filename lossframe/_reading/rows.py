@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from lossframe._errors import InputError, suggestion
 from lossframe._reading.band_labels import edge_of
+from lossframe._reading.band_ladders import complete_bands
 from lossframe._reading.bands import read_bands
 from lossframe._reading.books.markings import UNSAVED
 from lossframe._reading.doubts import doubts
@@ -54,6 +55,9 @@ class Rows:
         self.warnings += summaries.warnings
         self._skip("total_row", summaries.totals, "totals")
         self._skip("footer", summaries.footers, "notes below the table")
+        if "upper" in scan.numbers and not options.counts:
+            totals = [row for row in summaries.totals if wanted[row]]
+            self.notes += complete_bands(scan, self.kept & wanted, totals)
         if "upper" in scan.numbers and (counts := scan.numbers.get("weight")):
             blank = counts.rows(Kind.MISSING) & self.kept & ~np.isnan(self._amounts.values)
             counts.values[blank] = 0.0

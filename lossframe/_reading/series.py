@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import numbers
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 import narwhals.stable.v2 as nw
 import numpy as np
@@ -73,7 +73,7 @@ def cell_of(value: Any) -> Cell:
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         if value != value:
             return ""
-        is_long = not isinstance(value, float) and not -_EXACT < value < _EXACT
+        is_long = not isinstance(value, float) and not -_EXACT < cast(float, value) < _EXACT
         return str(value) if is_long else float(value)
     if isinstance(value, datetime.date):
         return value.isoformat().partition("T")[0]

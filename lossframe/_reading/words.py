@@ -80,6 +80,10 @@ def names_a_count(name: str) -> bool:
     return not is_money and not COUNT.isdisjoint(found) and IDENTIFIER.isdisjoint(found)
 
 
+def names_running_totals(name: str) -> bool:
+    return any(re.match(r"a?[ck]umm?ul|accumul|cum$|running", word) for word in words(name))
+
+
 def names_claim_numbers(name: str) -> int:
     """2 for a name such as "Claim No", 1 for "Ref", and 0 for "Policy No" or "Claim type"."""
     found = set(words(name)) - {"de", "du"}

@@ -9,6 +9,7 @@ import pytest
 from real_files import shared
 
 import lossframe as lf
+from lossframe._reading import band_columns
 
 INF = np.inf
 TABLE = [(0, 1000, 400), (1000, 5000, 210), (5000, 1e6, 75), (1e6, INF, 3)]
@@ -26,6 +27,21 @@ LABELS = [
     "1. Up to 1,000|2. From 1,000 to 5,000|3. Between 5,000 and 1,000,000|4. More than 1m",
     "1,000 or less|1,000 to <5,000|over 5,000 but not over 1m|1m - unlimited",
     "x <= 1000|1000 < x <= 5000|5 000..1 000 000|1 000 000 +",
+    "Up to 1,000|Up to 5,000|Up to 1,000,000|Over 1,000,000",
+    "<= 999|<= 4,999|<= 999,999|1m+",
+    "bis 1.000|bis 5.000|5.001 - 1 Mio.|über 1 Mio.",
+    "1. Tiny (<$1K)|2. Small ($1K-$5K)|3. Big ($5K-$1M)|4. Major (>$1M)",
+    "Band 1: 0-1,000|Band 2: 1,001-5,000|Band 3: 5,001-1,000,000|Band 4: 1,000,001+",
+    "A - under 1k|B - 1-5k|C - 5k to 1m|D - 1m and over",
+    "01_0-1000|02_1000-5000|03_5000-1000000|04_1000000+",
+    "1 - Up to 1,000|2 - Up to 5,000|3 - Up to 1m|4 - Over 1m",
+    "1 <1000|2 <5000|3 <1000000|4 >=1000000",
+    "001 - 0 to 1k|002 - 1k to 5k|003 - 5k to 1m|004 - 1m+",
+    "0-1000 (band 1)|1000-5000 (band 2)|5000-1m (band 3)|1m+ (band 4)",
+    "[1] 0-1k|[2] 1k-5k|[3] 5k-1m|[4] 1m+",
+    "0-1,000 (small)|1,000-5,000 Medium|5,000-1m - large|1m+ [refer]",
+    "Claims under £1,000|Claims of £1,000 to £5,000|Average: £5,000 to £1m|Total loss (over £1m)",
+    "Level 1 (Small) [0, 1000)|Level 2 [1000, 5000)|Level 3 [5000, 1000000)|Level 4 (1,000,000+)",
 ]
 
 
@@ -97,6 +113,17 @@ def test_edges_that_add_up_are_no_total(read):
         ("From,To,Claims\n0,10,4\n10,20,2\n20,30,1\n50,30,1\n", "Row 5: the upper edge 30"),
         ("Band,Claims\n0-1000,4\nlarge,2\n5000+,1\n", "row 3, 'large'"),
         ("Band,Claims\n<1000,4\n<5000,6\n<9000,7\n", "running totals"),
+        ("Band,Claims\nOver 0,9\nOver 1000,6\nOver 5000,2\n", "running totals.*'cumulative'"),
+        ("Band,Claims\n<10,4\n<50,6\n<90,7\n>90,1\n", "running totals"),
+        ("Band,Claims\n<10,4\n<50,\n<70,6\n<90,7\n", "running totals"),
+        ("Band,Cumulative\n<10,4\n<50,6\n<90,7\nTotal,9\n", "do not reach the total"),
+        ("Band,Cumulative\n0+,4\n10+,6\n50+,7\n", "fall as the bands widen"),
+        ("Band,Cumulative\n<10,9\n10+,6\n50+,2\n", "unclear which counts"),
+        ("Band,Claims\n<10,9\n<50,4\n>50,1\n<20,7\n<90,3\n>90,1\n", "some overlap"),
+        ("Band,Claims\n<10,9\n<50,4\n<90,1\n<20,7\n<70,3\n", "no one order"),
+        ("Layer,Claims\nfirst lakh,9\n1 to 5 lakh,4\n5 to 9 lakh,2\n", "cannot be read"),
+        ("Size band,Claims\nSmall,90\nMedium,41\nLarge,7\n", "'Size band'.*cannot be read"),
+        ("Band,Claims\nSmall ($0-$10),4\nLarge (€10-€50),6\n", "mixes currencies"),
         ("Band,Claims\n$0-$10,4\n€10-€50,6\n", "mixes currencies"),
     ],
 )
@@ -182,3 +209,119 @@ def test_bands_that_are_read_otherwise_get_a_warning(read):
     text = "Lower,Upper,Claims\n0,25,30\n25,50,31\n50,100,57\n"
     assert "--upper 'Upper'" in read(text, column="Lower", weight="Claims")._origin.warnings[0]
     assert "taken as one claim" in read(table("Size", PLAIN))._origin.warnings[0]
+
+
+UP_TO = ["Up to 1,000", "Up to 5,000", "Up to 1m", "Over 1m"]
+OVER = ["Over 0", "Over 1,000", "Over 5,000", "Over 1m"]
+FROM = ["Under 1,000", "From 1,001", "From 5,001", "From 1,000,001"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "labels", "counts", "end"),
+    [
+        ("Claims", OVER, COUNTS, "Total,688"),
+        ("Claims", FROM, COUNTS, "Total,688"),
+        ("Claims", UP_TO, [400, 610, 685, 3], "Total,688"),
+        ("Claims", OVER, [688, 288, 78, 3], "Total,688"),
+        ("Cumulative claims", UP_TO, [400, 610, 685, 3], ""),
+        ("Cumulative number of losses", UP_TO, [400, 610, 685, 688], ""),
+        ("Claims (cum.)", OVER, [688, 288, 78, 3], ""),
+        ("Running count", FROM, [400, 288, 78, 3], "Total,688"),
+    ],
+)
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_heading_or_a_total_settles_running_totals(read, heading, labels, counts, end, step):
+    text = table(f"Size,{heading}", labels[::step], counts[::step]) + end
+    assert sorted(bands(read(text))) == TABLE
+
+
+def test_running_totals_beside_the_counts_settle_them(read):
+    assert bands(read(table("Size,Claims,Cumulative", OVER, COUNTS, np.cumsum(COUNTS)))) == TABLE
+
+
+def test_claims_with_a_blank_edge_are_censored(read):
+    claims = read("Left,Right\n,50\n,80\n80,120\n", column="Left", upper="Right")
+    assert bands(claims) == [(0, 50, 1), (0, 80, 1), (80, 120, 1)]
+
+
+def test_one_fall_rules_out_running_totals(read):
+    claims = read(table("Size,Claims", OVER, [210, 400, 75, 3]))
+    assert bands(claims)[:2] == [(0, 1000, 210), (1000, 5000, 400)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "edges"),
+    [
+        ("Size up to ($)", [1000, 5000, "1m", "Over 1m"]),
+        ("Upper limit", [1000, 5000, 10**6, "Inf"]),
+        ("Not exceeding", [1000, 5000, 10**6, ""]),
+        ("From", [0, 1000, 5000, 10**6]),
+        ("lower_bound", [1, 1001, 5001, 1_000_001]),
+        ("Losses over", ["Under 1,000", 1000, 5000, 10**6]),
+    ],
+)
+def test_a_heading_that_names_the_one_edge(read, heading, edges):
+    text = table(f"{heading},Claims", edges, COUNTS) + "Total,688"
+    assert bands(read(text)) == bands(read(text, column=heading, weight="Claims")) == TABLE
+
+
+def test_upper_edges_alone(read):
+    text = table("Bin,Frequency", [1000, 5000, 10**6, "More"], COUNTS)
+    assert bands(read(text)) == bands(read(text.replace("Bin", "x"), upper="x")) == TABLE
+
+
+@pytest.mark.parametrize("order", ["01234567", "04152637", "30127456", "0123467"])
+def test_one_edge_in_each_of_several_classes(read, order):
+    rows = [(name, *row) for name in "MF" for row in zip(UP_TO, COUNTS, strict=True)]
+    text = table("Class,Size,Claims", *zip(*(rows[int(i)] for i in order), strict=True))
+    assert bands(read(text, by="Class")) == [TABLE[int(i) % 4] for i in order]
+
+
+@pytest.mark.parametrize("labels", [UP_TO, OVER, ["A (<1k)", "B (1k-5k)", "C (5k-1m)", "D (1m+)"]])
+def test_such_a_band_for_each_claim(read, labels):
+    picks = random.Random(1).choices(range(4), k=40)
+    text = table("Claim No,Size", range(500, 540), [labels[i] for i in picks])
+    assert bands(read(text)) == [(*TABLE[i][:2], 1) for i in picks]
+
+
+@pytest.mark.parametrize(
+    ("labels", "expected"),
+    [
+        (["<500", "<1000", "700"], [(0, 500), (0, 1000), (700, 700)]),
+        (["90", "500+", "1000+"], [(90, 90), (500, INF), (1000, INF)]),
+        (["0-900", "500+", "1000+"], [(0, 900), (500, INF), (1000, INF)]),
+        (["0-500", "0-900", "900-2000"], [(0, 500), (0, 900), (900, 2000)]),
+        (["<5", ">5", "<9", ">9"], [(0, 5), (5, INF), (0, 9), (9, INF)]),
+    ],
+)
+def test_censored_claims_keep_their_one_edge(read, labels, expected):
+    claims = read(table("Amount,Claims", labels, [9, 4, 2, 3][: len(labels)]))
+    assert [band[:2] for band in bands(claims)] == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("Mileage", ["Low (0-5000)", "Middle (5000-9000)", "High (9000-20000)", "Top (20000+)"]),
+        ("Delay", ["0-30 days", "30-60 days", "60-90 days", "90-120 days"]),
+        ("Upper limit", [10_000, 20_000, 50_000, 90_000]),
+        ("Valid from", [2019, 2020, 2021, 2022]),
+    ],
+)
+def test_other_things_in_bands_are_no_sizes(read, name, cells):
+    text = table(f"{name},Paid,Count", cells, [950, 1200.5, 75, 8000], [1, 2, 1, 1])
+    assert read(text).amounts.tolist() == read(text, weight="Count").amounts.tolist()
+    assert read(text).amounts.tolist() == [950, 1200.5, 75, 8000]
+
+
+@pytest.mark.parametrize("cells", [["0", "1"], ["0-10", "10-20", "20+"]])
+def test_the_work_on_a_wide_file_grows_only_with_its_columns(read, monkeypatch, cells):
+    looks, cell_at = [], band_columns.cell_at
+    monkeypatch.setattr(band_columns, "cell_at", lambda *a: looks.append(1) or cell_at(*a))
+    choices, work = random.Random(1).choices, []
+    for width in (40, 160):
+        header = ",".join(["Amount", *(f"f{i}" for i in range(width))])
+        columns = (choices(cells, k=30) for _ in range(width))
+        assert read(table(header, np.arange(30) + 100.5, *columns), column="Amount").n == 30
+        work.append(len(looks) - sum(work))
+    assert work[1] < 5 * work[0]
