@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from lossframe._reading.aggregates import aggregates
 from lossframe._reading.options import Options
 from lossframe._reading.scan import Scan
 from lossframe._reading.valuations import repeated_claims
@@ -20,6 +21,7 @@ def doubts(scan: Scan, kept: Mask, options: Options) -> list[str]:
     found = [_short_rows(scan, claims), _currencies(scan, claims)]
     if not options.counts and "upper" not in scan.numbers:
         found += [_placeholders(scan, "amount", claims), repeated_claims(scan, claims)]
+        found.append(aggregates(scan, claims))
     if "upper" in scan.numbers and "weight" not in scan.numbers:
         found.append(_uncounted_bands(scan, claims))
     if "deductible" in scan.numbers:
