@@ -13,6 +13,7 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", _plain(spaced))
 
 
+@lru_cache(maxsize=1 << 15)  # each factor of a wide file is sought among all its names
 def name_key(name: str) -> str:
     """What two spellings of one column name have in common."""
     return re.sub(r"[\s_.\-]", "", _plain(name))
