@@ -18,10 +18,10 @@ from lossframe._numbers import exact, figure, first_few
 from lossframe._pricing import terms
 from lossframe._ranking.averaging import averaged, has_mean, members, no_mean
 from lossframe._ranking.order import Model, distinct_models, near_ties
-from lossframe._recommended.family_draws import family_draws
+from lossframe._recommended.family_draws import borrowed_draws, family_draws
 from lossframe._results.models import AVERAGE, BEST, FINITE_AVERAGE, RECOMMENDED, Models
 from lossframe._results.rated import OneRisk, lead_of, risk_of
-from lossframe._settings import REFERENCES
+from lossframe._settings import METHOD, REFERENCES
 
 FROM_THE_RUN = "From the run: "
 _ROW_FILTERS = ("sheet", "where")
@@ -84,6 +84,8 @@ class Basis:
         """Others that the claims would allow; none where that doubt cannot be measured."""
         if self.model == RECOMMENDED:
             return self.result.ensemble.draws
+        if self.borrows_doubt:
+            return borrowed_draws(self.wide, self.result.ensemble, self.file_deductible)
         if self.model in REFERENCES or self.without_errors:
             return []
         starts = sorted({self.floor, self.file_deductible})
@@ -91,6 +93,14 @@ class Basis:
         if atoms := self.result.atoms:
             draws = [atoms.added_to(draw) for draw in draws]
         return [draw.above(starts[0]) for draw in draws]
+
+    @property
+    def borrows_doubt(self) -> bool:
+        """Whether the intervals are as wide as those of the recommended distribution."""
+        result = self.result
+        is_on_boundary = bool(self.without_errors) and result.settings.method == METHOD
+        can_lend = not self.counts and result.findings.recommended is not None
+        return is_on_boundary and can_lend and self.floor >= self.file_deductible
 
     @property
     def without_errors(self) -> list[str]:
@@ -134,7 +144,9 @@ class Basis:
             return stands_for
         laws = (law.above(self.file_deductible) for law in (self.wide, *self.wide_draws))
         others = (1 - sum(law.atoms.values()) if isinstance(law, WithAtoms) else 1 for law in laws)
-        return [n * data.fitted / data.n / share for n, share in zip(stands_for, others, strict=False)]
+        return [
+            n * data.fitted / data.n / share for n, share in zip(stands_for, others, strict=False)
+        ]
 
     def _by_own_terms(self) -> float | None:
         """The same by the fits with factors, which know which risks have which terms."""

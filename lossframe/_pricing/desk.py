@@ -14,6 +14,7 @@ from lossframe._document.record import known
 from lossframe._document.risk import Interval
 from lossframe._errors import InputError, LossframeError
 from lossframe._lazy import lazy
+from lossframe._numbers import listed
 from lossframe._pricing.annual import Mixed
 from lossframe._pricing.as_if import as_if_years
 from lossframe._pricing.basis import Basis
@@ -45,6 +46,11 @@ class Desk:
             self.warnings.append(
                 f"There are no intervals, since the doubt about {basis.name} cannot be measured "
                 "here. --model recommended has them."
+            )
+        elif basis.borrows_doubt:
+            self.warnings.append(
+                f"There are no standard errors for {listed(basis.without_errors)}, so the doubt "
+                "about the severity is that of the recommended distribution."
             )
 
     def quote(self, layer: Layer) -> RangedQuote:

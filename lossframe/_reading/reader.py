@@ -150,13 +150,13 @@ def _read_frame(source: Any, given: dict[str, Any]) -> Claims:
 
     if given["sheet"] is not None:
         raise InputError("A DataFrame has no sheets. Leave out sheet=.")
-    flags, labels = given["open"], given["by"]
+    flags, labels = plain_list(given["open"]) or given["open"], given["by"]
     if np.ndim(flags) != 1 or any(isinstance(flag, str) for flag in flags) or not len(flags):
         flags = None
     else:
         check_aligned(source, open=flags)
         flags, given["open"] = np.asarray(flags), None
-    if has_labels := np.ndim(labels) == 1 and not isinstance(labels, list | tuple):
+    if has_labels := _is_column(labels) and not isinstance(labels, list | tuple):
         given["by"] = None
     options = checked(given)
     sides = SideSources(given["volume"], given["index"])
@@ -170,13 +170,20 @@ def is_frame(source: Any) -> bool:
     return any(hasattr(type(source), sign) for sign in signs)
 
 
+def _is_column(values: Any) -> bool:
+    """NumPy is not asked about an Arrow or polars array, some of whose types it cannot hold."""
+    return (hasattr(values, "null_count") and not hasattr(values, "columns")) or np.ndim(
+        values
+    ) == 1
+
+
 def _labels(given: Any) -> Labels:
     import pandas as pd
 
     from lossframe._reading.series import cells_in
 
     items = given if isinstance(given, list | tuple) else plain_list(given)
-    if np.ndim(given) != 1:
+    if not _is_column(given):
         raise InputError("by= takes the name of a column, or one label for each row.")
     column = LabelColumn("by")
     column.add(cells_in(pd.Series(given) if items is None else pd.Series(items, dtype=object)))

@@ -15,6 +15,7 @@ from lossframe._families.family import Family
 from lossframe._families.rated import mix_law
 from lossframe._ranking.order import Model
 from lossframe._recommended.draws import generator, paired_normals
+from lossframe._recommended.ensemble import Ensemble
 from lossframe._typing import Array
 
 _HAZARDS = np.geomspace(1e-5, 600, 600)  # Those at the knots of a drawn curve
@@ -59,22 +60,44 @@ def _curves(
     Above a deductible, the parameters that fit lie along a bent ridge. A straight step in them
     leaves it for laws that the claims rule out, while a straight step in the hazard stays on it.
     """
-    with np.errstate(over="ignore"):
-        x = np.unique([[start, *law.above(start)._draws(-_HAZARDS)] for start in starts])
-    x = x[(x > 1e-300) & (x < 1e300)]
-    x = x[np.append(True, np.diff(np.log(x)) > 1e-9)]
-
-    def rises(own: Distribution) -> Array:
-        with np.errstate(invalid="ignore"):
-            return np.maximum(np.nan_to_num(-np.diff(own._sorted_log_sf(x)), posinf=0.0), 0.0)
-
+    x = _knots(law, starts)
+    rises = partial(_rises, x)
     with np.errstate(divide="ignore", invalid="ignore"):
         slopes = [np.log(rises(moved(_STEP * e)) / rises(moved(-_STEP * e))) for e in errors]
     changes = np.nan_to_num(slopes, posinf=0.0, neginf=0.0) / (2 * _STEP)
     changes /= np.maximum(np.linalg.norm(changes, axis=0) / _WIDEST, 1.0)
-    drawn = rises(law) * np.exp(normals @ changes)
-    hazards = np.column_stack([np.zeros(len(drawn)), np.cumsum(drawn, axis=1)])
-    return Curves(x, hazards, np.maximum(drawn[:, -1] / math.log(x[-1] / x[-2]), 1e-6))
+    return _as_curves(x, np.cumsum(rises(law) * np.exp(normals @ changes), axis=1))
+
+
+def borrowed_draws(law: Distribution, lender: Ensemble, start: float) -> Curves:
+    """For a fit on a boundary, which has no standard errors: its cumulative hazard is as far off
+    as that of each of the lender's draws is from their central curve."""
+    x = _knots(law, [start])
+    own, central, *drawn = (
+        np.cumsum(_rises(x, one)) for one in (law, lender.central, *lender.draws)
+    )
+    ratios = np.divide(drawn, central, out=np.ones((len(drawn), central.size)), where=central > 0)
+    return _as_curves(x, np.maximum.accumulate(own * ratios, axis=1))
+
+
+def _knots(law: Distribution, starts: Sequence[float]) -> Array:
+    with np.errstate(over="ignore"):
+        x = np.unique([[start, *law.above(start)._draws(-_HAZARDS)] for start in starts])
+    x = x[(x > 1e-300) & (x < 1e300)]
+    return np.asarray(x[np.append(True, np.diff(np.log(x)) > 1e-9)])
+
+
+def _rises(x: Array, law: Distribution) -> Array:
+    """Of the cumulative hazard, from each knot to the next."""
+    with np.errstate(invalid="ignore"):
+        return np.maximum(np.nan_to_num(-np.diff(law._sorted_log_sf(x)), posinf=0.0), 0.0)
+
+
+def _as_curves(x: Array, hazards: Array) -> Curves:
+    """From a row of hazards for each, at all the knots but the first. Each goes on as it ends."""
+    hazards = np.column_stack([np.zeros(len(hazards)), hazards])
+    indices = (hazards[:, -1] - hazards[:, -2]) / math.log(x[-1] / x[-2])
+    return Curves(x, hazards, np.maximum(indices, 1e-6))
 
 
 def _errors(fit: FitRecord) -> Array:

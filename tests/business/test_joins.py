@@ -199,6 +199,17 @@ def test_on_complete_claims_a_familys_interval_is_the_exact_one():
     assert (loss.low, loss.high) == pytest.approx(ends, rel=0.06)
 
 
+def test_a_family_on_its_boundary_still_has_an_interval():
+    """These claims are lighter than an exponential, to which the Lomax therefore tends."""
+    x = 1000 * stats.weibull_min(1.1).ppf((np.arange(300) + 0.5) / 300)
+    result = lf.compare(x, "lomax,exponential", layer="1k xs 1k", frequency=1, model="lomax")
+    assert result["lomax"].status == "boundary"
+    assert "no standard errors for lomax" in " ".join(result.to_dict()["pricing"]["warnings"])
+    loss, paid = result.price("1k xs 1k", 1, model="lomax").expected_loss, np.clip(x - 1e3, 0, 1e3)
+    error = paid.std() / np.sqrt(x.size)
+    assert (loss.low, loss.high) == pytest.approx(loss.value + np.array([-2, 2]) * error, rel=0.07)
+
+
 def test_an_infinite_load_says_why_and_what_to_use():
     flags = ["--layer", "unlimited xs 10m", "--tail-index", "1.8..2.1", "--loading"]
     pricing = secura(*flags, "sd(0.1)")["pricing"]
