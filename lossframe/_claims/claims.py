@@ -312,8 +312,8 @@ class Claims:
         self.upper = np.where(self.upper >= self.limit, np.inf, self.upper)
 
     def _lift_idle_ceilings(self) -> None:
-        """A ceiling far above every claim hid none, and so must change no figure. Each claim that
-        has no known end may reach further."""
+        """A ceiling far above every claim hid none, and so must change no figure. Censored claims
+        may be larger than recorded, so each widens the margin."""
         if self.ceiling is None or not len(self):
             return
         ends = self.amounts if self.upper is None else np.append(self.amounts, self.upper)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 LONGEST = 300  # years
+SURELY_MISSED = 15  # So many claims are never absent from empty years by chance.
 
 Days: TypeAlias = NDArray[np.datetime64]
 
@@ -55,8 +56,8 @@ class Period(NamedTuple):
     reported: Mapping[int, float] = {}
     priced: int | None = None
     indexed_to: str | None = None
-    undated_share: float = 0.0
-    """The claims that were dropped for having no date, for each that was kept."""
+    per_undated_row: float = 0.0
+    """The claims of the period that a row stands for, if it was dropped for having no date."""
 
     def of_segment(self, labels: Collection[str], years: NDArray[np.int16]) -> Period:
         """A segment has all the years of its file, unless it is one of them."""

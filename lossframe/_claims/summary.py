@@ -130,3 +130,10 @@ def _spread(
     if n > 3:
         figures["kurtosis"] = ((n + 1) * (m4 / m2**2 - 3) + 6) * (n - 1) / ((n - 2) * (n - 3))
     return figures
+
+
+def mid_ranks(values: Array, weights: Array) -> Array:
+    """Each value's place in the weighted order of them all, from -1/2 to 1/2. Ties share one."""
+    _, places = np.unique(values, return_inverse=True)
+    shares = np.bincount(places, weights) / weights.sum()
+    return np.asarray((np.cumsum(shares) - shares / 2)[places] - 0.5)

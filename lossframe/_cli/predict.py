@@ -33,7 +33,8 @@ def predict(result: str, file: str, out: Path | None, **flags: Any) -> None:
     For example: lossframe predict amounts policies.csv --frequency counts --out premiums.csv
     """
     from lossframe._pricing.basis import Basis, basis_of
-    from lossframe._pricing.policies import Cover, Policies, wanted_columns
+    from lossframe._pricing.policies import Policies, wanted_columns
+    from lossframe._pricing.policy_claims import Cover
     from lossframe._pricing.request import options_of, request_of
     from lossframe._reading.risks import risks_in
 

@@ -81,9 +81,13 @@ def run(
 ) -> None:
     """Fit, rank, test and price the claims in FILE ('-' is standard input)."""
     from lossframe._results.files import check_folder
+    from lossframe._results.folder import check_tables
     from lossframe._tasks.helpers import helpers_allowed
 
     check_folder(out)
+    if out is not None:
+        asked = {"prices.csv": flags["layer"], "relativities.csv": flags["factors"]}
+        check_tables(out, [name for name, flag in asked.items() if flag])
     if click.get_current_context().get_parameter_source("rank_by") is ParameterSource.DEFAULT:
         del flags["rank_by"]  # the default depends on the method
     flags = options.with_one_frequency(flags)

@@ -13,7 +13,6 @@ from lossframe._claims.observed import observe
 from lossframe._claims.timeline import timeline
 from lossframe._comparison.description import describe, with_terms
 from lossframe._comparison.reservations import reservations
-from lossframe._comparison.terms import about_the_terms
 from lossframe._comparison.trials import Trial, trial_of
 from lossframe._comparison.verdict import verdict
 from lossframe._comparison.warnings import beyond_the_data, failed_refits, faults, partly_known
@@ -31,7 +30,7 @@ from lossframe._document.risk import ReferenceFigure, RiskTable
 from lossframe._document.run import Findings
 from lossframe._errors import InputError
 from lossframe._factors.effects import leading, slimmed
-from lossframe._factors.review import recommended_mix
+from lossframe._factors.mixed_risks import recommended_mix
 from lossframe._families.rated import own_law
 from lossframe._fitting.experience import Experience, check_enough, without_atoms
 from lossframe._ranking.assessment import Assessment
@@ -131,8 +130,6 @@ def _analyse(
     if fitted:
         sentences = verdict(fits, plan, best.lenient_bounds, trial.residuals(fitted[0]))
         sentences += reservations(fits, plan, reaching, recommended, experience.observed)
-    if rating is None and not is_segment:
-        warnings += about_the_terms(claims)
     book = book_of(claims, 1.0 if whole is None else claims.n / whole.n)
     if book and central is not None:
         warnings += about_the_years(book, exposures(book, central, data.deductible), claims)

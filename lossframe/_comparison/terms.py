@@ -1,6 +1,6 @@
 """A warning where deductibles, limits or ceilings go with the size of the claims.
 
-Without rating factors, every fit takes the claims to be alike whatever their terms. If the large
+Beyond its factors, every fit takes the claims to be alike whatever their terms. If the large
 risks have the high limits, only they are seen in the tail, and the book is priced as they are.
 """
 
@@ -14,6 +14,7 @@ import numpy as np
 from lossframe._claims.bands import edges_of
 from lossframe._claims.claims import Claims
 from lossframe._claims.points import within
+from lossframe._claims.summary import mid_ranks
 from lossframe._typing import Array, Mask
 
 _MOST_ROWS, _FEWEST_ROWS = 20_000, 30
@@ -21,34 +22,32 @@ _UNLIKELY = 3.3  # Standard errors
 _MATTERS = 0.1  # The log of the ratio of hazards, between terms two standard deviations apart
 
 
-def about_the_terms(claims: Claims) -> list[str]:
+def about_the_terms(claims: Claims, residuals: Claims, has_factors: bool) -> list[str]:
+    """`residuals` are the same rows over their relativities, or as they stand."""
     given = {"deductible": claims.deductible, "limit": claims.limit, "ceiling": claims.ceiling}
-    differing = [
-        name for name, terms in given.items() if terms is not None and terms.min() < terms.max()
-    ]
+    differing = {name: x for name, x in given.items() if x is not None and x.min() < x.max()}
     if not differing:
         return []
-    if len(claims) > _MOST_ROWS:
-        claims = claims._subset(np.linspace(0, len(claims) - 1, _MOST_ROWS).astype(np.intp))
-    lower, upper = edges_of(claims)
+    rows = np.linspace(0, len(claims) - 1, min(len(claims), _MOST_ROWS)).astype(np.intp)
+    lower, upper = edges_of(sample := residuals._subset(rows))
     # Under the lowest ceiling, all claims had the same chance to reach the file.
-    top = math.inf if claims.ceiling is None else float(claims.ceiling.min())
-    rows = np.flatnonzero((upper <= top) & ((upper < np.inf) | (lower > 0)))
-    if rows.size < _FEWEST_ROWS:
+    top = math.inf if sample.ceiling is None else float(sample.ceiling.min())
+    kept = np.flatnonzero((upper <= top) & ((upper < np.inf) | (lower > 0)))
+    if kept.size < _FEWEST_ROWS:
         return []
-    claims, lower, upper = claims._subset(rows), lower[rows], upper[rows]
+    sample, lower, upper = sample._subset(kept), lower[kept], upper[kept]
     has_ended = upper < np.inf
-    x = np.where(
-        has_ended & (upper > lower), within(lower, np.where(has_ended, upper, lower), 0.5), lower
-    )
-    for name in differing:
-        score, effect = _log_rank(claims, x, has_ended, getattr(claims, name))
+    upper = np.where(has_ended, upper, lower)
+    x = np.where(upper > lower, within(lower, upper, 0.5), lower)
+    for name, terms in differing.items():
+        score, effect = _log_rank(sample, x, has_ended, terms[rows[kept]])
         if abs(score) > _UNLIKELY and abs(effect) > _MATTERS:
+            causes = f"the factors and the {name}" if has_factors else f"the {name} itself"
             return [
-                f"Claims with a higher {name} are {'smaller' if effect > 0 else 'larger'}, beyond "
-                f"what the {name} itself explains. The fits take all claims to be alike, so "
-                "figures for the whole book may be well off. Name what sets the risks apart, or "
-                f"the {name} itself, in --factors."
+                f"Claims with a higher {name} are {'smaller' if effect > 0 else 'larger'} than "
+                f"{causes} can explain. The fits take them to be like the rest, so figures for "
+                f"the whole book may be well off. Name what sets those risks apart, or the {name} "
+                "itself, in --factors."
             ]
     return []
 
@@ -60,9 +59,7 @@ def _log_rank(claims: Claims, x: Array, has_ended: Mask, terms: Array) -> tuple[
     """
     weight = np.ones(x.size) if claims.weight is None else claims.weight
     entry = np.zeros(x.size) if claims.deductible is None else np.minimum(claims.deductible, x)
-    _, places = np.unique(terms, return_inverse=True)
-    shares = np.bincount(places, weight) / weight.sum()
-    rank = (np.cumsum(shares) - shares / 2)[places] - 0.5
+    rank = mid_ranks(terms, weight)
     if not (spread := math.sqrt(np.average(rank**2, weights=weight))) > 1e-9:
         return 0.0, 0.0
     powers = weight * np.array([np.ones(x.size), rank, rank**2])

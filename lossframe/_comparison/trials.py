@@ -8,11 +8,12 @@ from functools import partial
 
 from lossframe._claims.claims import Claims
 from lossframe._claims.observed import observe
+from lossframe._comparison.terms import about_the_terms
 from lossframe._document.factors import Rating
 from lossframe._document.fits import Bootstrap, FitRecord, HeldOutFit
 from lossframe._document.risk import RiskTable
 from lossframe._factors.assessment import assess_rated
-from lossframe._factors.effects import finite_coefficients
+from lossframe._factors.effects import finite_coefficients, leading
 from lossframe._factors.inference import check_profile_of_mix
 from lossframe._factors.portfolio import Portfolio, portfolio_of
 from lossframe._factors.resampling import Sides, bootstrap_rated, judge_rated, sides_of
@@ -53,7 +54,7 @@ class Trial:
         return self.claims
 
     def warnings(self, fitted: list[FitRecord]) -> list[str]:
-        return []
+        return about_the_terms(self.claims, self.claims, has_factors=False)
 
     def rating(self, fitted: list[FitRecord], runner: Runner, whole: Whole | None) -> Rating | None:
         return None
@@ -82,7 +83,11 @@ class RatedTrial(Trial):
 
     def warnings(self, fitted: list[FitRecord]) -> list[str]:
         held_out = self.sides.warnings() if self.sides else []
-        return [*self.portfolio.warnings(), *lead_warning(fitted), *held_out]
+        found = [*self.portfolio.warnings(), *lead_warning(fitted), *held_out]
+        claims = self.portfolio.claims
+        if fitted and any(x is not None for x in (claims.deductible, claims.limit, claims.ceiling)):
+            found += about_the_terms(claims, self.residuals(leading(fitted)), has_factors=True)
+        return found
 
     def rating(self, fitted: list[FitRecord], runner: Runner, whole: Whole | None) -> Rating | None:
         return reviewed(self.claims, self.portfolio, fitted, self.plan, runner, whole)

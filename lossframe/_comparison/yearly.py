@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from lossframe._claims.claims import Claims
-from lossframe._claims.period import CALENDAR_YEAR
+from lossframe._claims.period import CALENDAR_YEAR, SURELY_MISSED
 from lossframe._document.book import Book
 from lossframe._numbers import counted, figure, first_few
 from lossframe._typing import Array
@@ -15,7 +15,7 @@ from lossframe._typing import Array
 _FEWEST_OTHERS, _LATE_YEARS, _FEWEST_FOR_TREND = 3, 3, 5
 _SHORT, _UNLIKELY = 0.7, 2.33  # a share of the usual count, and standard errors under it
 _FAR_SHORT = 0.4  # The same share for a first year, which is more often small by right
-_MISSED_CLAIMS, _SURELY_MISSED, _MISSED_DAYS = 5.0, 15.0, 45
+_MISSED_CLAIMS, _MISSED_DAYS = 5.0, 45
 _WORSE = 2.5  # The rise in deviance that shows a volume to be at odds with the counts
 _STEEP = 0.2  # the change in logs over the whole period that is worth a word
 
@@ -56,7 +56,7 @@ def about_the_years(book: Book, exposure: Array, claims: Claims) -> list[str]:
         f"Add --years {first + start}-{first + end - 1}, or give the share reported in --volume."
     )
     found += [f"{fault} which would make a frequency too low. {advice}" for fault in faults]
-    is_gap = (counts == 0) & (rate * exposure > _SURELY_MISSED)
+    is_gap = (counts == 0) & (rate * exposure > SURELY_MISSED)
     if gaps := [str(first + place) for place in range(seen[0], seen[-1]) if is_gap[place]]:
         found.append(
             f"There is no claim in {first_few(gaps, 5)}, which chance cannot explain. If the file "

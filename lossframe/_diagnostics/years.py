@@ -47,7 +47,8 @@ def book_of(claims: Claims, share: float = 1.0) -> Book | None:
             )
         )
     undated = float(np.sum(years == 0) if weight is None else weight @ (years == 0))
-    return Book(found, period.priced, tally(round(undated + period.undated_share * claims.n, 6)))
+    undated += period.per_undated_row * claims.dropped.get("missing_date", 0)
+    return Book(found, period.priced, tally(round(undated, 6)))
 
 
 def exposures(book: Book, law: Distribution, deductible: float) -> Array:

@@ -110,10 +110,11 @@ def _check_factors(findings: Findings, fitted: list[FitRecord], path: str) -> No
     _holds(bool(tail) != findings.data.counts, f"{where}.recommended has no tail")
     if tail:
         _check_tail(tail, f"{where}.recommended.tail")
-    parts = {part.name: len(part.levels) for term in rating.terms for part in term.parts}
-    for by in rating.terms_by_class:
-        is_known = by.part in parts and len(by.mixes) == (parts[by.part] or len(by.edges) + 1)
-        _holds(is_known, f"{where}.terms_by_class does not match its terms")
+    if table := rating.truncation:
+        names = {part.name for term in rating.terms for part in term.parts}
+        widths = {len(table.parts), len(table.edges), *(len(row.classes) for row in table.rows)}
+        is_whole = len(widths) == 1 and names >= set(table.parts) and bool(table.rows)
+        _holds(is_whole and all(row.share for row in table.rows), f"{where}.truncation is partial")
     is_open = all(cell.deductible < cell.ceiling and cell.share for cell in rating.cells)
     _holds(is_open, f"{where}.cells has one that lets no claim through")
 

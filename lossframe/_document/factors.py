@@ -78,24 +78,31 @@ class Mix(Record, frozen=True):
         return "deductible", "reaching"
 
 
-class Terms(Record, frozen=True):
-    """What decides whether a claim reaches the file, and the share of something that has it."""
+class Truncation(Record, frozen=True):
+    """A deductible and a ceiling, with the share of the risks that have them."""
 
     deductible: Size
     ceiling: NotNegative
     share: Share
 
 
-class Cell(Terms, frozen=True):
+class Cell(Truncation, frozen=True):
+    """Claims that are alike in relativity and terms. Its share is of the file's claims."""
+
     log_relativity: Finite
 
 
-class ClassTerms(Record, frozen=True):
-    """The terms of the risks in each level of a part, or between each two `edges` of a number."""
+class ClassTruncation(Truncation, frozen=True):
+    classes: list[Whole]
+    """For each part of its table: the level, or the stretch between the edges of a number."""
 
-    part: str
-    edges: list[Finite]
-    mixes: list[list[Terms]]
+
+class TruncationTable(Record, frozen=True):
+    """Which classes of risk had which terms. The part that says most about them comes first."""
+
+    parts: list[str]
+    edges: list[list[Finite]]
+    rows: list[ClassTruncation]
 
 
 class Effects(Record, frozen=True):
@@ -159,10 +166,8 @@ class Rating(Record, frozen=True):
     cells: list[Cell] = []
     """The file's claims, where their terms go with the risk. The file's recommended distribution
     is then the mix of that of the residuals over these."""
-    terms_of_risks: list[Terms] = []
-    """By share of the risks, where terms hide some claims that others let through."""
-    terms_by_class: list[ClassTerms] = []
-    """The same for each factor that says something of them, the most telling first."""
+    truncation: TruncationTable | None = None
+    """Where deductibles differ, or there are ceilings."""
 
     def _always_written(self) -> tuple[str, ...]:
         return ("lowest",) if self.recommended and self.recommended.tail else ()

@@ -12,7 +12,10 @@ class Record(Struct, frozen=True, omit_defaults=True):
     """A field with a default is a key that may be absent. Unknown keys are ignored."""
 
     def _always_written(self) -> tuple[str, ...]:
-        """The fields that readers of the JSON count on, even where they equal their defaults."""
+        """The fields that readers of the JSON count on, even where they equal their defaults.
+
+        Released versions wrote these fields always, and a program may look them up.
+        """
         return ()
 
 

@@ -76,6 +76,11 @@ def levels_of(terms: Sequence[Term]) -> list[tuple[Term, Level]]:
     return [(term, level) for term in terms for level in term.levels]
 
 
+def parts_of(terms: Sequence[Term]) -> list[Part]:
+    """Each once, though several terms may share it."""
+    return list({part.name: part for term in terms for part in term.parts}.values())
+
+
 def spans_of(terms: Sequence[Term]) -> list[slice]:
     """The columns of each term."""
     ends = np.cumsum([0, *(len(term.levels) for term in terms)]).tolist()

@@ -26,7 +26,7 @@ _KEPT_WHOLE = 16  # different risks
 _BINS_PER_SD = 4  # of a risk's own log amounts
 _POWERS = 4
 _LEAST_WEIGHT = 1e-4
-_MOST_HIDDEN = 30.0  # in logs, of the claims that one row may stand for
+MOST_HIDDEN = 30.0  # in logs, of the claims that one row may stand for
 
 
 def rated_record(found: Regression, with_moves: bool = True) -> FitRecord:
@@ -83,7 +83,7 @@ def mix_of(base: Distribution, claims: Claims, logs: Array) -> tuple[Mix, Array]
     else:
         low, high = base.ppf([0.16, 0.84])
         spread = math.log(high / low) / 2 if 0 < low < high < math.inf else 1.0
-        weight, reaching = _unhidden(base, claims, logs, weight, lowest)
+        weight, reaching = unhidden(base, claims, logs, weight, lowest)
         if claims.ceiling is not None:
             over_ceilings = max(float(weight.sum()) / claims.n - reaching, 0.0)
     bins = np.clip(_BINS_PER_SD * np.ptp(logs) / spread, _FEWEST_BINS, _MOST_BINS)
@@ -94,12 +94,11 @@ def mix_of(base: Distribution, claims: Claims, logs: Array) -> tuple[Mix, Array]
     if risks.size > most:
         risks = Points(*core.sketch(risks.x, risks.weight, risks.x.min(), risks.x.max(), int(bins)))
     shares = risks.weights / risks.total
-    return Mix(
-        np.log(risks.x).tolist(), shares.tolist(), lowest, reaching, [], over_ceilings
-    ), weight
+    mix = Mix(np.log(risks.x).tolist(), shares.tolist(), lowest, reaching, [], over_ceilings)
+    return mix, weight
 
 
-def _unhidden(
+def unhidden(
     base: Distribution, claims: Claims, logs: Array, weight: Array, lowest: float
 ) -> tuple[Array, float]:
     """Each row also stands for the claims above the `lowest` deductible that its own terms hid."""
@@ -109,10 +108,10 @@ def _unhidden(
     factor = core.exp(-logs)
     seen = log_survival(base, floor * factor)
     hidden = log_survival(base, lowest * factor) - seen
-    reaching = float(weight @ np.exp(np.fmin(hidden, _MOST_HIDDEN)) / weight.sum())
+    reaching = float(weight @ np.exp(np.fmin(hidden, MOST_HIDDEN)) / weight.sum())
     if claims.ceiling is not None:
         hidden -= core.log1mexp(np.fmin(log_survival(base, claims.ceiling * factor) - seen, 0.0))
-    return weight * np.exp(np.fmin(hidden, _MOST_HIDDEN)), reaching
+    return weight * np.exp(np.fmin(hidden, MOST_HIDDEN)), reaching
 
 
 def _effects(found: Regression, with_moves: bool) -> Effects:

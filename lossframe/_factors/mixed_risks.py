@@ -19,15 +19,19 @@ from lossframe._distributions.base import Distribution
 from lossframe._distributions.curve import Curve, Curves
 from lossframe._document.factors import Rating
 from lossframe._document.fits import FitRecord
-from lossframe._document.recommended import Tails
+from lossframe._document.recommended import Recommended, Tails
+from lossframe._document.risk import RiskTable
+from lossframe._factors.effects import MOST_HIDDEN, finite_coefficients
 from lossframe._factors.one_risk import curve_at
 from lossframe._families.rated import powers
+from lossframe._fitting.experience import Experience
+from lossframe._ranking.plan import Plan
 from lossframe._recommended.draws import curve_ensemble, generator, paired_normals
 from lossframe._recommended.ensemble import Ensemble
+from lossframe._recommended.figures import of_amounts
 from lossframe._typing import Array
 
 _MOST_KNOTS = 500
-_MOST_HIDDEN = 30.0  # In logs, the most claims that one in the file may stand for
 _STREAM = 5
 
 
@@ -57,7 +61,7 @@ def mixed_risks(
     from_lowest = residuals.hazards(np.array([deductible]), moved[:, risk_of_cell])
     with np.errstate(divide="ignore"):
         hidden = reached - from_lowest - np.log(-np.expm1(reached - passed))
-    counts = shares * np.exp(np.fmin(hidden, _MOST_HIDDEN))
+    counts = shares * np.exp(np.fmin(hidden, MOST_HIDDEN))
 
     x = np.unique(np.outer(np.exp(logs), residuals.x))
     x = x[x > deductible]
@@ -77,7 +81,34 @@ def mixed_risks(
     return MixedRisks(ensemble, counts.sum(axis=1).tolist())
 
 
-def of_one_risk(tail: Tails, relativity: float) -> Tails:
+def recommended_mix(
+    rating: Rating,
+    lead: FitRecord,
+    experience: Experience,
+    plan: Plan,
+    empirical: RiskTable[float | None] | None,
+) -> tuple[Recommended, Distribution]:
+    """The file's recommended figures and law, where its terms go with its risks."""
+    assert rating.recommended and rating.recommended.tail
+    base, atoms = plan.family(lead.family).distribution(*lead.params.values()), experience.atoms
+    deductible = atoms.deductible if atoms else experience.observed.deductible
+    ensemble = mixed_risks(rating, lead, base, deductible, atoms).ensemble
+    typical = math.exp(np.dot(rating.centre, finite_coefficients(lead)))
+    tail = _of_one_risk(rating.recommended.tail, typical)
+    found = of_amounts(ensemble, tail, experience.observed, plan, empirical)
+    how = (
+        "Terms differ with the risk, so it is one curve at the relativities of "
+        f"{lead.family}, mixed over the file's risks. For the mean risk, "
+    )
+    description = how + found.description[0].lower() + found.description[1:]
+    doubt = (
+        "The claims' own figures and curve ignore that the terms differ with the risk, and so are "
+        "no check on these. These rest on every risk having the same shape of claims."
+    )
+    return replace(found, description=description, doubts=[*found.doubts, doubt]), ensemble.central
+
+
+def _of_one_risk(tail: Tails, relativity: float) -> Tails:
     """The tail of the residuals in the money of one risk, which is how a reader knows amounts."""
     return replace(
         tail,

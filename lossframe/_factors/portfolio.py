@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
+from numpy.typing import NDArray
 
 from lossframe._claims.bands import edges_of
 from lossframe._claims.claims import Claims
@@ -51,12 +52,15 @@ class Portfolio:
         self.centre, self.scatter = identification.scatter_of(design, weight)
         self.free = identification.independent(self.scatter, order)
         self.k = int(self.free.sum())
+        self.kept: NDArray[np.intp] | None = None
+        """The rows of `whole` that are in `claims`, where some are not."""
         if self.sides.any():
             if not (kept := np.flatnonzero(~design.flags(self.sides != 0))).size:
                 raise InputError(
                     "Every row is in a level whose relativity runs away, so there is nothing to "
                     "fit. Group the levels of --factors."
                 )
+            self.kept = kept
             self.claims, self.design = self.whole._subset(kept), design.subset(kept)
             self.tallies = self.design.tallies(self.weight)
             self.centre, self.scatter = identification.scatter_of(self.design, self.weight)

@@ -14,7 +14,7 @@ from lossframe._claims.segments import Labels
 from lossframe._distributions.base import Distribution
 from lossframe._document.factors import Effects, Term
 from lossframe._errors import InputError
-from lossframe._factors.design import column_name, design_of, levels_of
+from lossframe._factors.design import column_name, design_of, levels_of, parts_of
 from lossframe._numbers import counted, first_few, listed
 from lossframe._reading.risks import Risks
 from lossframe._typing import Array
@@ -32,9 +32,10 @@ class Placed:
     """Risks as rows of a model's design. For counts, `exposure` names a column they may have."""
 
     def __init__(self, terms: Sequence[Term], risks: Risks, exposure: Any = None) -> None:
-        parts = list({part.name: part for term in terms for part in term.parts}.values())
+        parts = parts_of(terms)
         self.risks, self.columns = risks, (columns := risks.columns(parts))
         self._terms = terms
+        self._logs: dict[tuple[float, ...], Array] = {}
         self.design, self.missing = design_of(terms, columns, risks.size)
         self.warnings: list[str] = []
         """About rows that get no figure, or one that is no estimate."""
@@ -70,7 +71,12 @@ class Placed:
 
     def logs(self, effects: Effects | None) -> Array:
         """Each row's log relativity, plus any log exposure; NaN where it has none."""
-        coefficients = np.array(effects.coefficients if effects else [])
+        key = tuple(effects.coefficients if effects else ())
+        if key not in self._logs:
+            self._logs[key] = self._logs_at(np.array(key))
+        return self._logs[key]
+
+    def _logs_at(self, coefficients: Array) -> Array:
         logs = self.design.times(np.where(np.isfinite(coefficients), coefficients, 0.0))
         if np.abs(logs).max(initial=0.0) > _LARGEST_LOG:
             raise InputError(

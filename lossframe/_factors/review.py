@@ -6,7 +6,6 @@ import dataclasses
 import math
 from functools import partial
 
-import numpy as np
 from msgspec.structs import replace
 
 from lossframe._claims.claims import Claims
@@ -14,19 +13,17 @@ from lossframe._claims.observed import observe
 from lossframe._distributions.base import Distribution
 from lossframe._document.factors import Rating
 from lossframe._document.fits import FitRecord
-from lossframe._document.recommended import Recommended
-from lossframe._document.risk import RiskTable
 from lossframe._factors.balance import balance_of
-from lossframe._factors.cells import RatedTerms
+from lossframe._factors.cells import RatedRows
+from lossframe._factors.design import parts_of
 from lossframe._factors.effects import finite_coefficients, leading
 from lossframe._factors.inference import factor_test
-from lossframe._factors.mixed_risks import mixed_risks, of_one_risk
 from lossframe._factors.portfolio import Portfolio
 from lossframe._factors.residuals import qq_points
+from lossframe._factors.truncation import truncation_table
 from lossframe._families.rated import Rated
-from lossframe._fitting.experience import Experience
 from lossframe._ranking.plan import Plan
-from lossframe._recommended.figures import Whole, of_amounts, recommend
+from lossframe._recommended.figures import Whole, recommend
 from lossframe._tasks.runner import Runner
 
 
@@ -84,43 +81,12 @@ def reviewed(
     own = dataclasses.replace(plan, threshold=threshold, figures=[])
     recommended = recommend(observed, fitted, reaching, own, None, whole)
     rating = replace(rating, recommended=recommended, lowest=observed.deductible)
-    return _with_terms(
-        rating, claims, portfolio, RatedTerms(portfolio, base, portfolio.design.times(coefficients))
-    )
-
-
-def _with_terms(rating: Rating, claims: Claims, portfolio: Portfolio, terms: RatedTerms) -> Rating:
-    # The rows of a level that runs away have no relativity, and are left out of the portfolio.
-    assert claims._factors is not None
-    if portfolio.sides.any():
+    rows = RatedRows(portfolio, base, portfolio.design.times(coefficients))
+    if rows.terms_go_with_the_risk():
+        rating = replace(rating, cells=rows.cells())
+    if not rows.hide_claims:
         return rating
-    if terms.go_with_the_risk():
-        rating = replace(rating, cells=terms.cells())
-    if not terms.hide_claims:
-        return rating
-    parts = list({part.name: part for term in rating.terms for part in term.parts}.values())
-    by_class = terms.by_class(parts, claims._factors.columns)
-    return replace(rating, terms_of_risks=terms.of_all_risks(), terms_by_class=by_class)
-
-
-def recommended_mix(
-    rating: Rating,
-    lead: FitRecord,
-    experience: Experience,
-    plan: Plan,
-    empirical: RiskTable[float | None] | None,
-) -> tuple[Recommended, Distribution]:
-    """The file's recommended figures and law, where its terms go with its risks."""
-    assert rating.recommended and rating.recommended.tail
-    base, atoms = plan.family(lead.family).distribution(*lead.params.values()), experience.atoms
-    deductible = atoms.deductible if atoms else experience.observed.deductible
-    ensemble = mixed_risks(rating, lead, base, deductible, atoms).ensemble
-    typical = math.exp(np.dot(rating.centre, finite_coefficients(lead)))
-    tail = of_one_risk(rating.recommended.tail, typical)
-    found = of_amounts(ensemble, tail, experience.observed, plan, empirical)
-    how = (
-        "Terms differ with the risk, so it is one curve at the relativities of "
-        f"{lead.family}, mixed over the file's risks. For the mean risk, "
+    factors = claims._factors if portfolio.kept is None else claims._factors.subset(portfolio.kept)
+    return replace(
+        rating, truncation=truncation_table(rows, parts_of(rating.terms), factors.columns)
     )
-    description = how + found.description[0].lower() + found.description[1:]
-    return replace(found, description=description), ensemble.central

@@ -6,9 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from lossframe._distributions.atoms import WithAtoms
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._document.fits import BOUNDARY
 from lossframe._document.pricing import PricingOptions
@@ -20,7 +17,7 @@ from lossframe._ranking.averaging import averaged, has_mean, members, no_mean
 from lossframe._ranking.order import Model, distinct_models, near_ties
 from lossframe._recommended.family_draws import borrowed_draws, family_draws
 from lossframe._results.models import AVERAGE, BEST, FINITE_AVERAGE, RECOMMENDED, Models
-from lossframe._results.rated import OneRisk, lead_of, risk_of
+from lossframe._results.rated import OneRisk, risk_of
 from lossframe._settings import METHOD, REFERENCES
 
 FROM_THE_RUN = "From the run: "
@@ -77,7 +74,7 @@ class Basis:
                 f"The claims show nothing under their deductible of {exact(self.file_deductible)}. "
                 "Raise --above, or choose a fitted model, such as --model best."
             )
-        return averaged(self._models, lambda fit: self.result.ground_up(fit).above(self.floor))
+        return averaged(self.models, lambda fit: self.result.ground_up(fit).above(self.floor))
 
     @lazy
     def wide_draws(self) -> Sequence[Distribution]:
@@ -89,7 +86,7 @@ class Basis:
         if self.model in REFERENCES or self.without_errors:
             return []
         starts = sorted({self.floor, self.file_deductible})
-        draws = family_draws(self._models, self.result.family, _FAMILY_DRAWS, starts)
+        draws = family_draws(self.models, self.result.family, _FAMILY_DRAWS, starts)
         if atoms := self.result.atoms:
             draws = [atoms.added_to(draw) for draw in draws]
         return [draw.above(starts[0]) for draw in draws]
@@ -105,7 +102,7 @@ class Basis:
     @property
     def without_errors(self) -> list[str]:
         """The models that matter and have no standard errors, as on a boundary."""
-        notable = [fit for fit, weight in self._models if weight > _NOTABLE]
+        notable = [fit for fit, weight in self.models if weight > _NOTABLE]
         return [
             fit.family
             for fit in notable
@@ -123,45 +120,6 @@ class Basis:
         is_same = self.floor == self.file_deductible
         return 1.0 if is_same else exp_or_inf(-float(wide.logsf(self.file_deductible)))
 
-    @lazy
-    def stands_for(self) -> list[float]:
-        """The claims above the smallest deductible for each one in the file: by the central model,
-        and then by each of `wide_draws`."""
-        result = self.result
-        if self.model == RECOMMENDED and result.mixed_risks:
-            return self._with_atoms(result.mixed_risks.stands_for)
-        if self.model in REFERENCES:  # These describe only the claims under the ceilings.
-            return [1 + result.hidden_by_deductibles(self.wide)]
-        pooled = np.array(list(map(result.stands_for, [self.wide, *self.wide_draws])))
-        if (own := self._by_own_terms()) is None:
-            return list(pooled.tolist())
-        return list((pooled / pooled[0] * self._with_atoms([own])[0]).tolist())
-
-    def _with_atoms(self, stands_for: list[float]) -> list[float]:
-        """From the same figure for the other claims alone, which are all that factors describe."""
-        data = self.result.data
-        if not data.fitted:
-            return stands_for
-        laws = (law.above(self.file_deductible) for law in (self.wide, *self.wide_draws))
-        others = (1 - sum(law.atoms.values()) if isinstance(law, WithAtoms) else 1 for law in laws)
-        return [
-            n * data.fitted / data.n / share for n, share in zip(stands_for, others, strict=False)
-        ]
-
-    def _by_own_terms(self) -> float | None:
-        """The same by the fits with factors, which know which risks have which terms."""
-        result, models, rating = self.result, self._models, self.result.findings.factors
-        if self.model == RECOMMENDED and rating and rating.is_filled:
-            models = [Model(lead_of(result), 1.0)]
-        mixes = [(fit.factors.mix, weight) for fit, weight in models if fit.factors]
-        if not mixes or result.risk:
-            return None
-        pooled = result.hidden_by_ceilings(self.wide.above(self.file_deductible))
-        each = [
-            m.reaching + (pooled if m.over_ceilings is None else m.over_ceilings) for m, _ in mixes
-        ]
-        return float(np.average(each, weights=[weight for _, weight in mixes]))
-
     @property
     def largest(self) -> float:
         """The largest claim, or where its band starts, after inflation."""
@@ -171,7 +129,8 @@ class Basis:
         return float(largest) * (1 + self.inflation)
 
     @property
-    def _models(self) -> list[Model]:
+    def models(self) -> list[Model]:
+        """The fits behind it, with their weights. The recommended distribution has none."""
         if self.is_family:
             return [Model(self.result.fit(self.name), 1.0)]
         return self.result.members(self.model) if self.model in (AVERAGE, FINITE_AVERAGE) else []

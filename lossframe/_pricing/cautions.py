@@ -8,6 +8,7 @@ from lossframe._claims.period import YearStart
 from lossframe._document.pricing import Prices
 from lossframe._numbers import counted, exact, figure, first_few
 from lossframe._pricing.basis import Basis
+from lossframe._pricing.filing import per_filed
 from lossframe._pricing.layer import WHOLE_CLAIM
 from lossframe._pricing.outlook import is_counted_in_file
 from lossframe._pricing.request import Request
@@ -33,14 +34,14 @@ def cautions(basis: Basis, request: Request, prices: Prices) -> list[str]:
         )
     is_dated = request.frequency is None and basis.result.findings.book is not None
     if basis.hides_claims and not is_dated and not is_counted_in_file(basis, request):
-        per_filed = basis.stands_for[0] * basis.per_reaching(basis.wide)
+        [each] = per_filed(basis, [], None)
         cause, term = "'s deductibles differ", "a higher deductible"
         if basis.result.data.windows:
             cause, term = " has a ceiling", "its terms"
         found.append(
             f"The file{cause}, and these figures are for every claim above "
             f"{exact(basis.floor)}, even one that {term} kept from the file. Each "
-            f"claim in the file stands for {figure(per_filed)} of those. If the "
+            f"claim in the file stands for {figure(each)} of those. If the "
             "count is of claims as they reach the file, add --counted-in-file to allow for that."
         )
     if any(row.expected_loss is None for row in (prices.cover, *prices.layers)):

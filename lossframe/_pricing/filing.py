@@ -1,59 +1,153 @@
-"""The share of a risk's claims that reach the file, which is what a count of them has counted.
+"""How many claims there are to price, for each one that reaches the file.
 
-A model of counts knows nothing of deductibles. Its rate for a class is that of the claims which
-passed the deductibles, and stayed under the ceilings, that the risks of that class had.
+A count, from dates or from a model, is of the claims that passed their deductibles and stayed under
+their ceilings. A price is of all the claims above some amount.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from lossframe._distributions.atoms import WithAtoms
 from lossframe._distributions.base import Distribution
-from lossframe._document.factors import Terms
-from lossframe._factors.cells import Codes, classes_in
+from lossframe._document.factors import Truncation
+from lossframe._factors.design import parts_of
 from lossframe._factors.prediction import Placed, needed_columns
+from lossframe._factors.truncation import truncations_of
+from lossframe._numbers import listed
+from lossframe._pricing.basis import Basis
+from lossframe._ranking.order import Model
 from lossframe._reading.words import name_key
-from lossframe._results.models import Models
+from lossframe._results.models import RECOMMENDED, Models
+from lossframe._results.rated import OneRisk, lead_of
+from lossframe._settings import REFERENCES
+from lossframe._typing import Array, Codes
 
 
-class CountedTerms(NamedTuple):
+class CountedUnder(NamedTuple):
+    """The deductibles and ceilings under which the claims of some risks were counted."""
+
     classes: Codes
     """For each risk, its place in `mixes`."""
-    mixes: list[list[Terms]]
-    """An empty one stands for the terms of the file's claims as a whole."""
-    unknown: list[str]
-    """The factors of the counts by which the terms may differ too, unseen."""
+    mixes: Sequence[Sequence[Truncation] | None]
+    """None stands for those of the file's claims as a whole."""
+    warnings: list[str]
 
 
-def counted_terms(amounts: Models, counts: Models | None, placed: Placed) -> CountedTerms:
-    """Without a result of `counts`, the count is taken to be each risk's very own."""
-    rating, own = amounts.findings.factors, amounts.settings.deductible
-    terms = rating.terms if rating else []
-    parts = {part.name: part for term in terms for part in term.parts}
-    counted = needed_columns(terms)
+def per_filed(basis: Basis, draws: Sequence[Distribution], counts: Models | None) -> list[float]:
+    """By the central model, and then by each of `draws`, which are all its `wide_draws` or none."""
+    result, laws = basis.result, [basis.wide, *draws]
+    if not (isinstance(result, OneRisk) and (result.data.deductibles or result.data.windows)):
+        pairs = zip(_stands_for(basis, laws), laws, strict=False)
+        return [number * basis.per_reaching(law) for number, law in pairs]
+    under = counted_under(result, counts, result.placed)
+    return [per_counted(result, under.mixes[under.classes[0]], basis.floor, law) for law in laws]
+
+
+def about_one_risk(basis: Basis, counts: Models | None) -> list[str]:
+    """Reasons to doubt `per_filed` for one risk."""
+    result, rating = basis.result, basis.result.findings.factors
+    if not (isinstance(result, OneRisk) and rating and result.data.deductibles):
+        return []
+    older = (
+        "This result does not say which risks had which deductibles, so this risk's count is taken "
+        "to be under the file's whole mix of them. Run the claims again to allow for its own."
+    )
+    return counted_under(result, counts, result.placed).warnings if rating.truncation else [older]
+
+
+def per_counted(
+    amounts: Models, mix: Sequence[Truncation] | None, floor: float, severity: Distribution
+) -> float:
+    """One risk's claims above a floor, for each that reaches the file under a mix of terms.
+
+    The severity must start at or under the floor and every deductible.
+    """
+
+    def reaching(amount: Sequence[float]) -> Array:
+        return np.asarray(severity.sf(np.nextafter(amount, 0)))  # A claim may equal its deductible.
+
+    above, lowest = reaching([floor, amounts.data.deductible]).tolist()
+    if mix is None:
+        return float(above / lowest * amounts.stands_for(severity))
+    starts, ends, shares = zip(
+        *((one.deductible, one.ceiling, one.share) for one in mix), strict=True
+    )
+    return float(above / max(np.dot(shares, reaching(starts) - severity.sf(ends)), 1e-300))
+
+
+def counted_under(amounts: Models, counts: Models | None, placed: Placed) -> CountedUnder:
+    """A model of counts pools the risks that its factors do not tell apart, whatever their terms.
+
+    Without a result of `counts`, the count is taken to be of risks just like each one.
+    """
+    rating, own, risks = amounts.findings.factors, amounts.settings.deductible, placed.risks
+    of_amounts = of_counts = needed_columns(rating.terms if rating else [])
     if counts is not None:
-        counted = needed_columns(counts.findings.factors.terms) if counts.findings.factors else []
-    keys, risks = set(map(name_key, counted)), placed.risks
+        of_counts = needed_columns(counts.findings.factors.terms if counts.findings.factors else [])
+    keys = set(map(name_key, of_counts))
     if isinstance(own, str) and name_key(own) in keys and risks.has(own):
-        deductibles, classes = np.unique(np.nan_to_num(risks.numbers(own)), return_inverse=True)
-        return CountedTerms(classes, [[Terms(x, math.inf, 1.0)] for x in deductibles.tolist()], [])
-    known = set(map(name_key, needed_columns(terms)))
-    unknown = [name for name in counted if name_key(name) not in known]
-    everyone = rating.terms_of_risks if rating else []
-    for by in rating.terms_by_class if rating else ():
-        if name_key((part := parts[by.part]).column) in keys:
-            classes = classes_in(part, placed.columns[part.name], by.edges)
-            return CountedTerms(classes, [mix or everyone for mix in by.mixes], unknown)
-    return CountedTerms(np.zeros(risks.size, dtype=np.intp), [everyone], unknown)
+        return at_their_own(np.nan_to_num(risks.numbers(own)), [])
+    unshared = [name for name in of_counts if name_key(name) not in map(name_key, of_amounts)]
+    warnings = [
+        f"The counts go by {listed(unshared)}, and the amounts do not, so the mix of deductibles "
+        "is taken not to differ by that. If it does, add it to --factors for the amounts, or add "
+        "the deductible to --factors for the counts."
+    ] * bool(unshared and amounts.data.deductibles)
+    if not (rating and rating.truncation):
+        return CountedUnder(np.zeros(risks.size, dtype=np.intp), [None], warnings)
+    shared = [part for part in parts_of(rating.terms) if name_key(part.column) in keys]
+    classes, mixes = truncations_of(rating.truncation, shared, placed.columns, risks.size)
+    return CountedUnder(classes, mixes, warnings)
 
 
-def share_filed(amounts: Models, mix: list[Terms], claim: Distribution) -> float:
-    """Of the claims that a law describes, which must take in all that could reach the file."""
-    if not mix:
-        return float(claim.sf(np.nextafter(amounts.data.deductible, 0))) / amounts.stands_for(claim)
-    starts, ends, shares = np.array([(one.deductible, one.ceiling, one.share) for one in mix]).T
-    # A claim that equals its deductible reaches the file.
-    return max(float(shares @ (claim.sf(np.nextafter(starts, 0)) - claim.sf(ends))), 1e-300)
+def at_their_own(deductibles: Array, warnings: list[str]) -> CountedUnder:
+    """Each risk's count is of the claims above its own deductible."""
+    distinct, classes = np.unique(deductibles, return_inverse=True)
+    mixes = [[Truncation(amount, math.inf, 1.0)] for amount in distinct.tolist()]
+    return CountedUnder(classes, mixes, warnings)
+
+
+def _stands_for(basis: Basis, laws: list[Distribution]) -> list[float]:
+    """The claims above the smallest deductible for each one in the file, by each law."""
+    result = basis.result
+    if basis.model in REFERENCES:  # These describe only the claims under the ceilings.
+        return [1 + result.hidden_by_deductibles(basis.wide)]
+    if basis.model == RECOMMENDED and result.mixed_risks:
+        return _with_atoms(basis, laws, result.mixed_risks.stands_for)
+    pooled = list(map(result.stands_for, laws))
+    if (own := _by_own_terms(basis)) is None:
+        return pooled
+    [central] = _with_atoms(basis, laws, [own])
+    return [central * number / pooled[0] for number in pooled]
+
+
+def _by_own_terms(basis: Basis) -> float | None:
+    """The claims that each filed claim stands for, by the fits with factors, which know which
+    risks have which terms."""
+    result, models, rating = basis.result, basis.models, basis.result.findings.factors
+    if basis.model == RECOMMENDED and rating and rating.is_filled:
+        models = [Model(lead_of(result), 1.0)]
+    mixes = [(fit.factors.mix, weight) for fit, weight in models if fit.factors]
+    if not mixes or result.risk:
+        return None
+    pooled = result.hidden_by_ceilings(basis.wide.above(basis.file_deductible))
+    each = [m.reaching + (pooled if m.over_ceilings is None else m.over_ceilings) for m, _ in mixes]
+    return float(np.average(each, weights=[weight for _, weight in mixes]))
+
+
+def _with_atoms(basis: Basis, laws: list[Distribution], stands_for: list[float]) -> list[float]:
+    """Factors describe only the claims that are not at an atom. This turns what each of those
+    stands for into what each of all the claims does."""
+    if not (fitted := basis.result.data.fitted):
+        return stands_for
+    found = []
+    for number, wide in zip(stands_for, laws, strict=False):
+        law = wide.above(basis.file_deductible)
+        at_atoms = sum(law.atoms.values()) if isinstance(law, WithAtoms) else 0.0
+        found.append(number * fitted / basis.result.data.n / (1 - at_atoms))
+    return found

@@ -17,15 +17,13 @@ from lossframe._document.risk import Interval
 from lossframe._errors import InputError
 from lossframe._numbers import counted, exact, figure, first_few
 from lossframe._pricing.basis import Basis
-from lossframe._pricing.filing import counted_terms, share_filed
+from lossframe._pricing.filing import about_one_risk, per_filed
 from lossframe._pricing.frequency import Frequency
 from lossframe._pricing.request import Request
 from lossframe._pricing.treaty import Outlook
 from lossframe._pricing.yearly_counts import YearlyPosterior
 from lossframe._recommended.draws import generator
 from lossframe._recommended.ensemble import ranged
-from lossframe._results.models import Models
-from lossframe._results.rated import OneRisk
 from lossframe._settings import REFERENCES
 
 
@@ -86,26 +84,17 @@ def _given(
             )
     factors = [1.0] * (1 + len(wide))
     if is_counted_in_file(basis, request):
-        factors = _per_filed(basis, given.result if isinstance(given, Basis) else None, wide)
+        counts = given.result if isinstance(given, Basis) else None
+        factors = per_filed(basis, wide, counts)
+        warnings += about_one_risk(basis, counts)
     if factors[0] != 1:
         text += (
             " The count is of claims as they reach the file, so it was multiplied by "
             f"{figure(factors[0])} to give all those that are priced."
         )
     pairs = zip(cycle(drawn or [law]), factors[1:], strict=False)
-    draws = [Frequency(counts, request.policies, factor) for counts, factor in pairs]
+    draws = [Frequency(own, request.policies, factor) for own, factor in pairs]
     return _Counts(Frequency(law, request.policies, factors[0]), draws, model, text, warnings)
-
-
-def _per_filed(basis: Basis, counts: Models | None, wide: Sequence[Distribution]) -> list[float]:
-    """The claims that are priced for each that reaches the file: centrally, and by each draw."""
-    result, laws = basis.result, [basis.wide, *wide]
-    if not (isinstance(result, OneRisk) and (result.data.deductibles or result.data.windows)):
-        return [n * basis.per_reaching(law) for n, law in zip(basis.stands_for, laws, strict=False)]
-    terms = counted_terms(result, counts, result.placed)
-    mix = terms.mixes[terms.classes[0]]
-    start = np.nextafter(basis.floor, 0)
-    return [float(law.sf(start)) / share_filed(result, mix, law) for law in laws]
 
 
 def _from_dates(basis: Basis, book: Book, wide: Sequence[Distribution]) -> _Counts:
@@ -113,14 +102,14 @@ def _from_dates(basis: Basis, book: Book, wide: Sequence[Distribution]) -> _Coun
     exposure = exposures(book, basis.wide, basis.file_deductible)
     posterior, laws = YearlyPosterior(counts, exposure), [basis.wide, *wide]
 
-    def factor(severity: Distribution, per_filed: float) -> float:
+    def factor(severity: Distribution, for_each_filed: float) -> float:
         """A severity that hides more claims under past deductibles implies more of them. The
-        years' exposures allow for those, so here they are taken out of `per_filed`."""
+        years' exposures allow for those, so here they are taken out of `for_each_filed`."""
         seen = float(exposures(book, severity, basis.file_deductible).sum())
         allowed_for = 1 + basis.result.hidden_by_deductibles(severity)
-        return per_filed / allowed_for * float(exposure.sum()) / seen
+        return for_each_filed / allowed_for * float(exposure.sum()) / seen
 
-    factors = list(map(factor, laws, _per_filed(basis, None, wide)))
+    factors = list(map(factor, laws, per_filed(basis, wide, None)))
     law = posterior.central.distribution(factors[0])
     pairs = zip(posterior.draws(len(wide)), factors[1:], strict=True)
     draws = [Frequency(one.distribution(own), 1) for one, own in pairs]

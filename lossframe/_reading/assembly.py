@@ -67,6 +67,11 @@ def claims_of(
     del amounts, is_claim
     for column in scan.numbers.values():
         del column.values, column.codes  # where rows were dropped, the claims hold copies
+    used = rows.kept.copy()
+    for positions in claims._left_out.values():
+        used[positions] = False
+    if dating:
+        dating.drop_undated(claims, used)
     claims.dropped = rows.dropped | claims.dropped
     if not len(claims):
         why = ", ".join(f"{n:,} {reason.replace('_', ' ')}" for reason, n in claims.dropped.items())
@@ -75,19 +80,15 @@ def claims_of(
 
     if (negative := claims._left_out.get("negative")) is not None:
         notes.append(f"Dropped as negative: {scan.listed(negative.tolist())}.")
-    if dating or plan.by or rated:
-        used = rows.kept.copy()
-        for positions in claims._left_out.values():
-            used[positions] = False
-        if dating and scan.dates:
-            dating.apply(claims, used)
-            claims._months_known &= scan.dates.months_known
-            notes += dating.notes
-            warnings += dating.warnings
-        if rated:
-            claims._factors = rated.of(used, claims.n)
-        if plan.by:
-            claims._segmentation = segments_of(_labels(scan, dating), used, claims._left_out)
+    if dating and scan.dates:
+        dating.apply(claims, used)
+        claims._months_known &= scan.dates.months_known
+        notes += dating.notes
+        warnings += dating.warnings
+    if rated:
+        claims._factors = rated.of(used, claims.n)
+    if plan.by:
+        claims._segmentation = segments_of(_labels(scan, dating), used, claims._left_out)
     # From here, positions count only the rows that could have been claims.
     if claims._left_out and not rows.kept.all():
         others = np.flatnonzero(~rows.kept)
@@ -165,12 +166,6 @@ def _losses(claims: Claims, options: Options, ceiling: float | None) -> list[str
             f"{options.drop_above:,.12g}. This thins the tail, so risk figures will be too low. "
             f"To allow for the cut, give --ceiling {options.drop_above:.12g} in its place."
         )
-    if count := claims.dropped.get("missing_date"):
-        warnings.append(
-            f"{count:,} of the claims have no date, and were left out. A frequency allows for them."
-        )
-    elif claims._dates is not None and (count := int(np.isnat(claims._dates).sum())):
-        warnings.append(f"{count:,} of the claims have no date, and are in no month or year.")
     if claims.dropped.get("negative", 0) > len(claims):
         warnings.append(
             "Most amounts are negative, and were dropped. If the file shows payments with a minus "

@@ -144,7 +144,7 @@ def read_dates(
     of_code = np.array(every, dtype="datetime64[D]")
     named = bare | years.keys()
     if not is_calendar and not named.isdisjoint(used):
-        notes.append(f"A date that gives only a year is the middle of the one from {year_start}.")
+        notes.append("A date that gives only a year is taken as the middle of that treaty year.")
         for code in named:
             if day := every[code]:
                 of_code[code] = year_start.middle(day.year)

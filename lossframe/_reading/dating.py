@@ -30,11 +30,8 @@ class Dating:
         options: Options,
         sides: SideSources,
     ) -> None:
-        self._options, self._index, self.start = (
-            options,
-            sides.index,
-            YearStart.of(options.year_start),
-        )
+        self._options, self._index = options, sides.index
+        self.start = YearStart.of(options.year_start)
         self._given_start = self.start if options.year_start else None
         self._dates = read_dates(
             column,
@@ -53,13 +50,36 @@ class Dating:
             self._volumes = volumes_of(sides.volume, self._given_start, options.decimal)
             self._check_start("--volume", self._volumes.doubt_about_start)
         self.reasons: dict[str, Mask] = {}
-        if options.trend is not None or options.index or options.years:
-            self.reasons["missing_date"] = is_claim & np.isnat(self.days)
+        self._strays, self._in_period, self._undated_weight = 0, 1.0, 0.0
         if options.years:
             span, years = years_in(options.years), self.start.years_of(self.days)
-            self.reasons["outside_the_years"] = is_claim & ((years < span[0]) | (years > span[-1]))
+            dated = is_claim & (years > 0)
+            outside = dated & ((years < span[0]) | (years > span[-1]))
+            self.reasons["outside_the_years"] = outside
+            self._in_period -= outside.sum() / max(dated.sum(), 1)
         else:
             self._set_strays_aside(scan, is_claim)
+
+    def drop_undated(self, claims: Claims, used: Mask) -> None:
+        """Takes them out of fresh claims, and of the `used` rows, where a date is needed.
+
+        It follows every other check, so that only true claims count towards a frequency.
+        """
+        options, rows = self._options, np.flatnonzero(used)
+        if not (is_undated := np.isnat(self.days[rows])).any():
+            return
+        count, fate = int(is_undated.sum()), "are in no month or year"
+        if options.trend is not None or options.index or options.years:
+            self._undated_weight = 1 if claims.weight is None else claims.weight[is_undated].mean()
+            claims._left_out["missing_date"], claims.dropped["missing_date"] = (
+                rows[is_undated],
+                count,
+            )
+            claims._keep(~is_undated)
+            used[rows[is_undated]], fate = False, "were left out"
+        if count > self._strays:
+            allowed = "" if options.counts else " A frequency allows for them."
+            self.warnings.append(f"{count:,} of the claims have no date, and {fate}.{allowed}")
 
     def apply(self, claims: Claims, used: Mask) -> None:
         """Dates and inflates freshly read claims in place. They came from the `used` rows."""
@@ -83,10 +103,8 @@ class Dating:
             claims._rescale(step.factors)
             self.notes.append(step.note)
             self.warnings += step.warnings
-        if period is not None and (undated := claims.dropped.get("missing_date")):
-            dated = len(claims) + claims.dropped.get("outside_the_years", 0)
-            period = period._replace(undated_share=undated / dated)
-        claims._period = period
+        per_row = float(self._undated_weight * self._in_period)
+        claims._period = period and period._replace(per_undated_row=per_row)
 
     def _check_start(self, flag: str, doubt: str | None) -> None:
         """Claims that give only their year are matched to a table's years by name."""
@@ -99,9 +117,8 @@ class Dating:
     def _set_strays_aside(self, scan: Scan, is_claim: Mask) -> None:
         if self._options.trend is not None:
             refuse_placeholders(self.days, is_claim, scan.row_number)
-        if not (
-            rows := np.flatnonzero(stray_dates(self.days, is_claim, self.start, self._volumes))
-        ).size:
+        rows = np.flatnonzero(stray_dates(self.days, is_claim, self.start, self._volumes))
+        if not rows.size:
             return
         years = self.start.years_of(self.days[is_claim & ~np.isnat(self.days)])
         self.warnings.append(
@@ -111,5 +128,4 @@ class Dating:
             f"{years.min()}-{years.max()}."
         )
         self.days[rows] = np.datetime64("NaT")
-        if "missing_date" in self.reasons:
-            self.reasons["missing_date"][rows] = True
+        self._strays = rows.size

@@ -35,7 +35,14 @@ def by_trend(dates: Days, rate: float, to: str | None, indexed: Inflation | None
     day = _day(to) if to else indexed.day if indexed else dates.max()
     factors = (1 + rate) ** ((day - dates).astype(np.float64) / DAYS_PER_YEAR)
     note = f"Amounts, deductibles and limits were brought to {day} at {rate * 100:g}% a year"
-    return Inflation(factors, day, str(day), note + ", on top of that" * bool(indexed) + ".", [])
+    if indexed is None:
+        return Inflation(factors, day, str(day), f"{note}.", [])
+    apart = (
+        f"--trend runs to {day}, but --index to {indexed.day}, so amounts are in the money "
+        "of neither. Leave out --trend-to, and name the year to price in --volume."
+    )
+    is_apart = abs(day - indexed.day) > _A_MONTH
+    return Inflation(factors, day, str(day), f"{note}, on top of that.", [apart] * bool(is_apart))
 
 
 def by_index(dates: Days, index: Index, start: YearStart, priced: int | None) -> Inflation:

@@ -172,9 +172,8 @@ def is_frame(source: Any) -> bool:
 
 def _is_column(values: Any) -> bool:
     """NumPy is not asked about an Arrow or polars array, some of whose types it cannot hold."""
-    return (hasattr(values, "null_count") and not hasattr(values, "columns")) or np.ndim(
-        values
-    ) == 1
+    is_arrow = hasattr(values, "null_count") and not hasattr(values, "columns")
+    return is_arrow or np.ndim(values) == 1
 
 
 def _labels(given: Any) -> Labels:

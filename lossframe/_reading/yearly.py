@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lossframe._claims.period import LONGEST, Days, Period, YearStart
+from lossframe._claims.period import LONGEST, SURELY_MISSED, Days, Period, YearStart
 from lossframe._errors import InputError
 from lossframe._numbers import first_few
 from lossframe._reading.side_tables.volume import Volumes
@@ -14,7 +14,6 @@ from lossframe._typing import Mask
 
 _MOST_STRAYS, _STRAY_SHARE = 3, 0.01  # Strays number at most the larger of the two.
 _NEAREST_YEARS = 3
-_MISSED_CLAIMS = 15  # So many claims are never absent from a gap by chance.
 
 
 class SideSources(NamedTuple):
@@ -45,7 +44,7 @@ def stray_dates(dates: Days, rows: Mask, start: YearStart, volumes: Volumes | No
             near = inwards[place + 1 :][:_NEAREST_YEARS]
             rate = own[place + 1 :][:_NEAREST_YEARS].sum() / (abs(near[-1] - near[0]) + 1)
             empty_years = abs(inwards[place + 1] - inwards[place]) - 1
-            if rate * empty_years > _MISSED_CLAIMS and own[: place + 1].max() < rate / 2 + 1:
+            if rate * empty_years > SURELY_MISSED and own[: place + 1].max() < rate / 2 + 1:
                 is_stray[inwards[: place + 1]] = True
     if volumes is not None:
         is_stray[[year for year in volumes.years if year < is_stray.size]] = False

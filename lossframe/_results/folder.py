@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,22 +34,29 @@ def write_folder(folder: Path, texts: Mapping[str, str]) -> list[Path]:
     only if the earlier result has its section and the file still starts as ours do, and it is not
     overwritten if neither holds.
     """
-    sections, stale = _earlier_sections(folder), []
-    for table in _OF_SOME_RUNS:
-        if (start := _start_of(path := folder / table.name)) is None:
-            continue
-        is_claimed = table.section in sections
-        looks_ours = not start.strip() or start.startswith(table.first_headings)
-        if table.name not in texts and is_claimed and looks_ours:
-            stale.append(path)
-        elif table.name in texts and not (is_claimed or looks_ours):
-            raise InputError(
-                f"--out would overwrite {str(path)!r}, which lossframe did not write. Move that "
-                "file, or choose another folder."
-            )
+    check_tables(folder, texts)
+    sections = _earlier_sections(folder)
+    unwanted = [one for one in _OF_SOME_RUNS if one.section in sections and one.name not in texts]
+    stale = [folder / one.name for one in unwanted if _looks_ours(folder, one)]
     contents = {folder / name: text for name, text in texts.items()}
     write_atomically(contents, stale)
     return list(contents)
+
+
+def check_tables(folder: Path, names: Collection[str]) -> None:
+    """Refuses to write a table over a user's own file. It can be asked before the work is done."""
+    for table in (one for one in _OF_SOME_RUNS if one.name in names):
+        if _looks_ours(folder, table) is False and table.section not in _earlier_sections(folder):
+            raise InputError(
+                f"--out would overwrite {str(folder / table.name)!r}, which lossframe did not "
+                "write. Move that file, or choose another folder."
+            )
+
+
+def _looks_ours(folder: Path, table: _Table) -> bool | None:
+    """None where there is no such file."""
+    start = _start_of(folder / table.name)
+    return None if start is None else not start.strip() or start.startswith(table.first_headings)
 
 
 def _earlier_sections(folder: Path) -> set[str]:

@@ -1,6 +1,7 @@
 """Where two features meet, on books that are small enough to work out by hand or by SciPy."""
 
 import io
+import json
 
 import numpy as np
 import pandas as pd
@@ -330,3 +331,86 @@ def test_premiums_after_an_index(factors, tmp_path):
     law = stats.lognorm(1, scale=np.exp(8))
     assert found[0] == pytest.approx(2000 * integrate.quad(law.sf, 2000, 12_000)[0], rel=0.03)
     assert "none was seen" not in words
+
+
+def test_premiums_where_the_excess_goes_with_two_factors(tmp_path):
+    rng, size = np.random.default_rng(4), 30_000
+    risks = pd.DataFrame({"use": rng.choice([*"PT"], size), "zone": rng.choice([*"XY"], size)})
+    steps = (risks.use == "T").astype(int) + (risks.zone == "Y")
+    risks["excess"], scale = np.array([250, 2000, 8000])[steps], 3000 * (1 + (risks.use == "T"))
+    rows = np.repeat(np.arange(size), rng.poisson(0.5, size))
+    claims = risks.iloc[rows].assign(loss=scale.values[rows] * rng.lognormal(0, 1, rows.size))
+    claims = claims[claims.loss > claims.excess]
+    risks["claims"] = np.bincount(claims.index, minlength=size)
+    amounts = {"column": "loss", "deductible": "excess", "factors": "use,zone"}
+    lf.compare(claims, "lognormal", **amounts).save(tmp_path / "amounts")
+    counts = {"column": "claims", "counts": True, "factors": "use*zone"}
+    lf.compare(risks, "poisson", **counts).save(tmp_path / "counts")
+    quotes = risks.drop_duplicates(["use", "zone"])
+    found, _ = premiums(tmp_path, quotes, "--deductible", "excess")
+    laws = [stats.lognorm(1, scale=one) for one in scale[quotes.index]]
+    pairs = zip(laws, quotes.excess, strict=True)
+    truths = [0.5 * integrate.quad(law.sf, start, 3e6, limit=200)[0] for law, start in pairs]
+    assert found == pytest.approx(truths, rel=0.05)
+    flags = ["--for", "use=T", "--for", "zone=Y", "--frequency", tmp_path / "counts"]
+    priced = document("price", tmp_path / "amounts", *flags, "--counted-in-file", "--above", 8000)
+    assert priced["frequency"]["mean"] == pytest.approx(
+        0.5 * stats.lognorm(1, scale=6000).sf(8000), rel=0.05
+    )
+
+
+def test_a_result_saved_without_its_classes_terms_keeps_its_premiums(tmp_path):
+    frame = two_classes(deductible=(1e3, 20e3))
+    table = frame.groupby(["class", "year"]).size().reset_index(name="claims")
+    counts = {"column": "claims", "counts": True, "factors": "class"}
+    lf.compare(table, "poisson", **counts).save(tmp_path / "counts")
+    saved = json.loads(run(frame, "lognormal", factors="class").to_json())
+    quotes = pd.DataFrame({"class": [*"AB"], "deductible": [1e3, 20e3]})
+    (tmp_path / "amounts").write_text(json.dumps(saved))
+    now, _ = premiums(tmp_path, quotes)
+    del saved["factors"]["truncation"]
+    (tmp_path / "amounts").write_text(json.dumps(saved))
+    before, words = premiums(tmp_path, quotes)
+    assert before == pytest.approx(now) and "Run the claims again" in words
+
+
+def test_inflation_lifts_claims_over_the_excess(tmp_path):
+    frame = two_classes(deductible=(1e3, 1e3))
+    law = run(frame, "lognormal")
+    law.save(tmp_path / "amounts")
+    lf.compare([9, 11, 10, 8, 12], "poisson").save(tmp_path / "counts")
+    flags = ["--deductible", "deductible", "--inflation", "30%"]
+    found, _ = premiums(tmp_path, pd.DataFrame({"deductible": [2e5]}), *flags)
+    fitted = stats.lognorm(law.best.params["sdlog"], scale=np.exp(law.best.params["meanlog"]))
+    paid = (
+        1.3 * integrate.quad(lambda u: fitted.sf(np.exp(u)) * np.exp(u), np.log(2e5 / 1.3), 40)[0]
+    )
+    assert found[0] == pytest.approx(10 * paid / fitted.sf(1e3), rel=1e-5)
+
+
+@pytest.mark.parametrize("terms", [{"limit": (20e3, np.inf)}, {"ceiling": (20e3, np.inf)}])
+def test_a_level_that_runs_away_leaves_the_rest_rightly_priced(terms):
+    frame = two_classes(1, **terms).assign(status="closed")
+    frame.loc[frame.index[0], ["class", "status"]] = "C", "open"
+    loss = run(frame, factors="class", open="status=open").price("50k xs 50k").expected_loss
+    assert loss.value == pytest.approx(TWO_CLASSES_COST, rel=0.08)
+
+
+def test_factors_that_do_not_explain_the_terms_leave_the_warning_on():
+    frame = two_classes(ceiling=(20e3, np.inf))
+    frame["region"] = np.random.default_rng(0).choice([*"NS"], len(frame))
+    result = run(frame, "lognormal", factors="region", by="region")
+    for one in (result, *result.segments):
+        assert "Claims with a higher ceiling are larger" in " ".join(one.warnings)
+    assert "higher ceiling" not in " ".join(run(frame, "lognormal", factors="class").warnings)
+
+
+def test_undated_claims_count_by_their_weight_in_their_own_segment_if_they_are_claims():
+    frame = two_classes().astype({"year": float}).assign(number=1)
+    is_undated = (frame["class"] == "B") & (frame.index % 8 == 1)
+    frame.loc[is_undated, ["year", "number"]] = None, 3
+    options = {"weight": "number", "by": "class", "index": dict.fromkeys(range(2015, 2026), 100)}
+    result = lf.compare(frame, "lognormal", column="loss", date="year", deductible=5e4, **options)
+    wanted = frame[frame.loss > 5e4].groupby("class").number.sum() / 10
+    found = [1 / one.price("1 xs 0").return_period for one in (result, *result.segments)]
+    assert found == pytest.approx([wanted.sum(), *wanted])

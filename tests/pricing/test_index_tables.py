@@ -43,6 +43,8 @@ def across(first, *rows):
         ("Jahr;Lohn", lambda y: f"{y};{LEVELS[y] / 100:.6f}".replace(".", ",")),
         ("Year,Inflation", lambda y: f"{y},{LEVELS[y]}"),
         ("Year,Inflation", lambda y: f"{y},{RATES[y]}"),
+        ("Year,Inflation index", lambda y: f"{y},{LEVELS[y] / 60}"),
+        ("Year,80th percentile hourly wage", lambda y: f"{y},{LEVELS[y] / 5}"),
         ("Year,Inflation rate", lambda y: f"{y},{RATES[y] / 100}"),
         ("Year,CPI", lambda y: f"{y},{RATES[y]}%"),
         ("Year,Annual change (%)", lambda y: f"{y},{RATES[y]}"),
@@ -159,6 +161,12 @@ def test_a_doubt_is_refused_with_the_words_that_settle_it(saved, heading, row, e
         ("Year,Change %", lambda y: f"{y},{RATES[y]}" * (y != 2018), "gap between"),
         ("Year,Change %", lambda y: f"{y},{RATES[y] / 100}", "per cent sign"),
         ("Month,Change", monthly(lambda y, m: f"{y}-{m:02},0.3%"), "since when"),
+        ("Year,Month,Change", monthly(lambda y, m: f"{y},{m},0.3%"), "since when"),
+        (
+            "Quarter,Change on previous period (annual rate)",
+            lambda y: f"{y}Q1,4%\n{y}Q2,4%",
+            "since",
+        ),
         ("Year,Index", lambda y: f"{y}/{y - 1999},{LEVELS[y]}", "--year-start"),
     ],
 )
@@ -198,6 +206,7 @@ def test_an_index_that_stops_short_of_the_year_to_price_is_carried_on(saved):
 def test_a_trend_comes_on_top_of_the_index():
     both, alone = read(LEVELS, trend="2%"), read(LEVELS)
     assert both.amounts == pytest.approx(alone.amounts * 1.02**TO_THE_TARGET)
+    assert "money of neither" in read(LEVELS, trend="2%", trend_to="2024-07-01")._origin.warnings[0]
     assert read(LEVELS, trend="2%", trend_to="2021-07-01").amounts == pytest.approx(both.amounts)
 
 

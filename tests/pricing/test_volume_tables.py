@@ -43,6 +43,8 @@ def parts(count, label):
     return lambda y, p: "\n".join(f"{label(y, k + 1)},{p / count}" for k in range(count))
 
 
+PLAIN_VOLUMES = ["Exposure index", "Average vehicles", "Our share of premium", "Paid wages"]
+PLAIN_VOLUMES += ["Premium per treaty year"]
 SAME = [
     ("Year,Premium", lambda y, p: f"{y},{p}"),
     ("", lambda y, p: f"{y},{p}"),
@@ -61,6 +63,9 @@ SAME = [
     ("Year,Premium/policy,Risks", lambda y, p: f"{y},{y - 1500},{p}"),
     ("Year,Claims,Subject premium at current rates", lambda y, p: f"{y},7,{p}"),
     ("Motor premium 2015-2020,\nIn thousands,\n,\nUW year,EPI", lambda y, p: f"{y},{p / 1000}m"),
+    *((f"Year,{name}", lambda y, p: f"{y},{p}") for name in PLAIN_VOLUMES),
+    ("Year,Premium for year", lambda y, p: f"{y},{p * 2}"),
+    ("Year,Premium,Developed", lambda y, p: f"{y},{p},{1 if y == 2016 else 0.6}"),
     ("Year ending,Premium", lambda y, p: f"31/12/{y},{p}"),
     ("Quarter,Premium", parts(4, lambda y, k: f"{y}Q{k}")),
     ("Year,Quarter,Premium", parts(4, lambda y, k: f"{y},{k}")),
@@ -102,6 +107,8 @@ def test_it_says_what_it_used_and_what_it_passed_over(saved):
         ("Year,Premium,Reported", lambda y, p: f"{y},{p},{y % 7 + 11}", "#reported="),
         ("Year,Premium,Reported", lambda y, p: f"{y},{p},0.{y % 4 + 5}", "#reported="),
         ("Year,Premium,Reported", lambda y, p: f"{y},{p},1.02", "#reported="),
+        ("Year,Premium,Reported", lambda y, p: f"{y},{p},{2085 - y}%", "#reported="),
+        ("year,premium,reported", lambda y, p: f"{y},{p},{y % 7 + 11}", "#reported="),
         ("Year,Premium,Reported claims", lambda y, p: f"{y},{p},{2115 - y}", "#reported="),
         ("", lambda y, p: f"{y},{p},{y % 7 + 11}", "#reported="),
     ],
@@ -128,6 +135,7 @@ def test_a_doubt_is_refused_with_the_words_that_settle_it(saved, heading, row, e
         ("Year,Premium", SAME[0][1], "#volume=Premum", "Did you mean 'Premium'"),
         ("Year,Premium", SAME[0][1], "#volum=Premium", "Did you mean 'volume'"),
         ("Year,Premium", SAME[0][1], "#sheet=Premium", "not a workbook"),
+        ("Quarter,Premium", lambda y, p: f"{y}Q1,9\n{y}Q4,9", "", "gap between its rows for 2015"),
         ("Quarter,Premium", parts(3, lambda y, k: f"{y}Q{k}"), "", "only 75% of its days"),
     ],
 )

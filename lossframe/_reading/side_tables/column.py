@@ -90,7 +90,7 @@ class Column:
 
 
 def _says_percent(text: str) -> bool:
-    return re.search(r"%|per ?cent|\bpct\b|prozent", text, re.I) is not None
+    return re.search(r"%|per ?cent(age)?\b|\bpct\b|prozent", text, re.I) is not None
 
 
 def is_blank(cell: Cell) -> bool:

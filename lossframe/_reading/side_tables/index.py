@@ -20,7 +20,11 @@ _USES = {
     "rate": "the rate of change",
     "link": "links, with the period before as 100",
 }
-_ON_THE_YEAR = re.compile(r"year|annual|\b12\b|twelve|y[/-]?o?-?y\b|jahr|annuel|\bp\.?a\b", re.I)
+_ON_THE_YEAR = re.compile(
+    r"(previous|prior|preceding|last|\b1)[ -]year|year[ -](on|over|ago|earlier|before)|annual|yearly"
+    r"|(\b12|twelve)[ -]month|\by[/-]?o?-?y\b|vorjahr|annuel|\bp\.?a\b",
+    re.I,
+)
 _ON_THE_ROW = re.compile(
     r"(previous|prior|preceding|last|\b1)[ -](month|quarter|period)"
     r"|(monthly|quarterly) (change|rate)|(month|quarter)[ -]on[ -]"
@@ -104,11 +108,13 @@ def _is_on_the_year(description: str, table: SideTable) -> bool:
     """A change in a row for a month may be on the month before, or on that month a year before."""
     for text in (description, table.titles):
         on_the_row, on_the_year = _ON_THE_ROW.search(text), _ON_THE_YEAR.search(text)
+        if on_the_row and on_the_year:
+            break
         if on_the_row or on_the_year:
             return not on_the_row
     raise InputError(
-        "It has changes for parts of a year, and does not say since when. Head them 'Change on "
-        "previous year' or 'Change on previous period', or give the level of the index."
+        "It has changes for parts of a year, and does not say clearly since when. Head them "
+        "'Change on previous year' or 'Change on previous period', or give the levels."
     )
 
 

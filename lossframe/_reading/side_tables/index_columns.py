@@ -22,10 +22,12 @@ _LINK = re.compile(
     r"|vor(jahr|monat)\w*\W*=\W*1|year before\W*(=|as|is)\W*1|\blinks?\b|chain factor",
     re.I,
 )
-_CHANGE = re.compile(r"%|per ?cent|\b(change|growth|increase|yoy|pct)\b|nderung|variation", re.I)
+_CHANGE = re.compile(
+    r"%|per ?cent(age)?\b|\b(change|growth|increase|yoy|pct)\b|nderung|variation", re.I
+)
 _MAY_BE_CHANGE = re.compile(r"\brates?\b|inflation", re.I)
 _FACTOR = re.compile(r"factor|faktor|multiplier", re.I)
-_BASED = re.compile(r"(19|20)\d\d\S*\s*=\s*100")
+_BASED = re.compile(r"(19|20)\d\d\S*\s*=\s*1")
 _LARGEST_RATE = 30  # Per cent a year
 
 
@@ -70,7 +72,7 @@ def _guessed(table: SideTable, times: list[Time], since: int) -> tuple[str, Colu
         meanings = " or ".join(_MEANINGS[kind] for kind in kinds)
         advice = settled_by(*((kind, column.name) for kind in kinds))
         if _FACTOR.search(column.name):
-            advice += " A rate or a factor to today's money is neither: give 1 over each factor."
+            advice += " For a rate or a factor to today's money, give 1 over it as the level."
         raise InputError(f"{column.name!r} may hold {meanings}. {advice}")
     return kinds[0], column
 
@@ -103,7 +105,8 @@ def _kinds(column: Column, times: list[Time], since: int, titles: str) -> list[s
             yearly / unit, _by_year(column, times, 0) / unit
         )
         return [LEVEL] if is_level and not _CHANGE.search(column.name) else [LINK, LEVEL]
-    if is_small and _MAY_BE_CHANGE.search(heading + titles):
+    is_called_index = _BASED.search(heading) or "index" in column.name.lower()
+    if is_small and _MAY_BE_CHANGE.search(heading + titles) and not is_called_index:
         return [RATE] if _may_be_rates(yearly) else [LEVEL, RATE]
     return [RATE, LEVEL] if is_small and _may_be_rates(yearly) else [LEVEL]
 

@@ -99,26 +99,31 @@ def _table_in(grid: Grid, reference: Reference, time_role: str) -> SideTable:
     first = _first_entry(grid, place)
     columns = _columns(grid[:first], [cells[first:] for cells in across], place)
     time = columns.pop(place)
-    titles = " | ".join(shown(row[0]) for row in grid[:first] if row[0] != "")
+    notes = ([shown(cell) for cell in row if cell != ""] for row in grid[:first])
+    titles = " | ".join(texts[0] for texts in notes if len(texts) == 1)
     labels, name = list(map(shown, time.cells)), repr(time.name)
     if codes := next((one for one in columns if _holds_codes(one, labels)), None):
         columns.remove(codes)
         labels, name = _with_codes(labels, codes), f"{name} and {codes.name!r}"
     rows = [row for row, label in enumerate(labels) if _is_entry(label, columns, row, time)]
+    labels = [labels[row] for row in rows]
     columns = [replace(one, cells=[one.cells[row] for row in rows]) for one in columns]
     columns = [one for one in columns if one.is_numeric and not _counts_rows(one)]
-    columns = [one for one in columns if not (_names_time(one.name) and _is_dated(one.cells))]
+    columns = [one for one in columns if not _repeats_the_times(one, labels)]
     if not columns:
         raise InputError(f"There are no figures beside {name}. Give one for each year.")
-    return _unfolded(SideTable(reference, name, [labels[row] for row in rows], columns, titles))
+    return _unfolded(SideTable(reference, name, labels, columns, titles))
 
 
 def _count_times(cells: Sequence[Cell]) -> int:
     return sum(is_time(shown(cell)) for cell in cells if cell != "")
 
 
-def _is_dated(cells: Sequence[Cell]) -> bool:
-    return 2 * _count_times(cells) > sum(cell != "" for cell in cells)
+def _repeats_the_times(column: Column, labels: list[str]) -> bool:
+    """As a column of years does beside one of dates."""
+    pairs = zip(map(shown, column.cells), labels, strict=True)
+    repeats = sum(is_time(text) and text[:4] in label for text, label in pairs)
+    return 2 * repeats > len(labels)
 
 
 def _names_time(name: str) -> bool:

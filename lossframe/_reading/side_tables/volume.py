@@ -53,7 +53,7 @@ def volumes_of(source: Any, start: YearStart | None, decimal: str | None) -> Vol
         order = np.lexsort([ends, starts])
         columns = volume_columns(table, order)
         rows = _Rows(starts, ends, columns.volume, columns.reported, columns.rate_change)
-        _check_order(rows, table.labels)
+        _check_rows(rows, table.labels)
         years, changes = _by_year(rows, start or CALENDAR_YEAR)
     warnings = [*columns.warnings, *_about_the_last_year(years)]
     if not np.isnan(rows.rate_change).all():
@@ -86,7 +86,7 @@ def _spans(times: list[Time], start: YearStart) -> tuple[Days, Days]:
     return starts, ends
 
 
-def _check_order(rows: _Rows, labels: list[str]) -> None:
+def _check_rows(rows: _Rows, labels: list[str]) -> None:
     seen: dict[tuple[np.datetime64, np.datetime64], str] = {}
     for span, label, volume in zip(
         zip(rows.starts, rows.ends, strict=True), labels, rows.volume, strict=True
@@ -122,6 +122,8 @@ def _by_year(rows: _Rows, start: YearStart) -> tuple[dict[int, VolumeYear], dict
         if not volumes.sum():
             continue
         part = None if share >= _WHOLE else (starts[days > 0].min(), ends[days > 0].max())
+        if part and (part[1] - part[0]).astype(float) > days.sum():
+            raise InputError(f"It has a gap between its rows for {year}. Give a row for each part.")
         reported = float(np.average(rows.reported, weights=volumes))
         share = share if part else 1.0
         years[year] = VolumeYear(float(volumes.sum()) / share, reported, part, share)

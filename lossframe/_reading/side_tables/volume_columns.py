@@ -19,18 +19,20 @@ _VOLUME = re.compile(
     r"prem|pramie|prim[ea]|expos|volum|payroll|turnover|\b([gn]{1,2}[we]?pi?|gnei|epi|spi)\b"
 )
 _UNITS = re.compile(r"polic|vehicle|\b(cars?|risks?|units?|lives|employees)\b|insured|\btiv\b|wage")
-_PER_UNIT = re.compile(
-    r"\b(av(era)?ge?|ave|mean|per(?! (year|annum))|rates?|ratio|change|growth|increase|index|ldf"
-    r"|factor|faktor|multiplier|share|percent|pct|commission|frequency|severity|lr|ulr)\b"
-    r"|durchschnitt|moyen|quote\b"
+_NO_VOLUME = re.compile(
+    r"\b(per(?! (\w+ )?(year|annum|quarter|month))|rates?|ratio|change|growth|increase|ldf|factor"
+    r"|faktor|multiplier|percent|pct|commission|frequency|severity|u?lr)\b|quote\b"
 )
+_AVERAGE = re.compile(r"\b(av(era)?ge?|ave|mean)\b|durchschnitt|moyen")
+_MONEY = re.compile(r"prem|pramie|prim[ea]|insured|wage|payroll|turnover|\b(gwp|gep|tiv)\b")
 _LOSSES = re.compile(
     r"\b(claims?|loss(es)?|incurred|paid|outstanding|reserves?|ibnr)\b|schad|sinist"
 )
-_REPORTED = re.compile(r"report|complet|emerg|known|develop|gemeldet|^share$")
+_SHARE = re.compile(r"\b(share|proportion|pattern)\b|complet|^percent")
+_REPORTED = re.compile(r"report|complet|emerg|known|percent develop|gemeldet|^share$")
 _NO_SHARE = re.compile(r"\b(ratio|u?lr|count|number|no|amount|paid|incurred|cost|factor|ldf)\b")
 _RATE_CHANGE = re.compile(r"\b(rate|price|tariff)s? (change|movement|increase|move)|\brarc\b")
-_NEARLY_ALL = 90  # Per cent reported, which the oldest year has if plain numbers are shares
+_NEARLY_ALL, _WOBBLE = 0.9, 0.02  # The share that the oldest year has, and a rise that is no rise
 _MATTERS = 0.05  # A change in the frequency, in logs
 
 
@@ -44,9 +46,12 @@ class VolumeColumns(NamedTuple):
 
 def volume_columns(table: SideTable, order: NDArray[np.intp]) -> VolumeColumns:
     """`order` puts its rows in order of time."""
-    volume, reported, change = map(table.given, ("volume", "reported", "rate_change"))
+    volume, change = table.given("volume"), table.given("rate_change")
+    # Claims are "reported" too, so a column that is merely called so still has its figures checked.
+    is_stated = "reported" in table.reference.roles
+    reported = table.given("reported") if is_stated else None
     free = [one for one in table.columns if one not in (volume, reported, change)]
-    if table.is_open("reported"):
+    if not is_stated:
         reported = _reported(table, free, order, has_volume=volume is not None)
         free = [one for one in free if one is not reported]
     warnings = []
@@ -56,8 +61,10 @@ def volume_columns(table: SideTable, order: NDArray[np.intp]) -> VolumeColumns:
     if table.is_open("rate_change"):
         warnings += _about_rate_changes(table, volume, free)
     levels, size = volume.levels(), len(table.labels)
-    if volume.has_percent_signs or np.any(levels < 0) or np.any(levels[order[-1:]] == 0):
-        raise InputError(f"{volume.name!r} has a percentage, or zero or less. Correct it.")
+    if volume.has_percent_signs:
+        raise InputError(f"{volume.name!r} holds percentages. Give the volume of each year.")
+    for row in (row for row in order if levels[row] < 0 or (levels[row] == 0 and row == order[-1])):
+        raise InputError(f"{volume.name!r} is zero or less for {table.labels[row]}. Correct it.")
     uses = {"the volume": volume, "the share reported": reported, "the rate change": change}
     return VolumeColumns(
         levels,
@@ -78,8 +85,12 @@ def _may_be_volume(column: Column) -> bool:
         r"\b(at|on|after|before|net of|gross of|adjusted for)\b.*", "", column.name.lower()
     )
     own = Column(re.sub(r"(?<=[a-z]{4}) ?/ ?(?=[a-z]{3})", " per ", name) or column.name, [])
-    is_of_losses = _says(_LOSSES, own) and not _says(_VOLUME, own)
-    return not (_says(_PER_UNIT, own) or is_of_losses or column.has_percent_signs)
+    if _says(_NO_VOLUME, own) or column.has_percent_signs:
+        return False
+    if _says(_VOLUME, own) or _says(_UNITS, own):
+        # The average number of vehicles is a volume, and the average premium is not.
+        return not (_says(_AVERAGE, own) and _says(_MONEY, own))
+    return not any(_says(kind, own) for kind in (_LOSSES, _AVERAGE, _SHARE))
 
 
 def _volume(table: SideTable, free: list[Column]) -> Column:
@@ -112,7 +123,7 @@ def _reported(
     sure: list[Column] = []
     for column in named:
         figures = column.figures()[order]
-        may_count = _says(_LOSSES, column) and not _says(_PER_UNIT, column)
+        may_count = _says(_LOSSES, column) and not _says(_SHARE, column)
         may_count &= not column.has_percent_signs and bool(np.nanmax(figures) > 1)
         if (is_like := _is_like_shares(column, figures)) and not may_count and not sure:
             sure.append(column)
@@ -120,22 +131,23 @@ def _reported(
             advice = table.reference.settled_by(("reported", column.name), ("reported", ""))
             raise InputError(
                 f"{column.name!r} may be the share of each year's claims that is reported so far, "
-                f"or something else. Such a share is never over 100%. {advice}"
+                f"or something else. Such a share, as 0.8 or 80%, is never over 100%. {advice}"
             )
     return sure[0] if sure else None
 
 
 def _is_like_shares(column: Column, figures: Array) -> bool:
-    """Shares reach 100% or fall from each year to the next; the first may be of a part year."""
-    filled = figures[~np.isnan(figures)]
-    is_plain_percent = filled.max() > 1 and not column.has_percent_signs
-    whole = 100 if is_plain_percent or column.has_percent_signs else 1
-    if filled.min() < 0 or filled.max() > whole:
+    """Shares fall with the years from near 100%, but for the odd part year. A heading that calls
+    them shares needs less of the figures."""
+    shares = figures[~np.isnan(figures)]
+    is_plain_percent = shares.max() > 1 and not column.has_percent_signs
+    shares = shares / (100 if is_plain_percent or column.has_percent_signs else 1)
+    if shares.min() < 0 or shares.max() > 1:
         return False
-    is_falling = bool(np.all(np.diff(filled[1:]) <= 0))
-    if is_plain_percent:
-        return is_falling and filled.max() >= (10 if "%" in column.name else _NEARLY_ALL)
-    return is_falling or filled.max() == whole
+    if not is_plain_percent and (column.name == "reported" or _says(_SHARE, column)):
+        return True
+    is_falling = np.all(np.diff(shares[1:]) <= _WOBBLE) and shares.max() >= _NEARLY_ALL
+    return bool(is_falling or np.mean(shares == 1) >= 0.5)
 
 
 def _shares(column: Column) -> Array:
