@@ -18,7 +18,7 @@ from lossframe._claims.summary import mid_ranks
 from lossframe._typing import Array, Mask
 
 _MOST_ROWS, _FEWEST_ROWS = 20_000, 30
-_UNLIKELY = 3.3  # Standard errors
+_UNLIKELY = 2.8  # Standard errors
 _MATTERS = 0.1  # The log of the ratio of hazards, between terms two standard deviations apart
 
 

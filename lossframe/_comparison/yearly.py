@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -56,8 +57,12 @@ def about_the_years(book: Book, exposure: Array, claims: Claims) -> list[str]:
         f"Add --years {first + start}-{first + end - 1}, or give the share reported in --volume."
     )
     found += [f"{fault} which would make a frequency too low. {advice}" for fault in faults]
-    is_gap = (counts == 0) & (rate * exposure > SURELY_MISSED)
-    if gaps := [str(first + place) for place in range(seen[0], seen[-1]) if is_gap[place]]:
+    gaps = []
+    for before, after in pairwise(seen.tolist()):
+        lacking = exposure[before + 1 : after].sum()
+        if counts.sum() * lacking / (exposure.sum() - lacking) > SURELY_MISSED:
+            gaps += [str(first + place) for place in range(before + 1, after)]
+    if gaps:
         found.append(
             f"There is no claim in {first_few(gaps, 5)}, which chance cannot explain. If the file "
             "lacks those claims, a frequency is too low. Add them, or keep the later years with "

@@ -72,7 +72,7 @@ class Mix(Record, frozen=True):
     """Independent errors of one standard deviation: along the axes of the parameters, and then in
     the terms of a polynomial in the standardised log relativity, which is added to that."""
     over_ceilings: Size | None = None
-    """The losses that ceilings kept from the file, for each claim in it."""
+    """The losses that ceilings kept from the file, for each claim in it. Early results lack it."""
 
     def _always_written(self) -> tuple[str, ...]:
         return "deductible", "reaching"

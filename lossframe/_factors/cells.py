@@ -70,7 +70,9 @@ def cells_of(
     logs: Array, deductible: Array, ceiling: Array, weight: Array, most: int = _MOST_CELLS
 ) -> list[Cell]:
     """Rows that are alike become one cell, at their means. Cells widen until they are few."""
-    risks = np.rint((logs - logs.min()) / (np.ptp(logs) or 1.0) * (_MOST_RISKS - 1)).astype(np.intp)
+    width = _FINEST
+    while (risks := joint_codes([_bins(np.exp(logs), width)])).max() >= _MOST_RISKS:
+        width *= 1.2
     risk_logs = _means(risks, logs, weight)
     width = _FINEST
     while (

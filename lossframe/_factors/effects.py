@@ -26,6 +26,7 @@ _KEPT_WHOLE = 16  # different risks
 _BINS_PER_SD = 4  # of a risk's own log amounts
 _POWERS = 4
 _LEAST_WEIGHT = 1e-4
+_ALIKE = 0.5  # A width of log relativities
 MOST_HIDDEN = 30.0  # in logs, of the claims that one row may stand for
 
 
@@ -77,7 +78,7 @@ def mix_of(base: Distribution, claims: Claims, logs: Array) -> tuple[Mix, Array]
     """Without its `moves`. Also gives the weight that each row has in it."""
     weight = np.ones(len(claims)) if claims.weight is None else claims.weight
     lowest, reaching = 0.0 if claims.deductible is None else float(claims.deductible.min()), 1.0
-    over_ceilings = None
+    over_ceilings = None if claims.counts else 0.0
     if claims.counts:
         weight, spread = weight if claims.exposure is None else weight * claims.exposure, 1.0
     else:
@@ -110,8 +111,19 @@ def unhidden(
     hidden = log_survival(base, lowest * factor) - seen
     reaching = float(weight @ np.exp(np.fmin(hidden, MOST_HIDDEN)) / weight.sum())
     if claims.ceiling is not None:
-        hidden -= core.log1mexp(np.fmin(log_survival(base, claims.ceiling * factor) - seen, 0.0))
+        under = core.log1mexp(np.fmin(log_survival(base, claims.ceiling * factor) - seen, 0.0))
+        alike = np.rint((logs - logs.min()) / _ALIKE).astype(np.intp)
+        hidden += over_ceiling(under, np.bincount(alike, weight)[alike])
     return weight * np.exp(np.fmin(hidden, MOST_HIDDEN)), reaching
+
+
+def over_ceiling(log_under: Array, claims_alike: Array) -> Array:
+    """The log of the losses that a claim stands for, from the log chance of one under its ceiling.
+
+    A few claims just under a ceiling fit any large relativity, and would stand for countless
+    losses. So a claim stands for no more others than there are claims of a like relativity.
+    """
+    return np.asarray(np.fmin(-log_under, np.log1p(claims_alike)))
 
 
 def _effects(found: Regression, with_moves: bool) -> Effects:

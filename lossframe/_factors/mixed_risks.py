@@ -21,7 +21,7 @@ from lossframe._document.factors import Rating
 from lossframe._document.fits import FitRecord
 from lossframe._document.recommended import Recommended, Tails
 from lossframe._document.risk import RiskTable
-from lossframe._factors.effects import MOST_HIDDEN, finite_coefficients
+from lossframe._factors.effects import MOST_HIDDEN, finite_coefficients, over_ceiling
 from lossframe._factors.one_risk import curve_at
 from lossframe._families.rated import powers
 from lossframe._fitting.experience import Experience
@@ -60,7 +60,9 @@ def mixed_risks(
     reached, passed = (residuals.hazards(x, moved[:, risk_of_cell]) for x in (starts, ends))
     from_lowest = residuals.hazards(np.array([deductible]), moved[:, risk_of_cell])
     with np.errstate(divide="ignore"):
-        hidden = reached - from_lowest - np.log(-np.expm1(reached - passed))
+        under = np.log(-np.expm1(np.fmin(reached - passed, 0.0)))
+    claims = sum(level.claims for level in rating.terms[0].levels)
+    hidden = reached - from_lowest + over_ceiling(under, claims * of_risks[risk_of_cell])
     counts = shares * np.exp(np.fmin(hidden, MOST_HIDDEN))
 
     x = np.unique(np.outer(np.exp(logs), residuals.x))

@@ -95,9 +95,19 @@ class Basis:
     def borrows_doubt(self) -> bool:
         """Whether the intervals are as wide as those of the recommended distribution."""
         result = self.result
-        is_on_boundary = bool(self.without_errors) and result.settings.method == METHOD
+        is_on_boundary = bool(self.on_boundary) and result.settings.method == METHOD
         can_lend = not self.counts and result.findings.recommended is not None
         return is_on_boundary and can_lend and self.floor >= self.file_deductible
+
+    @property
+    def on_boundary(self) -> list[str]:
+        """The models that matter, and whose standard errors do not tell all their doubt."""
+        notable = [fit for fit, weight in self.models if weight > _NOTABLE]
+        return list(
+            dict.fromkeys(
+                [*(f.family for f in notable if f.status == BOUNDARY), *self.without_errors]
+            )
+        )
 
     @property
     def without_errors(self) -> list[str]:
@@ -201,12 +211,24 @@ class Basis:
                 f"No claim under {exact(self.file_deductible)} reached the file, so how many lie "
                 "there rests on the model alone. Models that fit alike can differ on it manyfold."
             )
+        if self._ignores_terms_by_risk:
+            found.append(
+                "This result was saved before prices allowed for limits and ceilings that go with "
+                "the risk. If they do, the price may be far too high. Run the claims again."
+            )
         if self.model in REFERENCES and self.result.data.ceiling:
             found.append(
                 f"--model {self.model} leaves out the losses over the ceiling, so its figures are "
                 "too low. A fitted model allows for them."
             )
         return found + [FROM_THE_RUN + warning for warning in self.result.findings.warnings]
+
+    @property
+    def _ignores_terms_by_risk(self) -> bool:
+        result, effects = self.result, self.result.best.factors
+        if self.counts or result.risk or not effects or effects.mix.over_ceilings is not None:
+            return False
+        return bool(result.data.windows or (result.data.censored and self.model == RECOMMENDED))
 
     @property
     def hides_claims(self) -> bool:

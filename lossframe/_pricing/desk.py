@@ -49,8 +49,8 @@ class Desk:
             )
         elif basis.borrows_doubt:
             self.warnings.append(
-                f"There are no standard errors for {listed(basis.without_errors)}, so the doubt "
-                "about the severity is that of the recommended distribution."
+                f"The fit of {listed(basis.on_boundary)} lacks standard errors, so the doubt about "
+                "the severity is that of the recommended distribution."
             )
 
     def quote(self, layer: Layer) -> RangedQuote:
@@ -155,7 +155,7 @@ class Desk:
         if loading is None:
             return None
         loaded = loading.loaded(loss, annual)
-        if loaded == math.inf > loss:
+        if loaded == math.inf > loss and quote.layer in self.request.layers:
             self.warnings.append(f"{quote.layer}: {loading.why_infinite(annual.tail_index)}")
         return known(loaded * (premium / loss if 0 < loss < math.inf else 1))
 

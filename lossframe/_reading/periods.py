@@ -43,7 +43,8 @@ def split_years(texts: Mapping[int, str]) -> dict[int, date]:
     follow = {
         code: year
         for code, year in found.items()
-        if int(year["next"]) == (whole_year(year["first"]) + 1) % 10 ** max(len(year["next"]), 2)
+        if len(year["first"]) >= len(year["next"])  # 12/2013 is a month.
+        and int(year["next"]) == (whole_year(year["first"]) + 1) % 10 ** max(len(year["next"]), 2)
     }
     months = [
         year for code, year in found.items() if code not in follow and int(year["next"]) <= 12

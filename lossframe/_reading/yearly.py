@@ -14,6 +14,7 @@ from lossframe._typing import Mask
 
 _MOST_STRAYS, _STRAY_SHARE = 3, 0.01  # Strays number at most the larger of the two.
 _NEAREST_YEARS = 3
+_FAR = 10  # Empty years, beyond which any number of claims may share a placeholder such as 1970
 
 
 class SideSources(NamedTuple):
@@ -29,22 +30,23 @@ def years_in(span: str) -> range:
 
 
 def stray_dates(dates: Days, rows: Mask, start: YearStart, volumes: Volumes | None) -> Mask:
-    """The few of `rows` that are cut off from the rest by empty years which chance cannot explain.
+    """Those of `rows` that are cut off from the rest by empty years which chance cannot explain.
 
     One mistyped year would otherwise stretch the period, and dilute the frequency.
     """
     years = np.where(rows, start.years_of(dates), 0)
     counts = np.bincount(years)[1:]
     held = np.flatnonzero(counts) + 1
-    most, is_stray = max(_MOST_STRAYS, _STRAY_SHARE * counts.sum()), np.zeros(counts.size + 1, bool)
+    few, is_stray = max(_MOST_STRAYS, _STRAY_SHARE * counts.sum()), np.zeros(counts.size + 1, bool)
     for inwards in (held, held[::-1]):
         own = counts[inwards - 1]
-        outside = np.cumsum(own)
-        for place in np.flatnonzero(outside[:-1] <= min(most, counts.sum() / 5)).tolist():
-            near = inwards[place + 1 :][:_NEAREST_YEARS]
-            rate = own[place + 1 :][:_NEAREST_YEARS].sum() / (abs(near[-1] - near[0]) + 1)
+        for place in np.flatnonzero(np.cumsum(own) < counts.sum() / 2).tolist():
+            outer, near = own[: place + 1], inwards[place + 1 :][:_NEAREST_YEARS]
+            rate = counts[near - 1].sum() / (abs(near[-1] - near[0]) + 1)
             empty_years = abs(inwards[place + 1] - inwards[place]) - 1
-            if rate * empty_years > SURELY_MISSED and own[: place + 1].max() < rate / 2 + 1:
+            is_slip = outer.sum() <= min(few, counts.sum() / 5) and outer.max() < rate / 2 + 1
+            is_placeholder = empty_years >= _FAR and outer.size <= _MOST_STRAYS
+            if rate * empty_years > SURELY_MISSED and (is_slip or is_placeholder):
                 is_stray[inwards[: place + 1]] = True
     if volumes is not None:
         is_stray[[year for year in volumes.years if year < is_stray.size]] = False

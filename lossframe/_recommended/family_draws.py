@@ -19,7 +19,7 @@ from lossframe._recommended.ensemble import Ensemble
 from lossframe._typing import Array
 
 _HAZARDS = np.geomspace(1e-5, 600, 600)  # Those at the knots of a drawn curve
-_STEP = 0.02  # In standard errors, for a derivative
+_STEP = 1e-3  # In standard errors, for a derivative
 _WIDEST = 1.0  # The standard error of a log hazard, past which first order means nothing
 
 Moved = Callable[[Array], Distribution]

@@ -112,6 +112,14 @@ def test_a_stray_date_is_named_and_left_out(year, options):
     assert f"row 42 ({year}-07-01)" in result.warnings[0]
 
 
+def test_many_rows_may_share_a_placeholder():
+    frame = two_classes()
+    frame.loc[::4, "year"] = 1970
+    result = run(frame, "lognormal")
+    assert result.price("1 xs 0").return_period == pytest.approx(1 / 300)
+    assert "rows 1, 5, 9" in result.warnings[0] and len(result.warnings) == 1
+
+
 def test_a_date_that_is_meant_can_be_kept():
     frame = two_classes()
     frame.loc[41, "year"] = 2005
@@ -205,7 +213,7 @@ def test_a_family_on_its_boundary_still_has_an_interval():
     x = 1000 * stats.weibull_min(1.1).ppf((np.arange(300) + 0.5) / 300)
     result = lf.compare(x, "lomax,exponential", layer="1k xs 1k", frequency=1, model="lomax")
     assert result["lomax"].status == "boundary"
-    assert "no standard errors for lomax" in " ".join(result.to_dict()["pricing"]["warnings"])
+    assert "lomax lacks standard errors" in " ".join(result.to_dict()["pricing"]["warnings"])
     loss, paid = result.price("1k xs 1k", 1, model="lomax").expected_loss, np.clip(x - 1e3, 0, 1e3)
     error = paid.std() / np.sqrt(x.size)
     assert (loss.low, loss.high) == pytest.approx(loss.value + np.array([-2, 2]) * error, rel=0.07)

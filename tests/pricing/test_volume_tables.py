@@ -66,6 +66,8 @@ SAME = [
     *((f"Year,{name}", lambda y, p: f"{y},{p}") for name in PLAIN_VOLUMES),
     ("Year,Premium for year", lambda y, p: f"{y},{p * 2}"),
     ("Year,Premium,Developed", lambda y, p: f"{y},{p},{1 if y == 2016 else 0.6}"),
+    ("Year,Earned,Premium on-level factor", lambda y, p: f"{y}.0,{p},1.{2020 - y}"),
+    ("Year,Unearned premium,Revenue", lambda y, p: f"{y},7,{p}"),
     ("Year ending,Premium", lambda y, p: f"31/12/{y},{p}"),
     ("Quarter,Premium", parts(4, lambda y, k: f"{y}Q{k}")),
     ("Year,Quarter,Premium", parts(4, lambda y, k: f"{y},{k}")),
@@ -132,6 +134,7 @@ def test_a_doubt_is_refused_with_the_words_that_settle_it(saved, heading, row, e
         ("Year,Premium", lambda y, p: f"{y},{9 * (y != 2017)}", "", "no row for 2017"),
         ("Year,Premium,X", lambda y, p: f"{y},9,1.2", "#reported=X", "over 100%"),
         ("Year,Premium,X", lambda y, p: f"{y},9,1.05", "#rate_change=X", "per cent sign"),
+        ("Year,Premium,X", lambda y, p: f"{y},9,103", "#rate_change=X", "per cent sign"),
         ("Year,Premium", SAME[0][1], "#volume=Premum", "Did you mean 'Premium'"),
         ("Year,Premium", SAME[0][1], "#volum=Premium", "Did you mean 'volume'"),
         ("Year,Premium", SAME[0][1], "#sheet=Premium", "not a workbook"),
@@ -227,6 +230,16 @@ def test_treaty_years_need_their_start(saved, row):
     assert found["pricing"]["frequency"]["mean"] == pytest.approx(LEVEL)
     assert [year["claims"] for year in found["book"]["years"]] == [20] * 5
     assert "part year" not in " ".join(found["warnings"])
+
+
+def test_under_treaty_years_other_kinds_of_year_are_not_taken_for_them(saved):
+    frame = claims(TREATY_DATES)
+    file = saved("Year ended 30 September,Premium", lambda y, p: f"{y + 1},{p}")
+    assert frequency(file, frame, year_start="10-01") == pytest.approx(LEVEL)
+    for heading, label in (("Calendar year", "{}"), ("Year", "CY{}"), ("Inception", "{}-04-01")):
+        file = saved(f"{heading},Premium", lambda y, p, label=label: f"{label.format(y)},{p}")
+        with pytest.raises(lf.InputError, match="do not start on --year-start 10-01"):
+            run(file, frame, year_start="10-01")
 
 
 def test_calendar_quarters_are_added_up_by_treaty_year(saved):

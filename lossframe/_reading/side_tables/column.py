@@ -73,12 +73,14 @@ class Column:
         values = self.figures()
         filled = values[~np.isnan(values) & (values != 0)]
         largest, says_percent = np.abs(filled).max(initial=0), _says_percent(self.description)
-        may_be_factors = filled.size and np.all((filled > 0.8) & (filled < 1.25))
+        may_be_factors = filled.size and np.all((filled > 0.5) & (filled < 2))
         if self.has_percent_signs or largest >= (_SMALLEST_PERCENT if says_percent else 1):
             is_sure = self.has_percent_signs or says_percent or not may_be_factors
             values = values / 100
         else:
             is_sure = not largest or (largest < _SMALLEST_PERCENT and not says_percent)
+        if filled.size and np.all((filled > 50) & (filled < 200)) and not self.has_percent_signs:
+            is_sure = False  # These look like links, in which 100 is no change.
         if not is_sure:
             raise InputError(
                 f"It is not clear whether {filled[0]:g} in {self.name!r} is {filled[0]:g}%. Write "

@@ -9,6 +9,7 @@ import numpy as np
 
 from lossframe._claims.period import CALENDAR_YEAR, Days, YearStart
 from lossframe._errors import InputError
+from lossframe._reading.side_tables.column import Column
 from lossframe._reading.side_tables.index_columns import KINDS, index_column
 from lossframe._reading.side_tables.table import SideTable, side_table
 from lossframe._reading.side_tables.times import YEAR, Time
@@ -17,18 +18,19 @@ from lossframe._typing import Array
 DAYS_PER_YEAR = 365.25
 _USES = {
     "level": "the level",
-    "rate": "the rate of change",
-    "link": "links, with the period before as 100",
+    "rate": "the change on the {} before",
+    "link": "links to the {} before",
 }
 _ON_THE_YEAR = re.compile(
-    r"(previous|prior|preceding|last|\b1)[ -]year|year[ -](on|over|ago|earlier|before)|annual|yearly"
-    r"|(\b12|twelve)[ -]month|\by[/-]?o?-?y\b|vorjahr|annuel|\bp\.?a\b",
+    r"(previous|prior|preceding|last|\b1)[ -]year|year[ -](on|over|ago|earlier|before)|annual"
+    r"|yearly|(\b12|twelve)[ -]month|\by[/-]?o?-?y\b|vorjahr|annuel|\bp\.?a\b|_pc1\b",
     re.I,
 )
+_WITHIN_THE_YEAR = re.compile(r"\bdec(ember)?\b|year.to.date|\bytd\b", re.I)
 _ON_THE_ROW = re.compile(
     r"(previous|prior|preceding|last|\b1)[ -](month|quarter|period)"
     r"|(monthly|quarterly) (change|rate)|(month|quarter)[ -]on[ -]"
-    r"|\b[mq][/-]?o?-?[mq]\b|vormonat|vorquartal",
+    r"|\b[mq][/-]?o?-?[mq]\b|vormonat|vorquartal|_pch\b",
     re.I,
 )
 
@@ -75,9 +77,9 @@ def index_of(source: Any, start: YearStart | None, decimal: str | None, since: i
         is_yearly = len({time.year for time in own}) == len(own)
         if is_yearly:
             days = np.array([years.middle(time.year) for time in own])
-        logs = np.log(figures)
+        logs, is_of_year = np.log(figures), True
         if kind != "level":
-            is_of_year = is_yearly or _is_on_the_year(column.description, table)
+            is_of_year = is_yearly or _is_on_the_year(column, table, kind in table.reference.roles)
             days, logs = _chained(days, logs, is_of_year)
     doubt = f"has years such as {table.labels[-1]!r}, and does not say when they start"
     return Index(
@@ -85,7 +87,7 @@ def index_of(source: Any, start: YearStart | None, decimal: str | None, since: i
         days,
         logs,
         years if is_yearly else None,
-        table.account("--index", {_USES[kind]: column}),
+        table.account("--index", {_USES[kind].format("year" if is_of_year else "row"): column}),
         doubt if is_split and start is None else None,
     )
 
@@ -104,17 +106,24 @@ def _finest(rows: list[int], times: list[Time]) -> list[int]:
     return sorted(kept, key=lambda row: times[row].middle)
 
 
-def _is_on_the_year(description: str, table: SideTable) -> bool:
-    """A change in a row for a month may be on the month before, or on that month a year before."""
-    for text in (description, table.titles):
+def _is_on_the_year(column: Column, table: SideTable, is_stated: bool) -> bool:
+    """A change in a row for a month may be on the month before, or on that month a year before.
+
+    The roles mean the second, unless the heading says otherwise.
+    """
+    heading = " ".join(column.above)
+    for text in (heading or column.name, table.titles):
         on_the_row, on_the_year = _ON_THE_ROW.search(text), _ON_THE_YEAR.search(text)
-        if on_the_row and on_the_year:
+        if (on_the_row and on_the_year) or _WITHIN_THE_YEAR.search(heading):
             break
         if on_the_row or on_the_year:
             return not on_the_row
+    else:
+        if is_stated:
+            return True
     raise InputError(
-        "It has changes for parts of a year, and does not say clearly since when. Head them "
-        "'Change on previous year' or 'Change on previous period', or give the levels."
+        "It has changes for parts of a year, and does not say clearly since when. Give the levels, "
+        "or changes that are headed 'Change on previous year' or 'Change on previous period'."
     )
 
 

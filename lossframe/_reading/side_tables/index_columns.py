@@ -16,7 +16,7 @@ from lossframe._typing import Array
 
 LEVEL, RATE, LINK = KINDS = ("level", "rate", "link")
 _MEANINGS = {LEVEL: "levels", RATE: "rates of change", LINK: "links (the year before is 100)"}
-_INDEX = re.compile(r"ind(ex|ice)|\b[cr]pi|wage|price|earning|^(obs_)?value$", re.I)
+_INDEX = re.compile(r"ind(ex|ice)|\b[cr]pi|wage|price|earning|inflation|^(obs_)?value$", re.I)
 _LINK = re.compile(
     r"(previous|prior|preceding|last) (year|month|quarter|period)\W*(=|as|is)\W*1|\bp\.?y\.? ?= ?1"
     r"|vor(jahr|monat)\w*\W*=\W*1|year before\W*(=|as|is)\W*1|\blinks?\b|chain factor",
@@ -28,6 +28,8 @@ _CHANGE = re.compile(
 _MAY_BE_CHANGE = re.compile(r"\brates?\b|inflation", re.I)
 _FACTOR = re.compile(r"factor|faktor|multiplier", re.I)
 _BASED = re.compile(r"(19|20)\d\d\S*\s*=\s*1")
+_CUMULATIVE = re.compile(r"cumul|\bsince\b|uplift|\bto (19|20)\d\d", re.I)
+_FEWEST_STEPS = 7  # No rate of inflation moves the same way for so many years.
 _LARGEST_RATE = 30  # Per cent a year
 
 
@@ -56,17 +58,23 @@ def index_column(table: SideTable, times: list[Time], since: int) -> IndexColumn
 
 
 def _guessed(table: SideTable, times: list[Time], since: int) -> tuple[str, Column]:
-    """A level comes before the changes that are printed beside it."""
+    """Among several columns, a level is taken if it is named like an index, or if the changes
+    that are printed beside it are its own."""
     varying = [one for one in table.columns if len(set(one.cells) - {""}) > 1] or table.columns
     titles = table.titles if len(varying) == 1 else ""
-    found = [(_kinds(one, times, since, titles), one) for one in varying]
-    levels = [(kinds, one) for kinds, one in found if LEVEL in kinds and RATE not in kinds]
-    levels = levels or [(kinds, one) for kinds, one in found if LEVEL in kinds]
-    found = [pair for pair in levels if _INDEX.search(pair[1].name)] or levels or found
-    (kinds, column), settled_by = found[0], table.reference.settled_by
-    if len(found) > 1:
-        names = first_few([repr(one.name) for _, one in found], 6)
-        advice = settled_by(*((own[0], one.name) for own, one in found[:6]))
+    kinds_of = {one: _kinds(one, times, since, titles) for one in varying}
+    levels = [
+        one for one, kinds in kinds_of.items() if LEVEL in kinds and not _FACTOR.search(one.name)
+    ]
+    levels = [one for one in levels if RATE not in kinds_of[one]] or levels
+    changes = [one for one in varying if one not in levels and RATE in kinds_of[one]]
+    chosen = [one for one in levels if _INDEX.search(one.name)]
+    chosen = chosen or [one for one in levels if any(_is_change_of(one, c, times) for c in changes)]
+    column, *rivals = chosen or varying
+    kinds, settled_by = kinds_of[column], table.reference.settled_by
+    if rivals:
+        names = first_few([repr(one.name) for one in (column, *rivals)], 6)
+        advice = settled_by(*((kinds_of[one][0], one.name) for one in (column, *rivals[:5])))
         raise InputError(f"Each of {names} may be the index. {advice}")
     if len(kinds) > 1:
         meanings = " or ".join(_MEANINGS[kind] for kind in kinds)
@@ -74,7 +82,26 @@ def _guessed(table: SideTable, times: list[Time], since: int) -> tuple[str, Colu
         if _FACTOR.search(column.name):
             advice += " For a rate or a factor to today's money, give 1 over it as the level."
         raise InputError(f"{column.name!r} may hold {meanings}. {advice}")
+    if kinds == [RATE] and _is_cumulative(column, _by_year(column, times, 0)):
+        raise InputError(
+            f"{column.name!r} looks like the change since one date, or up to one. Give the level "
+            f"in each year. If it is each year's own change: {settled_by((RATE, column.name))}"
+        )
     return kinds[0], column
+
+
+def _is_change_of(level: Column, change: Column, times: list[Time]) -> bool:
+    """In per cent or as a fraction, to the nearest half a point in most years."""
+    levels, changes = _by_year(level, times, 0), _by_year(change, times, 0)
+    size = min(levels.size - 1, changes.size)
+    own, printed = (levels[1:] / levels[:-1] - 1)[-size:], changes[-size:]
+    return size > 0 and any(np.median(np.abs(own - printed / unit)) < 0.005 for unit in (1, 100))
+
+
+def _is_cumulative(column: Column, yearly: Array) -> bool:
+    steps = np.diff(yearly)
+    is_one_way = steps.size >= _FEWEST_STEPS and (np.all(steps > 0) or np.all(steps < 0))
+    return bool(is_one_way or _CUMULATIVE.search(column.name))
 
 
 def _by_year(column: Column, times: list[Time], since: int) -> Array:

@@ -174,7 +174,8 @@ def _columns(above: Grid, cells: Grid, time_place: int) -> list[Column]:
     def is_heading(row: list[Cell]) -> bool:
         others = [shown(cell) for place, cell in enumerate(row) if place != time_place and cell]
         label = shown(row[time_place])
-        return any(others) and not any(map(is_time, others)) and (not label or _names_time(label))
+        has_words = any(number_in(text) is None for text in others)
+        return has_words and not any(map(is_time, others)) and (not label or _names_time(label))
 
     filled = [row for row in above if any(c != "" for i, c in enumerate(row) if i != time_place)]
     headings = [row for row in filled if is_heading(row)][::-1] + filled
@@ -206,16 +207,24 @@ def _called(columns: Sequence[Column], heading: str, role: str) -> Column:
 
 def _holds_codes(column: Column, labels: list[str]) -> bool:
     """Whether it says which part of its year each row is, where the years alone repeat."""
-    codes = [period_code(shown(cell), column.name) for cell in column.cells if cell != ""]
+    unit = _unit_of(column)
+    codes = [period_code(shown(cell), unit) for cell in column.cells if cell != ""]
     years = {label for label in labels if re.fullmatch(r"\d{4}", label)}
     return 2 * sum(map(bool, codes)) > len(codes) > len(years) > 0
 
 
+def _unit_of(column: Column) -> str:
+    """Numbers that run from 1 to 12 are months, to 4 quarters, and to 2 halves."""
+    numbers = {number_in(cell) for cell in column.cells} - {None}
+    units = {12: "m", 13: "m", 4: "q", 2: "h"}
+    return units.get(len(numbers), "") if numbers == set(range(1, len(numbers) + 1)) else ""
+
+
 def _with_codes(labels: list[str], codes: Column) -> list[str]:
     """A year that is written once serves the rows under it."""
-    found, year = [], ""
+    found, year, unit = [], "", _unit_of(codes)
     for label, cell in zip(labels, codes.cells, strict=True):
-        year, code = label or year, period_code(shown(cell), codes.name)
+        year, code = label or year, period_code(shown(cell), unit)
         whole = f"{year}, {shown(cell)}" if code is None else year + code
         found.append(label if cell == "" else whole)
     return found
@@ -232,7 +241,7 @@ def _is_entry(label: str, columns: list[Column], row: int, time: Column) -> bool
 
 
 def _counts_rows(column: Column) -> bool:
-    is_unnamed = re.fullmatch(r"column \d+|unnamed.*", column.name, re.I)
+    is_unnamed = re.fullmatch(r"column \d+|unnamed.*|no\.?|nr\.?|#|row|id", column.name, re.I)
     numbers = list(map(number_in, column.cells))
     counts = (list(range(start, start + len(numbers))) for start in (0, 1))
     return bool(is_unnamed) and len(numbers) > 2 and any(numbers == own for own in counts)
@@ -242,7 +251,10 @@ def _unfolded(table: SideTable) -> SideTable:
     """A table with a column for each month or quarter becomes one column."""
     codes = [(period_code(one.name), one) for one in table.columns]
     parts = [(code, one) for code, one in codes if code is not None]
-    if sum(bool(code) for code, _ in parts) < 2:
+    is_chosen = any(
+        one.is_called(name) for _, one in parts for name in table.reference.roles.values()
+    )
+    if is_chosen or sum(bool(code) for code, _ in parts) < 2:
         return table
     labels = [label + code for code, _ in parts for label in table.labels]
     cells = [cell for _, one in parts for cell in one.cells]

@@ -32,7 +32,8 @@ _MONTHS = [
         r"(?P<month>[^\W\d]{3,})\.?[- ](?P<year>\d\d)",
     )
 ]
-_RANGE = re.compile(r" (?:to|[-–]) ")
+_REST = re.compile(r" (?:to|[-–]) | \[")
+_PLAIN_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _WHOLE_YEAR = re.compile(r"m13|q05|s03|a0?1?|year|total|(annual )?(average|avg)|ann(ual)?|jahr")
 _PART = re.compile(r"(m|q|t|s|h|half|quarter|qtr) ?0?(\d\d?)|(\d)\w* (quarter|quartal|half)")
 YEAR, DAY = 12, 0
@@ -53,21 +54,27 @@ class Time(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def is_time(text: str) -> bool:
-    text = _RANGE.split(text)[0]
+    text = _first_of(text)
     is_year = _YEAR.fullmatch(text) or split_years({0: text.replace("-", "/")})
-    is_date = not spelling(text).is_number and looks_like_date(text)
-    return bool(is_year or _month_of(text) or is_date)
+    return bool(is_year or _month_of(text)) or _is_date(text)
 
 
-def period_code(text: str, heading: str = "") -> str | None:
+def _is_date(text: str) -> bool:
+    return bool(_PLAIN_DATE.fullmatch(text)) if spelling(text).is_number else looks_like_date(text)
+
+
+def _first_of(text: str) -> str:
+    """Without the end of a range of dates, or a code in square brackets."""
+    return _REST.split(text)[0]
+
+
+def period_code(text: str, unit: str = "") -> str | None:
     """What to write after a year for a code beside it, such as M03, Q1, March or Annual.
 
-    A bare number needs a `heading` that says what it counts.
+    A bare number needs its `unit`, which is "m", "q" or "h".
     """
     plain = " ".join(words(text))
-    if plain.isdecimal():
-        units = [word for word in words(heading) if word in ("month", "quarter", "qtr", "half")]
-        plain = f"{units[0][0]} {plain}" if units else plain
+    plain = f"{unit} {plain}".strip() if plain.isdecimal() else plain
     if _WHOLE_YEAR.fullmatch(re.sub(r" (?=\d)", "", plain)):
         return ""
     if part := _PART.fullmatch(plain):
@@ -77,7 +84,7 @@ def period_code(text: str, heading: str = "") -> str | None:
 
 def times_of(texts: Sequence[str], epoch: str | None = None) -> list[Time]:
     """A range of dates stands for its first."""
-    texts = [_RANGE.split(text)[0] for text in texts]
+    texts = list(map(_first_of, texts))
     found = {
         row: Time(CALENDAR_YEAR.middle(day.year), YEAR, is_split=True)
         for row, day in split_years(dict(enumerate(texts))).items()
@@ -96,7 +103,7 @@ def _labelled(text: str) -> Time | None:
         return Time(np.datetime64(part), 6 if part.day == 1 else 3)
     if month := _month_of(text):
         return Time(np.datetime64(f"{month}-15"), 1)
-    if (year := _YEAR.fullmatch(text)) and (year["split"] or not looks_like_date(text)):
+    if (year := _YEAR.fullmatch(text)) and (year["split"] or not _is_date(text)):
         return Time(CALENDAR_YEAR.middle(int(year["year"])), YEAR, bool(year["split"]))
     return None
 

@@ -48,7 +48,7 @@ class _Rows(NamedTuple):
 
 def volumes_of(source: Any, start: YearStart | None, decimal: str | None) -> Volumes:
     with side_table(source, "--volume", _ROLES, decimal) as table:
-        times = table.times()
+        times = _of_treaty_years(table, start or CALENDAR_YEAR)
         starts, ends = _spans(times, start or CALENDAR_YEAR)
         order = np.lexsort([ends, starts])
         columns = volume_columns(table, order)
@@ -66,6 +66,31 @@ def volumes_of(source: Any, start: YearStart | None, decimal: str | None) -> Vol
         note += " Its rows were added up by year."
     doubt = None if start else _doubt_about_start(table, times, len(years))
     return Volumes(years, note, warnings + _about_fiscal_years(table, start), doubt)
+
+
+def _of_treaty_years(table: SideTable, start: YearStart) -> list[Time]:
+    """Its times, with each year named by its start. Years of another kind are refused."""
+    times, label = table.times(), table.labels[-1]
+    if start == CALENDAR_YEAR or len({time.year for time in times}) < len(times):
+        return times
+    if times[-1].months == DAY:
+        edges = (start.first_day(times[-1].year + later) for later in (0, 1))
+        is_other = all(abs(edge - times[-1].middle) > np.timedelta64(31, "D") for edge in edges)
+    else:
+        is_other = bool(re.search(r"calendar|\bcy", f"{table.time_name} {label}", re.I))
+    if is_other:
+        raise InputError(
+            f"Its years, such as {label!r} in {table.time_name}, do not start on --year-start "
+            f"{start}. Give the volume by treaty year, as in 2019/20, or by quarter."
+        )
+    if not re.search(r"\bend(s|ed|ing)?\b|\by/?e\b", table.time_name, re.I):
+        return times
+    return [
+        t._replace(middle=CALENDAR_YEAR.middle(t.year - 1))
+        if t.months == YEAR and not t.is_split
+        else t
+        for t in times
+    ]
 
 
 def _spans(times: list[Time], start: YearStart) -> tuple[Days, Days]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from lossframe._errors import InputError
 from lossframe._numbers import first_few
-from lossframe._reading.side_tables.column import Column
+from lossframe._reading.side_tables.column import Column, number_in
 from lossframe._reading.side_tables.table import SideTable
 from lossframe._reading.words import words
 from lossframe._typing import Array
@@ -21,7 +21,7 @@ _VOLUME = re.compile(
 _UNITS = re.compile(r"polic|vehicle|\b(cars?|risks?|units?|lives|employees)\b|insured|\btiv\b|wage")
 _NO_VOLUME = re.compile(
     r"\b(per(?! (\w+ )?(year|annum|quarter|month))|rates?|ratio|change|growth|increase|ldf|factor"
-    r"|faktor|multiplier|percent|pct|commission|frequency|severity|u?lr)\b|quote\b"
+    r"|faktor|multiplier|trend|unearned|ceded|percent|pct|commission|frequency|severity|u?lr)\b|quote\b"
 )
 _AVERAGE = re.compile(r"\b(av(era)?ge?|ave|mean)\b|durchschnitt|moyen")
 _MONEY = re.compile(r"prem|pramie|prim[ea]|insured|wage|payroll|turnover|\b(gwp|gep|tiv)\b")
@@ -30,8 +30,9 @@ _LOSSES = re.compile(
 )
 _SHARE = re.compile(r"\b(share|proportion|pattern)\b|complet|^percent")
 _REPORTED = re.compile(r"report|complet|emerg|known|percent develop|gemeldet|^share$")
-_NO_SHARE = re.compile(r"\b(ratio|u?lr|count|number|no|amount|paid|incurred|cost|factor|ldf)\b")
+_NO_SHARE = re.compile(r"\b(ratio|u?lr|count|number|no|amount|paid|incurred|cost|ldf)\b")
 _RATE_CHANGE = re.compile(r"\b(rate|price|tariff)s? (change|movement|increase|move)|\brarc\b")
+_ON_LEVEL = re.compile(r"(on ?level|as if|rate) (factor|index)|\bolf\b")
 _NEARLY_ALL, _WOBBLE = 0.9, 0.02  # The share that the oldest year has, and a rise that is no rise
 _MATTERS = 0.05  # A change in the frequency, in logs
 
@@ -81,9 +82,7 @@ def _says(pattern: re.Pattern[str], column: Column) -> bool:
 
 def _may_be_volume(column: Column) -> bool:
     # "Premium at current rates" is a volume, and "Premium rate" or "Premium/policy" is not.
-    name = re.sub(
-        r"\b(at|on|after|before|net of|gross of|adjusted for)\b.*", "", column.name.lower()
-    )
+    name = re.sub(r"\b(at|after|before|net of|gross of|adjusted for)\b.*", "", column.name.lower())
     own = Column(re.sub(r"(?<=[a-z]{4}) ?/ ?(?=[a-z]{3})", " per ", name) or column.name, [])
     if _says(_NO_VOLUME, own) or column.has_percent_signs:
         return False
@@ -144,7 +143,8 @@ def _is_like_shares(column: Column, figures: Array) -> bool:
     shares = shares / (100 if is_plain_percent or column.has_percent_signs else 1)
     if shares.min() < 0 or shares.max() > 1:
         return False
-    if not is_plain_percent and (column.name == "reported" or _says(_SHARE, column)):
+    is_called_shares = _says(_SHARE, column) or (column.name == "reported" and not is_plain_percent)
+    if is_called_shares and (not is_plain_percent or "%" in column.name):
         return True
     is_falling = np.all(np.diff(shares[1:]) <= _WOBBLE) and shares.max() >= _NEARLY_ALL
     return bool(is_falling or np.mean(shares == 1) >= 0.5)
@@ -166,15 +166,15 @@ def _shares(column: Column) -> Array:
 def _about_rivals(
     table: SideTable, volume: Column, free: list[Column], order: NDArray[np.intp]
 ) -> list[str]:
-    """Premium rises with rates and inflation too, so a count of risks can tell another story."""
+    """Another column that could be the volume, such as a count of risks, may tell another story."""
 
     def growth(column: Column) -> float:
         levels = column.levels()[order]
         past = np.nansum(levels[:-1])
         return float(levels[-1] / past) if levels[-1] > 0 and past > 0 else np.nan
 
-    rivals = [one for one in free if one is not volume and _may_be_volume(one)]
-    for rival in (one for one in rivals if _says(_UNITS, one)):
+    rivals = [one for one in free if one is not volume and _may_be_volume(one) and _is_whole(one)]
+    for rival in rivals:
         if abs(np.log(ratio := growth(rival) / growth(volume))) > _MATTERS:
             return [
                 f"The frequency follows {volume.name!r}. By {rival.name!r} it would be about "
@@ -184,12 +184,20 @@ def _about_rivals(
     return []
 
 
+def _is_whole(column: Column) -> bool:
+    return all((number_in(cell) or 0) > 0 for cell in column.cells)
+
+
 def _about_rate_changes(table: SideTable, volume: Column, free: list[Column]) -> list[str]:
     """They are applied only when asked for, since the premium may be on level already."""
-    return [
-        f"{column.name!r} was not applied, so {volume.name!r} is taken to be at today's rates "
-        "already. If it is not, the frequency is wrong by the changes. "
-        f"{table.reference.settled_by(('rate_change', column.name), ('rate_change', ''))}"
-        for column in free
-        if _says(_RATE_CHANGE, column) and column is not volume
-    ][:1]
+    for column in (one for one in free if one is not volume):
+        advice = "If it is not, put it on level first."
+        if is_change := _says(_RATE_CHANGE, column):
+            ways = ("rate_change", column.name), ("rate_change", "")
+            advice = f"If it is not, the frequency is off. {table.reference.settled_by(*ways)}"
+        if is_change or _says(_ON_LEVEL, column):
+            return [
+                f"{column.name!r} was not applied, so {volume.name!r} is taken to be at today's "
+                f"rates already. {advice}"
+            ]
+    return []
