@@ -52,6 +52,8 @@ def across(first, *rows):
         ("Prices. Preceding year = 100,\nYear,Total", lambda y: f"{y},{100 + RATES[y]}"),
         ("Wages 2013-2021,,\nSource: an office,,\n,,\n,Year,Wage", lambda y: f",{y},{LEVELS[y]}"),
         ("No,Year,Lohn,%", lambda y: f"{y - 2012},{y} [YR{y}],{LEVELS[y]},{RATES[y]}"),
+        ("Year,Inflation", lambda y: f"{y},{LEVELS[y] / LEVELS[2015]}"),
+        ("Year,Index,Change", lambda y: f"{y},{LEVELS[y]},{'tbc' if y == 2021 else RATES[y]}"),
         ("DATE,ZZCPI", lambda y: f"{y}-01-01,{LEVELS[y]}"),
         ("TIME,CPI", lambda y: f"{y},{LEVELS[y]}{' p' * (y == 2021)}"),
         ("REF_DATE,GEO,UOM_ID,VALUE,DECIMALS", lambda y: f"{y},Erewhon,17,{LEVELS[y]},1"),
@@ -168,6 +170,7 @@ def test_a_doubt_is_refused_with_the_words_that_settle_it(saved, heading, row, e
         ("Month,Change", monthly(lambda y, m: f"{y}-{m:02},0.3%"), "since when"),
         ("Year,Inflation", lambda y: f"{y},{LEVELS[y] - LEVELS[2013]:.1f}%", "since one date"),
         ("Month,Change (year to date)", monthly(lambda y, m: f"{y}-{m:02},{m / 3:.1f}%"), "since"),
+        ("Year,Inflation", lambda y: f"{y},{0.04 if y == 2019 else '3%'}", "among percentages"),
         ("Year,Month,Change", monthly(lambda y, m: f"{y},{m},0.3%"), "since when"),
         (
             "Quarter,Change on previous period (annual rate)",

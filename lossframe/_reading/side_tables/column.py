@@ -10,6 +10,7 @@ import numpy as np
 
 from lossframe._amounts import written_amount
 from lossframe._errors import InputError
+from lossframe._lazy import lazy
 from lossframe._reading import money
 from lossframe._reading.table import Cell, shown
 from lossframe._reading.words import name_key
@@ -35,7 +36,7 @@ class Column:
     def description(self) -> str:
         return " | ".join([self.name, *self.above])
 
-    @property
+    @lazy
     def has_percent_signs(self) -> bool:
         return any(shown(cell).endswith("%") for cell in self.cells)
 
@@ -49,12 +50,19 @@ class Column:
         return name_key(heading) in map(name_key, names)
 
     def figures(self) -> Array:
-        """NaN where a cell is blank. A per cent sign is passed over."""
-        found = [math.nan if is_blank(cell) else number_in(cell) for cell in self.cells]
-        if None in found:
-            wrong = shown(self.cells[found.index(None)])
-            raise InputError(f"{wrong!r} in {self.name!r} is not a figure. Correct it.")
-        return np.array(found, dtype=float)
+        """NaN where a cell holds none. A per cent sign is passed over."""
+        return np.array([None if is_blank(c) else number_in(c) for c in self.cells], dtype=float)
+
+    def check(self) -> None:
+        """Of a column that is used. One that is passed over may hold anything."""
+        for cell in (cell for cell in self.cells if not is_blank(cell)):
+            if (number := number_in(cell)) is None:
+                raise InputError(f"{shown(cell)!r} in {self.name!r} is not a figure. Correct it.")
+            if 0 < abs(number) <= 1 and "%" not in shown(cell) and self.has_percent_signs:
+                raise InputError(
+                    f"{shown(cell)} in {self.name!r} stands among percentages. Write it with a per "
+                    "cent sign too."
+                )
 
     def levels(self) -> Array:
         """Figures of which only the ratios matter, so that 1.250 is read as suits the others."""

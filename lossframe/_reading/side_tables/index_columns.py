@@ -48,6 +48,7 @@ def index_column(table: SideTable, times: list[Time], since: int) -> IndexColumn
     # A column that is merely called "rate" may be a wage rate, so its figures are still checked.
     named = [pair for pair in given if pair[0] != RATE]
     kind, column = (asked or named or [_guessed(table, times, since)])[0]
+    column.check()
     if kind == RATE:
         return IndexColumn(kind, column, 1 + column.rates())
     if column.has_percent_signs and kind == LEVEL and np.nanmin(column.figures()) < _LARGEST_RATE:
@@ -115,7 +116,8 @@ def _by_year(column: Column, times: list[Time], since: int) -> Array:
 
 def _kinds(column: Column, times: list[Time], since: int, titles: str) -> list[str]:
     """What the column may hold, the likeliest first. Its heading and its figures must agree."""
-    heading, yearly = column.description, _by_year(column, times, since)
+    heading = column.description
+    yearly, history = _by_year(column, times, since), _by_year(column, times, 0)
     is_small = bool(np.median(np.abs(yearly)) < _LARGEST_RATE)
     unit = 100 if np.median(yearly) > 10 else 1
     fits_links = bool(np.all((yearly > 0.85 * unit) & (yearly < (1 + _LARGEST_RATE / 100) * unit)))
@@ -129,12 +131,13 @@ def _kinds(column: Column, times: list[Time], since: int, titles: str) -> list[s
         return [LINK, RATE] if fits_links else [RATE]
     if fits_links:
         is_level = _BASED.search(heading + titles) or not _may_be_links(
-            yearly / unit, _by_year(column, times, 0) / unit
+            yearly / unit, history / unit
         )
         return [LEVEL] if is_level and not _CHANGE.search(column.name) else [LINK, LEVEL]
     is_called_index = _BASED.search(heading) or "index" in column.name.lower()
     if is_small and _MAY_BE_CHANGE.search(heading + titles) and not is_called_index:
-        return [RATE] if _may_be_rates(yearly) else [LEVEL, RATE]
+        climbs_from_one = np.all(np.diff(history) > 0) and np.any(np.abs(history - 1) < 5e-4)
+        return [RATE] if _may_be_rates(yearly) else [LEVEL] if climbs_from_one else [LEVEL, RATE]
     return [RATE, LEVEL] if is_small and _may_be_rates(yearly) else [LEVEL]
 
 

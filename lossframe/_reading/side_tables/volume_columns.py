@@ -61,6 +61,8 @@ def volume_columns(table: SideTable, order: NDArray[np.intp]) -> VolumeColumns:
         warnings += _about_rivals(table, volume, free, order)
     if table.is_open("rate_change"):
         warnings += _about_rate_changes(table, volume, free)
+    for column in filter(None, (volume, reported, change)):
+        column.check()
     levels, size = volume.levels(), len(table.labels)
     if volume.has_percent_signs:
         raise InputError(f"{volume.name!r} holds percentages. Give the volume of each year.")
