@@ -63,7 +63,10 @@ def mixed_risks(
         under = np.log(-np.expm1(np.fmin(reached - passed, 0.0)))
     claims = sum(level.claims for level in rating.terms[0].levels)
     hidden = reached - from_lowest + over_ceiling(under, claims * of_risks[risk_of_cell])
-    counts = shares * np.exp(np.fmin(hidden, MOST_HIDDEN))
+    # Which risks the claims came from is a matter of chance too.
+    luck = generator(_STREAM + 1).standard_gamma(claims * shares, (len(draws), shares.size)) + 1e-9
+    drawn = np.vstack([shares, luck / luck.sum(axis=1, keepdims=True)])
+    counts = drawn * np.exp(np.fmin(hidden, MOST_HIDDEN))
 
     x = np.unique(np.outer(np.exp(logs), residuals.x))
     x = x[x > deductible]

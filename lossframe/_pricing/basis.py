@@ -86,7 +86,9 @@ class Basis:
         if self.model in REFERENCES or self.without_errors:
             return []
         starts = sorted({self.floor, self.file_deductible})
-        draws = family_draws(self.models, self.result.family, _FAMILY_DRAWS, starts)
+        draws = family_draws(
+            self.models, self.result.family, _FAMILY_DRAWS, starts, self.result.data.n
+        )
         if atoms := self.result.atoms:
             draws = [atoms.added_to(draw) for draw in draws]
         return [draw.above(starts[0]) for draw in draws]

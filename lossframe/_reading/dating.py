@@ -15,7 +15,7 @@ from lossframe._reading.scan import Scan
 from lossframe._reading.side_tables.index import index_of
 from lossframe._reading.side_tables.volume import volumes_of
 from lossframe._reading.yearly import SideSources, period_of, stray_dates, years_in
-from lossframe._typing import Mask
+from lossframe._typing import Array, Mask
 
 
 class Dating:
@@ -56,7 +56,8 @@ class Dating:
             dated = is_claim & (years > 0)
             outside = dated & ((years < span[0]) | (years > span[-1]))
             self.reasons["outside_the_years"] = outside
-            self._in_period -= outside.sum() / max(dated.sum(), 1)
+            weight = _claims_in_rows(scan, options) * dated
+            self._in_period -= weight[outside].sum() / (weight.sum() or 1)
         else:
             self._set_strays_aside(scan, is_claim)
 
@@ -129,3 +130,16 @@ class Dating:
         )
         self.days[rows] = np.datetime64("NaT")
         self._strays = rows.size
+
+
+def _claims_in_rows(scan: Scan, options: Options) -> Array:
+    """Each row's weight, or 0 under its deductible. Rows outside the period are checked no more."""
+
+    def column(role: str, usual: float) -> Array | float:
+        own = scan.numbers[role].values if role in scan.numbers else None
+        return (
+            scan.plan.constants.get(role, usual) if own is None else np.nan_to_num(own, nan=usual)
+        )
+
+    is_small = scan.numbers["amount"].values < (0.0 if options.paid else column("deductible", 0.0))
+    return np.where(is_small, 0.0, np.clip(column("weight", 1.0), 0.0, 1e300))

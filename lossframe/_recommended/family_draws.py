@@ -7,12 +7,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
+from msgspec.structs import replace
 
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.curve import Curves
 from lossframe._document.fits import FitRecord
 from lossframe._families.family import Family
-from lossframe._families.rated import mix_law
+from lossframe._families.rated import mix_law, powers
 from lossframe._ranking.order import Model
 from lossframe._recommended.draws import generator, paired_normals
 from lossframe._recommended.ensemble import Ensemble
@@ -30,11 +31,13 @@ def family_draws(
     family_of: Callable[[FitRecord], Family],
     count: int,
     starts: Sequence[float] = (),
+    claims: float = math.inf,
 ) -> list[Distribution]:
     """Models in proportion to their weights, each with an error drawn from the normal law of its
     estimate. Opposite draws are paired, which keeps the middle in place.
 
     A law of amounts is good above the lowest of `starts`, and has knots for claims above each.
+    With factors, the number of `claims` says how well they fix the file's mix of risks.
     """
     reached = np.cumsum([model.weight for model in models])
     pairs = np.diff((reached / reached[-1] * (count // 2)).round(), prepend=0).astype(int)
@@ -43,7 +46,7 @@ def family_draws(
     for (fit, _), share in zip(models, pairs, strict=True):
         if not share:
             continue
-        errors, moved = _errors(fit), partial(_moved, family_of(fit), fit)
+        errors, moved = _errors(fit, claims), partial(_moved, family_of(fit), fit)
         normals, law = paired_normals(share, len(errors), rng), moved(0 * errors[0])
         if law.counts or law.support()[1] < math.inf:  # A curve cannot move the end of a law.
             found += map(moved, normals @ errors)
@@ -100,11 +103,16 @@ def _as_curves(x: Array, hazards: Array) -> Curves:
     return Curves(x, hazards, np.maximum(indices, 1e-6))
 
 
-def _errors(fit: FitRecord) -> Array:
+def _errors(fit: FitRecord, claims: float) -> Array:
     """Rows of independent errors, each of one standard deviation. A parameter with no standard
-    error, as on a boundary, stays where it is."""
+    error, as on a boundary, stays where it is. With factors, the last column tilts the mix."""
     if fit.factors:
-        return np.array(fit.factors.mix.moves or [[0.0] * (len(fit.params) + 1)])
+        moves = np.array(fit.factors.mix.moves or [[0.0] * (len(fit.params) + 1)])
+        if claims == math.inf or len(fit.factors.mix.shares) == 1:
+            return np.pad(moves, ((0, 0), (0, 1)))
+        moves = np.pad(moves, (0, 1))
+        moves[-1, -1] = 1 / math.sqrt(claims)
+        return moves
     covariance = np.nan_to_num(np.array(fit.cov, dtype=float), posinf=0.0, neginf=0.0)
     errors = np.sqrt(np.maximum(np.diag(covariance), 0.0))
     units = np.where(errors > 0, errors, 1.0)
@@ -114,6 +122,10 @@ def _errors(fit: FitRecord) -> Array:
 
 def _moved(family: Family, fit: FitRecord, error: Array) -> Distribution:
     if fit.factors:
-        return mix_law(family, [*fit.params.values()], fit.factors.mix, error)
+        mix = fit.factors.mix
+        if tilt := error[-1]:  # Towards the larger risks, or the smaller
+            shares = mix.shares * np.exp(tilt * powers(np.array(mix.log_relativities), mix, 2)[1])
+            mix = replace(mix, shares=(shares / shares.sum()).tolist())
+        return mix_law(family, [*fit.params.values()], mix, error[:-1])
     own = zip(family.parameters, fit.params.values(), error.tolist(), strict=True)
     return family.distribution(*(p._kind.shifted(v, move) if move else v for p, v, move in own))

@@ -422,3 +422,44 @@ def test_undated_claims_count_by_their_weight_in_their_own_segment_if_they_are_c
     wanted = frame[frame.loss > 5e4].groupby("class").number.sum() / 10
     found = [1 / one.price("1 xs 0").return_period for one in (result, *result.segments)]
     assert found == pytest.approx([wanted.sum(), *wanted])
+
+
+def test_a_narrower_period_takes_only_its_share_of_the_undated_claims():
+    frame = two_classes().astype({"year": float})
+    frame.loc[::5, "year"] = None
+    result = run(frame, "lognormal", years="2021-2024")
+    assert result.price("1 xs 0").return_period == pytest.approx(1 / 300)
+
+
+def test_the_doubt_about_the_base_level_is_not_counted_twice():
+    """No limit is under 20k, so the claims show that layer's mean and its error."""
+    frame = two_classes(limit=(20e3, np.inf))
+    frame["trade"] = frame["class"] + np.array([*"abcdefghij"])[frame.index // 2 % 10]
+    result = run(frame, "lognormal", factors="trade")
+    assert "Terms differ" in result.to_dict()["recommended"]["description"]
+    loss = result.figure(lambda d: d.lev(20e3))
+    error = frame.loss.clip(upper=20e3).sem()
+    assert loss.high - loss.low == pytest.approx(2 * 1.96 * error, rel=0.25)
+
+
+def test_undated_claims_are_shared_out_by_the_weight_of_true_claims():
+    frame = two_classes().astype({"year": float})
+    frame["number"] = np.where(frame.year < 2020, 1, 10)
+    frame.loc[::5, "year"] = None
+    small = pd.DataFrame({"year": 2016.0, "loss": np.full(4000, 0.5), "number": 1})
+    options = {"weight": "number", "deductible": 1, "years": "2020-2024"}
+    result = run(pd.concat([frame, small]), "lognormal", **options)
+    assert result.price("1 xs 0").return_period == pytest.approx(1 / 3000)
+
+
+@pytest.mark.parametrize("model", ["recommended", "lognormal"])
+def test_the_share_of_each_class_is_in_doubt_too(model):
+    """The classes hardly overlap, so the chance of reaching the layer is a binomial share."""
+    rng, is_b = np.random.default_rng(0), np.arange(400) % 4 == 0
+    frame = pd.DataFrame({"class": np.where(is_b, "B", "A"), "limit": np.where(is_b, np.inf, 120)})
+    frame["loss"] = np.minimum(rng.lognormal(0, 0.2, 400) * np.where(is_b, 1e4, 100), frame.limit)
+    result = lf.compare(frame, "lognormal", column="loss", limit="limit", factors="class")
+    loss = result.price("1 xs 2000", 1, model=model).expected_loss
+    assert (loss.low, loss.high) == pytest.approx(
+        stats.beta(100, 300).ppf([0.025, 0.975]), rel=0.04
+    )

@@ -1,11 +1,12 @@
 """Figures of a quote against arithmetic that owes nothing to the code that makes them."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 from shell import document, succeed
 
 import lossframe as lf
@@ -100,3 +101,20 @@ def test_predict_inflates_the_claim_and_not_its_terms(tmp_path):
     scale = 1.2 * losses.mean()
     wanted = scale * np.exp(-found.excess / scale) * -np.expm1(-2000 / scale)
     assert found.expected_cost.to_numpy() == pytest.approx(wanted, rel=1e-6)
+
+
+def test_the_mean_of_a_growing_book_is_the_likeliest_at_its_variation():
+    counts, volume = [4, 5, 8, 9, 16, 14, 18, 45, 30, 90], 1.4 ** np.arange(-10, 1)
+    years = np.repeat(2000 + np.arange(10), counts)
+    loss = 100 * (1 + np.random.default_rng(0).pareto(2, years.size))
+    terms = {"date": "year", "deductible": 100, "volume": dict(enumerate(volume, 2000))}
+    frame = pd.DataFrame({"year": years, "loss": loss})
+    result = lf.compare(frame, "pareto1", layer="1 xs 50", **terms)
+    found = result.to_dict()["pricing"]["frequency"]
+    size = (int(re.search(r"varies by (\d+)%", found["text"])[1]) / 100) ** -2
+
+    def nll(mean):
+        return -stats.nbinom.logpmf(counts, size, size / (size + mean * volume[:-1])).sum()
+
+    likeliest = optimize.minimize_scalar(nll, bounds=(50, 200)).x
+    assert found["mean"] == pytest.approx(likeliest, rel=2e-3)

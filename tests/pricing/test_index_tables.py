@@ -228,3 +228,16 @@ def test_treaty_years_take_a_calendar_index_by_date_and_their_own_by_year():
     by_treaty = {f"{year}/{year - 1999}": LEVELS[year] for year in YEARS}
     claims = read(by_treaty, volume=volume, year_start="07-01")
     assert claims.amounts == pytest.approx([LEVELS[2020] / LEVELS[y] for y in (2014, 2017, 2020)])
+
+
+def test_an_index_goes_on_as_in_its_last_year_and_not_its_first():
+    """It rises by 2% a year until January 2020, and then by 10% until it stops a year later."""
+
+    def level_on(days):
+        years = np.asarray((pd.to_datetime(days) - pd.Timestamp("2020-01-15")) / pd.Timedelta("1D"))
+        return 100 * np.where(years < 0, 1.02, 1.1) ** (years / 365.25)
+
+    days = pd.date_range("2014-01-01", "2021-01-01", freq="MS") + pd.Timedelta("14D")
+    claims = read(pd.DataFrame({"date": days, "level": level_on(days)}))
+    assert claims.amounts == pytest.approx(level_on(["2021-07-01"]) / level_on(CLAIMS.date), 1e-3)
+    assert "adds 4.5%" in claims._origin.warnings[0]

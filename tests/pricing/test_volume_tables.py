@@ -271,3 +271,11 @@ def test_segments_and_the_period_follow_treaty_years(tmp_path):
 def test_a_doubtful_start_is_refused(start, reason):
     with pytest.raises(lf.InputError, match=reason):
         run(PREMIUM, year_start=start)
+
+
+def test_a_year_may_start_within_a_month():
+    """From 6 April, the 5th is the last day of the year before."""
+    days = [f"{year}-04-06" for year in range(2015, 2020)]
+    days += [f"{year}-04-05" for year in range(2016, 2021)]
+    volume = dict.fromkeys(range(2015, 2022), 1)
+    assert frequency(volume, claims(days * 10), year_start="04-06") == pytest.approx(20)
