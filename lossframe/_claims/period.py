@@ -57,7 +57,7 @@ class Period(NamedTuple):
     priced: int | None = None
     indexed_to: str | None = None
     per_undated_row: float = 0.0
-    """The claims of the period that a row stands for, if it was dropped for having no date."""
+    """How many of the period's rows a row is worth, if it was dropped for having no date."""
 
     def of_segment(self, labels: Collection[str], years: NDArray[np.int16]) -> Period:
         """A segment has all the years of its file, unless it is one of them."""

@@ -47,7 +47,9 @@ def book_of(claims: Claims, share: float = 1.0) -> Book | None:
             )
         )
     undated = float(np.sum(years == 0) if weight is None else weight @ (years == 0))
-    undated += period.per_undated_row * claims.dropped.get("missing_date", 0)
+    undated += (
+        period.per_undated_row * claims.dropped.get("missing_date", 0) * claims.n / len(claims)
+    )
     return Book(found, period.priced, tally(round(undated, 6)))
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from lossframe._distributions.atoms import WithAtoms
 from lossframe._distributions.base import Distribution
 from lossframe._document.factors import Truncation
+from lossframe._factors.cells import joint_codes
 from lossframe._factors.design import parts_of
 from lossframe._factors.prediction import Placed, needed_columns
 from lossframe._factors.truncation import truncations_of
@@ -90,26 +91,38 @@ def counted_under(amounts: Models, counts: Models | None, placed: Placed) -> Cou
     if counts is not None:
         of_counts = needed_columns(counts.findings.factors.terms if counts.findings.factors else [])
     keys = set(map(name_key, of_counts))
+    under = CountedUnder(np.zeros(risks.size, dtype=np.intp), [None], [])
+    if rating and rating.truncation:
+        shared = [part for part in parts_of(rating.terms) if name_key(part.column) in keys]
+        under = CountedUnder(
+            *truncations_of(rating.truncation, shared, placed.columns, risks.size), []
+        )
     if isinstance(own, str) and name_key(own) in keys and risks.has(own):
-        return at_their_own(np.nan_to_num(risks.numbers(own)), [])
+        return at_their_own(np.nan_to_num(risks.numbers(own)), amounts, under)
     unshared = [name for name in of_counts if name_key(name) not in map(name_key, of_amounts)]
-    warnings = [
-        f"The counts go by {listed(unshared)}, and the amounts do not, so the mix of deductibles "
-        "is taken not to differ by that. If it does, add it to --factors for the amounts, or add "
-        "the deductible to --factors for the counts."
-    ] * bool(unshared and amounts.data.deductibles)
-    if not (rating and rating.truncation):
-        return CountedUnder(np.zeros(risks.size, dtype=np.intp), [None], warnings)
-    shared = [part for part in parts_of(rating.terms) if name_key(part.column) in keys]
-    classes, mixes = truncations_of(rating.truncation, shared, placed.columns, risks.size)
-    return CountedUnder(classes, mixes, warnings)
+    if unshared and amounts.data.deductibles:
+        under.warnings.append(
+            f"The counts go by {listed(unshared)}, and the amounts do not, so the mix of "
+            "deductibles is taken not to differ by that. If it does, add it to --factors for the "
+            "amounts, or add the deductible to --factors for the counts."
+        )
+    return under
 
 
-def at_their_own(deductibles: Array, warnings: list[str]) -> CountedUnder:
-    """Each risk's count is of the claims above its own deductible."""
-    distinct, classes = np.unique(deductibles, return_inverse=True)
-    mixes = [[Truncation(amount, math.inf, 1.0)] for amount in distinct.tolist()]
-    return CountedUnder(classes, mixes, warnings)
+def at_their_own(deductibles: Array, amounts: Models, under: CountedUnder) -> CountedUnder:
+    """Each risk's count is of the claims above its own deductible, under its class's ceilings."""
+    pooled = [Truncation(one.deductible, one.ceiling, one.share) for one in amounts.data.windows]
+    pooled.append(Truncation(0.0, math.inf, max(1 - sum(one.share for one in pooled), 0.0)))
+    classes, mixes = (
+        joint_codes([under.classes, np.unique(deductibles, return_inverse=True)[1]]),
+        [],
+    )
+    for first in np.unique(classes, return_index=True)[1].tolist():
+        start = float(deductibles[first])
+        mix = under.mixes[under.classes[first]] or pooled
+        ceilings = [(one.ceiling if one.ceiling > start else math.inf, one.share) for one in mix]
+        mixes.append([Truncation(start, *ceiling) for ceiling in ceilings])
+    return CountedUnder(classes, mixes, under.warnings)
 
 
 def _stands_for(basis: Basis, laws: list[Distribution]) -> list[float]:

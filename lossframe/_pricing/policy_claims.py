@@ -75,15 +75,14 @@ class PolicyClaims:
         hides_claims = result.data.deductibles or result.data.windows
         if not hides_claims and np.all(self._floors == result.data.deductible):
             return None
+        found = counted_under(result, counts, self._placed)
         if result.data.deductibles and rating and not rating.truncation:
             older = (
                 "This result does not say which risks had which deductibles, so each count is "
                 "taken to be at the row's own. That overprices a deductible higher than its "
                 "class had. Run the claims again to allow for it."
             )
-            found = at_their_own(stated, [older])
-        else:
-            found = counted_under(result, counts, self._placed)
+            found = at_their_own(stated, result, found._replace(warnings=[older]))
         self.warnings += found.warnings
         return found
 

@@ -71,7 +71,8 @@ class Dating:
             return
         count, fate = int(is_undated.sum()), "are in no month or year"
         if options.trend is not None or options.index or options.years:
-            self._undated_weight = 1 if claims.weight is None else claims.weight[is_undated].mean()
+            weight = np.ones(rows.size) if claims.weight is None else claims.weight
+            self._undated_weight = weight[is_undated].mean()
             claims._left_out["missing_date"], claims.dropped["missing_date"] = (
                 rows[is_undated],
                 count,
@@ -104,7 +105,7 @@ class Dating:
             claims._rescale(step.factors)
             self.notes.append(step.note)
             self.warnings += step.warnings
-        per_row = float(self._undated_weight * self._in_period)
+        per_row = float(self._undated_weight * self._in_period * len(claims) / claims.n)
         claims._period = period and period._replace(per_undated_row=per_row)
 
     def _check_start(self, flag: str, doubt: str | None) -> None:

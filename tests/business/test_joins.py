@@ -48,6 +48,27 @@ def test_terms_that_go_with_the_class(terms, model, tmp_path):
     assert lf.load(tmp_path).price("50k xs 50k", model=model).expected_loss == loss
 
 
+def test_a_smallest_deductible_that_hides_many_claims():
+    """It hides 73% of class A and 28% of class B, and the price is of the claims above it."""
+    result = run(two_classes(2, deductible=(20e3, 100e3)), "lognormal", factors="class")
+    loss = result.price("50k xs 50k", model="recommended").expected_loss
+    assert loss.value == pytest.approx(TWO_CLASSES_COST, rel=0.08)
+    assert loss.low < TWO_CLASSES_COST < loss.high
+
+
+def test_open_claims_that_go_with_the_class():
+    """Class A's claims are still open at what has been paid, so the tail shows mostly class B."""
+    frame = two_classes(1)
+    paid = np.random.default_rng(10).lognormal(8.5, 0.7, len(frame))
+    is_open = (frame["class"] == "A") & (frame.loss > paid)
+    frame["status"] = np.where(is_open, "open", "closed")
+    frame["loss"] = np.where(is_open, paid, frame.loss)
+    result = run(frame, "lognormal", factors="class", open="status=open")
+    loss = result.price("50k xs 50k", model="recommended").expected_loss
+    assert loss.value == pytest.approx(TWO_CLASSES_COST, rel=0.08)
+    assert loss.low < TWO_CLASSES_COST < loss.high
+
+
 def test_the_risk_figures_and_the_report_are_of_the_same_mix(tmp_path):
     result = run(two_classes(limit=(20e3, np.inf)), factors="class", out=tmp_path)
     law = stats.lognorm(1.5, scale=np.exp(9))
@@ -311,6 +332,19 @@ def test_premiums_where_the_counts_met_many_excesses(excess, of_counts, model, t
         assert premium == pytest.approx(0.5 * integrate.quad(law.sf, start, start + 20e3)[0], 0.06)
 
 
+def test_premiums_allow_for_the_losses_over_the_ceilings(tmp_path):
+    """Each class has 150 losses a year, and only those under its ceiling are counted or seen."""
+    frame = two_classes(1, ceiling=(30e3, 500e3))
+    run(frame, "lognormal", factors="class").save(tmp_path / "amounts")
+    table = frame.groupby(["class", "year"]).size().reset_index(name="claims")
+    counts = {"column": "claims", "counts": True, "factors": "class"}
+    lf.compare(table, "poisson", **counts).save(tmp_path / "counts")
+    found, _ = premiums(tmp_path, pd.DataFrame({"class": [*"AB"]}), "--limit", "20k")
+    laws = [stats.lognorm(1.5, scale=np.exp(9) * relativity) for relativity in (1, 6)]
+    truths = [150 * integrate.quad(law.sf, 0, 20e3)[0] for law in laws]
+    assert found == pytest.approx(truths, rel=0.04)
+
+
 def test_premiums_from_counts_by_a_factor_that_the_amounts_lack(tmp_path):
     frame = two_classes(deductible=(1e3, 20e3))
     run(frame, "lognormal").save(tmp_path / "amounts")
@@ -463,3 +497,59 @@ def test_the_share_of_each_class_is_in_doubt_too(model):
     assert (loss.low, loss.high) == pytest.approx(
         stats.beta(100, 300).ppf([0.025, 0.975]), rel=0.04
     )
+
+
+def test_undated_rows_weigh_as_the_rest_of_their_segment_do():
+    frame = two_classes().astype({"year": float})
+    frame["number"] = np.where(frame["class"] == "B", 10, 1)
+    frame.loc[::5, "year"] = None
+    result = run(frame, "lognormal", weight="number", by="class", trend=0)
+    found = [1 / one.price("1 xs 0").return_period for one in result.segments]
+    assert found == pytest.approx([150, 1500])
+
+
+@pytest.mark.parametrize("of_amounts", [None, "class"])
+def test_counts_by_the_excess_still_lack_the_losses_over_the_ceiling(of_amounts, tmp_path):
+    rng, size = np.random.default_rng(6), 30_000
+    risks = pd.DataFrame(
+        {"class": rng.choice([*"AB"], size), "excess": rng.choice([250, 2000], size)}
+    )
+    claims = risks.iloc[np.repeat(np.arange(size), rng.poisson(0.5, size))]
+    claims = claims.assign(loss=rng.lognormal(np.log(6000), 1, len(claims)))
+    claims = claims[claims.loss.between(claims.excess, 15_000)]
+    risks["claims"] = np.bincount(claims.index, minlength=size)
+    terms = {"column": "loss", "deductible": "excess", "ceiling": 15_000, "factors": of_amounts}
+    lf.compare(claims, "lognormal", **terms).save(tmp_path / "amounts")
+    counts = {"column": "claims", "counts": True, "factors": "levels(excess)"}
+    lf.compare(risks, "poisson", **counts).save(tmp_path / "counts")
+    quotes = pd.DataFrame({"class": "A", "excess": [250, 2000]})
+    found, _ = premiums(tmp_path, quotes, "--deductible", "excess", "--limit", "5k")
+    law = stats.lognorm(1, scale=6000)
+    truths = [0.5 * integrate.quad(law.sf, start, start + 5000)[0] for start in quotes.excess]
+    assert found == pytest.approx(truths, rel=0.05)
+
+
+def test_an_early_result_says_what_it_cannot_allow_for(tmp_path):
+    frame = two_classes(deductible=(1e3, 5e3), ceiling=(20e3, np.inf))
+    saved = json.loads(run(frame, "lognormal", factors="class").to_json())
+    one_risk = ["--for", "class=B", "--claims", 100, "--counted-in-file"]
+
+    def warnings(*flags):
+        (tmp_path / "result.json").write_text(json.dumps(saved))
+        return " ".join(document("price", tmp_path, "--layer", "9k xs 9k", *flags)["warnings"])
+
+    assert "Run the claims again" not in warnings() + warnings(*one_risk)
+    del saved["factors"]["truncation"], saved["fits"][0]["factors"]["mix"]["over_ceilings"]
+    assert "may be far too high" in warnings() and "whole mix" in warnings(*one_risk)
+
+
+def test_a_class_that_the_claims_never_had_takes_the_excesses_of_a_wider_one(tmp_path):
+    frame = two_classes(deductible=(1e3, 20e3))
+    frame["zone"] = np.where((frame["class"] == "A") & (frame.index % 4 == 0), "Y", "X")
+    run(frame, "lognormal", factors="class,zone").save(tmp_path / "amounts")
+    table = frame.groupby(["class", "zone", "year"]).size().reset_index(name="claims")
+    counts = lf.compare(table, "poisson", column="claims", counts=True, factors="class,zone")
+    counts.save(tmp_path / "counts")
+    quotes = pd.DataFrame({"class": ["B"], "zone": ["Y"], "deductible": [20e3]})
+    cost = lf.load(tmp_path / "amounts").best.at(quotes.iloc[0]).above(20e3).mean()
+    assert premiums(tmp_path, quotes)[0] == pytest.approx(cost * counts.predict(quotes))

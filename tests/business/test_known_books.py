@@ -4,7 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from books import Business, quote, random_business, score, true_price
+from books import ATTACHMENT, LIMIT, Business, book_of, quote, random_business, score, true_price
+from shell import succeed
+
+import lossframe as lf
 
 FEW = "lognormal,lomax,weibull"
 
@@ -29,6 +32,21 @@ def test_a_large_book_of_any_kind_is_priced_near_the_truth(seed):
     assert abs(np.log(loss["value"] / truth)) < 0.8 * width < 0.6, business
 
 
+@pytest.mark.parametrize("seed", range(300, 312))
+def test_a_policys_premium_on_a_large_book_is_near_the_truth(seed, tmp_path):
+    drawn = (random_business(np.random.default_rng([seed, k])) for k in range(100))
+    business = next(one for one in drawn if one.classes == "rated")
+    business = replace(business, claims=900, variation=0.0, asked="risk")
+    frame, options, policies = book_of(business, seed)
+    lf.compare(frame, FEW, **options, jobs=1).save(amounts := tmp_path / "amounts.json")
+    counted = {"column": "claims", "counts": True, "exposure": "exposure", "factors": "class"}
+    lf.compare(policies, "poisson", **counted).save(counts := tmp_path / "counts.json")
+    (file := tmp_path / "policy.csv").write_text(f"class,deductible\nB,{ATTACHMENT}\n")
+    flags = ["--frequency", counts, "--deductible", "deductible", "--limit", LIMIT]
+    premium = succeed("predict", amounts, file, *flags).stdout.split(",")[-1]
+    assert float(premium) == pytest.approx(true_price(business), rel=0.06), business
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("group", range(4))
 def test_bias_and_coverage(group):
@@ -39,3 +57,11 @@ def test_bias_and_coverage(group):
     for business, found in zip(businesses, scores, strict=True):
         assert not found.refusals and abs(found.median - 1) < 0.1, (business, found)
     assert np.mean([found.held for found in scores]) >= 0.88
+
+
+@pytest.mark.parametrize("model", ["recommended", "family"])
+def test_atoms_beside_terms_that_go_with_the_class(model):
+    terms = {"deductible": "mixed", "ceiling": "by class", "recording": "heaped"}
+    business = Business(classes="rated", claims=3000, model=model, **terms)
+    loss = quote(business, 0, FEW)["layers"][0]["expected_annual_loss"]
+    assert loss["value"] == pytest.approx(true_price(business), rel=0.04)

@@ -208,6 +208,18 @@ def test_quarters_of_a_part_year_serve_the_claims_of_that_part(saved):
         run(file)
 
 
+def test_the_shares_reported_of_quarters_count_by_their_premium(saved):
+    """Most of the book renews in January, so 2019 is 75% reported. The plain mean is 52%."""
+
+    def quarters(year, premium):
+        reported = [90, 70, 40, 10] if year == 2019 else [100] * 4
+        rows = zip("1234", [0.7, 0.1, 0.1, 0.1], reported, strict=True)
+        return "\n".join(f"{year}Q{k},{premium * part:g},{share}%" for k, part, share in rows)
+
+    file = saved("Quarter,Premium,Reported", quarters) + "#reported=Reported"
+    assert frequency(file) == pytest.approx(100 * 2000 / (6500 - 0.25 * 1700))
+
+
 TREATY_DATES = DATES + pd.DateOffset(months=9)
 
 
@@ -279,3 +291,22 @@ def test_a_year_may_start_within_a_month():
     days += [f"{year}-04-05" for year in range(2016, 2021)]
     volume = dict.fromkeys(range(2015, 2022), 1)
     assert frequency(volume, claims(days * 10), year_start="04-06") == pytest.approx(20)
+
+
+def test_a_fiscal_year_is_taken_to_be_named_by_its_start_and_says_so(saved):
+    found = run(
+        saved("Year,Premium", lambda y, p: f"FY{y},{p}"), claims(TREATY_DATES), year_start="10-01"
+    )
+    assert found["pricing"]["frequency"]["mean"] == pytest.approx(LEVEL)
+    assert "FY2015 in --volume is taken to start on 2015-10-01" in " ".join(found["warnings"])
+
+
+def test_a_table_as_r_writes_it(saved):
+    file = saved('"Year" "Premium"', lambda y, p: f'"{y - 2014}" {y} {p}')
+    assert frequency(file) == pytest.approx(LEVEL)
+
+
+def test_a_year_of_which_nothing_is_reported_is_refused():
+    table = pd.DataFrame({"year": YEARS, "premium": 1, "reported": [1, 1, 1, 1, 0, None]})
+    with pytest.raises(lf.InputError, match="no claim of 2019 is reported"):
+        run(table)
