@@ -76,8 +76,8 @@ def aggregates(scan: Scan, claims: Mask) -> str | None:
         )
 
     # Policies with no claim have no amount, whereas a frequency table lists no empty rows.
-    empty = claims & (weight.values == 0)
-    are_policies = np.count_nonzero(empty) > 2 and not amount.values[empty].any()
+    empty = (claims | np.isnan(amount.values)) & (weight.values == 0)
+    are_policies = np.count_nonzero(empty) > 2 and not np.any(amount.values[empty] > 0)
     are_many = are_cells and not are_round and np.median(w) >= _MANY_CLAIMS and np.ptp(w) > 0
     may_grow = is_total and growth.slope + 2 * growth.error > 1 and np.ptp(w) > 0
     is_hinted = are_policies or (not is_frequency_table and (grows or may_grow))

@@ -52,6 +52,16 @@ def test_the_totals_of_policies():
         warnings(policies, "Total paid", totals)
 
 
+def test_the_averages_of_policies():
+    """They do not grow with the counts, so only the policies with no claim give them away."""
+    rng = np.random.default_rng(4)
+    policies = pd.DataFrame({"Claims": rng.poisson(0.3, 5000)})
+    means = np.array([rng.lognormal(7, 1, n).sum() / max(n, 1) for n in policies["Claims"]])
+    assert "'Severity' may hold the total or the average" in warnings(policies, "Severity", means)
+    blank = np.where(means > 0, means, np.nan)
+    assert "'Severity' may hold the total or the average" in warnings(policies, "Severity", blank)
+
+
 @pytest.mark.parametrize(
     "heading", ["Average cost", "AvgClaim", "Coût moyen", "Severity", "Total cost per claim"]
 )
