@@ -15,6 +15,7 @@ from lossframe._claims.claims import Claims, distinct
 from lossframe._claims.points import NO_POINTS, Points, joined, merged
 from lossframe._native import core
 from lossframe._typing import Array, Mask
+from lossframe._window import Window
 
 # Up to this size, sorting costs less than it saves by merging ties.
 _WORTH_SORTING = 50_000
@@ -51,6 +52,11 @@ class Observed(NamedTuple):
     ceiling: float = math.inf  # the largest
     # Where ceilings differ: the band of each claim that has one, and which it has
     under_ceilings: tuple[Points, Array] | None = None
+
+    @property
+    def window(self) -> Window:
+        """From the smallest deductible to the largest ceiling."""
+        return Window(self.deductible, self.ceiling)
 
     def of(self, kind: Kind) -> Points:
         points: Points = getattr(self, kind.field)

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from lossframe._claims.claims import Claims
 from lossframe._claims.summary import sum_between, summarise
-from lossframe._document.claims import Atom, Data, DeductibleMix, Summary, Window
+from lossframe._document.claims import Atom, Data, DeductibleMix, Summary, WindowShare
 from lossframe._document.record import tally
 from lossframe._fitting.experience import Experience
 from lossframe._numbers import counted, figure
@@ -88,7 +88,7 @@ def with_terms(data: Data, claims: Experience) -> Data:
     if claims.observed.windows.size:
         cut = claims.sketches.coarse_points.windows
         columns = cut.x, cut.ends, cut.weights / claims.observed.n
-        data = replace(data, windows=list(map(Window, *(one.tolist() for one in columns))))
+        data = replace(data, windows=list(map(WindowShare, *(one.tolist() for one in columns))))
     if not claims.observed.deductibles_differ:
         return data
     mix = claims.sketches.coarse_points.entries

@@ -19,6 +19,7 @@ from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._native.core import LOGCDF, LOGPDF, LOGSF, Kernel
 from lossframe._typing import Array
+from lossframe._window import Window
 
 _LOG_HALF = np.array([math.log(0.5)])
 _KEPT_QUANTILES = 8
@@ -134,6 +135,12 @@ class Distribution(ABC):
         if not 0 <= deductible < math.inf:
             raise InputError(f"The deductible must be finite and not negative, not {deductible}.")
         return self if deductible <= self.support()[0] else Conditional(self, float(deductible))
+
+    def _within(self, window: Window) -> Distribution:
+        """The law of a claim that the window lets into a file."""
+        from lossframe._distributions.window import between
+
+        return between(self, *window)
 
     def ilf(self, limit: ArrayLike, basic_limit: float) -> Any:
         """The increased limit factor: `lev(limit)` over `lev(basic_limit)`."""

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 from msgspec import UNSET, UnsetType
 
 from lossframe._document.record import Record, Share, Size, Tally
+from lossframe._window import Window
 
 
 class Statistics(Record, frozen=True):
@@ -49,7 +52,7 @@ class DeductibleMix(Record, frozen=True):
     share: list[Size]
 
 
-class Window(Record, frozen=True):
+class WindowShare(Record, frozen=True):
     """The terms of a share of the claims that have a ceiling."""
 
     deductible: Size
@@ -82,12 +85,17 @@ class Data(Record, frozen=True):
     open: Tally = 0
     ceiling: Size | None = None
     """The largest, where every claim has one."""
-    windows: list[Window] = []
+    windows: list[WindowShare] = []
     """A sketch of them."""
     indexed_to: str | None = None
     atoms: list[Atom] = []
     fitted: Tally | None = None
     """How many claims are left to fit, where some are atoms."""
+
+    @property
+    def window(self) -> Window:
+        """From the smallest deductible to the largest ceiling."""
+        return Window(self.deductible, self.ceiling or math.inf)
 
 
 class Steps(Record, frozen=True):
