@@ -11,7 +11,7 @@ from lossframe._claims.claims import Claims
 from lossframe._claims.observed import Observed, observe
 from lossframe._claims.sketches import sketched
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.window import between
+from lossframe._distributions.conditional import between
 from lossframe._document.fits import OK, FitRecord
 from lossframe._numbers import chance, exact, figure, first_few, listed, share
 from lossframe._ranking.averaging import no_mean

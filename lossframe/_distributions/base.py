@@ -138,7 +138,7 @@ class Distribution(ABC):
 
     def _within(self, window: Window) -> Distribution:
         """The law of a claim that the window lets into a file."""
-        from lossframe._distributions.window import between
+        from lossframe._distributions.conditional import between
 
         return between(self, *window)
 

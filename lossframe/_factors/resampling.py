@@ -14,7 +14,7 @@ from lossframe._claims.claims import Claims
 from lossframe._claims.observed import observe
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.window import between
+from lossframe._distributions.conditional import between
 from lossframe._document.fits import BOUNDARY, FAILED, Bootstrap, FitRecord, HeldOutFit
 from lossframe._document.record import known
 from lossframe._document.risk import Interval

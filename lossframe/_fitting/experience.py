@@ -14,8 +14,8 @@ from lossframe._claims.sketches import Sketches
 from lossframe._claims.turnbull import Sharing
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.conditional import between
 from lossframe._distributions.empirical import Empirical, empirical_from_cells, empirical_of
-from lossframe._distributions.window import between
 from lossframe._errors import InputError
 from lossframe._families.family import Family
 from lossframe._families.laws import Foreseen, Laws

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.window import between
+from lossframe._distributions.conditional import between
 from lossframe._document.fits import FitRecord
 from lossframe._errors import described
 from lossframe._lazy import lazy

@@ -9,7 +9,7 @@ import numpy as np
 from lossframe._claims.observed import Observed
 from lossframe._distributions.atoms import WithAtoms
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.window import between
+from lossframe._distributions.conditional import between
 from lossframe._document.recommended import Knots, Prior, Tails, Threshold
 from lossframe._ranking.plan import Plan
 from lossframe._recommended.bands import filled_in, lowest_edge, open_to_the_ceiling

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lossframe._claims.claims import Claims
-from lossframe._distributions.window import between
+from lossframe._distributions.conditional import between
 from lossframe._document.fits import FAILED, HeldOutFit, Holdout
 from lossframe._document.record import known
 from lossframe._errors import InputError, described
