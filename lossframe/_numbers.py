@@ -72,3 +72,8 @@ def named_rows(first: list[int], count: int) -> str:
 
 def counted(number: float, noun: str) -> str:
     return f"{exact(number) if number else 0} {noun}{'' if number == 1 else 's'}"
+
+
+def as_in_a_sheet(number: float) -> str:
+    """A number as a spreadsheet would show it, so that a code of many digits keeps them all."""
+    return f"{number:.0f}" if 1e15 <= abs(number) < 1e22 else f"{number:.15g}"

@@ -1,11 +1,6 @@
 """Defaults, and the only names of families, criteria and risk measures that the core knows."""
 
-
-class _Default(str):
-    """Can be told, by `is`, from the same word as a user gave it."""
-
-
-RANK_BY: str = _Default("bic")
+RANK_BY = "bic"
 RANK_WITHOUT_LIKELIHOOD = ("cvm", "chisq", "nll")  # under another --method, the first that applies
 WEIGHT_BY = "bic"  # when ranking by a criterion that gives no weights
 METHOD = "mle"  # the core's own; every other estimator is a plugin
@@ -27,3 +22,7 @@ AMBIGUOUS_NAMES = {"genpareto": "it is 'beta_prime' in actuar, and 'gpd' in SciP
 PLAIN_COUNTS = "poisson"  # for a bare expected number of claims
 SPREAD_COUNTS = "negative_binomial"  # by size and mean, for years that vary more than that
 ANNUAL_LEVELS = (0.95, 0.99, 0.995)
+AUTO = "auto"  # for the atoms that the claims themselves show
+DATE_FORMATS = ("dmy", "mdy", "ymd", "1900", "1904")
+LONGEST_PERIOD = 300  # years
+MOST_REPLICATES = 1_000_000  # Each is kept in memory, and more would move no figure that is shown.

@@ -2,137 +2,102 @@
 
 from __future__ import annotations
 
+import inspect
 import os
-from collections.abc import Iterable, Sequence
-from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from msgspec.structs import asdict
 from msgspec.structs import replace as revised
 
 from lossframe import __version__
-from lossframe import _settings as defaults
 from lossframe._api.result import Result
-from lossframe._claims.atoms import asked_atoms, atoms_of
+from lossframe._claims.atoms import atoms_of
 from lossframe._claims.claims import Claims
 from lossframe._comparison.stages import analyse_file, analyse_segment
-from lossframe._document.pricing import PricingOptions
-from lossframe._document.run import FORMAT, Document, Settings
+from lossframe._document.run import FORMAT, Document
+from lossframe._document.settings import Settings
 from lossframe._errors import InputError
-from lossframe._families.estimator import Estimator
-from lossframe._families.family import Family
+from lossframe._job.declaring import keywords_of
+from lossframe._job.files import check_reasons, with_job_file
+from lossframe._job.options import FittingOptions, Job, PricingOptions, ReadingOptions, Reasons
 from lossframe._pricing.basis import basis_of
-from lossframe._pricing.layer import Layer
 from lossframe._pricing.quote import quote
-from lossframe._pricing.request import options_of, request_of
-from lossframe._ranking.plan import Plan, criteria_for, profile_targets, ranking_name
-from lossframe._ranking.risk import figures_of
+from lossframe._pricing.request import Request, request_of
+from lossframe._ranking.plan import Plan, criteria_for, plan_of, ranking_name
 from lossframe._recommended.figures import whole_of
-from lossframe._recommended.overruling import tail_index_of, threshold_of
 from lossframe._registry.expansion import Choice, choose_families
 from lossframe._registry.loading import registry
-from lossframe._registry.methods import method_of
-from lossframe._registry.parsing import number_text
 from lossframe._results.environment import environment
 from lossframe._results.files import check_folder
+from lossframe._results.folder import check_tables
 from lossframe._results.models import Models
-from lossframe._tasks.runner import Event, Progress, Runner
+from lossframe._tasks.runner import Runner
 
-_OF_ARRAYS = {"deductible", "limit", "weight", "paid", "counts", "exposure"}
-_OF_ARRAYS |= {"upper", "rounded", "open", "ceiling"}
-_OF_PRICING = set(PricingOptions.__struct_fields__)
+_OF_ARRAYS = set(inspect.signature(Claims).parameters)
 
 
-def compare(
-    claims: Any,
-    families: Choice = None,
-    *,
-    rank_by: str = defaults.RANK_BY,
-    risk: str | Iterable[str] = defaults.RISK,
-    levels: str | float | Iterable[float] = defaults.LEVELS,
-    confidence: float = defaults.CONFIDENCE,
-    threshold: float | str | None = None,
-    tail_index: str | tuple[float, float] | None = None,
-    profile: str | float | Iterable[str | float] | None = None,
-    holdout: float | None = None,
-    holdout_latest: bool = False,
-    bootstrap: int | None = None,
-    method: str | Estimator = defaults.METHOD,
-    atoms: str | float | Iterable[float] | None = None,
-    layer: Layer | str | Sequence[Layer | str] | None = None,
-    seed: int | None = None,
-    jobs: int | None = None,
-    executor: Executor | None = None,
-    scheduler: str | None = None,
-    out: str | os.PathLike[str] | None = None,
-    progress: Progress | None = None,
-    cancel: Event | None = None,
-    **reading: Any,
-) -> Result:
+@keywords_of(Job)
+def compare(claims: Any, families: Choice = None, **keywords: Any) -> Result:
     """Fits, ranks, tests and prices families. The keywords are the flags of `lossframe run`.
 
-    `claims` is a `Claims`, an array, or anything that `read` takes, with its keywords.
-    With `layer`, or another keyword of `lossframe price`, the result is also priced.
-    `progress(stage, done, total)` is called as work finishes, and setting the `cancel` event
-    raises `Cancelled`. With an `executor`, or the address of a Dask `scheduler`, the work runs
-    there instead of on `jobs` threads.
+    `claims` is a `Claims`, an array, anything that `read` takes, or the path of a job file, whose
+    options the keywords then overrule. With `layer`, or another keyword of `lossframe price`, the
+    result is also priced.
     """
-    check_folder(out)
-    runner = Runner(jobs, executor, progress, cancel)
-    families = families if isinstance(families, str | Family | None) else list(families)
-    figures = figures_of(risk, levels)
-    pricing = options_of(layer=layer, **{k: reading.pop(k) for k in _OF_PRICING & reading.keys()})
-    request = None if pricing == PricingOptions() else request_of(pricing)
-    counts = _are_counts(claims, families, reading)
+    job = with_job_file(Job(claims=claims, families=families, **keywords))
+    result = run_job(job)
+    write_out(result, job)
+    return result
+
+
+def run_job(job: Job) -> Result:
+    """Bad options are refused before the claims are read, so that no work is wasted."""
+    _check_out(job)
+    check_reasons(job)
+    runner = Runner(job.jobs, job.executor, job.progress, job.cancel)
+    if job.scheduler is not None and job.executor is not None:
+        raise InputError("Give an executor or a scheduler, not both.")
+    pricing = job.only(PricingOptions)
+    request = request_of(pricing) if pricing.chosen() else None
+    counts = _are_counts(job)
     if request and counts:
         raise InputError(
             "Layers are priced on amounts, and these are counts. Save this run with --out, and "
             "give it to a run of amounts as --frequency."
         )
-    chosen, references = choose_families(families, counts)
-    how, asked = method_of(method), asked_atoms(atoms)
-    # Bad settings are refused before the file is read, and so before it is known to have bands.
-    criteria = [*criteria_for(counts, False, how), *criteria_for(counts, True, how)]
-    criteria = list(dict.fromkeys(criteria))
-    plan = Plan(
-        chosen,
-        references,
-        criteria,
-        figures,
-        ranking_name(rank_by, criteria, how),
-        confidence,
-        defaults.SEED if seed is None else seed,
-        bootstrap or 0,
-        holdout or 0.0,
-        holdout_latest,
-        profile_targets(profile, chosen),
-        threshold_of(threshold),
-        tail_index_of(tail_index),
-        how,
-    )
-    claims = _claims(claims, counts, reading)
-    criteria = criteria_for(counts, claims._is_banded, how)
-    rank_by = ranking_name(rank_by, criteria, how)
-    plan = replace(plan, criteria=criteria, rank_by=rank_by, atoms=atoms_of(claims, asked))
-    settings = _settings(plan, families, claims, asked, pricing if request else None)
-    if scheduler is None:
+    plan = plan_of(job, counts)
+    claims = _claims(job, counts)
+    criteria = criteria_for(counts, claims._is_banded, plan.method)
+    rank_by = ranking_name(job.as_given(Job.rank_by), criteria, plan.method)
+    plan = replace(plan, criteria=criteria, rank_by=rank_by, atoms=atoms_of(claims, job.atoms))
+    settings = _settings(job, plan, claims, request)
+    if job.scheduler is None:
         result = _result(claims, plan, settings, runner)
-    elif executor is not None:
-        raise InputError("Give an executor or a scheduler, not both.")
     else:
         from lossframe._tasks.cluster import connect
 
-        with connect(scheduler) as cluster:
+        with connect(job.scheduler) as cluster:
             result = _result(claims, plan, settings, replace(runner, executor=cluster))
     if request and result.fits[0].rank:
         models = result._models
         priced = revised(models.whole, pricing=quote(basis_of(models, pricing), request))
         result = Result(Models(priced, models.families), claims)
-    if out is not None and result.fits[0].rank:
-        result._write_folder(out)
     return result
+
+
+def write_out(result: Result, job: Job) -> list[Path]:
+    """Where nothing was fitted, the files of an earlier run stay."""
+    return result._write_folder(job.out) if job.out is not None and result.fits[0].rank else []
+
+
+def _check_out(job: Job) -> None:
+    check_folder(job.out)
+    if job.out is not None:
+        asked = {"prices.csv": job.layer, "relativities.csv": job.factors}
+        check_tables(Path(job.out), [name for name, option in asked.items() if option])
 
 
 def _result(claims: Claims, plan: Plan, settings: Settings, runner: Runner) -> Result:
@@ -162,57 +127,49 @@ def _is_source(claims: Any) -> bool:
     )
 
 
-def _are_counts(claims: Any, families: Choice, reading: dict[str, Any]) -> bool:
+def _are_counts(job: Job) -> bool:
     """A bare array takes its kind from the families."""
+    claims, families = job.as_given(Job.claims), job.as_given(Job.families)
     if isinstance(claims, Claims):
         return claims.counts
-    if "counts" in reading or families is None or _is_source(claims):
-        return bool(reading.get("counts"))
+    if job.as_given(Job.counts) is not None or families is None or _is_source(claims):
+        return job.counts
     return all(family.counts for family in choose_families(families, None)[0])
 
 
-def _claims(claims: Any, counts: bool, reading: dict[str, Any]) -> Claims:
+def _claims(job: Job, counts: bool) -> Claims:
+    claims: Any = job.as_given(Job.claims)
+    reading = job.only(ReadingOptions)
     if _is_source(claims):
         from lossframe._reading import read
 
-        return read(claims, **reading)
-    reading = {name: value for name, value in reading.items() if value is not None}
-    by, date = reading.pop("by", None), reading.pop("date", None)
-    allowed = set() if isinstance(claims, Claims) else _OF_ARRAYS
-    if unknown := sorted(reading.keys() - allowed):
+        return read(claims, **reading.given)
+    by, terms = job.as_given(Job.by), reading.overruled(by=None, date=None).given
+    if unknown := sorted(terms.keys() - (set() if isinstance(claims, Claims) else _OF_ARRAYS)):
         raise InputError(
             f"compare cannot apply {', '.join(unknown)} to claims that are already in memory. "
-            "Check the spelling, or give it to lossframe.read or lossframe.Claims."
+            "Give it to lossframe.read or lossframe.Claims."
         )
-    if not isinstance(claims, Claims):
-        claims = Claims(claims, **{**reading, "counts": counts})
-    if by is None and date is None:
-        return claims  # type: ignore[no-any-return]
+    made = claims if isinstance(claims, Claims) else Claims(claims, **{**terms, "counts": counts})
+    if by is None and job.date is None:
+        return made
     from lossframe._reading import segmented
 
-    return segmented(claims, by, date)
+    return segmented(made, by, job.date)
 
 
-def _settings(
-    plan: Plan, families: Choice, claims: Claims, atoms: str | None, pricing: PricingOptions | None
-) -> Settings:
-    """All that is needed to run it again."""
-    asked = [families] if isinstance(families, str | Family) else families
-    return Settings(
-        **claims._origin.options,
-        families=",".join(f if isinstance(f, str) else f.name for f in asked) if asked else None,
+def _settings(job: Job, plan: Plan, claims: Claims, request: Request | None) -> Settings:
+    """The job with what the run made of it, so that each way to ask for it is saved alike."""
+    pricing = None
+    if request:
+        layers = list(map(str, request.layers))
+        pricing = PricingOptions.as_saved(job.only(PricingOptions).overruled(layer=layers).chosen())
+    resolved = job.only(FittingOptions).overruled(
         rank_by=plan.rank_by,
-        weight_by=plan.weight_by,
-        figures=[figure.asked for figure in plan.figures],
-        confidence=float(plan.confidence),
-        profile=list(plan.profile),
-        holdout=float(plan.holdout) or None,
-        holdout_latest=bool(plan.holdout_latest),
-        bootstrap=int(plan.bootstrap) or None,
-        seed=int(plan.seed),
-        threshold=plan.threshold,
-        tail_index="..".join(map(number_text, plan.tail_index)) if plan.tail_index else None,
-        method=plan.method.text if plan.method else defaults.METHOD,
-        atoms=atoms,
-        pricing=pricing,
+        method=plan.method.text if plan.method else None,
+        profile=plan.profile,
     )
+    figures = [figure.asked for figure in plan.figures]
+    found = Settings(weight_by=plan.weight_by, figures=figures, pricing=pricing)
+    saved = claims._origin.options | resolved.chosen() | job.only(Reasons).chosen()
+    return Settings.as_saved({**saved, **found.given})

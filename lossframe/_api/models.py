@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from lossframe._api.factors import FitFactors
 from lossframe._api.fit import Fit
-from lossframe._claims.atoms import asked_atoms, atoms_of
+from lossframe._claims.atoms import atoms_of
 from lossframe._claims.claims import Claims
 from lossframe._claims.observed import observe
 from lossframe._distributions.base import Distribution
@@ -26,6 +26,7 @@ from lossframe._fitting.closed import closed_record
 from lossframe._fitting.estimate import estimate
 from lossframe._fitting.experience import as_claims, check_enough, without_atoms
 from lossframe._fitting.intervals import record_of
+from lossframe._job.options import Job
 from lossframe._registry.expansion import one_family
 from lossframe._registry.methods import method_of
 from lossframe._settings import METHOD
@@ -51,7 +52,7 @@ def fit(
     claims = as_claims(claims, chosen.counts)
     if not (pinned or how) and atoms is None and (record := closed_record(chosen, claims)):
         return Fit(record, claims.n, chosen, claims)
-    claims, seen = without_atoms(claims, atoms_of(claims, asked_atoms(atoms)))
+    claims, seen = without_atoms(claims, atoms_of(claims, Job.atoms.kept(atoms)))
     free = sum(not p.held and p.name not in pinned for p in chosen.parameters)
     check_enough(claims, seen.observed, max(free - len(chosen._constraints) + 1, 2))
     if claims._factors is not None:

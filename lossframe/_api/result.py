@@ -12,26 +12,35 @@ from lossframe._api.fit import Fit
 from lossframe._claims.claims import Claims
 from lossframe._distributions.base import Distribution
 from lossframe._document import codec
-from lossframe._document.pricing import PricingOptions
 from lossframe._document.risk import Ranged
+from lossframe._job.declaring import keywords_of
+from lossframe._job.files import job_text
+from lossframe._job.options import PricingOptions, QuotingOptions
 from lossframe._lazy import lazy
-from lossframe._pricing.aggregate import counts_of
-from lossframe._pricing.basis import Basis, basis_of
+from lossframe._pricing.basis import basis_of
 from lossframe._pricing.desk import Desk
 from lossframe._pricing.layer import Layer, layer_of
-from lossframe._pricing.request import Request
+from lossframe._pricing.request import kept_options, request_of
 from lossframe._pricing.treaty import RangedQuote
 from lossframe._results.files import write_atomically
-from lossframe._results.folder import write_folder
+from lossframe._results.folder import job_file_name, write_folder
 from lossframe._results.loading import SAVED_NAME, read_result
 from lossframe._results.models import AVERAGE, RECOMMENDED, Models, NoSuchFit
-from lossframe._results.rated import OneRisk, counts_for, lead_of, predicted
+from lossframe._results.rated import OneRisk, lead_of, predicted
 from lossframe._results.spreadsheet import fits_csv, prices_csv, relativities_csv, table_rows
 from lossframe._settings import CONFIDENCE
 from lossframe._typing import Array
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class _PriceArguments(QuotingOptions, kw_only=False):
+    """Those of `Result.price`, for type checkers."""
+
+    result: Result
+    layer: Layer | str
+    frequency: Distribution | Result | float | str | os.PathLike[str] | None = None
 
 
 class Result:
@@ -122,29 +131,22 @@ class Result:
         models = self._models if at is None else OneRisk(self._models, at)
         return models.ensemble.figure(function, confidence)
 
-    def price(
-        self,
-        layer: Layer | str,
-        frequency: Distribution | Result | float | None = None,
-        *,
-        model: str | None = None,
-        at: Mapping[str, Any] | None = None,
-    ) -> RangedQuote:
+    @keywords_of(_PriceArguments)
+    def price(self, layer: Any, frequency: Any = None, **keywords: Any) -> RangedQuote:
         """As `lossframe.price`, with intervals: `expected_loss`, `premium` and `rate_on_line` each
         have `value`, `low` and `high`, and `annual` carries the doubt too.
 
-        `frequency` is an expected number of claims, a distribution or a result of counts. By
-        default it comes from the dates of the claims. `model` is as for `lossframe price`, and `at`
-        names one risk as its `--for` does.
+        It starts from the pricing options of the run, and a keyword replaces that option alone.
+        `frequency` is an expected number of claims, a distribution, or a result of counts or its
+        path. If the run was given none, it comes from the dates of the claims.
         """
-        counts = None
-        if isinstance(frequency, Result):
-            counts = Basis(counts_for(frequency._models, at))
-        given = counts or (None if frequency is None else counts_of(frequency))
-        basis = basis_of(
-            self._models if at is None else OneRisk(self._models, at), PricingOptions(model=model)
+        given = PricingOptions(layer=layer, frequency=frequency, **keywords)
+        options = kept_options(self._models, given).overruled(**given.given)
+        counts = frequency._models if isinstance(frequency, Result) else frequency
+        request = request_of(
+            options, counts=counts if isinstance(counts, Models | Distribution) else None
         )
-        return Desk(basis, Request(frequency=given)).quote(layer_of(layer))
+        return Desk(basis_of(self._models, options), request).quote(layer_of(layer))
 
     def distribution(self, model: str = "best") -> Distribution:
         """The distribution of a claim that reaches the file, as in the risk table.
@@ -213,6 +215,9 @@ class Result:
             "fits.csv": fits_csv(self._models.document),
             "report.html": self._report_html(),
         }
+        document = self._models.document
+        job = document.settings.job(claims=document.file or "<claims>")
+        texts[job_file_name(Path(folder))] = job_text(job, Path(folder))
         if self._models.findings.factors:
             texts["relativities.csv"] = relativities_csv(self._models.document)
         if pricing := self._models.document.pricing:

@@ -2,39 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from lossframe._amounts import written_amount
 from lossframe._claims.bands import CLOSE, edges_of
 from lossframe._claims.cautions import heaped_amounts
 from lossframe._claims.claims import Claims
 from lossframe._claims.rounding import SINGLE_PRECISION
 from lossframe._errors import InputError
+from lossframe._settings import AUTO
 from lossframe._typing import Array, Mask
-
-AUTO = "auto"
-_MOST_ATOMS = 200
-
-
-def asked_atoms(given: Any) -> str | None:
-    """`--atoms` as text in one form, checked as far as it can be without the claims."""
-    if given is None:
-        return None
-    if isinstance(given, str) and given.strip().casefold() == AUTO:
-        return AUTO
-    if isinstance(given, str):
-        given = given.split(",")
-    amounts = [_amount(one) for one in (given if isinstance(given, Iterable) else [given])]
-    if len(amounts) > _MOST_ATOMS:
-        raise InputError(
-            f"--atoms takes at most {_MOST_ATOMS} amounts. For rounding, see --rounded."
-        )
-    return ",".join(f"{amount:.15g}" for amount in dict.fromkeys(amounts)) or None
 
 
 def atoms_of(claims: Claims, asked: str | None) -> tuple[float, ...]:
@@ -86,13 +65,3 @@ def _shift(claims: Claims) -> float:
             "deductible at a time with --where."
         )
     return float(claims.deductible[0] if claims._paid and claims.deductible is not None else 0.0)
-
-
-def _amount(given: Any) -> float:
-    is_number = isinstance(given, Real) and not isinstance(given, bool)
-    amount = float(given) if is_number else written_amount(str(given))
-    if amount is None or not 0 < amount < math.inf:
-        raise InputError(
-            f"--atoms takes {AUTO}, or amounts above zero such as 1204,1128.12, not {given!r}."
-        )
-    return amount

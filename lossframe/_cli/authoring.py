@@ -16,7 +16,7 @@ CHECK_FAILED = 1
 
 @click.command("new-plugin")
 @click.argument("name")
-@options.switch("--cython", "Write a compiled kernel, not a family in NumPy.")
+@click.option("--cython", is_flag=True, help="Write a compiled kernel, not a family in NumPy.")
 def new_plugin(name: str, cython: bool) -> None:
     """Write a small package, in a new folder NAME, that adds a family of that name."""
     from lossframe._scaffold import write_plugin

@@ -1,86 +1,66 @@
-"""Flags that several commands share."""
+"""Makes flags: those of a job from their declarations, and a command's own."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
-from lossframe import _settings as defaults
-from lossframe._errors import InputError
+from lossframe._job.declaring import Option, Options
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+Group = TypeVar("Group", bound=Options)
 
-
-def together(*options: Decorator) -> Decorator:
-    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
 
 
 def flag(name: str, metavar: str, text: str, **more: Any) -> Decorator:
     return click.option(name, metavar=metavar, help=text, show_default="default" in more, **more)
 
 
-def switch(name: str, text: str) -> Decorator:
-    return click.option(name, is_flag=True, help=text)
+def flags(*options: Option[Any, Any] | type[Options]) -> Decorator:
+    """The flags of these options, and of every option in these groups."""
+    each = [
+        o for one in options for o in ([one] if isinstance(one, Option) else one.declared.values())
+    ]
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for option in reversed([option for option in each if option.metavar is not None]):
+            command = _flag_of(option)(command)
+            if number := option.as_number:
+                command = flag(f"--{number.key}", "N", number.help, type=float)(command)
+        return command
+
+    return decorate
 
 
-as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
-seed = flag("--seed", "N", "Seed of the random numbers.", default=defaults.SEED)
-jobs = flag("--jobs", "N", "Processors to use; by default all.", type=int)
-confidence = flag("--confidence", "P", "Coverage of intervals.", default=defaults.CONFIDENCE)
-risk = together(
-    flag(
-        "--risk", "LIST", "Risk measures, such as 'cte,lev(1e6)'.", default=",".join(defaults.RISK)
-    ),
-    flag("--levels", "LIST", "Their levels.", default=",".join(map(str, defaults.LEVELS))),
-)
-basis = together(
-    flag(
-        "--model", "NAME", "recommended, best, a family, average, finite_average, empirical or kde."
-    ),
-    flag("--segment", "VALUE", "A segment of the result, in place of the whole file."),
-    click.option(
-        "--for",
-        "at",
-        metavar="COL=VALUE",
-        multiple=True,
-        help="One risk, in place of the file's mix. Repeat it for each rating factor.",
-    ),
-    flag("--above", "X", "Only claims above X; by default the file's deductible. 0 is all."),
-    flag("--inflation", "RATE", "Make every amount larger by this rate, such as 5%."),
-)
-pricing = together(
-    flag(
-        "--layer",
-        "LAYER",
-        "Such as '4m xs 1m', '5m xs 5m, aad 1m, aal 10m' or '30 xs 20, 1 free, 2 at 100%'. "
-        "Repeatable.",
-        multiple=True,
-    ),
-    flag("--loading", "RULE", "On the premium: 20%, 'sd(0.15)' or a measure such as 'wang(0.3)'."),
-    flag("--limits", "LIST", "For the table of limit factors, such as 100k,500k,1m."),
-    flag("--basic-limit", "X", "The limit whose factor is 1; by default the smallest."),
-    flag("--claims", "N", "The expected claims, as Poisson; by default from --date.", type=float),
-    flag("--frequency", "COUNTS.json", "A result of `lossframe run --counts`, for --claims."),
-    flag("--frequency-model", "NAME", "Its model; by default the best."),
-    flag(
-        "--policies", "N", "Independent policies, or units of exposure, to apply it to.", type=int
-    ),
-    switch("--counted-in-file", "The count is of claims as they reach the file."),
-)
+def typed_options(group: type[Group]) -> Group:
+    """Those of a group's options whose flags were typed, which overrule saved ones."""
+    context = click.get_current_context()
+    keys = {key for one in group.declared.values() for key in (one.key, one.key_for(0))}
+    return group.by_keys(
+        {
+            key: context.params[name]
+            for parameter in context.command.params
+            if (key := parameter.opts[0].removeprefix("--")) in keys and (name := parameter.name)
+            if context.get_parameter_source(name) is not ParameterSource.DEFAULT
+        }
+    )
 
 
-def with_one_frequency(flags: dict[str, Any]) -> dict[str, Any]:
-    """In Python, --claims and --frequency are one keyword."""
-    rest = dict(flags)
-    if (claims := rest.pop("claims")) is None:
-        return rest
-    if rest["frequency"] is not None:
-        raise InputError("Give --claims or --frequency, not both.")
-    return rest | {"frequency": claims}
+def _flag_of(option: Option[Any, Any]) -> Decorator:
+    if not option.metavar:
+        return click.option(option.flag, option.name, is_flag=True, help=option.help)
+    default = option.kept(option.default)
+    return click.option(
+        option.flag,
+        option.name,
+        metavar=option.metavar,
+        help=option.help + " Repeatable." * option.repeats,
+        type=option.parse,
+        multiple=option.repeats,
+        default=",".join(default) or None if isinstance(default, list | dict) else default,
+        show_default=True,
+    )

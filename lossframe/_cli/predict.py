@@ -7,9 +7,11 @@ from typing import Any
 
 import click
 
+from lossframe._cli import options
 from lossframe._cli.options import flag
 from lossframe._cli.output import complain, write_csv
 from lossframe._cli.price import loaded
+from lossframe._job.options import Job, PricingOptions
 
 
 @click.command()
@@ -23,9 +25,7 @@ from lossframe._cli.price import loaded
 @flag("--limit", "X|COL", "The most that the policy pays on each claim.")
 @flag("--above", "X|COL", "Claims are those above this; by default the run's --deductible.")
 @flag("--inflation", "RATE", "Make every amount larger by this rate, such as 5%.")
-@flag("--sheet", "NAME", "The sheet of a workbook, where several could be meant.")
-@flag("--decimal", "MARK", "The decimal mark, '.' or ',', where the file leaves it open.")
-@flag("--encoding", "NAME", "The text encoding, where the file leaves it open.")
+@options.flags(Job.sheet, Job.decimal, Job.encoding)
 @flag("--out", "FILE", "Write here, and not to standard output.", type=Path)
 def predict(result: str, file: str, out: Path | None, **flags: Any) -> None:
     """Write the rows of FILE as CSV, each with the expected cost of a claim.
@@ -35,12 +35,12 @@ def predict(result: str, file: str, out: Path | None, **flags: Any) -> None:
     from lossframe._pricing.basis import Basis, basis_of
     from lossframe._pricing.policies import Policies, wanted_columns
     from lossframe._pricing.policy_claims import Cover
-    from lossframe._pricing.request import options_of, request_of
+    from lossframe._pricing.request import request_of
     from lossframe._reading.risks import risks_in
 
     cover = Cover(*(flags.pop(name) for name in Cover._fields))
     reading = {name: flags.pop(name) for name in ("sheet", "decimal", "encoding")}
-    chosen = options_of(**flags)
+    chosen = PricingOptions(**flags)
     basis, frequency = basis_of(loaded(result), chosen), request_of(chosen).frequency
     assert frequency is None or isinstance(frequency, Basis)
     with risks_in(file, wanted_columns(basis, frequency), **reading) as risks:

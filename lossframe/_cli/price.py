@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import shlex
 import sys
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +11,10 @@ import click
 
 from lossframe import _settings as defaults
 from lossframe._cli import options
-from lossframe._cli.options import flag
-from lossframe._cli.output import print_json, print_sections, warnings_after
+from lossframe._cli.options import flag, flags, typed_options
+from lossframe._cli.output import complain, print_json, print_sections, warnings_after
+from lossframe._job.options import PricingOptions
+from lossframe._job.spelling import as_flags
 
 if TYPE_CHECKING:
     from lossframe._results.models import Models
@@ -27,8 +30,7 @@ def loaded(path: str) -> Models:
 
 @click.command()
 @click.argument("result", metavar="RESULT.json")
-@options.basis
-@options.pricing
+@flags(PricingOptions)
 @flag("--deductible", "X", "The policy's deductible on each claim.")
 @flag("--limit", "X", "The most that the policy pays on each claim.")
 @flag(
@@ -36,13 +38,13 @@ def loaded(path: str) -> Models:
 )
 @options.as_json
 def price(
-    result: str, deductible: str | None, limit: str | None, levels: str, as_json: bool, **flags: Any
+    result: str, deductible: str | None, limit: str | None, levels: str, as_json: bool, **_: Any
 ) -> None:
     """Price layers, limits and a year's total from a saved result of claim amounts.
 
     For example: lossframe price out/result.json --layer '4m xs 1m' --claims 120
 
-    With no --layer, it prices those of the run again.
+    It starts from the pricing options of the run, and a flag replaces that option alone.
     """
     from dataclasses import replace
 
@@ -50,11 +52,13 @@ def price(
     from lossframe._pricing.basis import basis_of
     from lossframe._pricing.layer import Layer
     from lossframe._pricing.quote import quote
-    from lossframe._pricing.request import options_of, over, request_of
+    from lossframe._pricing.request import kept_options, request_of
 
-    given, models = options_of(**options.with_one_frequency(flags)), loaded(result)
-    saved = models.settings.pricing or given
-    chosen = over(options_of(model=saved.model) if given.layer else saved, given)
+    given, models = typed_options(PricingOptions), loaded(result)
+    kept = kept_options(models, given)
+    if words := as_flags(kept):
+        complain("Kept from the run", shlex.join(words))
+    chosen = kept.overruled(**given.given)
     cover = Layer(
         math.inf if limit is None else terms.amount(limit, "--limit", is_limit=True),
         terms.amount(deductible or "0", "--deductible"),

@@ -10,6 +10,7 @@ import lossframe as lf
 from lossframe._cli import options
 from lossframe._cli.options import flag
 from lossframe._cli.output import print_json, print_sections, progress_shown
+from lossframe._job.options import Job, RiskOptions
 
 
 @click.command()
@@ -23,10 +24,7 @@ from lossframe._cli.output import print_json, print_sections, progress_shown
 @flag("--bands", "LIST", "Count them in bands with these edges, such as 1k,5k,25k.")
 @flag("--open", "SHARE", "Leave this share open, at some amount under the final one.", type=float)
 @flag("--ceiling", "X", "Simulate only claims up to this.")
-@options.risk
-@options.confidence
-@options.seed
-@options.jobs
+@options.flags(RiskOptions, Job.confidence, Job.seed, Job.jobs)
 @options.as_json
 def study(family: str, params: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """Simulate from FAMILY, refit, and report convergence, bias and coverage.

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from lossframe._document.record import Record
+from lossframe._job.declaring import Options
 
 T = TypeVar("T")
 
@@ -46,12 +47,27 @@ def dumps(record: Any) -> str:
 def typed(parsed: Any, kind: type[T]) -> T:
     try:
         # Not strict, so that "inf" is a number where one belongs, and text everywhere else.
-        return msgspec.convert(parsed, kind, strict=False)
+        return msgspec.convert(parsed, kind, strict=False, dec_hook=_saved_options)
     except msgspec.ValidationError as error:
         fault, _, place = str(error).replace("`", "").partition(" - at $")
         if missing := re.fullmatch(r"Object missing required field (\w+)", fault):
             raise Damage(f"{place}.{missing[1]} is missing".lstrip(".")) from None
         raise Damage(f"{place.lstrip('.')}: {fault[0].lower()}{fault[1:]}") from None
+
+
+def _saved_options(group: Any, saved: Any) -> Any:
+    record = msgspec.convert(saved, _record_of(group), strict=False, dec_hook=_saved_options)
+    return group.as_saved({k: v for k, v in msgspec.structs.asdict(record).items() if k in saved})
+
+
+@cache
+def _record_of(group: type[Options]) -> type[msgspec.Struct]:
+    """A record with the types of the group's saved forms, against which a file is checked."""
+    fields = [
+        (name, one.kept_type) if name in group.always_saved else (name, one.kept_type, None)
+        for name, one in group.declared.items()
+    ]
+    return msgspec.defstruct(group.__name__, fields, kw_only=True)
 
 
 def _builtins(value: Any) -> Any:
@@ -67,6 +83,9 @@ def _builtins(value: Any) -> Any:
             if (own := getattr(value, name)) is not msgspec.UNSET
             and (own != default or name in kept)
         }
+    if isinstance(value, Options):
+        always = {name: getattr(value, name) for name in value.always_saved}
+        return _builtins(value.chosen() | always)
     if isinstance(value, dict):
         return {_builtins(key): _builtins(item) for key, item in value.items()}
     if isinstance(value, list):

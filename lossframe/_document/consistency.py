@@ -14,7 +14,8 @@ from lossframe._document.codec import Damage
 from lossframe._document.fits import FAILED, FitRecord
 from lossframe._document.recommended import Tails
 from lossframe._document.risk import RiskTable
-from lossframe._document.run import Document, Findings, Settings
+from lossframe._document.run import Document, Findings
+from lossframe._document.settings import Settings
 from lossframe._settings import METHOD
 
 

@@ -7,25 +7,6 @@ from lossframe._document.record import Record, Share, Size, Tally, Whole
 from lossframe._document.risk import Asked, Interval, Ranged, RiskTable
 
 
-class PricingOptions(Record, frozen=True, kw_only=True):
-    """The pricing flags that were given, in a form that can be passed again."""
-
-    layer: list[str] = []
-    model: str | None = None
-    segment: str | None = None
-    at: list[str] = []
-    """`--for`, which Python cannot take as a keyword."""
-    above: str | None = None
-    inflation: str | None = None
-    limits: str | None = None
-    basic_limit: str | None = None
-    frequency: str | float | None = None
-    frequency_model: str | None = None
-    policies: int | None = None
-    counted_in_file: bool = False
-    loading: str | None = None
-
-
 class Stated(Record, frozen=True):
     above: Size
     inflation: float

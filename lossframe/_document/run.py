@@ -2,70 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Annotated
-
-from msgspec import UNSET, Meta, UnsetType
+from msgspec import UNSET, UnsetType
 
 from lossframe._document.book import Book
 from lossframe._document.claims import Data, Frequencies, Steps, Tail
 from lossframe._document.factors import Rating
 from lossframe._document.fits import Average, Bootstrap, FitRecord, Holdout, NestedTest, Reference
-from lossframe._document.pricing import Pricing, PricingOptions
+from lossframe._document.pricing import Pricing
 from lossframe._document.recommended import Recommended
-from lossframe._document.record import Record, Share, Whole
-from lossframe._document.risk import Asked, RiskTable
-from lossframe._settings import HOLDOUT_NLL, METHOD
+from lossframe._document.record import Record
+from lossframe._document.risk import RiskTable
+from lossframe._document.settings import Settings
+from lossframe._settings import HOLDOUT_NLL
 
 FORMAT = 1
-
-
-class ReadingOptions(Record, frozen=True, kw_only=True):
-    """The keywords of `read` that were given, in a form that can be passed to it again."""
-
-    column: str | None = None
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    where: dict[str, list[str]] = {}
-    deductible: str | float | None = None
-    limit: str | float | None = None
-    paid: bool = False
-    drop_above: float | None = None
-    weight: str | float | None = None
-    counts: bool = False
-    exposure: str | float | None = None
-    by: list[str] = []
-    date: str | None = None
-    date_format: str | None = None
-    trend: float | None = None
-    trend_to: str | None = None
-    upper: str | None = None
-    rounded: str | float | None = None
-    open: dict[str, list[str]] = {}
-    ceiling: str | float | None = None
-    years: str | None = None
-    year_start: str | None = None
-    volume: str | None = None
-    index: str | None = None
-    factors: list[str] = []
-
-
-class Settings(ReadingOptions, frozen=True, kw_only=True):
-    families: str | None
-    rank_by: str
-    weight_by: str
-    figures: list[Asked]
-    confidence: Annotated[float, Meta(gt=0, lt=1)]
-    profile: list[str]
-    holdout: Share | None
-    holdout_latest: bool
-    bootstrap: Whole | None
-    seed: Whole
-    threshold: float | None = None
-    tail_index: str | None = None
-    method: str = METHOD
-    atoms: str | None = None
-    pricing: PricingOptions | None = None
 
 
 class Environment(Record, frozen=True):
@@ -118,3 +68,9 @@ class Document(Findings, frozen=True, kw_only=True):
     environment: Environment
     segments: list[Findings]
     pricing: Pricing | None = None
+
+    @property
+    def file(self) -> str | None:
+        """The name of the claims file, or None if the claims were given in memory."""
+        source = self.data.source
+        return source if source and self.data.sha256 and source[0] != "<" else None

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._document.fits import BOUNDARY
-from lossframe._document.pricing import PricingOptions
 from lossframe._errors import InputError, suggestion
+from lossframe._job.options import SeverityOptions
 from lossframe._lazy import lazy
 from lossframe._numbers import exact, figure, first_few
 from lossframe._pricing import terms
@@ -17,7 +17,7 @@ from lossframe._ranking.averaging import averaged, has_mean, members, no_mean
 from lossframe._ranking.order import Model, distinct_models, near_ties
 from lossframe._recommended.family_draws import borrowed_draws, family_draws
 from lossframe._results.models import AVERAGE, BEST, FINITE_AVERAGE, RECOMMENDED, Models
-from lossframe._results.rated import OneRisk, risk_of
+from lossframe._results.rated import OneRisk
 from lossframe._settings import METHOD, REFERENCES
 
 FROM_THE_RUN = "From the run: "
@@ -259,9 +259,9 @@ class Basis:
         return subject + (f", then inflated by {100 * self.inflation:g}%" if self.inflation else "")
 
 
-def basis_of(whole: Models, options: PricingOptions) -> Basis:
+def basis_of(whole: Models, options: SeverityOptions) -> Basis:
     result = segment_of(whole, options.segment)
-    if (risk := risk_of(options.at)) is not None:
+    if (risk := options.risk_asked) is not None:
         result = OneRisk(result, risk)
     above = None if options.above is None else terms.amount(options.above, "--above")
     inflation = 0.0 if options.inflation is None else terms.rate(options.inflation)

@@ -14,13 +14,20 @@ from lossframe._families.estimator import Method
 from lossframe._families.family import Family
 from lossframe._families.laws import Foreseen
 from lossframe._families.measures import Criterion, RiskMeasure
+from lossframe._job.options import Job
 from lossframe._lazy import lazy
-from lossframe._ranking.risk import Figure, foreseen_of
+from lossframe._ranking.risk import Figure, figures_of, foreseen_of
+from lossframe._registry.expansion import choose_families
 from lossframe._registry.loading import registry
+from lossframe._registry.methods import method_of
 from lossframe._registry.parsing import number_text
-from lossframe._settings import HOLDOUT_NLL, RANK_BY, RANK_WITHOUT_LIKELIHOOD, WEIGHT_BY
-
-MOST_REPLICATES = 1_000_000  # each is kept in memory, and more would move no figure that is shown
+from lossframe._settings import (
+    HOLDOUT_NLL,
+    MOST_REPLICATES,
+    RANK_BY,
+    RANK_WITHOUT_LIKELIHOOD,
+    WEIGHT_BY,
+)
 
 
 @dataclass(frozen=True)
@@ -96,6 +103,33 @@ class Plan:
         return next(criterion for criterion in self.criteria if criterion.name == name)
 
 
+def plan_of(job: Job, counts: bool) -> Plan:
+    """Before the claims are read it is not known if they are in bands, so both kinds of criterion
+    are offered."""
+    figures = figures_of([job.risk] if job.risk else [], job.levels)
+    families, references = choose_families(job.as_given(Job.families), counts)
+    method = method_of(job.as_given(Job.method))
+    criteria = [*criteria_for(counts, False, method), *criteria_for(counts, True, method)]
+    criteria = list(dict.fromkeys(criteria))
+    low, _, high = (job.tail_index or "").partition("..")
+    return Plan(
+        families,
+        references,
+        criteria,
+        figures,
+        ranking_name(job.as_given(Job.rank_by), criteria, method),
+        job.confidence,
+        job.seed,
+        job.bootstrap or 0,
+        job.holdout or 0.0,
+        job.holdout_latest,
+        profile_targets(job.profile, families),
+        job.threshold,
+        (float(low), float(high)) if job.tail_index else None,
+        method,
+    )
+
+
 def criteria_for(
     counts: bool, banded: bool = False, method: Method | None = None
 ) -> list[Criterion]:
@@ -104,14 +138,15 @@ def criteria_for(
     return [c for c in suitable if method is None or not c.gives_weights]
 
 
-def ranking_name(rank_by: str, criteria: Sequence[Criterion], method: Method | None = None) -> str:
+def ranking_name(rank_by: str | None, criteria: Sequence[Criterion], method: Method | None) -> str:
+    """The criterion that was asked for, or else the usual one for the method."""
     if str(rank_by).casefold() in (HOLDOUT_NLL, "holdout"):
         return HOLDOUT_NLL
-    if method is not None and rank_by is RANK_BY:
+    if method is not None and rank_by is None:
         named = [one.name for one in method.arguments if isinstance(one, Criterion)]
         offered = {criterion.name for criterion in criteria}
         return next(name for name in (*named, *RANK_WITHOUT_LIKELIHOOD) if name in offered)
-    chosen = registry().criteria[str(rank_by)]
+    chosen = registry().criteria[RANK_BY if rank_by is None else str(rank_by)]
     if chosen not in criteria:
         why = "does not apply to these claims"
         if method is not None and chosen.gives_weights:

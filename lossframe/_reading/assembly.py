@@ -95,7 +95,7 @@ def claims_of(
         claims._left_out = {k: v - np.searchsorted(others, v) for k, v in claims._left_out.items()}
     if row_index is not None:
         claims._index = row_index if rows.kept.all() else row_index[rows.kept]
-    given = options.given()
+    given = options.chosen()
     if dating and dating.trend_to:
         given["trend_to"] = dating.trend_to
     claims._freeze()

@@ -19,19 +19,6 @@ _MOST_PARTS = 4
 IsColumn = Callable[[str], bool]
 
 
-def asked_factors(given: Any) -> list[str]:
-    """The keyword as text, checked as far as it can be without the file."""
-    if given is None:
-        return []
-    items = [given] if isinstance(given, str) else given
-    if not isinstance(items, list | tuple) or not all(isinstance(item, str) for item in items):
-        raise InputError(
-            "--factors takes the names of columns, such as 'state,class,log(value)', or a list of "
-            f"them, not a {type(given).__name__}."
-        )
-    return [item.strip() for item in items]
-
-
 def named_columns(asked: Sequence[str]) -> list[str]:
     """What may be the names of columns, before the header is known."""
     try:

@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 import copy
-import datetime
 import os
-from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from lossframe._claims.arrays import check_aligned, index_of, plain_list
 from lossframe._claims.claims import Claims
 from lossframe._claims.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
+from lossframe._job.declaring import keywords_of
+from lossframe._job.options import ReadingOptions
 from lossframe._reading.assembly import claims_of
 from lossframe._reading.labels import LabelColumn
 from lossframe._reading.opening import opened
-from lossframe._reading.options import checked
+from lossframe._reading.options import Options, checked
 from lossframe._reading.source import Source
 from lossframe._reading.yearly import SideSources
 
@@ -28,36 +27,14 @@ if TYPE_CHECKING:
     from narwhals.typing import IntoFrame, IntoSeries
 
 
-def read(
-    source: str | os.PathLike[str] | IO[Any] | IntoFrame | IntoSeries,
-    *,
-    column: str | int | None = None,
-    sheet: str | int | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    where: Mapping[str, Any] | str | Sequence[str] | None = None,
-    deductible: float | str | None = None,
-    limit: float | str | None = None,
-    paid: bool = False,
-    drop_above: float | str | None = None,
-    weight: float | str | None = None,
-    counts: bool = False,
-    exposure: float | str | None = None,
-    by: str | Sequence[str] | ArrayLike | None = None,
-    date: str | None = None,
-    date_format: str | None = None,
-    trend: float | str | None = None,
-    trend_to: str | datetime.date | None = None,
-    upper: str | int | None = None,
-    rounded: float | str | None = None,
-    open: Mapping[str, Any] | str | Sequence[str] | ArrayLike | None = None,
-    ceiling: float | str | None = None,
-    years: str | tuple[int, int] | None = None,
-    volume: Any = None,
-    index: Any = None,
-    factors: str | Sequence[str] | None = None,
-    year_start: str | None = None,
-) -> Claims:
+class _Arguments(ReadingOptions, kw_only=False):
+    """Those of `read`, for type checkers."""
+
+    source: str | os.PathLike[str] | IO[Any] | IntoFrame | IntoSeries
+
+
+@keywords_of(_Arguments)
+def read(source: Any, **keywords: Any) -> Claims:
     """Read claims from a path, "-" for standard input, an open file or a frame.
 
     A frame may be of pandas or polars, or an Arrow table. A file may be delimited text, a workbook,
@@ -65,38 +42,26 @@ def read(
     cleaning. Where two readings are possible, `InputError` names the keyword that settles it. Rows
     that are not used are counted by reason in `dropped`.
 
-    column, sheet: a name, in any case and spacing, or a number from 1. Sheets with one layout
-        are joined by "all", or by their names with commas between.
-    encoding: the code page of text that is neither Unicode nor Windows-1252.
-    decimal: "." or ",".
-    where: rows to keep, as {"Class": ["Motor", "Fire"]}, "Class=Motor" or a list of such text.
-    deductible, limit, ceiling, weight, exposure: a number or a column; see `Claims`, also for
-        `paid` and `rounded`.
-    upper: the column where each row's band ends. Labels such as "0-1000" need no keyword.
-    open: the claims that are at least their amount, as for `where`; of a frame, also by booleans.
-    drop_above: leave out amounts over this, as the file shows them.
-    counts: the column holds claim counts.
-    by: the column or columns that form segments; with `date`, "year" will do. Beside a frame, also
-        a Series of labels.
-    factors: rating factors, as "state,class,log(value)" or a list. Text is categorical and numbers
-        enter linearly; levels(x), bands(x,25,40,60), a:b and a*b are terms too.
-    date, date_format: the column of dates; "dmy", "mdy" or "ymd", or "1900" or "1904" for serials.
-    trend, trend_to: a yearly rate, and the date that it brings amounts to (default: the latest).
-    years: the period of experience, as "2015-2024". Claims outside it are dropped.
-    year_start: the month and day on which each of those years starts, as "07-01".
-    volume, index: a file, frame or mapping of premium, or of an inflation index, by year or date.
-        A file's name may end in the roles of its headings, as in "premium.csv#volume=GNPI".
+    The keywords are the flags of `lossframe run`, and take Python's values too:
+
+    - A column or a sheet is a name, in any case and spacing, or a number from 1. Sheets with one
+      layout are joined by "all", or by their names with commas between.
+    - `where` and `open` are as {"Class": ["Motor", "Fire"]}, "Class=Motor" or a list of such text.
+      Beside a frame, `open` may be booleans, and `by` a Series of labels.
+    - `volume` and `index` are a file, a frame or a mapping. A file's name may end in the roles of
+      its headings, as in "premium.csv#volume=GNPI".
     """
-    given = {name: value for name, value in locals().items() if name != "source"}
+    given = ReadingOptions(**keywords)
+    sides = SideSources(given.as_given(Options.volume), given.as_given(Options.index))
     if is_frame(source):
-        return _read_frame(source, given)
+        return _read_frame(source, given, sides)
     options = checked(given)
     file = Source(source)
     # Hashing frees the GIL, and takes a fifth as long as reading.
     with ThreadPoolExecutor(1) as pool, opened(file, options) as tables:
         sha256 = pool.submit(file.sha256)
         try:
-            claims = claims_of(tables, options, SideSources(volume, index))
+            claims = claims_of(tables, options, sides)
         except BaseException:
             file.abandon()
             raise
@@ -144,22 +109,21 @@ def _read_again(claims: Claims, by: Any, date: str | None) -> Claims:
     return again
 
 
-def _read_frame(source: Any, given: dict[str, Any]) -> Claims:
+def _read_frame(source: Any, given: ReadingOptions, sides: SideSources) -> Claims:
     """Beside a frame, `open` and `by` may also give a value for each row."""
     from lossframe._reading.frames import frame_of
 
-    if given["sheet"] is not None:
+    if given.sheet is not None:
         raise InputError("A DataFrame has no sheets. Leave out sheet=.")
-    flags, labels = plain_list(given["open"]) or given["open"], given["by"]
+    flags: Any = given.as_given(Options.open)
+    flags, labels = plain_list(flags) or flags, given.as_given(Options.by)
     if np.ndim(flags) != 1 or any(isinstance(flag, str) for flag in flags) or not len(flags):
         flags = None
     else:
         check_aligned(source, open=flags)
-        flags, given["open"] = np.asarray(flags), None
-    if has_labels := _is_column(labels) and not isinstance(labels, list | tuple):
-        given["by"] = None
-    options = checked(given)
-    sides = SideSources(given["volume"], given["index"])
+        flags, given = np.asarray(flags), given.overruled(open=None)
+    has_labels = _is_column(labels) and not isinstance(labels, list | tuple)
+    options = checked(given.overruled(by=None) if has_labels else given)
     claims = claims_of([frame_of(source)], options, sides, flags, index_of(source))
     return segmented(claims, labels) if has_labels else claims
 

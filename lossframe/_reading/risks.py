@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from lossframe._claims.factors import Column
 from lossframe._claims.segments import Labels
 from lossframe._document.factors import Part, Term
 from lossframe._errors import InputError, suggestion
+from lossframe._job.options import ReadingOptions
 from lossframe._lazy import lazy
 from lossframe._numbers import listed
 from lossframe._reading.codes import as_fitted
@@ -23,7 +23,7 @@ from lossframe._reading.factor_columns import FactorReader
 from lossframe._reading.layout import layout_of
 from lossframe._reading.opening import opened
 from lossframe._reading.options import checked
-from lossframe._reading.reader import is_frame, read
+from lossframe._reading.reader import is_frame
 from lossframe._reading.source import Source
 from lossframe._reading.table import Block, Cell, Cells, Layout, Table, cells_of, decoded, shown
 from lossframe._reading.words import name_key
@@ -103,9 +103,7 @@ class Risks:
 @contextmanager
 def risks_in(source: Any, wanted: list[str], **reading: Any) -> Iterator[Risks]:
     """`wanted` names columns that it should have. `reading` is `sheet`, `encoding` or `decimal`."""
-    defaults = {name: one.default for name, one in signature(read).parameters.items()}
-    del defaults["source"]
-    options = checked(defaults | reading | {"factors": [f'"{name}"' for name in wanted]})
+    options = checked(ReadingOptions(**reading, factors=[f'"{name}"' for name in wanted]))
     if isinstance(source, Mapping | list):
         import pandas as pd
 

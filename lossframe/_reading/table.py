@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from lossframe._numbers import as_in_a_sheet
 from lossframe._typing import Array, Mask
 
 Cell: TypeAlias = str | float  # a float only where the source itself stores a number
@@ -128,9 +129,7 @@ def decoded(text: bytes) -> str:
 
 def shown(cell: Cell) -> str:
     """A cell as a spreadsheet would show it."""
-    if isinstance(cell, str):
-        return cell
-    return f"{cell:.0f}" if 1e15 <= abs(cell) < 1e22 else f"{cell:.15g}"
+    return cell if isinstance(cell, str) else as_in_a_sheet(cell)
 
 
 def cell_at(row: list[Cell], column: int) -> Cell:

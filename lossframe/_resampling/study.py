@@ -27,7 +27,7 @@ from lossframe._families.family import Family
 from lossframe._fitting.experience import Experience
 from lossframe._native.core import Likelihood
 from lossframe._ranking.assessment import assess
-from lossframe._ranking.plan import MOST_REPLICATES, Plan, check_whole
+from lossframe._ranking.plan import Plan, check_whole
 from lossframe._ranking.risk import figures_of, tabled
 from lossframe._registry.expansion import one_family
 from lossframe._resampling.drawing import MOST_SIMULATED, Simulator, generator
@@ -71,7 +71,7 @@ def study(
     truth = chosen._at(params)
     values: dict[str, float] = truth.params  # type: ignore[attr-defined]
     check_whole("--n", n, max(defaults.FEWEST_CLAIMS, len(values) + 1), MOST_SIMULATED)
-    check_whole("--replicates", replicates, 2, MOST_REPLICATES)
+    check_whole("--replicates", replicates, 2, defaults.MOST_REPLICATES)
     if int(n) * int(replicates) > _MOST_IN_ALL:
         raise InputError(
             f"A study can simulate at most {_MOST_IN_ALL:,} claims in all. Lower --n or "

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lossframe._errors import InputError
+from lossframe._job.files import HEADING
 from lossframe._results.files import write_atomically
 from lossframe._results.loading import SAVED_NAME
 
@@ -51,6 +52,13 @@ def check_tables(folder: Path, names: Collection[str]) -> None:
                 f"--out would overwrite {str(folder / table.name)!r}, which lossframe did not "
                 "write. Move that file, or choose another folder."
             )
+
+
+def job_file_name(folder: Path) -> str:
+    """A job file that a user wrote is never overwritten, so ours may need another name."""
+    start = _start_of(folder / "job.toml")
+    is_free = start is None or start.startswith(HEADING.strip().encode())
+    return "job.toml" if is_free else "job.as-run.toml"
 
 
 def _looks_ours(folder: Path, table: _Table) -> bool | None:

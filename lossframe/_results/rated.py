@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, cast
 
 import numpy as np
@@ -90,24 +90,6 @@ class OneRisk(Models):
 def counts_for(counts: Models, risk: Mapping[str, Any] | None) -> Models:
     """A result of counts for a risk that is priced. Without factors, it serves every risk."""
     return OneRisk(counts, risk) if risk is not None and counts.findings.factors else counts
-
-
-def asked_risk(given: Any) -> list[str]:
-    """`--for` as text in one form."""
-    if isinstance(given, Mapping):
-        return [f"{name}={value}" for name, value in given.items()]
-    asked = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
-    risk_of(asked := list(map(str, asked)))
-    return asked
-
-
-def risk_of(asked: list[str]) -> dict[str, str] | None:
-    risk: dict[str, str] = {}
-    for pair in asked:
-        name, equals, value = (piece.strip() for piece in pair.partition("="))
-        if not (name and equals) or risk.setdefault(name, value) != value:
-            raise InputError(f"--for takes COLUMN=VALUE, once for each column, not {pair!r:.80}.")
-    return risk or None
 
 
 def predicted(

@@ -6,7 +6,8 @@ from msgspec.structs import replace
 
 from lossframe._document.claims import TailShape
 from lossframe._document.fits import BOUNDARY, SKIPPED, FitRecord
-from lossframe._document.run import Findings, Settings
+from lossframe._document.run import Findings
+from lossframe._document.settings import Settings
 from lossframe._numbers import UNKNOWN, chance, counted, exact, figure, first_few, share
 from lossframe._ranking.order import criterion_label, distinct_models
 from lossframe._settings import METHOD, SHOWN_TESTS

@@ -8,7 +8,7 @@ from shell import invoke, refusal, succeed
 
 import lossframe as lf
 
-ALWAYS = {"result.json", "fits.csv", "report.html"}
+ALWAYS = {"job.toml", "result.json", "fits.csv", "report.html"}
 TABLES = {"prices.csv", "relativities.csv"}
 EVERYTHING = "--layer", "1k xs 1k", "--claims", 3, "--factors", "line"
 OWN = "year,level\n2020,100\n"
