@@ -1,0 +1,80 @@
+"""One rule: a flag or a keyword replaces that option alone."""
+
+import json
+from pathlib import Path
+
+import pytest
+from shell import document, succeed
+
+import lossframe as lf
+
+CLAIMS = Path(__file__).parents[2] / "examples/claims.csv"
+LAYER = "40k xs 10k"
+READING = [CLAIMS, "--column", "Amount", "--deductible", "Excess", "--families", "lomax"]
+ASSUMED = ["--inflation", "10%", "--claims", 40, "--loading", "20%"]
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    succeed("run", *READING, *ASSUMED, "--layer", LAYER, "--levels", 0.5, "--out", folder)
+    return folder
+
+
+def loss(pricing):
+    return pricing["layers"][0]["expected_annual_loss"]["value"]
+
+
+def as_run(saved):
+    return json.loads((saved / "result.json").read_text("utf-8"))["pricing"]
+
+
+def test_naming_the_layer_again_drops_no_assumption(saved):
+    assert document("price", saved, "--layer", LAYER) == as_run(saved)
+    quote = lf.load(saved).price(LAYER)
+    assert quote.expected_loss.value == pytest.approx(loss(as_run(saved)), rel=1e-12)
+
+
+def test_price_says_what_it_kept(saved):
+    said = succeed("price", saved, "--layer", "1k xs 1k", "--loading", "5%").stderr
+    assert "Kept from the run: --inflation 10% --claims 40\n" in said
+
+
+def test_a_flag_replaces_its_own_option_alone(saved):
+    assert loss(document("price", saved, "--claims", 80)) == pytest.approx(2 * loss(as_run(saved)))
+    doubled = lf.load(saved).price(LAYER, 80).expected_loss.value
+    assert doubled == pytest.approx(2 * loss(as_run(saved)))
+
+
+def test_empty_text_takes_a_saved_option_away(saved):
+    fresh = document("run", *READING, "--claims", 40, "--loading", "20%", "--layer", LAYER)
+    assert document("price", saved, "--inflation", "") == fresh["pricing"]
+
+
+def test_claims_and_frequency_are_one_option(saved, tmp_path):
+    lf.compare([0, 1, 2, 3, 4] * 20, "poisson").save(tmp_path / "counts.json")
+    priced = document("price", saved, "--frequency", tmp_path / "counts.json")
+    assert loss(priced) == pytest.approx(loss(as_run(saved)) * 2 / 40, rel=1e-6)
+
+
+def test_the_deductible_and_levels_of_price_are_never_those_of_the_run(saved):
+    said = succeed("price", saved).stderr.splitlines()[0]
+    assert said.startswith("Kept") and "--deductible" not in said and "--levels" not in said
+    assert "50%" not in json.dumps(document("price", saved)["layers"])
+
+
+def test_a_flag_or_keyword_overrules_a_job_file(saved):
+    by_flag = document("run", saved / "job.toml", "--layer", "1k xs 1k", "--seed", 0)
+    by_keyword = lf.compare(saved / "job.toml", layer="1k xs 1k")
+    fresh = document("run", *READING, *ASSUMED, "--layer", "1k xs 1k", "--levels", 0.5)
+    assert by_flag["pricing"] == json.loads(by_keyword.to_json())["pricing"] == fresh["pricing"]
+    assert by_flag["settings"] == fresh["settings"]
+
+
+def test_a_keyword_at_its_default_still_overrules(tmp_path):
+    succeed("run", *READING, "--seed", 5, "--confidence", 0.9, "--out", tmp_path)
+    for settings in (
+        document("run", tmp_path / "job.toml", "--seed", 0)["settings"],
+        json.loads(lf.compare(tmp_path / "job.toml", seed=0).to_json())["settings"],
+    ):
+        assert (settings["seed"], settings["confidence"]) == (0, 0.9)
