@@ -13,5 +13,10 @@ class Window(NamedTuple):
     high: float = math.inf
 
     @property
+    def top_only(self) -> Window:
+        """For a law that is already of a claim over the deductible."""
+        return Window(0.0, self.high)
+
+    @property
     def hides_large_losses(self) -> bool:
         return self.high < math.inf

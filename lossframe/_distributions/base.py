@@ -130,17 +130,18 @@ class Distribution(ABC):
 
     def above(self, deductible: float) -> Distribution:
         """The law of the ground-up amount of a claim that exceeds the deductible."""
-        from lossframe._distributions.conditional import Conditional
+        from lossframe._distributions.truncated import Truncated
 
-        if not 0 <= deductible < math.inf:
-            raise InputError(f"The deductible must be finite and not negative, not {deductible}.")
-        return self if deductible <= self.support()[0] else Conditional(self, float(deductible))
+        check_deductible(deductible)
+        if deductible <= self.support()[0]:
+            return self
+        return Truncated(self, Window(float(deductible)))
 
     def _within(self, window: Window) -> Distribution:
         """The law of a claim that the window lets into a file."""
-        from lossframe._distributions.conditional import between
+        from lossframe._distributions.truncated import truncated
 
-        return between(self, *window)
+        return truncated(self, window)
 
     def ilf(self, limit: ArrayLike, basic_limit: float) -> Any:
         """The increased limit factor: `lev(limit)` over `lev(basic_limit)`."""
@@ -268,9 +269,10 @@ class Distribution(ABC):
 
     def _log_area(self, order: float, low: float, high: float) -> float:
         """The log of the integral of the survival function against x^order, from low to high."""
-        log_low = math.log(low) if low > 0 else -math.inf
+        if low >= (end := self.support()[1]):
+            return -math.inf
+        log_low, log_high = math.log(low) if low > 0 else -math.inf, math.log(min(high, end))
         anchor = log_low if low > 0 else self._log_median
-        log_high = math.log(min(high, self.support()[1]))
         return math.log(order) + core.log_integral(
             *self._compiled, LOGSF, order, log_low, log_high, anchor
         )
@@ -320,6 +322,11 @@ class Distribution(ABC):
             return central
         spread = self.std()
         return math.prod([central, *[1 / spread] * order]) if spread else math.nan
+
+
+def check_deductible(deductible: float) -> None:
+    if not 0 <= deductible < math.inf:
+        raise InputError(f"The deductible must be finite and not negative, not {deductible}.")
 
 
 def elementwise(function: Callable[[Array], Array], values: ArrayLike) -> Any:

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lossframe._distributions.base import Distribution, exp_or_inf
+from lossframe._distributions.base import Distribution, check_deductible, exp_or_inf
 from lossframe._distributions.summation import log_sum
-from lossframe._errors import InputError
 from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._native.core import LOGCDF, LOGPDF, LOGSF
 from lossframe._typing import Array
+from lossframe._window import Window
 
 _SLACK = 1e-13  # a level that rounding has moved off a step still lands on it
 _FIRST_COUNTS = np.arange(96.0)
@@ -44,11 +44,12 @@ class Discrete(Distribution):
 
     def above(self, deductible: float) -> Distribution:
         """The law of a count that exceeds a positive number. At 0 nothing is left out."""
-        if not 0 <= deductible < math.inf:
-            raise InputError(f"The deductible must be finite and not negative, not {deductible}.")
+        from lossframe._distributions.truncated import TruncatedCounts
+
+        check_deductible(deductible)
         if deductible == 0 or deductible < self.support()[0]:
             return self
-        return _Exceeding(self, float(math.floor(deductible)))
+        return TruncatedCounts(self, Window(float(math.floor(deductible))))
 
     def _log_anywhere(self, what: int, x: Array) -> Array:
         whole = np.floor(x)
@@ -137,29 +138,6 @@ class Discrete(Distribution):
         x = np.arange(low, high + 1)
         mass = core.exp(self._log(LOGPDF, x))
         return x, mass / mass.sum()
-
-
-class _Exceeding(Discrete):
-    def __init__(self, whole: Discrete, floor: float) -> None:
-        self._whole, self._floor = whole, floor
-        self._log_reach = float(whole.logsf(floor))
-        if self._log_reach == -math.inf:
-            raise InputError(f"No count exceeds {floor:g} under {whole!r}. Choose a lower one.")
-
-    @property
-    def tail_index(self) -> float:
-        return self._whole.tail_index
-
-    def support(self) -> tuple[float, float]:
-        return self._floor + 1, self._whole.support()[1]
-
-    def __repr__(self) -> str:
-        return f"{repr(self._whole)[:-1]}, above {self._floor:g}>"
-
-    def _log(self, what: int, x: Array, logx: Array | None = None) -> Array:
-        logs = self._whole._log(LOGPDF if what == LOGPDF else LOGSF, x) - self._log_reach
-        logs = np.where(x > self._floor, np.minimum(logs, 0.0), -np.inf if what == LOGPDF else 0.0)
-        return core.log1mexp(logs) if what == LOGCDF else logs
 
 
 def first_reaching(tails: Tails, what: int, target: Array, short: float) -> Array:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.mixed import Mixed, MixedCounts
+from lossframe._distributions.mixture import mix_of
+from lossframe._distributions.risk_laws import RiskLaws
 from lossframe._document.factors import Mix
 from lossframe._document.fits import FitRecord
 from lossframe._families.family import Family
@@ -34,7 +35,7 @@ class Rated:
         if self._has_scale:
             return self._rescaled(log)
         if self.base.counts:
-            return MixedCounts(self.base, self, np.array([log]), np.zeros(1))
+            return mix_of(RiskLaws(self.base, self, np.array([log])), np.zeros(1))
         return self.base._scaled(math.exp(log))
 
     def mixed(self, logs: Array, shares: Array, deductible: float) -> Distribution:
@@ -43,11 +44,10 @@ class Rated:
             return self(float(logs[0]))
         with np.errstate(divide="ignore"):
             weights = np.log(shares)
-        if self.base.counts:
-            return MixedCounts(self.base, self, logs, weights)
-        reach = self.base.logsf(deductible * np.exp(-logs))
-        weights = np.where(reach > -np.inf, weights - np.maximum(reach, -1e300), -np.inf)
-        return Mixed(self.base, self, logs, weights)
+        if not self.base.counts:
+            reach = self.base.logsf(deductible * np.exp(-logs))
+            weights = np.where(reach > -np.inf, weights - np.maximum(reach, -1e300), -np.inf)
+        return mix_of(RiskLaws(self.base, self, logs), weights)
 
     def _rescaled(self, log: float) -> Distribution:
         pairs = zip(self._family.parameters, self._params, strict=True)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from lossframe._distributions.averaged import average_of
 from lossframe._distributions.base import Distribution, exp_or_inf
+from lossframe._distributions.mixture import average_of
 from lossframe._document.fits import Average, FitRecord, WithoutMean
 from lossframe._document.record import known
 from lossframe._document.risk import AverageFigure, FiniteFigure, Ranged, RiskTable

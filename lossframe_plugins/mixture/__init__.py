@@ -29,7 +29,7 @@ _NARROW = 0.1  # a component's interquartile range in logs, over the claims' spr
 Stretch = tuple[float, float] | None
 
 
-class Mixture(Family):
+class MixtureFamily(Family):
     def __init__(self, components: Sequence[Family]) -> None:
         self._components = components
         self.counts = components[0].counts
@@ -136,7 +136,7 @@ class MixtureBuilder(Builder):
         return None
 
     def build(self, *components: Family) -> Family:
-        return Mixture(components)
+        return MixtureFamily(components)
 
 
 @hookimpl
