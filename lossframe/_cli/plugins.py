@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,59 +13,47 @@ from lossframe._errors import PluginError
 from lossframe._settings import METHOD
 from lossframe._tables.table import Table
 
+if TYPE_CHECKING:
+    from lossframe._registry.loading import Registry
+
 
 @click.command()
 @options.as_json
 def plugins(as_json: bool) -> None:
     """List the families, builders, criteria, risk measures and estimators that are installed."""
     from lossframe._registry.listing import listing
-    from lossframe._registry.loading import SWITCH, registry
+    from lossframe._registry.loading import SWITCH, outside_plugins_allowed, registry
 
-    found = listing()
+    installed = registry()
     if as_json:
-        print_json(found)
+        print_json(listing())
     else:
-        print_sections(_tables(found))
-    for warning in registry().warnings():
+        print_sections(_tables(installed))
+    for warning in installed.warnings():
         complain("Warning", warning)
-    if not found["outside_plugins"]:
+    if not outside_plugins_allowed():
         complain("Note", f"{SWITCH} is set, so only the built-in plugins are loaded.")
-    if found["conflicts"]:
-        raise PluginError("\n".join(found["conflicts"]))
+    if conflicts := installed.conflicts():
+        raise PluginError("\n".join(conflicts))
 
 
-def _tables(found: dict[str, Any]) -> list[Table]:
-    families = [
-        [
-            f["name"],
-            " ".join(f["parameters"]),
-            " ".join([*f["aliases"], *(f"#{t}" for t in f["tags"])]),
+def _tables(installed: Registry) -> list[Table]:
+    columns, tables = ["name", "parameters", "aliases and #tags"], []
+    for title, counts in (("Families of amounts", False), ("Families of counts", True)):
+        rows = [
+            [f.name, " ".join(f._names), " ".join([*f.aliases, *(f"#{tag}" for tag in f.tags)])]
+            for f in installed.families.items
+            if f.counts == counts
         ]
-        for f in found["families"]
-    ]
-    columns = ["name", "parameters", "aliases and #tags"]
-    tables = [
-        Table(
-            title,
-            columns,
-            [
-                row
-                for row, f in zip(families, found["families"], strict=True)
-                if f["counts"] == counts
-            ],
-            (),
-            (0, 1, 2),
-        )
-        for title, counts in (("Families of amounts", False), ("Families of counts", True))
-    ]
+        tables.append(Table(title, columns, rows, (), (0, 1, 2)))
     lists = {
-        "Builders": [builder["usage"] for builder in found["builders"]],
-        "Criteria": [criterion["name"] for criterion in found["criteria"]],
+        "Builders": [builder._usage for builder in installed.builders.items],
+        "Criteria": [criterion.name for criterion in installed.criteria.items],
         "Risk measures": [
-            m["name"] + ("" if m["takes_level"] else "(X)") for m in found["risk_measures"]
+            m.name + ("" if m.takes_level else "(X)") for m in installed.risk_measures.items
         ],
-        "Estimators": [METHOD, *(estimator["usage"] for estimator in found["estimators"])],
-        "Plugins": [p["name"] + (" (FAILED)" if p["error"] else "") for p in found["plugins"]],
+        "Estimators": [METHOD, *(e.example or e.name for e in installed.estimators.items)],
+        "Plugins": [p.name + (" (FAILED)" if p.error else "") for p in installed.plugins],
     }
     return tables + [Table(title, (), (), ["  ".join(names)]) for title, names in lists.items()]
 

@@ -71,6 +71,11 @@ class Catalogue(Generic[T]):
         item: T = claims[0].item
         return item
 
+    @property
+    def items(self) -> list[T]:
+        """Every item, even one whose name is in conflict."""
+        return [entry.item for entry in self.entries]
+
     def names(self) -> list[str]:
         return [name for entry in self.entries for name in _names(entry.item)]
 

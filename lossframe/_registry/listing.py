@@ -1,4 +1,4 @@
-"""What is installed, as plain data."""
+"""What is installed, as the JSON that `lossframe plugins` prints."""
 
 from __future__ import annotations
 
@@ -14,16 +14,15 @@ from lossframe._registry.loading import outside_plugins_allowed, registry
 
 
 def listing() -> dict[str, Any]:
-    catalogues = registry().catalogues
     return {
         "plugins": [asdict(plugin) for plugin in registry().plugins],
         **{
             kind: [
                 {"name": e.item.name, "plugin": e.plugin, **_details(e.item)} for e in own.entries
             ]
-            for kind, own in catalogues.items()
+            for kind, own in registry().catalogues.items()
         },
-        "conflicts": [text for own in catalogues.values() for text in own.conflicts()],
+        "conflicts": registry().conflicts(),
         "outside_plugins": outside_plugins_allowed(),
         "c_interface": core.ABI,
         "instruction_set": core.INSTRUCTION_SET,
@@ -35,9 +34,9 @@ def _details(item: Any) -> dict[str, Any]:
         return {"usage": item._usage}
     details: dict[str, Any] = {"aliases": list(item.aliases)}
     if isinstance(item, RiskMeasure):
-        details["takes_level"] = item.takes_level
+        details |= {"takes_level": item.takes_level}
     if isinstance(item, Estimator):
-        details["usage"] = item.example or item.name
+        details |= {"usage": item.example or item.name}
     if isinstance(item, Family):
         details |= {"parameters": item._names, "tags": list(item.tags)}
         details |= {"counts": item.counts, "compiled": item._is_compiled}

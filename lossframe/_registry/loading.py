@@ -53,6 +53,9 @@ class Registry:
         names = ("families", "builders", "criteria", "risk_measures", "estimators")
         return {name: getattr(self, name) for name in names}
 
+    def conflicts(self) -> list[str]:
+        return [text for catalogue in self.catalogues.values() for text in catalogue.conflicts()]
+
     def warnings(self) -> list[str]:
         return [f"The plugin {p.name!r} did not load: {p.error}" for p in self.plugins if p.error]
 
