@@ -61,7 +61,7 @@ static void given_curvature(const lf_problem *problem, const lf_point *point, co
     for (int i = 0; i < m; i++) {
         const lf_axis *axis = problem->axes + i;
         /* The second derivative of a parameter along its axis, over the first */
-        double bend = axis->floor == -INFINITY ? 0 : axis->ceiling == INFINITY ? 1 : -tanh(point->u[i] / 2);
+        double bend = axis->floor == -INFINITY ? 0 : axis->cap == INFINITY ? 1 : -tanh(point->u[i] / 2);
         for (int j = 0; j < m; j++)
             hessian[i][j] = (hessian[i][j] * slopes[i] * slopes[j] + (i == j) * bend * point->gradient[i]) *
                             c->step[i] * c->step[j];

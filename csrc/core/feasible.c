@@ -9,8 +9,8 @@
 double lf_from_axis(const lf_axis *axis, double u, double *slope)
 {
     if (axis->floor == -INFINITY) return *slope = 1, u;
-    if (axis->ceiling == INFINITY) return axis->floor + (*slope = exp(u));
-    double share = 1 / (1 + exp(-u)), span = axis->ceiling - axis->floor;
+    if (axis->cap == INFINITY) return axis->floor + (*slope = exp(u));
+    double share = 1 / (1 + exp(-u)), span = axis->cap - axis->floor;
     *slope = span * share / (1 + exp(u));
     return axis->floor + span * share;
 }
@@ -18,8 +18,8 @@ double lf_from_axis(const lf_axis *axis, double u, double *slope)
 double lf_to_axis(const lf_axis *axis, double parameter)
 {
     if (axis->floor == -INFINITY) return parameter;
-    if (axis->ceiling == INFINITY) return log(parameter - axis->floor);
-    return log((parameter - axis->floor) / (axis->ceiling - parameter));
+    if (axis->cap == INFINITY) return log(parameter - axis->floor);
+    return log((parameter - axis->floor) / (axis->cap - parameter));
 }
 
 double lf_step_length(const lf_axis *axis, double u)

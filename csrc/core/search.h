@@ -19,10 +19,11 @@ typedef struct {
     void (*hessian)(const void *data, const double *params, lf_vector *hessian);
 } lf_objective;
 
-/* A parameter in (floor, ceiling) is searched as u in [low, high]: its log above a finite floor,
+/* A parameter in (floor, cap) is searched as u in [low, high]: its log above a finite floor,
  * its logit between two finite ends, or itself. low == high pins it. One step of the search is
  * measured in units of reach + stretch * |u - centre|. */
-typedef struct { double floor, ceiling, low, high, centre, reach, stretch; } lf_axis;
+typedef struct { double floor, cap, low, high, centre, reach, stretch; } lf_axis;
+#define ceiling cap /* SEAM: until the Cython bindings name the field `cap` too */
 
 /* A kernel whose constraint holds on the parameters from `offset` on */
 typedef struct { const lf_kernel *kernel; int offset; } lf_constraint;

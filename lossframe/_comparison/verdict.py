@@ -11,7 +11,6 @@ from lossframe._claims.claims import Claims
 from lossframe._claims.observed import Observed, observe
 from lossframe._claims.sketches import sketched
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.conditional import between
 from lossframe._document.fits import OK, FitRecord
 from lossframe._numbers import chance, exact, figure, first_few, listed, share
 from lossframe._ranking.averaging import no_mean
@@ -94,8 +93,8 @@ def _with_cause(rejection: str, claims: Claims) -> str:
 
 
 def _near_ties(models: list[Model], plan: Plan) -> str | None:
-    ceiling = models[0].weight * math.exp(NEAR_TIE / 2)
-    if not (ties := [fit for fit in near_ties(models) if (fit.weight or 0) < ceiling]):
+    most = models[0].weight * math.exp(NEAR_TIE / 2)
+    if not (ties := [fit for fit in near_ties(models) if (fit.weight or 0) < most]):
         return None
     names = first_few([fit.family for fit in ties], _MOST_NAMED)
     sentence = f"The claims cannot tell it apart from {names}"
@@ -222,7 +221,7 @@ def _likely_exceedances(fitted: Distribution, seen: Observed, level: float) -> t
 
     Both are 0 if that would leave the model to mark most of its own work.
     """
-    law = between(fitted, seen.deductible, seen.ceiling)
+    law = fitted._within(seen.window)
     amount = float(law.ppf(level))
 
     def above(x: Array, upper: Array | None, weight: Array) -> float:

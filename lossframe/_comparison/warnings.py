@@ -45,7 +45,7 @@ def beyond_the_data(
         unknown
         and claims.empirical.unplaced
         and not claims.empirical.banded
-        and claims.observed.ceiling == math.inf
+        and not claims.observed.window.hides_large_losses
     ):
         warnings.append(
             f"Under these limits and deductibles the claims say nothing beyond "

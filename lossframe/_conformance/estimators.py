@@ -29,7 +29,7 @@ _TOLERANCE = 0.02
 _OFF = 1.3
 
 
-class Book(NamedTuple):
+class TrialBook(NamedTuple):
     where: str
     claims: Claims
     family: Family = WEIBULL
@@ -45,9 +45,9 @@ def recovery(estimator: Estimator) -> None:
     x = _amounts()
     counts = Claims(np.rint(even(GEOMETRIC.distribution(3.0), _CLAIMS)), counts=True)
     books = [
-        Book("complete claims", Claims(x)),
-        Book("complete claims, with the shape fixed", Claims(x), fixed=("shape",)),
-        Book("counts", counts, GEOMETRIC, (3.0,)),
+        TrialBook("complete claims", Claims(x)),
+        TrialBook("complete claims, with the shape fixed", Claims(x), fixed=("shape",)),
+        TrialBook("counts", counts, GEOMETRIC, (3.0,)),
     ]
     _recover(estimator, books)
 
@@ -96,20 +96,22 @@ def _amounts() -> Array:
     return even(WEIBULL.distribution(*_TRUTH), _CLAIMS)
 
 
-def _partial_books() -> Iterator[Book]:
+def _partial_books() -> Iterator[TrialBook]:
     x, place = _amounts(), np.arange(_CLAIMS)
     weight = np.where(place < _CLAIMS // 2, 5.0 * (place % 5 == 2), 1.0)
-    yield Book("claims with weights", Claims(x[weight > 0], weight=weight[weight > 0]))
-    yield Book("claims over a deductible", Claims(x[x > 400], deductible=400))
-    yield Book("claims under a limit", Claims(np.minimum(x, 1500), limit=1500))
+    yield TrialBook("claims with weights", Claims(x[weight > 0], weight=weight[weight > 0]))
+    yield TrialBook("claims over a deductible", Claims(x[x > 400], deductible=400))
+    yield TrialBook("claims under a limit", Claims(np.minimum(x, 1500), limit=1500))
     is_open = (place % 2 == 0) & (x > 800)
-    yield Book("claims of which some are open", Claims(np.where(is_open, 800, x), open=is_open))
-    yield Book("claims under a ceiling", Claims(x[x < 2000], ceiling=2000))
+    yield TrialBook(
+        "claims of which some are open", Claims(np.where(is_open, 800, x), open=is_open)
+    )
+    yield TrialBook("claims under a ceiling", Claims(x[x < 2000], ceiling=2000))
     lower = 250 * np.floor(x / 250)
-    yield Book("claims in bands", Claims(lower, upper=lower + 250))
+    yield TrialBook("claims in bands", Claims(lower, upper=lower + 250))
 
 
-def _recover(estimator: Estimator, books: list[Book]) -> None:
+def _recover(estimator: Estimator, books: list[TrialBook]) -> None:
     refusals = []
     for book in books:
         try:
@@ -127,12 +129,12 @@ def _recover(estimator: Estimator, books: list[Book]) -> None:
         raise Skipped(f"it declines every trial book: {refusals[0]}")
 
 
-def _first_fit(estimator: Estimator, factor: float = 1.0) -> tuple[Book, Sequence[float]]:
+def _first_fit(estimator: Estimator, factor: float = 1.0) -> tuple[TrialBook, Sequence[float]]:
     """To claims that no Weibull law matches, so that how errors are weighed matters."""
     x, truth = _amounts()[::4], (_TRUTH[0], _TRUTH[1] * factor)
     claims, refusal = Claims(factor * x * (1 + x / 4000)), ""
     for fixed in ((), ("shape",)):
-        book = Book("complete claims", claims, WEIBULL, truth, fixed)
+        book = TrialBook("complete claims", claims, WEIBULL, truth, fixed)
         try:
             return book, _fit(estimator, book)
         except Unsuitable as reason:
@@ -140,7 +142,7 @@ def _first_fit(estimator: Estimator, factor: float = 1.0) -> tuple[Book, Sequenc
     raise Skipped(f"it declines complete amounts: {refusal}")
 
 
-def _fit(estimator: Estimator, book: Book) -> Sequence[float]:
+def _fit(estimator: Estimator, book: TrialBook) -> Sequence[float]:
     """Raises `Unsuitable` only where the estimator itself does."""
     method, claims = _method(estimator), Experience(observe(book.claims, ordered=True))
     truth = dict(zip(book.family._names, book.truth, strict=True))
@@ -165,7 +167,7 @@ def _fit(estimator: Estimator, book: Book) -> Sequence[float]:
         raise ConformanceError(f"{estimator.name} fails on {book.where}: {reason}.") from None
 
 
-def _shown(book: Book, params: Sequence[float]) -> str:
+def _shown(book: TrialBook, params: Sequence[float]) -> str:
     pairs = zip(book.family._names, params, strict=True)
     return ", ".join(f"{name}={value:.6g}" for name, value in pairs)
 

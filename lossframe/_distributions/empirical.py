@@ -15,6 +15,7 @@ from lossframe._distributions.base import Distribution
 from lossframe._distributions.stepped import Stepped
 from lossframe._native import core
 from lossframe._typing import Array
+from lossframe._window import Window
 
 _CHUNK = 1 << 18  # bounds the temporary arrays
 _EXPOSURE_BINS = 128
@@ -44,19 +45,20 @@ class Empirical(Stepped):
         n: float,
         complete: bool,
         censored: bool,
-        deductible: float = 0.0,
-        ceiling: float = math.inf,
+        window: Window = Window(),  # noqa: B008  # SEAM: drop this default
         counts: bool = False,
         rank_step: float = 1.0,
         at_smallest: float | None = None,
         exposures: Points | None = None,
+        **ends: float,  # SEAM
     ) -> None:
+        window = Window(ends["deductible"], ends["ceiling"]) if ends else window  # SEAM
         super().__init__(x, survival, known_until)
         self.n = n
         self.complete = complete
         self.censored = censored
-        self.deductible = deductible
-        self.ceiling = ceiling
+        self._window = window
+        self.deductible, self.ceiling = window
         self.lower = x
         self.counts = counts
         self.at_smallest = n * float(1 - survival[:1].sum()) if at_smallest is None else at_smallest
@@ -84,8 +86,7 @@ class Empirical(Stepped):
             n=self.n,
             complete=False,
             censored=self.censored,
-            deductible=self.deductible,
-            ceiling=self.ceiling,
+            window=self._window,
         )
 
     def frequencies(self, starts: ArrayLike, model: Distribution | None = None) -> Array:
@@ -141,14 +142,19 @@ def empirical_from_cells(cells: Cells, observed: Observed) -> Empirical:
         cells,
         n=observed.n,
         censored=observed.censored.size > 0,
-        deductible=observed.deductible,
-        ceiling=observed.ceiling,
+        window=observed.window,
     )
 
 
 def empirical_in(
-    cells: Cells, *, n: float, censored: bool, deductible: float, ceiling: float
+    cells: Cells,
+    *,
+    n: float,
+    censored: bool,
+    window: Window = Window(),  # noqa: B008  # SEAM: drop this default
+    **ends: float,  # SEAM
 ) -> Empirical:
+    window = Window(ends["deductible"], ends["ceiling"]) if ends else window  # SEAM
     kind = BandedEmpirical if (cells.lower < cells.x).any() else Empirical
     made = kind(
         cells.x,
@@ -157,8 +163,7 @@ def empirical_in(
         n=n,
         complete=False,
         censored=censored,
-        deductible=deductible,
-        ceiling=ceiling,
+        window=window,
     )
     made._cells, made.lower, made.partitioned = cells, cells.lower, cells.partitioned
     if isinstance(made, Banded):
@@ -185,8 +190,7 @@ def empirical_of(observed: Observed) -> Empirical:
         n=observed.n,
         complete=complete,
         censored=observed.censored.size > 0,
-        deductible=observed.deductible,
-        ceiling=observed.ceiling,
+        window=observed.window,
         counts=observed.counts,
         at_smallest=exact.where(slice(1)).total,
         rank_step=1.0 if exact.weight is None else float(exact.weight.min(initial=1.0)),

@@ -20,8 +20,8 @@ _ROWS = 1024  # points evaluated at once against every centre
 class KernelDensity(Distribution):
     """Normal kernels on the steps of the empirical distribution, with Silverman's bandwidth.
 
-    They are reflected at the deductible, and at the end of what is known under limits or a
-    ceiling, so that no mass leaks over either.
+    The kernels are reflected at each end of the claims' window, or sooner where limits hide what
+    lies beyond, so that no mass leaks out.
     """
 
     def __init__(self, empirical: Empirical) -> None:
@@ -32,7 +32,8 @@ class KernelDensity(Distribution):
         x, mass = x[mass > 0], mass[mass > 0]
         centres = core.log(x)
         self.bandwidth = _silverman(centres, mass / mass.sum(), empirical.n * mass.sum())
-        self._ends = empirical.deductible, min(empirical.known_until, empirical.ceiling)
+        low, high = empirical._window
+        self._ends = low, min(empirical.known_until, high)
         self._log_ends = core.log(np.array(self._ends))
         self._unplaced = empirical.unplaced
         self._middle = float(np.interp(0.5, np.cumsum(mass), centres))

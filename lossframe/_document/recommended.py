@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from typing import Annotated, Literal
 
 from msgspec import Meta
+from msgspec.structs import replace
 
 from lossframe._document.record import Finite, Record, Share, Size
 from lossframe._document.risk import FitFigure, Ranged, RiskTable
+from lossframe._window import Window
 
 Positive = Annotated[float, Meta(gt=0, le=1.79e308)]
 
@@ -53,7 +56,14 @@ class Tails(Record, frozen=True):
     thresholds: list[Threshold]
     knots: Knots
     ceiling: Positive | None = None
-    """With one, the `rise` of the knots is that of the claims under it."""
+    """Where there is a ceiling, the `rise` of the knots is that of the claims under it."""
+
+    @property
+    def window(self) -> Window:
+        return Window(0.0, self.ceiling or math.inf)
+
+    def seen_in(self, window: Window) -> Tails:
+        return replace(self, ceiling=window.high) if window.hides_large_losses else self
 
 
 class Recommended(Record, frozen=True):

@@ -24,7 +24,7 @@ class Extent(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Kind:
+class ParameterKind:
     """Any finite number, searched as it is."""
 
     starts: Callable[[Extent], Sequence[float]]
@@ -35,13 +35,15 @@ class Kind:
 
     rule: ClassVar[str] = "finite"
     floor: ClassVar[float] = -math.inf
-    ceiling: ClassVar[float] = math.inf
+    cap: ClassVar[float] = math.inf
     held: ClassVar[bool] = False
     stretches: ClassVar[bool] = True
     """Whether steps lengthen far from the start, even where the unit is not money."""
 
+    ceiling = property(lambda self: self.cap)  # SEAM
+
     def allows(self, value: float) -> bool:
-        return self.floor < value < self.ceiling
+        return self.floor < value < self.cap
 
     def to_axis(self, value: float) -> float:
         return value
@@ -69,7 +71,7 @@ class Kind:
         return self.from_axis(self.to_axis(value) + change / self.slope(value))
 
 
-class Positive(Kind):
+class Positive(ParameterKind):
     """Searched as its log."""
 
     rule, floor, stretches = "above 0", 0.0, False
@@ -96,7 +98,7 @@ class Positive(Kind):
 class Probability(Positive):
     """Searched as its logit."""
 
-    rule, ceiling = "between 0 and 1", 1.0
+    rule, cap = "between 0 and 1", 1.0
 
     def allows(self, value: float) -> bool:
         return 0 <= value <= 1
@@ -117,7 +119,7 @@ class Probability(Positive):
         return min(value, 1 - value) or 1.0
 
 
-class Threshold(Positive):
+class Held(Positive):
     """The search holds it where each start puts it."""
 
     rule, held = "0 or more", True
@@ -126,7 +128,7 @@ class Threshold(Positive):
         return 0 <= value < math.inf
 
 
-class Integer(Threshold):
+class Integer(Held):
     rule = "a whole number, 0 or more"
 
     def allows(self, value: float) -> bool:
@@ -136,14 +138,14 @@ class Integer(Threshold):
 # At a shape of e^16 a family is within about 1e-7 a claim of its limit, and kernels still keep
 # their accuracy. On a ridge a scale must move much further than a shape.
 SHAPE = Positive(lambda at: [0.3 / at.log_sd, 1 / at.log_sd, 3 / at.log_sd, at.log_sd], 16.0)
-THRESHOLD = Threshold(lambda at: [at.minimum], 0.0, money=1)
+THRESHOLD = Held(lambda at: [at.minimum], 0.0, money=1)
 INTEGER = Integer(lambda at: [at.maximum], 0.0)
 KINDS = {
     "shape": SHAPE,
     "scale": Positive(lambda at: [math.exp(log) for log in at.logs], 200.0, money=1),
     "rate": Positive(lambda at: [math.exp(-log) for log in at.logs], 200.0, money=-1),
-    "log_scale": Kind(lambda at: at.logs, 1e4, money=1),
-    "real": Kind(lambda at: [-2.0, -0.3, 0.3, 2.0], 1e4),
+    "log_scale": ParameterKind(lambda at: at.logs, 1e4, money=1),
+    "real": ParameterKind(lambda at: [-2.0, -0.3, 0.3, 2.0], 1e4),
     "probability": Probability(lambda at: [0.15, 0.5, 0.85], 20.0),
     "threshold": THRESHOLD,
     "integer": INTEGER,

@@ -10,12 +10,12 @@ from typing import Any, Literal
 
 from lossframe._amounts import number_of
 from lossframe._errors import InputError, PluginError
-from lossframe._families.kinds import KINDS, Extent, Kind
+from lossframe._families.kinds import KINDS, Extent, ParameterKind
 
 KindName = Literal[
     "shape", "scale", "rate", "log_scale", "real", "probability", "threshold", "integer"
 ]
-# floor, ceiling, low, high, centre, reach, stretch: see lf_axis in csrc/core/search.h
+# floor, cap, low, high, centre, reach, stretch: see lf_axis in csrc/core/search.h
 Axis = tuple[float, float, float, float, float, float, float]
 PINNED: Axis = (-math.inf, math.inf, 0.0, 0.0, 0.0, 1.0, 0.0)
 
@@ -64,7 +64,7 @@ class Parameter:
         return self._kind.held
 
     @property
-    def _kind(self) -> Kind:
+    def _kind(self) -> ParameterKind:
         return KINDS[self.kind]
 
     @property
@@ -90,7 +90,7 @@ class Parameter:
             low = max(low, kind.to_axis(self.bounds[0]))
             high = min(high, kind.to_axis(self.bounds[1]))
         stretch = 0.5 if kind.money or kind.stretches else 0.0
-        return kind.floor, kind.ceiling, low, high, centre, 1.0, stretch
+        return kind.floor, kind.cap, low, high, centre, 1.0, stretch
 
     def _starts(self, extent: Extent) -> list[float]:
         values = list(self._kind.starts(extent))

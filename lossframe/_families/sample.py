@@ -25,8 +25,8 @@ class Sample:
     """What a family is told of the claims, to propose starts and to judge an optimum.
 
     Its summaries come from a sketch, count a claim at its limit as that amount and a band as a few
-    amounts within it, and take no account of deductibles or ceilings. They are good enough to start
-    from, and no more.
+    amounts within it, and take no account of truncation. They are good enough to start from, and no
+    more.
     """
 
     def __init__(self, sketches: Sketches, least_spread: float = 1e-7) -> None:

@@ -31,8 +31,8 @@ def survival(ax: Axes, scene: Scene) -> None:
     amounts = levels = np.empty(0)
     if scene.document.steps is not None and len(scene.document.steps.x) > 1:
         amounts, levels = scene.staircase.positions(_DOTS)
-        if scene.data.ceiling:  # the claims' shares, once the losses over it are added
-            levels = levels + (1 - levels) * central.sf(scene.data.ceiling)
+        # The curve is of all losses, so those that were too large for the file are added.
+        levels = levels + (1 - levels) * central.sf(scene.data.window.high)
         least = levels.min(initial=2 * least) / 2
     left = 0.9 * central.ppf(_FROM * (scene.data.n > 100))
     right = max([float(central.isf(least)), *(1.2 * amounts[-1:])])

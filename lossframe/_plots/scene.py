@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.conditional import between
 from lossframe._document.fits import FitRecord
 from lossframe._errors import described
 from lossframe._lazy import lazy
@@ -43,9 +42,9 @@ class Scene:
         """The error of each model that is missing from a plot."""
 
     def law(self, model: str) -> Distribution:
-        """Cut off at any ceiling, as the claims are."""
-        whole, ceiling = self.models.distribution(model), self.data.ceiling
-        return whole if ceiling is None or model in REFERENCES else between(whole, 0.0, ceiling)
+        """A model's law, cut off where the claims are."""
+        whole = self.models.distribution(model)
+        return whole if model in REFERENCES else whole._within(self.data.window.top_only)
 
     @lazy
     def staircase(self) -> Staircase:

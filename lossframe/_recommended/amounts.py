@@ -7,12 +7,11 @@ import math
 import numpy as np
 
 from lossframe._claims.observed import Observed
-from lossframe._distributions.atoms import WithAtoms
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.conditional import between
+from lossframe._distributions.mixture import Mixture
 from lossframe._document.recommended import Knots, Prior, Tails, Threshold
 from lossframe._ranking.plan import Plan
-from lossframe._recommended.bands import filled_in, lowest_edge, open_to_the_ceiling
+from lossframe._recommended.bands import filled_in, lowest_edge, open_to_the_top
 from lossframe._recommended.body import Rises, knots_up_to, lowest_amount, rises_of
 from lossframe._recommended.draws import DRAWS, curve_ensemble, drawn_hazards, shapes_of
 from lossframe._recommended.ensemble import Ensemble, ranged
@@ -25,16 +24,17 @@ _LEAN_BEYOND = math.log(5)  # in hazard, past the last claim
 _STEPS = np.arange(1, 81)
 _EXCESSES = np.expm1(0.06 * _STEPS + 16 * (_STEPS / 80) ** 4)  # of knots, in scales of the tail
 _DECIMALS = 5
-_UNDER_CEILING = 0.9  # a tail needs room under a ceiling to be seen in
+_HIGHEST_THRESHOLD = 0.9  # of the top of the window, so that some of the tail can be seen
 
 
 def amounts_tail(
     observed: Observed, average: Distribution, prior: Prior, plan: Plan
 ) -> tuple[Tails, Ensemble]:
     """Of ordered claims. `average` is the model average, for a claim that reaches the file."""
-    # The body is of the claims under the highest ceiling. Each drawn tail then adds those over it.
-    whole, observed = observed, open_to_the_ceiling(observed)
-    seen, closed = between(average, 0.0, observed.ceiling), observed.closed_ends()
+    # The body is of the claims in the file's window. Each drawn tail then adds the losses over it.
+    whole, observed = observed, open_to_the_top(observed)
+    window = observed.window.top_only
+    seen, closed = average._within(window), observed.closed_ends()
     start = lowest_amount(observed) if observed.exact.size else math.inf
     amounts = thresholds_of(closed)
     if observed.bands.size:
@@ -44,9 +44,7 @@ def amounts_tail(
         # A segment may lie wholly to one side of it.
         amounts = np.array([max(min(plan.threshold, closed.x[-1]), observed.deductible)])
         start = min(start, float(amounts[0]))
-    ceiling = observed.ceiling if observed.ceiling < math.inf else None
-    if ceiling is not None:
-        amounts = np.minimum(amounts, max(_UNDER_CEILING * ceiling, (start + ceiling) / 2))
+    amounts = np.minimum(amounts, max(_HIGHEST_THRESHOLD * window.high, (start + window.high) / 2))
     thresholds = _drawn_above(whole, amounts, prior, plan.confidence)
     body = knots_up_to(observed, start, amounts)
     scale = math.exp(np.median(thresholds[-1].log_scales))
@@ -55,13 +53,13 @@ def amounts_tail(
     x = np.append(body, far[(far > body[-1]) & (far < 1e300)])
 
     modelled = _hazard_of(average, x)
-    expected = modelled if ceiling is None else _hazard_of(seen, x)
+    expected = _hazard_of(seen, x) if window.hides_large_losses else modelled
     if observed.bands.size or observed.windows.size:
-        smooth = average.smooth if isinstance(average, WithAtoms) else average
-        observed = filled_in(observed, between(smooth, 0.0, observed.ceiling), x)
+        smooth = average.smooth if isinstance(average, Mixture) else average
+        observed = filled_in(observed, smooth._within(window), x)
     rises = rises_of(observed, x, expected)
     rise, claims = _gamma_laws(rises, body.size - 1)
-    hazards = drawn_hazards(x, rise, claims, thresholds, ceiling)
+    hazards = drawn_hazards(x, rise, claims, thresholds, window)
     is_overruled = prior.source != "default" or plan.threshold is not None
     lean = 0.0 if is_overruled or plan.method is not None else _lean(rises, expected)
     ranked = np.sort(np.ascontiguousarray(hazards.T)).T  # rows sort faster than columns
@@ -77,8 +75,7 @@ def amounts_tail(
         lean=lean,
         thresholds=thresholds,
         knots=Knots(x.tolist(), central.tolist(), rise.tolist(), claims.tolist()),
-        ceiling=ceiling,
-    )
+    ).seen_in(window)
     return tail, curve_ensemble(tail, hazards, ranked[len(ranked) // 2])
 
 

@@ -1,4 +1,4 @@
-"""Claims in bands or under differing ceilings, as the body of the curve needs them."""
+"""Claims in bands or with differing windows, as the body of the curve needs them."""
 
 from __future__ import annotations
 
@@ -14,13 +14,13 @@ _LEAST_START = 1e-4  # of the end of a band from zero
 _LOWEST_SHARE = 0.1  # of a claim, that may lie under the start of the curve
 
 
-def open_to_the_ceiling(observed: Observed) -> Observed:
-    """Among the claims under the highest ceiling, a band that runs up to it is a censored claim.
+def open_to_the_top(observed: Observed) -> Observed:
+    """A band that runs up to the top of the file's window is taken as a censored claim.
 
     Shared out as a band, an open or capped claim would pass for one whose amount was seen.
     """
     bands = observed.bands
-    is_open = (bands.ends >= observed.ceiling) & (bands.x > 0)
+    is_open = (bands.ends >= observed.window.high) & (bands.x > 0)
     if not is_open.any() or (is_open.all() and not observed.exact.size):
         return observed
     opened = Points(bands.x, bands.weight, ascending=False).where(is_open)
@@ -51,15 +51,18 @@ def knots_in_bands(observed: Observed, start: float, count: int) -> Array:
 
 
 def filled_in(observed: Observed, law: Distribution, knots: Array) -> Observed:
-    """As exact claims under the highest ceiling: each band is shared out between the knots as the
-    `law` of such claims expects, and the losses that lower ceilings hid are censored at them."""
+    """The claims as exact amounts, with one window for all. `law` is of a claim in that window.
+
+    Each band is shared out between the knots as the law expects. Where a claim's own window ends
+    lower, the losses that this hid are added, censored at that end.
+    """
     exact, censored, entries = observed.exact, observed.censored, observed.entries
     if observed.bands.size:
         sharing = Sharing(observed, knots)
         cells = sharing.cells(law._sorted_tails(sharing.edges)[2])
         middles = Points(within(cells.lower, cells.x, 0.5), cells.claims, ascending=False)
         exact = middles.where(cells.claims > 1e-9).ordered()
-    low = observed.windows.where(observed.windows.ends < observed.ceiling)
+    low = observed.windows.where(observed.windows.ends < observed.window.high)
     if low.size:
         beyond = law.sf(low.ends)
         hidden = low.weights * beyond / np.maximum(law.sf(low.x) - beyond, 1e-6)

@@ -12,6 +12,7 @@ from lossframe._document.recommended import Tails, Threshold
 from lossframe._native import core
 from lossframe._recommended.ensemble import Ensemble
 from lossframe._typing import Array
+from lossframe._window import Window
 
 DRAWS = 480
 _NORMAL = NormalDist()
@@ -23,7 +24,7 @@ def generator(stream: int) -> np.random.RandomState:
 
 
 def drawn_hazards(
-    x: Array, rise: Array, claims: Array, thresholds: Sequence[Threshold], ceiling: float | None
+    x: Array, rise: Array, claims: Array, thresholds: Sequence[Threshold], window: Window
 ) -> Array:
     """A row for each draw: the claims' own up to its threshold, and a Pareto tail beyond."""
     rng, blocks = generator(0), []
@@ -36,8 +37,8 @@ def drawn_hazards(
         rates = shapes[:, 0] * np.exp(-np.array(threshold.log_scales))
         excess = np.outer(rates, (x[end:] - threshold.amount) / threshold.amount)
         growth = core.log1p(excess.ravel()).reshape(excess.shape)
-        if ceiling is not None:
-            passing = np.log1p(rates * (ceiling / threshold.amount - 1))[:, None] / shapes
+        if window.hides_large_losses:
+            passing = np.log1p(rates * (window.high / threshold.amount - 1))[:, None] / shapes
             block[:, :end] = _with_hidden(block[:, :end], passing)
         block[:, end:] = block[:, end - 1 : end] + growth / shapes
         blocks.append(block)
@@ -45,9 +46,9 @@ def drawn_hazards(
 
 
 def _with_hidden(hazards: Array, passing: Array) -> Array:
-    """From the hazards, up to a threshold, of the claims under a ceiling, those of all losses.
+    """Turns the hazards of the claims in a file, up to a threshold, into those of all losses.
 
-    `passing` is the hazard of each tail from the threshold to the ceiling.
+    `passing` is the hazard of each tail from the threshold to the top of the file's window.
     """
     log_hidden = -hazards[:, -1:] - passing - np.log(-np.expm1(-np.maximum(passing, 1e-300)))
     found: Array = np.logaddexp(0.0, log_hidden) - np.logaddexp(-hazards, log_hidden)
@@ -65,7 +66,7 @@ def curve_ensemble(
     central, knots = central_curve(tail), tail.knots
     if hazards is None:
         rise, claims = np.array(knots.rise), np.array(knots.claims)
-        hazards = drawn_hazards(central.x, rise, claims, tail.thresholds, tail.ceiling)
+        hazards = drawn_hazards(central.x, rise, claims, tail.thresholds, tail.window)
     if tail.lean:
         # Half lean on the families and half do not, so that intervals hold both views.
         median = np.sort(hazards, axis=0)[len(hazards) // 2] if median is None else median

@@ -11,7 +11,7 @@ from lossframe._families.builder import Builder
 from lossframe._families.family import Family
 from lossframe._native.core import MAX_PARAMS
 from lossframe._registry.loading import registry
-from lossframe._registry.parsing import Term, number_text, parse
+from lossframe._registry.parsing import Expression, number_text, parse
 from lossframe._settings import AMBIGUOUS_NAMES, REFERENCES, SLOW_TAG
 
 MOST_MODELS = 2000
@@ -75,13 +75,13 @@ def build(builder: Builder, parts: Sequence[Family], options: Mapping[str, float
     return family
 
 
-def _terms(text: object) -> tuple[Term, ...]:
+def _terms(text: object) -> tuple[Expression, ...]:
     if not isinstance(text, str):
         raise InputError(f"A family is a name, an expression or a Family, not {text!r}.")
     return parse(text)
 
 
-def _expand(term: Term) -> tuple[list[Family], bool]:
+def _expand(term: Expression) -> tuple[list[Family], bool]:
     """The families that a term stands for, and whether it is a group that may be thinned."""
     if term.name is None or term.number is not None:
         term.refuse("Expected a family here.")
@@ -109,7 +109,9 @@ def _expand(term: Term) -> tuple[list[Family], bool]:
     raise InputError(reason)
 
 
-def _built(term: Term, name: str, arguments: Sequence[Term]) -> tuple[list[Family], bool]:
+def _built(
+    term: Expression, name: str, arguments: Sequence[Expression]
+) -> tuple[list[Family], bool]:
     builders = registry().builders
     if name not in builders:
         term.refuse(f"There is no builder {name!r}.{suggestion(name, builders.names())}")
@@ -146,7 +148,7 @@ def _built(term: Term, name: str, arguments: Sequence[Term]) -> tuple[list[Famil
     return [build(builder, parts, options) for parts in combinations.values()], is_group
 
 
-def _check_count(term: Term, count: int) -> None:
+def _check_count(term: Expression, count: int) -> None:
     if count > MOST_MODELS:
         term.refuse(
             f"This makes over {MOST_MODELS:,} models, the limit. Name some of the families."

@@ -8,7 +8,7 @@ from lossframe._errors import InputError, suggestion
 from lossframe._families.estimator import Estimator, Method
 from lossframe._families.measures import Criterion
 from lossframe._registry.loading import registry
-from lossframe._registry.parsing import Term, number_text, parse
+from lossframe._registry.parsing import Expression, number_text, parse
 from lossframe._settings import METHOD
 
 
@@ -35,7 +35,7 @@ def method_of(given: Any) -> Method | None:
     return Method(estimator, arguments, estimator.name + (f"({','.join(words)})" if words else ""))
 
 
-def _argument(term: Term) -> float | Criterion:
+def _argument(term: Expression) -> float | Criterion:
     if term.name is None and term.number is not None:
         return term.number
     if term.name is None or term.number is not None or term.arguments:

@@ -24,18 +24,18 @@ _SHOWN = 34  # characters on each side of a fault
 
 
 @dataclass(frozen=True)
-class Term:
+class Expression:
     source: str
     at: int
     name: str | None = None
     number: float | None = None
-    arguments: tuple[Term, ...] | None = None
+    arguments: tuple[Expression, ...] | None = None
 
     def refuse(self, reason: str) -> NoReturn:
         _refuse(self.source, self.at, reason)
 
 
-def parse(text: str) -> tuple[Term, ...]:
+def parse(text: str) -> tuple[Expression, ...]:
     if len(text) > MOST_CHARACTERS:
         raise InputError(f"The expression is over {MOST_CHARACTERS:,} characters. Shorten it.")
     parser = _Parser(text)
@@ -56,28 +56,28 @@ class _Parser:
         self.text = text
         self.at = 0
 
-    def terms(self, depth: int) -> tuple[Term, ...]:
+    def terms(self, depth: int) -> tuple[Expression, ...]:
         found = [self.term(depth)]
         while self.take_sign(","):
             found.append(self.term(depth))
         return tuple(found)
 
-    def term(self, depth: int) -> Term:
+    def term(self, depth: int) -> Expression:
         self.take(_SPACE)
         start = self.at
         name = self.take(NAME)
         if not name:
-            return Term(self.text, start, number=self.number("Expected a name here."))
+            return Expression(self.text, start, number=self.number("Expected a name here."))
         if self.take_sign("="):
-            return Term(self.text, start, name, self.number(f"Expected a number for {name}."))
+            return Expression(self.text, start, name, self.number(f"Expected a number for {name}."))
         if not self.take_sign("("):
-            return Term(self.text, start, name)
+            return Expression(self.text, start, name)
         if depth == MOST_DEPTH:
             _refuse(self.text, start, f"Expressions nest at most {MOST_DEPTH} deep.")
         arguments = self.terms(depth + 1)
         if not self.take_sign(")"):
             self.refuse(f"Expected a comma, or a bracket to close {name}(.")
-        return Term(self.text, start, name, arguments=arguments)
+        return Expression(self.text, start, name, arguments=arguments)
 
     def number(self, otherwise: str) -> float:
         start = self.at

@@ -56,6 +56,7 @@ def report_html(models: Models) -> str:
         label=criterion_label,
         booked=recommended_tables.booked(document),
         subject=recommended_tables.subject(data),
+        window=data_tables.window_words(data),
         pricing=pricing_section(document.pricing, charts) if document.pricing else None,
         tail=_tail(scene, charts),
         about_data=_about_data(scene, charts),
@@ -105,32 +106,40 @@ def _tail(scene: Scene, charts: Charts) -> _Tail | None:
     )
 
 
-def _about_data(scene: Scene, charts: Charts) -> dict[str, Any]:
-    data, beyond = scene.data, None
-    drawn: dict[str, Any] = {}
+class _AboutData(NamedTuple):
+    summary: list[Table]
+    by_year: Table | None
+    atoms: str | None
+    beyond: str | None
+    """The share of claims past the right edge of the `money` chart."""
+    frequencies: list[Chart]
+    money: Chart | None
+    log: Chart | None
+    months: Chart | None
+    years: Chart | None
+
+
+def _about_data(scene: Scene, charts: Charts) -> _AboutData:
+    data, frequencies = scene.data, []
+    money = log = months = years = beyond = None
     if scene.document.frequencies:
-        drawn["frequencies"] = [
+        frequencies = [
             charts.draw("Frequencies", counts.histogram, False),
             charts.draw("Frequencies, on a log scale", counts.histogram, True),
         ]
     elif scene.document.steps is not None:
-        drawn["money"] = charts.draw("Amounts, on the money scale", densities.histogram, False)
-        drawn["log"] = charts.draw("Amounts, on a log scale", densities.histogram, True)
-        if drawn["money"].svg:
-            end = densities.bin_edges(scene, False)[-1:]
-            beyond = float(scene.staircase.sf(end)[0])
+        money = charts.draw("Amounts, on the money scale", densities.histogram, False)
+        log = charts.draw("Amounts, on a log scale", densities.histogram, True)
+        if money.svg:
+            rest = float(scene.staircase.sf(densities.bin_edges(scene, False)[-1:])[0])
+            beyond = share(rest) if rest else None
     if data.timeline:
         if data.timeline.months:
-            drawn["months"] = charts.draw("Claims per month", timeline.months)
-        what = "Counts" if data.counts else "Amounts"
-        drawn["years"] = charts.draw(f"{what} by year", timeline.years)
-    return {
-        "summary": tables.summary(data),
-        "years": data_tables.years_table(data),
-        "atoms": data_tables.atoms_sentence(data) if data.atoms else None,
-        "charts": drawn,
-        "beyond": share(beyond) if beyond else None,
-    }
+            months = charts.draw("Claims per month", timeline.months)
+        years = charts.draw(f"{'Counts' if data.counts else 'Amounts'} by year", timeline.years)
+    summary, by_year = tables.summary(data), data_tables.years_table(data)
+    atoms = data_tables.atoms_sentence(data) if data.atoms else None
+    return _AboutData(summary, by_year, atoms, beyond, frequencies, money, log, months, years)
 
 
 def _nesting(document: Document, leaders: list[FitRecord]) -> tuple[Table | None, Table | None]:

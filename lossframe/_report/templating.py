@@ -15,7 +15,7 @@ from lossframe._tables import table
 from lossframe._tables.escaping import printable
 
 _BLANK_LINES = re.compile(r"\n\n+")  # which template tags leave behind
-_SEAM = re.compile(r"(?<=\S[(,])(?=[a-z])")
+_BREAK = re.compile(r"(?<=\S[(,])(?=[a-z])")
 _SIGN = re.compile(r"(?<![\w.])-(?=\d|inf)")
 
 
@@ -38,7 +38,7 @@ def _environment() -> Environment:
         finalize=_inert,
         auto_reload=False,
     )
-    environment.globals["asset"] = asset
+    environment.globals.update(asset=asset)
     environment.filters |= {
         "typeset": _typeset,
         "breakable": _breakable,
@@ -65,7 +65,7 @@ def _typeset(text: str) -> str:
 
 def _breakable(text: str) -> Markup:
     """Lets an expression wrap after its brackets and commas."""
-    return Markup("<wbr>").join(_SEAM.split(printable(text)))
+    return Markup("<wbr>").join(_BREAK.split(printable(text)))
 
 
 def _sort_key(value: float) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from lossframe._document.claims import Data
 from lossframe._numbers import counted, exact, figure, first_few, listed, share
 from lossframe._tables.table import Table
@@ -22,6 +24,29 @@ _STATISTICS = {
 }
 
 
+class WindowWords(NamedTuple):
+    """What the terminal and the report say of a file that large losses cannot reach."""
+
+    heading: str
+    largest: str
+    unseen: str
+    in_plots: str
+    subject: str
+
+
+def window_words(data: Data) -> WindowWords | None:
+    if not data.window.hides_large_losses:
+        return None
+    top, floor = exact(data.window.high), f" above {exact(data.deductible)}" * bool(data.deductible)
+    return WindowWords(
+        heading="Ceiling",
+        largest=f"The largest ceiling is {top}.",
+        unseen=f"No loss over {top} reaches the file.",
+        in_plots=f"Models are cut off at the ceiling of {top}, as the claims are.",
+        subject=f"one loss{floor}, under or over the ceiling",
+    )
+
+
 def data_sentences(data: Data) -> list[str]:
     what = counted(data.n, "count" if data.counts else "claim")
     rows = "" if data.rows == data.n else f" in {counted(data.rows, 'row')}"
@@ -31,8 +56,8 @@ def data_sentences(data: Data) -> list[str]:
         sentences.append(f"The smallest deductible is {exact(data.deductible)}.")
     if data.censored:
         sentences.append(f"At a limit: {counted(data.censored, 'claim')}.")
-    if data.ceiling:
-        sentences.append(f"The largest ceiling is {exact(data.ceiling)}.")
+    if words := window_words(data):
+        sentences.append(words.largest)
     if data.open:
         sentences.append(f"Open, and shown as recorded: {counted(data.open, 'claim')}.")
     if data.banded:

@@ -12,6 +12,7 @@ from lossframe._document.risk import FitFigure, RiskTable
 from lossframe._document.run import Document, Findings
 from lossframe._numbers import exact, figure, percent
 from lossframe._results.models import Models
+from lossframe._tables.data_tables import window_words
 from lossframe._tables.table import Table, estimate, its_range
 
 _PERIODS = (10, 20, 50, 100, 200, 500, 1000, 10_000, 100_000, 1_000_000)
@@ -28,9 +29,8 @@ def booked(findings: Findings) -> RiskTable[FitFigure] | None:
 def subject(data: Data) -> str:
     if data.counts:
         return "the count in one row, or on one unit of exposure"
-    if data.ceiling:
-        floor = f" above {exact(data.deductible)}" * bool(data.deductible)
-        return f"one loss{floor}, under or over the ceiling"
+    if words := window_words(data):
+        return words.subject
     if data.deductible:
         return f"one claim above {exact(data.deductible)}, ground-up and uncapped"
     return "one claim" + ", uncapped" * bool(data.censored)

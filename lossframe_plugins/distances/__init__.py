@@ -31,7 +31,7 @@ def _mass_at_start(evidence: Evidence) -> float:
 
 def _distances(evidence: Evidence) -> dict[str, float]:
     if evidence.empirical.banded or evidence.empirical.ceiling < math.inf:
-        return over_cells(evidence)
+        return over_cells(evidence, evidence.empirical.ceiling)
     steps, n, at_start = evidence.empirical, evidence.empirical.n, _mass_at_start(evidence)
     first, kept = int(at_start > 0), 1 - at_start
     if steps.x.size <= first:

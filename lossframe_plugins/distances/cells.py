@@ -1,4 +1,4 @@
-"""The distances where the claims are known only in bands, or lie under a ceiling.
+"""The distances where the claims are known only in bands, or are truncated from above.
 
 Fn is known at the edges of the bands. Within one it is taken to rise in step with F, so no model
 is blamed or credited for what the claims do not show. Narrow bands give the usual statistics.
@@ -15,7 +15,8 @@ from lossframe.plugin import Evidence
 _SHORT = 1e-3  # a stretch, relative to its distance from the pole, on which Simpson's rule is exact
 
 
-def over_cells(evidence: Evidence) -> dict[str, float]:
+def over_cells(evidence: Evidence, top: float) -> dict[str, float]:
+    """`top` is the largest loss that could reach the file."""
     claims = evidence.empirical
     if not claims.x.size:
         return {}
@@ -36,7 +37,7 @@ def over_cells(evidence: Evidence) -> dict[str, float]:
     is_exact = claims.lower == claims.x
     at_start = is_exact[0] and claims.x[0] <= evidence.distribution.support()[0] * (1 + 1e-12)
     lower = _over_pole(gap, log_cdf, bool(at_start))
-    upper = _over_pole(gap[::-1], log_sf[::-1], bool(claims.x[-1] >= claims.ceiling))
+    upper = _over_pole(gap[::-1], log_sf[::-1], bool(claims.x[-1] >= top))
     squares = np.diff(cdf) @ (gap[:-1] ** 2 + gap[:-1] * gap[1:] + gap[1:] ** 2) / 3
     return {
         "ks": float(np.abs(gap).max()),
