@@ -23,7 +23,6 @@ typedef struct {
  * its logit between two finite ends, or itself. low == high pins it. One step of the search is
  * measured in units of reach + stretch * |u - centre|. */
 typedef struct { double floor, cap, low, high, centre, reach, stretch; } lf_axis;
-#define ceiling cap /* SEAM: until the Cython bindings name the field `cap` too */
 
 /* A kernel whose constraint holds on the parameters from `offset` on */
 typedef struct { const lf_kernel *kernel; int offset; } lf_constraint;

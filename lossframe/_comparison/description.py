@@ -82,7 +82,7 @@ def with_terms(data: Data, claims: Experience) -> Data:
     """Adds the atoms, and the mix of deductibles and ceilings."""
     if atoms := claims.atoms:
         listed = list(map(Atom, atoms.x.tolist(), atoms.share.tolist()))
-        ceiling = atoms.ceiling if atoms.ceiling < math.inf else None
+        ceiling = atoms.window.high if atoms.window.hides_large_losses else None
         data = replace(data, atoms=listed, fitted=tally(claims.observed.n))
         data = replace(data, deductible=atoms.deductible, ceiling=ceiling)
     if claims.observed.windows.size:

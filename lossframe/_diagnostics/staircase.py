@@ -77,13 +77,11 @@ def _greenwood(empirical: Empirical, exact: Points, ends: NDArray[np.intp]) -> l
 def empirical_from(steps: Steps, data: Data) -> Empirical:
     x, survival = (np.array(one, dtype=float) for one in (steps.mean or steps.x, steps.survival))
     known_until = steps.known_until if steps.known_until is not None else math.inf
-    ceiling, censored = data.ceiling or math.inf, data.censored + data.open > 0
+    censored = data.censored + data.open > 0
     if steps.lower is not None:
         lower = np.minimum(steps.lower, x)
         cells = Cells(x, lower, lower, survival, np.empty(0), known_until, partitioned=False)
-        return empirical_in(
-            cells, n=data.n, censored=censored, deductible=data.deductible, ceiling=ceiling
-        )
+        return empirical_in(cells, n=data.n, censored=censored, window=data.window)
     return Empirical(
         x,
         survival,
@@ -91,7 +89,6 @@ def empirical_from(steps: Steps, data: Data) -> Empirical:
         n=data.n,
         complete=steps.complete,
         censored=censored,
-        ceiling=ceiling,
-        deductible=data.deductible,
+        window=data.window,
         counts=data.counts,
     )

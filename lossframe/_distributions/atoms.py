@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import math  # SEAM
 from typing import NamedTuple
 
 import numpy as np
 
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.mixture import Mixture, with_atoms
+from lossframe._distributions.mixture import with_atoms
 from lossframe._typing import Array
 from lossframe._window import Window
-
-WithAtoms = Mixture  # SEAM
 
 
 class Atoms(NamedTuple):
@@ -21,16 +18,7 @@ class Atoms(NamedTuple):
     x: Array
     share: Array
     n: float
-    low: float = 0.0  # SEAM: these two fields become `window`
-    high: float = math.inf  # SEAM
-
-    @property  # SEAM
-    def window(self) -> Window:  # SEAM
-        return Window(self.low, self.high)  # SEAM
-
-    @property  # SEAM
-    def ceiling(self) -> float:  # SEAM
-        return self.high  # SEAM
+    window: Window
 
     @property
     def deductible(self) -> float:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from lossframe._distributions.base import Distribution, check_deductible, exp_or_inf
 from lossframe._distributions.summation import log_sum
+from lossframe._distributions.truncated import Truncated
 from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._native.core import LOGCDF, LOGPDF, LOGSF
@@ -44,8 +45,6 @@ class Discrete(Distribution):
 
     def above(self, deductible: float) -> Distribution:
         """The law of a count that exceeds a positive number. At 0 nothing is left out."""
-        from lossframe._distributions.truncated import TruncatedCounts
-
         check_deductible(deductible)
         if deductible == 0 or deductible < self.support()[0]:
             return self
@@ -170,3 +169,16 @@ def _log_rise(order: float, x: Array, step: float = 1.0) -> Array:
         return np.full(x.size, math.log(step))
     with np.errstate(divide="ignore"):
         return order * np.log(x + step) + core.log1mexp(-order * np.log1p(step / x))
+
+
+class TruncatedCounts(Discrete, Truncated):
+    """The counts over a whole number. Their window has no upper end."""
+
+    def support(self) -> tuple[float, float]:
+        return self._low + 1, self._whole.support()[1]
+
+    def _log(self, what: int, x: Array, logx: Array | None = None) -> Array:
+        if what == LOGPDF:
+            return np.where(x > self._low, np.minimum(self._log_above(LOGPDF, x), 0.0), -np.inf)
+        log_sf = self._log_above(LOGSF, x)
+        return log_sf if what == LOGSF else core.log1mexp(log_sf)

@@ -45,14 +45,12 @@ class Empirical(Stepped):
         n: float,
         complete: bool,
         censored: bool,
-        window: Window = Window(),  # noqa: B008  # SEAM: drop this default
+        window: Window,
         counts: bool = False,
         rank_step: float = 1.0,
         at_smallest: float | None = None,
         exposures: Points | None = None,
-        **ends: float,  # SEAM
     ) -> None:
-        window = Window(ends["deductible"], ends["ceiling"]) if ends else window  # SEAM
         super().__init__(x, survival, known_until)
         self.n = n
         self.complete = complete
@@ -151,10 +149,8 @@ def empirical_in(
     *,
     n: float,
     censored: bool,
-    window: Window = Window(),  # noqa: B008  # SEAM: drop this default
-    **ends: float,  # SEAM
+    window: Window,
 ) -> Empirical:
-    window = Window(ends["deductible"], ends["ceiling"]) if ends else window  # SEAM
     kind = BandedEmpirical if (cells.lower < cells.x).any() else Empirical
     made = kind(
         cells.x,

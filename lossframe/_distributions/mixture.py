@@ -97,12 +97,10 @@ class Mixture(Distribution):
 
     def _summed(self, what: int, each: list[Array]) -> Array:
         """The mixture's log density or log tail, from those of its members."""
-        logs = np.concatenate(each).reshape(self._weights.size, -1)
+        logs = each[0] if self._risks else np.array(each)
         weighted = logs + self._log_weights[:, None]
-        top = weighted.max(axis=0)
-        top[~np.isfinite(top)] = 0.0
         with np.errstate(all="ignore"):
-            found: Array = top + np.log(np.exp(weighted - top).sum(axis=0))
+            found: Array = _log_sum(weighted) if self._risks else np.logaddexp.reduce(weighted)
             # Near 1, the sum of what each member lacks keeps the digits that this sum has lost.
             if what != LOGPDF and (near_one := found > -0.1).any():
                 found[near_one] = np.log1p(self._weights @ np.expm1(logs[:, near_one]))
@@ -117,7 +115,7 @@ class Mixture(Distribution):
         )
 
     def _log_density_at_zero(self) -> float:
-        logs = np.hstack([member._log_density_at_zero() for member in self._members])
+        logs = np.ravel([member._log_density_at_zero() for member in self._members])
         return float(np.logaddexp.reduce(logs + self._log_weights))
 
     def _sorted_log_sf(self, x: Array) -> Array:
@@ -140,13 +138,13 @@ class Mixture(Distribution):
         return self.smooth._log_median if self._masses else math.log(self.ppf(0.5))
 
     def _log_area(self, order: float, low: float, high: float) -> float:
-        areas = np.hstack([member._log_area(order, low, high) for member in self._members])
+        areas = np.ravel([member._log_area(order, low, high) for member in self._members])
         return float(np.logaddexp.reduce(areas + self._log_weights))
 
     def _moment(self, order: float) -> float:
-        moments = np.hstack([member.moment(order) for member in self._members])
-        present = self._weights > 0
-        return math.fsum(self._weights[present] * moments[present])
+        moments = np.ravel([member.moment(order) for member in self._members])
+        pairs = zip(self._weights.tolist(), moments.tolist(), strict=True)
+        return math.fsum(weight * moment for weight, moment in pairs if weight)
 
 
 class MixtureOfCounts(Discrete, Mixture):
@@ -172,6 +170,13 @@ class MixtureOfCounts(Discrete, Mixture):
     @property
     def _is_lone_risk(self) -> bool:
         return self._risks is not None and self._weights.size == 1
+
+
+def _log_sum(logs: Array) -> Array:
+    """The same as `np.logaddexp.reduce`, and quicker where the rows are many."""
+    top = logs.max(axis=0)
+    top[~np.isfinite(top)] = 0.0
+    return np.asarray(top + np.log(np.exp(logs - top).sum(axis=0)))
 
 
 def mix_of(risks: RiskLaws, log_weights: Array) -> Distribution:

@@ -21,11 +21,11 @@ class PointMasses(Distribution):
 
     def __init__(self, x: Array, log_odds: Array, deductible: float) -> None:
         self.x, self.log_odds, self.deductible = x, log_odds, deductible
-        up_to, onwards = (np.logaddexp.accumulate(logs) for logs in (log_odds, log_odds[::-1]))
+        up_to, onwards = np.logaddexp.accumulate([log_odds, log_odds[::-1]], axis=1)
         self.mass = np.exp(log_odds - up_to[-1])
         # The two tails, by the number of atoms that an amount has passed. Each reaches exactly 1.
-        self._log_cdf = np.append(-np.inf, up_to - up_to[-1])
-        self._log_sf = np.append(onwards[::-1] - onwards[-1], -np.inf)
+        self._log_cdf = np.concatenate([[-np.inf], up_to - up_to[-1]])
+        self._log_sf = np.concatenate([onwards[::-1] - onwards[-1], [-np.inf]])
 
     def support(self) -> tuple[float, float]:
         return float(self.x[0]), float(self.x[-1])

@@ -20,7 +20,7 @@ _AGREED = 1e-8
 
 
 class RiskLaws:
-    """The members of a mixture. Each method gives what a law's does, for one risk after another.
+    """The members of a mixture. Each method gives what a law's does, with a row for each risk.
 
     A relativity multiplies the base law's amounts, or the exposure of its counts. `logs` are the
     log relativities, and `at` gives the law at one of them.
@@ -57,19 +57,20 @@ class RiskLaws:
         logs = (core.log(x) if logx is None else logx) - self.logs[:, None]
         with np.errstate(over="ignore"):
             amounts = x * np.exp(-self.logs[:, None])
-        found = self.base._log(what, amounts.ravel(), logs.ravel())
-        return found - self.logs.repeat(x.size) if what == core.LOGPDF else found
+        found = self.base._log(what, amounts.ravel(), logs.ravel()).reshape(logs.shape)
+        return found - self.logs[:, None] if what == core.LOGPDF else found
 
     def _log_at(self, what: int, x: Array, exposure: Array) -> Array:
-        exposures = np.outer(np.exp(self.logs), exposure).ravel()
-        return self.base._log_at(what, np.tile(x, self.logs.size), exposures)
+        exposures = np.outer(np.exp(self.logs), exposure)
+        found = self.base._log_at(what, np.tile(x, self.logs.size), exposures.ravel())
+        return found.reshape(exposures.shape)
 
     def _log_density_at_zero(self) -> Array:
         return self.base._log_density_at_zero() - self.logs
 
     def _sorted_log_sf(self, x: Array) -> Array:
         logs = self.logs.tolist()
-        return np.concatenate([self.base._sorted_log_sf(x * math.exp(-log)) for log in logs])
+        return np.array([self.base._sorted_log_sf(x * math.exp(-log)) for log in logs])
 
     def _log_area(self, order: float, low: float, high: float) -> Array:
         """The risks' ranges overlap on the base risk's scale, so each piece is integrated once."""

@@ -7,7 +7,6 @@ import math
 import numpy as np
 
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.discrete import Discrete
 from lossframe._errors import InputError
 from lossframe._lazy import lazy
 from lossframe._native import core
@@ -154,19 +153,6 @@ class Truncated(Distribution):
         return float(
             np.logaddexp(beyond, order * math.log(top) + math.log1p(-((low / top) ** order)))
         )
-
-
-class TruncatedCounts(Discrete, Truncated):
-    """The counts over a whole number. Their window has no upper end."""
-
-    def support(self) -> tuple[float, float]:
-        return self._low + 1, self._whole.support()[1]
-
-    def _log(self, what: int, x: Array, logx: Array | None = None) -> Array:
-        if what == LOGPDF:
-            return np.where(x > self._low, np.minimum(self._log_above(LOGPDF, x), 0.0), -np.inf)
-        log_sf = self._log_above(LOGSF, x)
-        return log_sf if what == LOGSF else core.log1mexp(log_sf)
 
 
 def truncated(whole: Distribution, window: Window) -> Distribution:

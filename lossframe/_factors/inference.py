@@ -54,7 +54,7 @@ def parameter_profile(
         return None
     kind, value, coefficients = parameter._kind, fit.params[name], finite_coefficients(fit)
     centre, stride = kind.to_axis(value), min((fit.se[name] or math.inf) / kind.slope(value), 1.0)
-    lowest, highest = parameter.bounds or (kind.floor, kind.ceiling)
+    lowest, highest = parameter.bounds or (kind.floor, kind.cap)
 
     def excess(position: float) -> float:
         pinned = {**fixed, name: min(max(kind.from_axis(position), lowest), highest)}

@@ -14,7 +14,6 @@ from lossframe._claims.claims import Claims
 from lossframe._claims.observed import observe
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.conditional import between
 from lossframe._document.fits import BOUNDARY, FAILED, Bootstrap, FitRecord, HeldOutFit
 from lossframe._document.record import known
 from lossframe._document.risk import Interval
@@ -42,6 +41,7 @@ from lossframe._resampling.drawing import Simulator, generator, resampled_weight
 from lossframe._resampling.holdout import LEVELS, Split, by_level, holdout_test
 from lossframe._tasks.runner import Runner
 from lossframe._typing import Array
+from lossframe._window import Window
 
 _STREAM = 1
 
@@ -86,7 +86,7 @@ def judge_rated(sides: Sides, plan: Plan, family: Family) -> HeldOutFit:
         statistic = known(_statistic(found, residuals, plan))
         mix = mix_of(own.distribution, held, logs)[0]
         ceiling = math.inf if held.ceiling is None else float(held.ceiling.max())
-        seen = between(mix_law(family, own.params, mix), mix.deductible, ceiling)
+        seen = mix_law(family, own.params, mix)._within(Window(mix.deductible, ceiling))
         quantiles = by_level(seen.ppf(LEVELS))
     except Exception as error:
         return HeldOutFit(own.status, described(error), None, None, None, {})

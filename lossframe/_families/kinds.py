@@ -40,8 +40,6 @@ class ParameterKind:
     stretches: ClassVar[bool] = True
     """Whether steps lengthen far from the start, even where the unit is not money."""
 
-    ceiling = property(lambda self: self.cap)  # SEAM
-
     def allows(self, value: float) -> bool:
         return self.floor < value < self.cap
 

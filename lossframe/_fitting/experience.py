@@ -14,7 +14,6 @@ from lossframe._claims.sketches import Sketches
 from lossframe._claims.turnbull import Sharing
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.conditional import between
 from lossframe._distributions.empirical import Empirical, empirical_from_cells, empirical_of
 from lossframe._errors import InputError
 from lossframe._families.family import Family
@@ -50,7 +49,7 @@ class Experience:
         return self.empirical if is_whole else empirical_of(self.unbroken)
 
     def as_tested(self, fitted: Distribution) -> Distribution:
-        return between(fitted, self.unbroken.deductible, self.unbroken.ceiling)
+        return fitted._within(self.unbroken.window)
 
     def tested_against(self, law: Distribution) -> Empirical:
         """What a law from `as_tested` is to be compared with."""
@@ -105,7 +104,7 @@ def without_atoms(
     x, held = np.array(list(found)), np.array([weight[rows].sum() for rows in found.values()])
     others = Experience(observe(rest, ordered))
     odds, seen = held / _able_to_show(x, rest, others), others.observed
-    others.atoms = Atoms(x, odds / (1 + odds.sum()), claims.n, seen.deductible, seen.ceiling)
+    others.atoms = Atoms(x, odds / (1 + odds.sum()), claims.n, seen.window)
     return rest, others
 
 

@@ -52,7 +52,7 @@ cdef extern from "search.h" nogil:
         void (*hessian)(const void *, const double *, lf_vector *) noexcept nogil
 
     ctypedef struct lf_axis:
-        double floor, ceiling, low, high, centre, reach, stretch
+        double floor, cap, low, high, centre, reach, stretch
 
     ctypedef struct lf_constraint:
         const lf_kernel *kernel

@@ -103,8 +103,8 @@ cdef class Search:
                 f"A family can have at most {LF_MAX_PARAMS} parameters and {LF_MAX_CONSTRAINTS} "
                 "constraints."
             )
-        for j, (floor, ceiling, low, high, centre, reach, stretch) in enumerate(axes):
-            self.axes[j] = lf_axis(floor, ceiling, low, high, centre, reach, stretch)
+        for j, (floor, cap, low, high, centre, reach, stretch) in enumerate(axes):
+            self.axes[j] = lf_axis(floor, cap, low, high, centre, reach, stretch)
         for j, (part, offset) in enumerate(self.constrained):
             if not has_constraint(part) or not 0 <= offset <= self.n_params - part.c.n_params:
                 raise PluginError("A constraint does not fit the parameters of its family.")

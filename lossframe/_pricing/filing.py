@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lossframe._distributions.atoms import WithAtoms
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.mixture import Mixture
 from lossframe._document.factors import Truncation
 from lossframe._factors.cells import joint_codes
 from lossframe._factors.design import parts_of
@@ -161,6 +161,6 @@ def _with_atoms(basis: Basis, laws: list[Distribution], stands_for: list[float])
     found = []
     for number, wide in zip(stands_for, laws, strict=False):
         law = wide.above(basis.file_deductible)
-        at_atoms = sum(law.atoms.values()) if isinstance(law, WithAtoms) else 0.0
+        at_atoms = sum(law.atoms.values()) if isinstance(law, Mixture) else 0.0
         found.append(number * fitted / basis.result.data.n / (1 - at_atoms))
     return found

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from lossframe._distributions.atoms import WithAtoms
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.mixture import Mixture
 from lossframe._document.fits import FitRecord
 from lossframe._errors import described
 from lossframe._families.family import Family
@@ -34,7 +34,7 @@ def recipe(fit: FitRecord, models: Models) -> Recipe:
         formulas = list(_formulas(models.family(fit), "", "", values, {}))
         own = fitted_distribution(models.family(fit), replace(fit, factors=None))
         check, excuse = _check(own, own.above(models.data.deductible)), ""
-        if isinstance(whole := models.ground_up(fit), WithAtoms):
+        if isinstance(whole := models.ground_up(fit), Mixture) and whole.atoms:
             terms = "".join(f" + {p!r} * (x < {x:.15g})" for x, p in whole.atoms.items())
             rest = 1 - math.fsum(whole.atoms.values())
             formulas.append(("with the atoms", f"S_all(x) = {rest!r} * S(x){terms}"))

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from lossframe._claims.claims import Claims
-from lossframe._distributions.conditional import between
 from lossframe._document.fits import FAILED, HeldOutFit, Holdout
 from lossframe._document.record import known
 from lossframe._errors import InputError, described
@@ -82,7 +81,7 @@ def judge_held_out(kept: Experience, held: Experience, plan: Plan, family: Famil
     try:
         nll = float(Likelihood(family.kernel, held.sketches.full)([found.params])[0])
         statistic = known(held_out_statistic(found, held, plan))
-        seen = between(found.distribution, held.observed.deductible, held.observed.ceiling)
+        seen = found.distribution._within(held.observed.window)
         quantiles = by_level(seen.ppf(LEVELS))
     except Exception as error:
         return HeldOutFit(found.status, described(error), None, None, None, {})

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import cast
 
@@ -68,7 +67,7 @@ class Models:
         if not (data := self.data).atoms:
             return None
         x, share = np.array([(atom.amount, atom.share) for atom in data.atoms]).T.copy()
-        return Atoms(x, share, data.n, data.deductible, data.ceiling or math.inf)
+        return Atoms(x, share, data.n, data.window)
 
     @property
     def best(self) -> FitRecord:

@@ -8,9 +8,9 @@ from typing import Any, cast
 import numpy as np
 from msgspec.structs import replace
 
-from lossframe._distributions.averaged import average_of
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.curve import Curve
+from lossframe._distributions.mixture import average_of
 from lossframe._document.factors import Rating
 from lossframe._document.fits import FitRecord
 from lossframe._errors import InputError
