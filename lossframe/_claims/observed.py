@@ -23,7 +23,7 @@ _FEW_COUNTS = 24
 _CHUNK = 1 << 18  # bounds the temporary arrays
 
 
-class Kind(Enum):
+class Known(Enum):
     """What is known of a claim, and the term that it adds to the negative log-likelihood.
 
     The function of a kind whose points are bands is taken between their edges.
@@ -58,15 +58,15 @@ class Observed(NamedTuple):
         """From the smallest deductible to the largest ceiling."""
         return Window(self.deductible, self.ceiling)
 
-    def of(self, kind: Kind) -> Points:
+    def of(self, kind: Known) -> Points:
         points: Points = getattr(self, kind.field)
         return points
 
     def mapped(self, change: Callable[[Points], Points]) -> Observed:
         """With each set of points changed; `self` if none was."""
-        return self.with_sets({kind: change(self.of(kind)) for kind in Kind if self.of(kind).size})
+        return self.with_sets({kind: change(self.of(kind)) for kind in Known if self.of(kind).size})
 
-    def with_sets(self, sets: Mapping[Kind, Points]) -> Observed:
+    def with_sets(self, sets: Mapping[Known, Points]) -> Observed:
         new: dict[str, Any] = {k.field: p for k, p in sets.items() if p is not self.of(k)}
         return self._replace(**new) if new else self
 
@@ -224,15 +224,15 @@ def observe(claims: Claims, ordered: bool = False) -> Observed:
     if claims.counts:
         return Observed(claims.n, _count_points(claims), counts=True)
     ordered = ordered or len(claims) <= _WORTH_SORTING
-    sets: dict[Kind, Points] = {}
+    sets: dict[Known, Points] = {}
     for part in tallied(claims):
         for kind, (rows, x, upper) in amounts_by_kind(part).items():
-            if ordered and rows is None and x is part.amounts and kind is Kind.EXACT:
+            if ordered and rows is None and x is part.amounts and kind is Known.EXACT:
                 points = merged(*part._distinct)
             else:
                 points = _chosen(part, rows, x, upper)
             # Tails cost far more than densities, and in order they can be interpolated.
-            points = points.ordered() if ordered or kind is not Kind.EXACT else points
+            points = points.ordered() if ordered or kind is not Known.EXACT else points
             sets[kind] = joined(sets[kind], points) if kind in sets else points
     least, most = _range(claims.deductible, 0.0), _range(claims.ceiling, math.inf)
     if least[0] < least[1] or most[0] < most[1]:
@@ -241,9 +241,9 @@ def observe(claims: Claims, ordered: bool = False) -> Observed:
             sets[kind] = points.ordered() if ordered or upper is not None else points
     elif most[0] < math.inf:
         window = np.array([[least[0]], [claims.n], [most[0]]], dtype=float)
-        sets[Kind.SEEN_BETWEEN] = Points(window[0], window[1], upper=window[2])
+        sets[Known.SEEN_BETWEEN] = Points(window[0], window[1], upper=window[2])
     elif least[0] > 0:
-        sets[Kind.SEEN_ABOVE] = Points(np.array([least[0]]), np.array([float(claims.n)]))
+        sets[Known.SEEN_ABOVE] = Points(np.array([least[0]]), np.array([float(claims.n)]))
     whole = Observed(claims.n, deductible=least[0], paid=claims._paid, ceiling=most[1])
     if claims.ceiling is not None and most[0] < most[1]:
         lower, upper = edges_of(claims)
@@ -253,7 +253,7 @@ def observe(claims: Claims, ordered: bool = False) -> Observed:
     return whole.with_sets({kind: points for kind, points in sets.items() if points.size})
 
 
-class Rows(NamedTuple):
+class KnownRows(NamedTuple):
     """The rows that are of one kind (None for all), and every row's point or band."""
 
     chosen: Mask | None
@@ -261,32 +261,32 @@ class Rows(NamedTuple):
     upper: Array | None = None
 
 
-def amounts_by_kind(claims: Claims) -> dict[Kind, Rows]:
+def amounts_by_kind(claims: Claims) -> dict[Known, KnownRows]:
     if claims.upper is None and claims._step is None and claims.ceiling is None:
         x, at_least = claims.amounts, claims.open
         if claims.limit is not None and (at_limit := x >= claims.limit).any():
             x = np.minimum(x, claims.limit)
             at_least = at_limit if at_least is None else at_limit | at_least
         if at_least is None:
-            return {Kind.EXACT: Rows(None, x)}
-        return {Kind.EXACT: Rows(~at_least, x), Kind.AT_LEAST: Rows(at_least, x)}
+            return {Known.EXACT: KnownRows(None, x)}
+        return {Known.EXACT: KnownRows(~at_least, x), Known.AT_LEAST: KnownRows(at_least, x)}
     lower, upper = edges_of(claims)
     exact, endless = lower == upper, upper == math.inf
     return {
-        Kind.EXACT: Rows(exact, lower),
-        Kind.AT_LEAST: Rows(endless & (lower > 0), lower),
-        Kind.BETWEEN: Rows(~(exact | endless), lower, upper),
+        Known.EXACT: KnownRows(exact, lower),
+        Known.AT_LEAST: KnownRows(endless & (lower > 0), lower),
+        Known.BETWEEN: KnownRows(~(exact | endless), lower, upper),
     }
 
 
-def terms_by_kind(claims: Claims) -> dict[Kind, Rows]:
+def terms_by_kind(claims: Claims) -> dict[Known, KnownRows]:
     floor = np.zeros(len(claims)) if claims.deductible is None else claims.deductible
     if claims.ceiling is None:
-        return {Kind.SEEN_ABOVE: Rows(floor > 0, floor)}
+        return {Known.SEEN_ABOVE: KnownRows(floor > 0, floor)}
     bounded = claims.ceiling < math.inf
     return {
-        Kind.SEEN_ABOVE: Rows((floor > 0) & ~bounded, floor),
-        Kind.SEEN_BETWEEN: Rows(bounded, floor, claims.ceiling),
+        Known.SEEN_ABOVE: KnownRows((floor > 0) & ~bounded, floor),
+        Known.SEEN_BETWEEN: KnownRows(bounded, floor, claims.ceiling),
     }
 
 
@@ -329,3 +329,7 @@ def pairs_in_order(counts: Array, exposure: Array) -> tuple[NDArray[np.intp], Ma
     order = order[np.argsort(keys[order], kind="stable")]
     is_new = np.diff(counts[order], prepend=-1.0) != 0
     return order, is_new | (np.diff(exposure[order], prepend=-1.0) != 0)
+
+
+Kind = Known  # SEAM
+Rows = KnownRows  # SEAM

@@ -23,7 +23,7 @@ _LAST_HAZARD = 1 - 1e-9  # keeps the cells beyond one that empties the risk set 
 _NOTHING = 1e-250
 
 
-class Cells(NamedTuple):
+class Masses(NamedTuple):
     """Where the mass lies: over `lower` and up to `x`, or at `x` where the two are equal."""
 
     x: Array
@@ -38,7 +38,7 @@ class Cells(NamedTuple):
     """Whether the claims are simply counted in bands that do not overlap."""
 
 
-def turnbull(observed: Observed) -> Cells:
+def turnbull(observed: Observed) -> Masses:
     """From ordered claims."""
     x, lower, innermost = _cells(observed)
     rounds = _Rounds(observed, x, lower == x)
@@ -62,7 +62,7 @@ def turnbull(observed: Observed) -> Cells:
     x, lower, innermost, survival, claims = (
         a[:kept] for a in (x, lower, innermost, survival, claims)
     )
-    return Cells(x, lower, innermost, survival, claims, known_until, observed.is_partitioned)
+    return Masses(x, lower, innermost, survival, claims, known_until, observed.is_partitioned)
 
 
 class Sharing:
@@ -84,7 +84,7 @@ class Sharing:
         self._x, self._lower = x[order], lower[order]
         self._rounds = _Rounds(observed, self._x, self._lower == self._x)
 
-    def cells(self, log_sf: Array) -> Cells:
+    def cells(self, log_sf: Array) -> Masses:
         """From the model's log survival at the `edges`."""
         x, lower, censored = self._x, self._lower, self._observed.censored.x
         before = np.append(0.0, log_sf)
@@ -97,7 +97,7 @@ class Sharing:
         if not (is_open := bool((censored[-1:] >= x[-1:]).any())):
             survival[-1:] = 0.0
         known_until = float(censored[-1]) if is_open else math.inf
-        return Cells(x, lower, lower, survival, found.claims, known_until, partitioned=False)
+        return Masses(x, lower, lower, survival, found.claims, known_until, partitioned=False)
 
 
 def _cells(observed: Observed) -> tuple[Array, Array, Array]:
@@ -202,3 +202,6 @@ class _Rounds:
 def _from_each(values: Array) -> Array:
     """The sum from each place on, and a closing 0."""
     return np.append(np.cumsum(values[::-1])[::-1], 0.0)
+
+
+Cells = Masses  # SEAM

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.points import Points
-from lossframe._claims.turnbull import Cells
+from lossframe._claims.turnbull import Masses
 from lossframe._distributions.empirical import Empirical, empirical_in
 from lossframe._document.claims import Data, Steps
 
@@ -80,7 +80,7 @@ def empirical_from(steps: Steps, data: Data) -> Empirical:
     censored = data.censored + data.open > 0
     if steps.lower is not None:
         lower = np.minimum(steps.lower, x)
-        cells = Cells(x, lower, lower, survival, np.empty(0), known_until, partitioned=False)
+        cells = Masses(x, lower, lower, survival, np.empty(0), known_until, partitioned=False)
         return empirical_in(cells, n=data.n, censored=censored, window=data.window)
     return Empirical(
         x,

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from lossframe._claims.observed import Observed
 from lossframe._claims.points import Points, within
-from lossframe._claims.turnbull import Cells, turnbull
+from lossframe._claims.turnbull import Masses, turnbull
 from lossframe._distributions.banded import Banded
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.stepped import Stepped
@@ -34,7 +34,7 @@ class Empirical(Stepped):
 
     banded = False
     partitioned = False
-    _cells: Cells | None = None
+    _cells: Masses | None = None
 
     def __init__(
         self,
@@ -135,7 +135,7 @@ class BandedEmpirical(Banded, Empirical):
         return f"<empirical: {self.n:,} claims, Turnbull's estimate>"
 
 
-def empirical_from_cells(cells: Cells, observed: Observed) -> Empirical:
+def empirical_from_cells(cells: Masses, observed: Observed) -> Empirical:
     return empirical_in(
         cells,
         n=observed.n,
@@ -145,7 +145,7 @@ def empirical_from_cells(cells: Cells, observed: Observed) -> Empirical:
 
 
 def empirical_in(
-    cells: Cells,
+    cells: Masses,
     *,
     n: float,
     censored: bool,

@@ -1,7 +1,8 @@
 """From a file to Claims. docs/input-files.md gives the rules.
 
-source -> opening -> Table (delimited, sheet, frames, parquet) -> layout, columns -> Plan
-       -> scan (numbers, labels) -> rows (notation, bands, summaries, doubts) -> assembly -> Claims
+source -> opening -> SourceTable (delimited, sheet, frames, parquet) -> layout, columns
+       -> ColumnPlan -> scan (numbers, labels) -> rows (notation, bands, summaries, doubts)
+       -> assembly -> Claims
 """
 
 from lossframe._reading.reader import read, segmented

@@ -15,15 +15,15 @@ from lossframe._reading.columns import plan_for
 from lossframe._reading.dating import Dating
 from lossframe._reading.factors import FactorRows
 from lossframe._reading.options import Options
-from lossframe._reading.rows import Rows
+from lossframe._reading.rows import OfferedRows
 from lossframe._reading.scan import Scan
-from lossframe._reading.table import Table
+from lossframe._reading.table import SourceTable
 from lossframe._reading.yearly import SideSources
 from lossframe._typing import Mask
 
 
 def claims_of(
-    tables: Sequence[Table],
+    tables: Sequence[SourceTable],
     options: Options,
     sides: SideSources,
     is_open: Mask | None = None,
@@ -33,11 +33,11 @@ def claims_of(
     plan = plan_for(tables, options)
     scan = Scan(plan, thorough=False)
     is_skimmed = any(table.skimmed for table in tables)
-    rows = Rows(scan, options)
+    rows = OfferedRows(scan, options)
     if rows.has_totals and is_skimmed:  # where there is one total, subtotals may hide
         del scan, rows
         scan = Scan(plan, thorough=True)
-        rows = Rows(scan, options)
+        rows = OfferedRows(scan, options)
     notes = [*dict.fromkeys(note for table in tables for note in table.notes)]
     if len(tables) > 1:
         notes.append(f"Joined the sheets {', '.join(repr(table.name) for table in tables)}.")

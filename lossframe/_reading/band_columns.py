@@ -14,7 +14,7 @@ from lossframe._reading.band_labels import Side, band_of, edge_of, side_named
 from lossframe._reading.band_sets import Span, bands_of, edges_of, ladder
 from lossframe._reading.choice import are_codes
 from lossframe._reading.kinds import is_blank, is_number
-from lossframe._reading.table import Cell, Layout, Table, cell_at, shown
+from lossframe._reading.table import Cell, Layout, SourceTable, cell_at, shown
 
 _BAND_WORDS = words.vocabulary(
     "band bands range interval bracket bucket bin layer class group category klasse tranche"
@@ -41,7 +41,7 @@ class Bands:
 
 class BandFinder:
     def __init__(
-        self, table: Table, layout: Layout, taken: set[int | None], weight: int | None
+        self, table: SourceTable, layout: Layout, taken: set[int | None], weight: int | None
     ) -> None:
         self._names, self._body = layout.names, table.head[layout.start :]
         self._free = [column for column in range(len(layout.names)) if column not in taken]

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from lossframe._reading import money
-from lossframe._reading.money import Form, Kind
+from lossframe._reading.money import CellKind, Form
 
 _POWERS = (
     dict.fromkeys(("k", "thousand", "tsd"), 3)
@@ -69,7 +69,7 @@ class Edge(NamedTuple):
         """Unless the decimal mark is known, "1.000" is a thousand and "1.250m" is not 1250m."""
         number = Decimal(repr(money.value(self.figure)))
         is_grouped = self.form.mark != decimal if decimal else not self.power
-        is_thousands = self.form.kind is Kind.DOUBTFUL and number >= 1 and is_grouped
+        is_thousands = self.form.kind is CellKind.DOUBTFUL and number >= 1 and is_grouped
         return float(number.scaleb(self.power + 3 * is_thousands))
 
 

@@ -16,7 +16,7 @@ from lossframe._errors import InputError
 from lossframe._reading.band_labels import edge_of
 from lossframe._reading.band_sets import Span, ladder
 from lossframe._reading.bands import MOST_BANDS, close_gaps
-from lossframe._reading.money import Kind
+from lossframe._reading.money import CellKind
 from lossframe._reading.scan import Scan
 from lossframe._reading.table import cell_at, shown
 from lossframe._reading.words import names_running_totals
@@ -33,7 +33,7 @@ def complete_bands(scan: Scan, rows: Mask, totals: list[int]) -> list[str]:
     """Changes the edges and counts of `rows` in `scan.numbers`. Returns notes."""
     lower, upper, counts = scan.numbers["amount"], scan.numbers["upper"], scan.numbers.get("weight")
     if scan.plan.lone_edge == "high" and counts:  # the last band has no edge, or reads "More"
-        endless = rows & upper.rows(Kind.MISSING) & (counts.values > 0)
+        endless = rows & upper.rows(CellKind.MISSING) & (counts.values > 0)
         lower.replace(endless, np.fmax.reduce(upper.values[rows], initial=0))
     at = np.flatnonzero(rows & ~np.isnan(lower.values))
     ends = np.nan_to_num(upper.values[at], nan=np.inf, posinf=np.inf)
@@ -63,7 +63,7 @@ def complete_bands(scan: Scan, rows: Mask, totals: list[int]) -> list[str]:
         ranks = np.array([order[span] for span in spans])[places]
         if _undo_running_totals(scan, at, ranks, len(joined), is_upwards, counts.values[totals]):
             notes.append(f"{counts.name!r} holds running totals, whose differences were taken.")
-    from_zero = ends[(lower.values[at] == 0) & ~lower.rows(Kind.MISSING)[at]]
+    from_zero = ends[(lower.values[at] == 0) & ~lower.rows(CellKind.MISSING)[at]]
     if not notes and np.unique(from_zero).size > 1:  # "0 - 5,000" beside "0 - 1,000" says so
         return []
     notes.append(f"Bands in {lower.name!r} that give one edge were taken to reach the next band.")

@@ -8,7 +8,7 @@ from itertools import pairwise, product
 from math import inf
 
 from lossframe._reading.band_labels import Band, band_of
-from lossframe._reading.money import Kind
+from lossframe._reading.money import CellKind
 
 Span = tuple[float, float]
 
@@ -36,8 +36,10 @@ def bands_of(labels: Collection[str]) -> dict[str, Band]:
 
 def edges_of(bands: Collection[Band], decimal: str | None) -> list[Span]:
     written = [edge for band in bands for edge in band if edge]
-    marks = {edge.form.mark for edge in written if edge.form.kind is Kind.CLEAR} - {""}
-    marks |= {e.form.mark for e in written if e.form.kind is Kind.DOUBTFUL and e.value(None) < 1}
+    marks = {edge.form.mark for edge in written if edge.form.kind is CellKind.CLEAR} - {""}
+    marks |= {
+        e.form.mark for e in written if e.form.kind is CellKind.DOUBTFUL and e.value(None) < 1
+    }
     decimal = decimal or (marks.pop() if len(marks) == 1 else None)
     edges = [band.values(decimal) for band in bands]
     # In "5-10k" the k may be meant for both edges, but not in "500-1k" or a first band "1-10k".

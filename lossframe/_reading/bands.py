@@ -10,7 +10,7 @@ import numpy as np
 from lossframe._errors import InputError
 from lossframe._reading.band_labels import band_of, edge_of
 from lossframe._reading.band_sets import bands_of, edges_of
-from lossframe._reading.money import Form, Kind
+from lossframe._reading.money import CellKind, Form
 from lossframe._reading.numbers import NumberColumn
 from lossframe._reading.scan import Scan
 from lossframe._typing import Mask
@@ -21,7 +21,7 @@ _FEWEST_LABELS = 3  # among exact amounts; one or two may be slips of the hand
 
 def read_bands(scan: Scan, kept: Mask, decimal: str | None) -> list[str]:
     """Put each row's edges in `scan.numbers`, as its amount and "upper". Returns notes."""
-    notes, has_labels = [], scan.plan.has_bands or scan.numbers["amount"].has(Kind.BAND)
+    notes, has_labels = [], scan.plan.has_bands or scan.numbers["amount"].has(CellKind.BAND)
     if "upper" in scan.numbers:
         for role in ("amount", "upper"):
             _read_short_edges(scan, role, decimal)
@@ -33,19 +33,19 @@ def read_bands(scan: Scan, kept: Mask, decimal: str | None) -> list[str]:
     if scan.plan.lone_edge:  # one column was read as both edges
         figures = lower.values == upper.values
         if scan.plan.lone_edge == "high":
-            lower.rewrite(figures, Form(Kind.MISSING))
+            lower.rewrite(figures, Form(CellKind.MISSING))
         else:
             upper.values[figures] = np.inf
-    lower.values[lower.rows(Kind.MISSING) & ~np.isnan(upper.values)] = 0.0
+    lower.values[lower.rows(CellKind.MISSING) & ~np.isnan(upper.values)] = 0.0
     return notes + close_gaps(lower, upper, kept)
 
 
 def _read_short_edges(scan: Scan, role: str, decimal: str | None) -> None:
     """Edges such as "5k", and a first or last edge such as "over 1m"."""
     column = scan.numbers[role]
-    if not column.has(Kind.TEXT) and not column.has(Kind.BAND):
+    if not column.has(CellKind.TEXT) and not column.has(CellKind.BAND):
         return
-    labels, unread = scan.as_labels(role), column.rows(Kind.TEXT, Kind.BAND)
+    labels, unread = scan.as_labels(role), column.rows(CellKind.TEXT, CellKind.BAND)
     values = np.full(len(labels.names), np.nan)
     for code in np.unique(labels.codes[unread]).tolist():
         band = band_of(labels.names[code])
@@ -59,7 +59,7 @@ def _read_short_edges(scan: Scan, role: str, decimal: str | None) -> None:
 
 def _read_labels(scan: Scan, kept: Mask, decimal: str | None) -> bool:
     column, labels = scan.numbers["amount"], scan.as_labels("amount")
-    codes = np.unique(labels.codes[column.rows(Kind.BAND, Kind.TEXT)]).tolist()
+    codes = np.unique(labels.codes[column.rows(CellKind.BAND, CellKind.TEXT)]).tolist()
     found = bands_of({labels.names[code] for code in codes})
     if not (
         bands := {code: found[name] for code in codes if (name := labels.names[code]) in found}
@@ -83,10 +83,11 @@ def _read_labels(scan: Scan, kept: Mask, decimal: str | None) -> bool:
         )
     scan.numbers["upper"] = ends = NumberColumn(column.name, "upper")
     ends.values, ends.codes = column.values.copy(), np.zeros_like(column.codes)
-    ends.forms[Form(Kind.STORED)] = 0
+    ends.forms[Form(CellKind.STORED)] = 0
     ends.values[rows] = upper
     forms = {
-        c: Form(Kind.STORED if b.low else Kind.MISSING, "", b.currency) for c, b in bands.items()
+        c: Form(CellKind.STORED if b.low else CellKind.MISSING, "", b.currency)
+        for c, b in bands.items()
     }
     for form in dict.fromkeys(forms.values()):
         column.rewrite(np.isin(labels.codes, [c for c in forms if forms[c] == form]), form)

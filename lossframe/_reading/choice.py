@@ -11,7 +11,7 @@ from lossframe._reading.band_labels import edge_of
 from lossframe._reading.books.markings import UNSAVED
 from lossframe._reading.currencies import currencies
 from lossframe._reading.kinds import is_blank, is_date, is_number
-from lossframe._reading.table import HEAD_ROWS, PERCENT, Cell, Layout, Table, shown
+from lossframe._reading.table import HEAD_ROWS, PERCENT, Cell, Layout, SourceTable, shown
 
 
 def listed(names: list[str]) -> str:
@@ -19,7 +19,7 @@ def listed(names: list[str]) -> str:
     return f"The columns are {', '.join(repr(name[:60]) for name in names[:30])}{more}."
 
 
-def only_amounts(table: Table, layout: Layout, taken: set[int | None], counts: bool) -> int:
+def only_amounts(table: SourceTable, layout: Layout, taken: set[int | None], counts: bool) -> int:
     body = table.head[layout.start :]
     if len(layout.names) == 1:
         return 0

@@ -16,16 +16,16 @@ from lossframe._reading.factor_terms import parse_terms, part_name
 from lossframe._reading.kinds import heading, is_value
 from lossframe._reading.layout import layout_of
 from lossframe._reading.options import Options, figure
-from lossframe._reading.table import HEAD_ROWS, Layout, Table
+from lossframe._reading.table import HEAD_ROWS, Layout, SourceTable
 
 _SHEET = "sheet"
 
 
 @dataclass(frozen=True)
-class Part:
+class PlannedTable:
     """A table, and where it has each column of the plan."""
 
-    table: Table
+    table: SourceTable
     layout: Layout
     places: dict[int, int]
 
@@ -34,12 +34,12 @@ class Part:
 
 
 @dataclass
-class Plan:
+class ColumnPlan:
     """The columns to read, by their position in the first table."""
 
     layout: Layout
     names: list[str]
-    parts: list[Part] = field(default_factory=list)
+    parts: list[PlannedTable] = field(default_factory=list)
     numbers: dict[str, int] = field(default_factory=dict)  # "amount", "limit", ...
     constants: dict[str, float] = field(default_factory=dict)
     where: dict[int, list[str]] = field(default_factory=dict)
@@ -89,12 +89,12 @@ class Plan:
         )
 
 
-def plan_for(tables: Sequence[Table], options: Options) -> Plan:
+def plan_for(tables: Sequence[SourceTable], options: Options) -> ColumnPlan:
     layouts = [layout_of(table, options.column_names()) for table in tables]
     if all(map(_is_header_alone, tables, layouts)):
         raise InputError("There are no claims: the table has no rows below its header.")
     table, layout = tables[0], layouts[0]
-    plan = Plan(layout, list(layout.names), notes=_notes(layout))
+    plan = ColumnPlan(layout, list(layout.names), notes=_notes(layout))
     if len(tables) > 1 and not plan.matches(_SHEET):
         plan.names.append(_SHEET)
     names = plan.names
@@ -138,19 +138,19 @@ def plan_for(tables: Sequence[Table], options: Options) -> Plan:
     return plan
 
 
-def _is_header_alone(table: Table, layout: Layout) -> bool:
+def _is_header_alone(table: SourceTable, layout: Layout) -> bool:
     is_blank = all(cell == "" for row in table.head[layout.start :] for cell in row)
     return is_blank and len(table.head) < HEAD_ROWS
 
 
-def _rated(part: factors.Part, plan: Plan) -> tuple[factors.Part, int]:
+def _rated(part: factors.Part, plan: ColumnPlan) -> tuple[factors.Part, int]:
     """Under the column's name as the file spells it, unless other columns share that."""
     place = plan.position(part.column, "--factors")
     name = plan.names[place] if plan.matches(plan.names[place]) == [place] else part.column
     return factors.Part(part_name(part.form, name, part.edges), name, part.form, part.edges), place
 
 
-def _amounts(table: Table, plan: Plan, options: Options) -> int:
+def _amounts(table: SourceTable, plan: ColumnPlan, options: Options) -> int:
     """The column of amounts, counts or bands. What goes with bands is added to the plan."""
     layout, names = plan.layout, plan.names
     amount = None if options.column is None else plan.position(options.column, "--column")
@@ -197,7 +197,7 @@ def _notes(layout: Layout) -> list[str]:
     return notes
 
 
-def _part(table: Table, layout: Layout, plan: Plan) -> Part:
+def _part(table: SourceTable, layout: Layout, plan: ColumnPlan) -> PlannedTable:
     """Sheets may order their columns differently, so each is found by its name."""
     keys, first = ([words.name_key(name) for name in one.names] for one in (layout, plan.layout))
     is_same = keys == first
@@ -218,4 +218,4 @@ def _part(table: Table, layout: Layout, plan: Plan) -> Part:
             f"The sheets give different units ({plan.layout.units or 'none'}, and on sheet "
             f"{table.name!r} {layout.units or 'none'}). Convert them, or read one with --sheet."
         )
-    return Part(table, replace(layout, amount=places[plan.numbers["amount"]]), places)
+    return PlannedTable(table, replace(layout, amount=places[plan.numbers["amount"]]), places)

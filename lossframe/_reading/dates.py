@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from lossframe._claims.period import CALENDAR_YEAR, YearStart
 from lossframe._claims.segments import Labels
 from lossframe._errors import InputError
-from lossframe._reading.money import Kind, normalised, spelling
+from lossframe._reading.money import CellKind, normalised, spelling
 from lossframe._reading.periods import part_of_year, split_years
 from lossframe._reading.words import words
 from lossframe._typing import Mask
@@ -174,7 +174,9 @@ def _years(days: dict[int, date | None]) -> list[int]:
 
 
 def _is_blank(text: str) -> bool:
-    return spelling(text).form.kind in (Kind.MISSING, Kind.DASH) or bool(_NO_DATE.fullmatch(text))
+    return spelling(text).form.kind in (CellKind.MISSING, CellKind.DASH) or bool(
+        _NO_DATE.fullmatch(text)
+    )
 
 
 def _is_serial(text: str) -> bool:

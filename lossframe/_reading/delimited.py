@@ -19,7 +19,7 @@ from lossframe._reading.fields import Fields
 from lossframe._reading.layout import splits_a_number
 from lossframe._reading.quotes import StrayQuotes
 from lossframe._reading.source import Source
-from lossframe._reading.table import HEAD_ROWS, Block, Cells, Layout, Mark, Table
+from lossframe._reading.table import HEAD_ROWS, Block, Cells, Layout, SourceTable, TotalLabel
 from lossframe._reading.words import LABEL_STEMS, is_summary_label
 
 _SAMPLE_BYTES = 1 << 17
@@ -33,7 +33,7 @@ _STEMS += {
 }
 
 
-class DelimitedText(Table):
+class DelimitedText(SourceTable):
     separator: str
 
     def __init__(
@@ -167,7 +167,7 @@ def _find(data: bytes, stems: list[bytes]) -> list[int]:
     ]
 
 
-def _marks(fields: Fields, offsets: list[int]) -> list[Mark]:
+def _marks(fields: Fields, offsets: list[int]) -> list[TotalLabel]:
     marks = fields.marks(offsets) if offsets else ()
     return [mark for mark in marks if is_summary_label(mark.label)]
 

@@ -19,10 +19,10 @@ from lossframe._errors import InputError
 from lossframe._reading import money, words
 from lossframe._reading.failures import NOT_AVAILABLE
 from lossframe._reading.labels import LabelColumn
-from lossframe._reading.money import Kind
+from lossframe._reading.money import CellKind
 from lossframe._reading.notation import marks_shown
 from lossframe._reading.numbers import NumberColumn
-from lossframe._reading.table import Cell, Cells, Table, decoded
+from lossframe._reading.table import Cell, Cells, SourceTable, decoded
 from lossframe._typing import Array, Mask
 
 MOST_LEVELS, _SURELY_TOO_MANY = 2000, 50_000
@@ -42,7 +42,7 @@ Walk = Callable[[Collection[int]], Iterator[dict[int, Cells]]]
 class FactorReader:
     """`used` marks the rows that matter. The others may hold anything."""
 
-    table: Table
+    table: SourceTable
     walk: Walk
     used: Mask
     decimal: str | None
@@ -96,7 +96,7 @@ class FactorReader:
     def _is_text(self, column: NumberColumn) -> bool:
         if any(map(_CODE.fullmatch, column.number_shapes())):
             return True
-        text = np.count_nonzero(column.rows(Kind.TEXT, Kind.HEADER) & self.used)
+        text = np.count_nonzero(column.rows(CellKind.TEXT, CellKind.HEADER) & self.used)
         if not text or text > _STRAY * np.count_nonzero(self.used):
             return bool(text) or bool(np.isnan(column.values[self.used]).all())
         return np.unique(column.values[self.used]).size <= _FEW_NUMBERS
@@ -114,21 +114,21 @@ class FactorReader:
         return Labels(levels, ranks)
 
     def _numbers(self, column: NumberColumn, place: int) -> Array:
-        if (text := column.rows(Kind.TEXT, Kind.HEADER) & self.used).any():
+        if (text := column.rows(CellKind.TEXT, CellKind.HEADER) & self.used).any():
             raise InputError(
                 f"{self._cite(place, text)} in column {column.name!r} is not a number. Correct it "
                 f"or leave it blank; or, if these are categories, give levels({column.name})."
             )
-        if not (column.rows(Kind.DOUBTFUL) & self.used).any():
+        if not (column.rows(CellKind.DOUBTFUL) & self.used).any():
             return column.values
         shown = list(marks_shown(column, self.used))
         usual = "." if self.table.separator in (",", None) else None
         if (mark := self.decimal or (shown[0] if len(shown) == 1 else usual)) is None:
             raise InputError(
-                f"{self._cite(place, column.rows(Kind.DOUBTFUL) & self.used)} in column "
+                f"{self._cite(place, column.rows(CellKind.DOUBTFUL) & self.used)} in column "
                 f"{column.name!r} may have decimals or thousands. Give the mark with --decimal."
             )
-        thousands = column.rows(Kind.DOUBTFUL, mark="," if mark == "." else ".")
+        thousands = column.rows(CellKind.DOUBTFUL, mark="," if mark == "." else ".")
         return np.where(thousands, np.rint(column.values * 1000), column.values)
 
     def _cite(self, place: int, rows: Mask) -> str:
@@ -143,7 +143,7 @@ class FactorReader:
 def looks_like_text(head: Sequence[Cell]) -> bool:
     """From the first cells of a column, which spares reading all of it as numbers in vain."""
     cells = [cell for cell in head if cell != ""]
-    is_text = (isinstance(c, str) and money.spelling(c).form.kind is Kind.TEXT for c in cells)
+    is_text = (isinstance(c, str) and money.spelling(c).form.kind is CellKind.TEXT for c in cells)
     return len(cells) > _MANY_ROWS and all(is_text)
 
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from lossframe._reading.table import LONGEST_CELL, Mark, Text, decoded
+from lossframe._reading.table import LONGEST_CELL, Text, TotalLabel, decoded
 from lossframe._typing import Mask
 
 _LINE_FEED, _RETURN, _QUOTE, _SPACE = b'\n\r" '
@@ -108,7 +108,7 @@ class Fields:
             counts = counts - np.diff(np.searchsorted(blank, self._firsts))
         return counts.astype(np.uint16)
 
-    def marks(self, offsets: list[int]) -> Iterator[Mark]:
+    def marks(self, offsets: list[int]) -> Iterator[TotalLabel]:
         """The cells that hold the bytes of `data` at `offsets`."""
         cells = np.unique(np.searchsorted(self._bounds, offsets)) - 1
         cells = cells[(cells >= self._firsts[0]) & (cells < self._firsts[-1])]
@@ -116,7 +116,7 @@ class Fields:
         firsts, blank = self._firsts[rows], self._blank_cells()
         columns = cells - firsts
         leads = np.searchsorted(blank, cells) - np.searchsorted(blank, firsts) == columns
-        return map(Mark, rows.tolist(), columns.tolist(), self._texts(cells), leads.tolist())
+        return map(TotalLabel, rows.tolist(), columns.tolist(), self._texts(cells), leads.tolist())
 
     def spans_of(self, rows: Sequence[int]) -> tuple[_Indices, _Indices]:
         """Where rows start and end in `data`, without their line ends."""

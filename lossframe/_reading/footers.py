@@ -8,7 +8,7 @@ import numpy as np
 
 from lossframe._reading.books.markings import UNSAVED
 from lossframe._reading.failures import is_failure
-from lossframe._reading.money import Kind
+from lossframe._reading.money import CellKind
 from lossframe._reading.scan import Scan, Section
 from lossframe._reading.table import cell_at, shown
 from lossframe._typing import Mask
@@ -50,7 +50,9 @@ def footers(scan: Scan, section: Section, kept: Mask, totals: list[int]) -> list
     cells = {
         row: shown(cell_at(section.tail[row], section.part.layout.amount or 0)) for row in below
     }
-    texts = {row: cells[row] for row in below if kinds[codes[row]] in (Kind.TEXT, Kind.BAND)}
+    texts = {
+        row: cells[row] for row in below if kinds[codes[row]] in (CellKind.TEXT, CellKind.BAND)
+    }
     # A claim whose amount failed is no note, however little else its row holds.
     failed = {row for row, text in texts.items() if text == UNSAVED or is_failure(text)}
     below = [row for row in below if row not in failed]

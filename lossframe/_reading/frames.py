@@ -16,7 +16,16 @@ from lossframe._errors import InputError
 from lossframe._reading.factor_columns import looks_like_text
 from lossframe._reading.pandas_periods import noted_frequencies
 from lossframe._reading.series import cells_in, from_arrow, is_filled, is_text, listed
-from lossframe._reading.table import HEAD_ROWS, Block, Cell, Cells, Layout, Mark, Table, cells_of
+from lossframe._reading.table import (
+    HEAD_ROWS,
+    Block,
+    Cell,
+    Cells,
+    Layout,
+    SourceTable,
+    TotalLabel,
+    cells_of,
+)
 from lossframe._reading.words import is_summary_label
 
 BLOCK_ROWS = 1 << 18
@@ -52,7 +61,7 @@ def frame_of(source: Any) -> Frame:
         ) from None
 
 
-class Frame(Table):
+class Frame(SourceTable):
     def __init__(self, names: list[str], columns: list[Any], index: Any = None) -> None:
         super().__init__()
         self._columns, self._index = columns, index
@@ -99,7 +108,7 @@ class Frame(Table):
         run = self._rows(start + rows[0], start + rows[-1] + 1)
         return [run[row - rows[0]] for row in rows]
 
-    def _marks(self, start: int, end: int) -> Iterator[Mark]:
+    def _marks(self, start: int, end: int) -> Iterator[TotalLabel]:
         leads = np.ones(max(end - start, 0), dtype=bool)
         for position, column in enumerate([self._index, *self._columns] if leads.size else (), -1):
             if column is None:
@@ -109,7 +118,7 @@ class Frame(Table):
             for row, cell in enumerate(listed(part) if is_text(part) else ()):
                 blank[row] |= cell == ""
                 if isinstance(cell, str) and is_summary_label(cell):
-                    yield Mark(start + row, position, cell, bool(leads[row]))
+                    yield TotalLabel(start + row, position, cell, bool(leads[row]))
             if position >= 0:
                 leads &= blank
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from lossframe._reading.band_labels import band_of
 from lossframe._reading.currencies import currencies
 from lossframe._reading.dates import looks_like_date
-from lossframe._reading.money import Kind, spelling
+from lossframe._reading.money import CellKind, spelling
 from lossframe._reading.table import Cell, shown
 
 BLANK, VALUE, TEXT = " ", "9", "a"
@@ -56,7 +56,7 @@ def kind_of(cell: Cell) -> str:
 def _kind_of_shape(shape: str) -> str:
     if is_number(shape) or looks_like_date(shape) or band_of(shape):
         return VALUE
-    return BLANK if spelling(shape).form.kind in (Kind.MISSING, Kind.DASH) else TEXT
+    return BLANK if spelling(shape).form.kind in (CellKind.MISSING, CellKind.DASH) else TEXT
 
 
 def kinds_of(row: list[Cell]) -> str:

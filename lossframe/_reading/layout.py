@@ -20,13 +20,13 @@ from lossframe._reading.kinds import (
     kinds_of,
 )
 from lossframe._reading.survey import Survey
-from lossframe._reading.table import Cell, Layout, Table, cell_at, shown
+from lossframe._reading.table import Cell, Layout, SourceTable, cell_at, shown
 
 MOST_COLUMNS = 16_384  # as in Excel
 _MOST_TIERS = 3
 
 
-def layout_of(table: Table, wanted: list[str]) -> Layout:
+def layout_of(table: SourceTable, wanted: list[str]) -> Layout:
     """The layout of a table, from its first rows and the column names that the user gave."""
     if table.layout is not None:
         return table.layout
@@ -111,7 +111,7 @@ def _or_left(left: str, cell: str) -> str:
     return cell or left
 
 
-def _lacks_first_name(names: list[str], body: list[list[Cell]], table: Table) -> bool:
+def _lacks_first_name(names: list[str], body: list[list[Cell]], table: SourceTable) -> bool:
     """R writes no name above its row names, so its header is one cell short."""
     if not body or any(len(row) != len(names) + 1 for row in body):
         return False

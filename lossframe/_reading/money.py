@@ -12,7 +12,7 @@ from lossframe._reading.currencies import currencies
 from lossframe._reading.failures import NOT_AVAILABLE
 
 
-class Kind(Enum):
+class CellKind(Enum):
     MISSING = auto()
     TEXT = auto()
     HEADER = auto()  # the column's own name, met again
@@ -29,7 +29,7 @@ class Kind(Enum):
 class Form(NamedTuple):
     """What a cell shows about its column."""
 
-    kind: Kind
+    kind: CellKind
     mark: str = ""  # the decimal mark that it implies; if DOUBTFUL, the mark that it has
     currency: frozenset[str] = frozenset()
 
@@ -44,10 +44,10 @@ class Spelling(NamedTuple):
 
     @property
     def is_number(self) -> bool:
-        return self.form.kind in (Kind.WHOLE, Kind.CLEAR, Kind.DOUBTFUL)
+        return self.form.kind in (CellKind.WHOLE, CellKind.CLEAR, CellKind.DOUBTFUL)
 
 
-_TEXT = Spelling(Form(Kind.TEXT))
+_TEXT = Spelling(Form(CellKind.TEXT))
 _MISSING = re.compile(
     r"|#?n[./]?[ad]\.?|nan|nat|null|\(null\)|\\n|none|<na>|missing|\(blank\)|\.|k\.a\.|"
     + NOT_AVAILABLE,
@@ -84,12 +84,12 @@ def normalised(text: str) -> str:
 def spelling(cell: str) -> Spelling:
     text = normalised(cell).removeprefix("=").strip("\"' ")
     if _MISSING.fullmatch(text):
-        return Spelling(Form(Kind.MISSING))
+        return Spelling(Form(CellKind.MISSING))
     parts = _PARTS.fullmatch(text)
     if parts is None:
         rest = text.replace("-", "").strip()
         if text.casefold() == "nil" or ("-" in text and (not rest or currencies(rest))):
-            return Spelling(Form(Kind.DASH))
+            return Spelling(Form(CellKind.DASH))
         return _TEXT
     no_cents = _NO_CENTS.match(parts["after"])
     affixes = _affixes(parts["before"], parts["after"][no_cents.end() if no_cents else 0 :])
@@ -98,12 +98,12 @@ def spelling(cell: str) -> Spelling:
         return _TEXT
     (sign, currency), (kind, mark, places) = affixes, body
     if no_cents and no_cents["mark"]:
-        if kind is Kind.DOUBTFUL and mark != no_cents["mark"]:
-            kind, mark, places = Kind.CLEAR, no_cents["mark"], 0
+        if kind is CellKind.DOUBTFUL and mark != no_cents["mark"]:
+            kind, mark, places = CellKind.CLEAR, no_cents["mark"], 0
         elif places:
             return _TEXT
     if parts["exponent"]:
-        kind = Kind.CLEAR
+        kind = CellKind.CLEAR
     return Spelling(Form(kind, mark, currency), sign, places, bool(parts["exponent"]))
 
 
@@ -117,18 +117,18 @@ def value(cell: str) -> float:
     return written.sign * float(f"{digits}e{exponent - written.places}")
 
 
-def _body(body: str) -> tuple[Kind, str, int] | None:
+def _body(body: str) -> tuple[CellKind, str, int] | None:
     """The kind, the mark and the decimal places of digits with marks between them."""
     if body.isdigit():
-        return Kind.WHOLE, "", 0
+        return CellKind.WHOLE, "", 0
     if re.fullmatch(r"\d{1,3}[.,]\d{3}", body):
-        return Kind.DOUBTFUL, body[-4], 3
+        return CellKind.DOUBTFUL, body[-4], 3
     if grouped := _GROUPED.fullmatch(body):
-        return Kind.CLEAR, _OTHER_MARK.get(grouped[1] or grouped[2], ""), 0
+        return CellKind.CLEAR, _OTHER_MARK.get(grouped[1] or grouped[2], ""), 0
     if parts := re.fullmatch(r"(.*)([.,])(\d+)", body):
         whole, mark, decimals = parts.groups()
         if not whole or whole.isdigit() or (mark not in whole and _GROUPED.fullmatch(whole)):
-            return Kind.CLEAR, mark, len(decimals)
+            return CellKind.CLEAR, mark, len(decimals)
     return None
 
 
@@ -149,3 +149,6 @@ def _affixes(before: str, after: str) -> tuple[int, frozenset[str]] | None:
             if not currency:
                 return None
     return (-1 if bracketed or minuses else 1), currency
+
+
+Kind = CellKind  # SEAM

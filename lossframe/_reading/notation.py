@@ -6,7 +6,7 @@ import numpy as np
 
 from lossframe._errors import InputError
 from lossframe._reading.currencies import may_have_three_decimals
-from lossframe._reading.money import Kind
+from lossframe._reading.money import CellKind
 from lossframe._reading.numbers import NumberColumn
 from lossframe._reading.scan import Scan
 from lossframe._typing import Mask
@@ -24,9 +24,9 @@ def settle_decimal_mark(scan: Scan, decimal: str | None, kept: Mask, data: Mask)
     warnings = []
     for role, column in scan.numbers.items():
         _check_agreement(scan, role, shown_in[role], decimal)
-        if not column.has(Kind.DOUBTFUL):
+        if not column.has(CellKind.DOUBTFUL):
             continue
-        doubtful = column.rows(Kind.DOUBTFUL)
+        doubtful = column.rows(CellKind.DOUBTFUL)
         witnesses = (
             set(shown_in[role]) or set(marks_shown(column, data)),
             {mark for marks in shown_in.values() for mark in marks},
@@ -36,7 +36,7 @@ def settle_decimal_mark(scan: Scan, decimal: str | None, kept: Mask, data: Mask)
             mark, warning = _by_convention(scan, role, doubtful & kept, kept)
             warnings.append(warning)
         # With no mark by now, only a total or a row that is left out is in doubt.
-        thousands = doubtful if mark is None else column.rows(Kind.DOUBTFUL, mark=_OTHER[mark])
+        thousands = doubtful if mark is None else column.rows(CellKind.DOUBTFUL, mark=_OTHER[mark])
         np.multiply(column.values, 1000, out=column.values, where=thousands)
         np.rint(column.values, out=column.values, where=thousands)
     return warnings
@@ -62,10 +62,10 @@ def marks_shown(column: NumberColumn, rows: Mask) -> dict[str, int]:
     """Each decimal mark that some cell proves, with the first such row."""
     shown = {}
     for mark in {form.mark for form in column.forms} - {""}:
-        proofs = column.rows(Kind.CLEAR, mark=mark)
-        if column.has(Kind.DOUBTFUL):  # no thousands start with a zero
+        proofs = column.rows(CellKind.CLEAR, mark=mark)
+        if column.has(CellKind.DOUBTFUL):  # no thousands start with a zero
             is_small = (column.values > -1) & (column.values < 1)
-            proofs |= column.rows(Kind.DOUBTFUL, mark=mark) & is_small
+            proofs |= column.rows(CellKind.DOUBTFUL, mark=mark) & is_small
         proofs &= rows
         if proofs.any():
             shown[mark] = int(proofs.argmax())
@@ -89,14 +89,14 @@ def _check_agreement(scan: Scan, role: str, shown: dict[str, int], decimal: str 
 def _by_convention(scan: Scan, role: str, doubtful: Mask, kept: Mask) -> tuple[str, str]:
     """The decimal mark where no cell proves it but only one reading is sensible, and a warning."""
     column = scan.numbers[role]
-    forms = [form for form in column.forms if form.kind is Kind.DOUBTFUL]
+    forms = [form for form in column.forms if form.kind is CellKind.DOUBTFUL]
     row = int(doubtful.argmax())
     mark = list(column.forms)[column.codes[row]].mark
     readings: dict[str, str] = {}
     if len({form.mark for form in forms}) == 1:
         if scan.table.separator == ",":
             readings["."] = "commas part the cells"
-        whole = np.abs(column.values[column.rows(Kind.WHOLE) & kept])
+        whole = np.abs(column.values[column.rows(CellKind.WHOLE) & kept])
         ends_in_zero = np.rint(column.values[doubtful] * 1000) % 10 == 0
         # Three fixed decimals would write 950 as 950.000, and free ones would write 1.250 as 1.25.
         if whole.any() and whole.max() < 1000 and ends_in_zero.any():

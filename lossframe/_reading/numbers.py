@@ -15,7 +15,7 @@ from lossframe._claims.segments import label_key
 from lossframe._reading import money
 from lossframe._reading.band_labels import NO_END, band_of
 from lossframe._reading.currencies import currencies
-from lossframe._reading.money import Form, Kind, Spelling
+from lossframe._reading.money import CellKind, Form, Spelling
 from lossframe._reading.table import DITTOS, PERCENT, Cells, Text, above_dittos, decoded, factorise
 from lossframe._typing import Array, Mask
 
@@ -50,10 +50,14 @@ class NumberColumn:
         if cells.numbers is not None:
             stored = ~np.isnan(cells.numbers)
             np.copyto(values, cells.numbers, where=stored)
-            codes[stored] = self._code(Form(Kind.STORED))
+            codes[stored] = self._code(Form(CellKind.STORED))
             for unit in set(cells.units or ()) - {""}:
                 currency = currencies(unit) or frozenset({unit.casefold()})
-                form = Form(Kind.PERCENT) if unit == PERCENT else Form(Kind.STORED, "", currency)
+                form = (
+                    Form(CellKind.PERCENT)
+                    if unit == PERCENT
+                    else Form(CellKind.STORED, "", currency)
+                )
                 # Zero is the same in any unit.
                 codes[stored & (np.array(cells.units) == unit) & (values != 0)] = self._code(form)
         self._values.append(values)
@@ -62,11 +66,11 @@ class NumberColumn:
     def finish(self) -> None:
         self.values, self.codes = np.concatenate(self._values), np.concatenate(self._codes)
         self._values, self._codes = [], []
-        if self.has(Kind.DITTO):
-            self.has_dittos, above = True, above_dittos(self.rows(Kind.DITTO))
+        if self.has(CellKind.DITTO):
+            self.has_dittos, above = True, above_dittos(self.rows(CellKind.DITTO))
             self.values, self.codes = self.values[above], self.codes[above]
 
-    def rows(self, *kinds: Kind, mark: str | None = None) -> Mask:
+    def rows(self, *kinds: CellKind, mark: str | None = None) -> Mask:
         """The rows written in any of `kinds`, and with `mark` if one is given."""
         found = np.zeros(self.codes.size, dtype=bool)
         for form, code in self.forms.items():
@@ -78,14 +82,14 @@ class NumberColumn:
         """How its numbers are written, with 0 for every digit, as in "$0,000.00"."""
         return [shape for shape in map(decoded, self._readings) if money.spelling(shape).is_number]
 
-    def has(self, kind: Kind) -> bool:
+    def has(self, kind: CellKind) -> bool:
         return any(form.kind is kind for form in self.forms)
 
     def replace(self, rows: Mask, values: Array | float) -> None:
         """Give rows the values that a closer reading found."""
         self.values[rows] = values
         for form, code in list(self.forms.items()):
-            self.rewrite(rows & (self.codes == code), Form(Kind.STORED, currency=form.currency))
+            self.rewrite(rows & (self.codes == code), Form(CellKind.STORED, currency=form.currency))
 
     def rewrite(self, rows: Mask, form: Form) -> None:
         self.codes[rows] = self._code(form)
@@ -97,18 +101,18 @@ class NumberColumn:
         written = money.spelling(shape)
         kind = written.form.kind
         if shape.casefold() in DITTOS:
-            return Spelling(Form(Kind.DITTO))
+            return Spelling(Form(CellKind.DITTO))
         # A blank means that there is no deductible or limit; a failed lookup does not.
-        if kind is Kind.MISSING and shape.startswith("#") and self._role != "amount":
-            return Spelling(Form(Kind.TEXT))
-        has_no_end = kind is Kind.DASH or _NO_LIMIT.fullmatch(label_key(shape))
+        if kind is CellKind.MISSING and shape.startswith("#") and self._role != "amount":
+            return Spelling(Form(CellKind.TEXT))
+        has_no_end = kind is CellKind.DASH or _NO_LIMIT.fullmatch(label_key(shape))
         if self._role in _MAY_HAVE_NO_END and has_no_end:
-            return Spelling(Form(Kind.MISSING))
-        if kind is Kind.TEXT and label_key(shape) == self._header:
-            return Spelling(Form(Kind.HEADER))
-        may_be_band = kind is Kind.TEXT or shape.endswith("+")  # "500+" would pass for signed
+            return Spelling(Form(CellKind.MISSING))
+        if kind is CellKind.TEXT and label_key(shape) == self._header:
+            return Spelling(Form(CellKind.HEADER))
+        may_be_band = kind is CellKind.TEXT or shape.endswith("+")  # "500+" would pass for signed
         if may_be_band and self._role in ("amount", "upper") and (band := band_of(shape)):
-            return Spelling(Form(Kind.BAND, currency=band.currency))
+            return Spelling(Form(CellKind.BAND, currency=band.currency))
         return written
 
     def _reading(self, raw_shape: bytes) -> tuple[float, int, bool]:
@@ -155,7 +159,7 @@ class NumberColumn:
 
 
 def _divisor(written: Spelling) -> float:
-    if written.is_number or written.form.kind is Kind.DASH:
+    if written.is_number or written.form.kind is CellKind.DASH:
         return written.sign * float(10 ** min(written.places, _MOST_DIGITS))
     return np.nan
 

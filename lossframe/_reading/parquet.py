@@ -11,10 +11,10 @@ from lossframe._errors import InputError
 from lossframe._reading.frames import BLOCK_ROWS
 from lossframe._reading.pandas_periods import noted_frequencies
 from lossframe._reading.series import cells_in, from_arrow, listed
-from lossframe._reading.table import HEAD_ROWS, Block, Layout, Table
+from lossframe._reading.table import HEAD_ROWS, Block, Layout, SourceTable
 
 
-class Parquet(Table):
+class Parquet(SourceTable):
     def __init__(self, file: IO[bytes], name: str) -> None:
         super().__init__()
         try:

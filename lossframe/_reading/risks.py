@@ -18,14 +18,23 @@ from lossframe._job.options import ReadingOptions
 from lossframe._lazy import lazy
 from lossframe._numbers import listed
 from lossframe._reading.codes import as_fitted
-from lossframe._reading.columns import Plan
+from lossframe._reading.columns import ColumnPlan
 from lossframe._reading.factor_columns import FactorReader
 from lossframe._reading.layout import layout_of
 from lossframe._reading.opening import opened
 from lossframe._reading.options import checked
 from lossframe._reading.reader import is_frame
 from lossframe._reading.source import Source
-from lossframe._reading.table import Block, Cell, Cells, Layout, Table, cells_of, decoded, shown
+from lossframe._reading.table import (
+    Block,
+    Cell,
+    Cells,
+    Layout,
+    SourceTable,
+    cells_of,
+    decoded,
+    shown,
+)
 from lossframe._reading.words import name_key
 from lossframe._typing import Array, Mask
 
@@ -33,10 +42,10 @@ from lossframe._typing import Array, Mask
 class Risks:
     """The rows of a table, less those of a file that are wholly blank."""
 
-    def __init__(self, table: Table, wanted: list[str], decimal: str | None = None) -> None:
+    def __init__(self, table: SourceTable, wanted: list[str], decimal: str | None = None) -> None:
         self._table, self._decimal = table, decimal
         self._layout = layout_of(table, wanted)
-        self._plan = Plan(self._layout, list(self._layout.names))
+        self._plan = ColumnPlan(self._layout, list(self._layout.names))
         self.names = self._layout.names
         self.is_one = isinstance(table, _OneRisk)
 
@@ -141,7 +150,7 @@ def one_risk(values: Any, terms: Sequence[Term]) -> Risks:
     return Risks(_OneRisk(cells), [])
 
 
-class _OneRisk(Table):
+class _OneRisk(SourceTable):
     def __init__(self, cells: Mapping[str, Cell]) -> None:
         super().__init__()
         self.head = [list(cells.values())]

@@ -13,7 +13,7 @@ from lossframe._reading.books.markings import UNSAVED
 from lossframe._reading.doubts import doubts
 from lossframe._reading.encoding import ASSUMED_CODE_PAGE
 from lossframe._reading.footers import MOST_FOOTER_ROWS
-from lossframe._reading.money import Kind
+from lossframe._reading.money import CellKind
 from lossframe._reading.notation import check_one_currency, settle_decimal_mark
 from lossframe._reading.options import Options
 from lossframe._reading.scan import Scan
@@ -23,7 +23,7 @@ from lossframe._reading.words import is_bare_label, is_sum_label
 from lossframe._typing import Mask
 
 
-class Rows:
+class OfferedRows:
     """`kept` marks the rows that are offered as claims; `dropped` counts the rest."""
 
     def __init__(self, scan: Scan, options: Options) -> None:
@@ -59,7 +59,7 @@ class Rows:
             totals = [row for row in summaries.totals if wanted[row]]
             self.notes += complete_bands(scan, self.kept & wanted, totals)
         if "upper" in scan.numbers and (counts := scan.numbers.get("weight")):
-            blank = counts.rows(Kind.MISSING) & self.kept & ~np.isnan(self._amounts.values)
+            blank = counts.rows(CellKind.MISSING) & self.kept & ~np.isnan(self._amounts.values)
             counts.values[blank] = 0.0
             if rows := np.flatnonzero(blank & wanted).tolist():
                 self.warnings.append(
@@ -99,10 +99,10 @@ class Rows:
 
     def _drop_repeated_headers(self) -> None:
         """Where a second extract orders its columns otherwise, the name is left to be refused."""
-        if not self._amounts.has(Kind.HEADER):
+        if not self._amounts.has(CellKind.HEADER):
             return
         scan = self._scan
-        repeats = np.logical_and.reduce([c.rows(Kind.HEADER) for c in scan.numbers.values()])
+        repeats = np.logical_and.reduce([c.rows(CellKind.HEADER) for c in scan.numbers.values()])
         for column in (*scan.labels.values(), scan.dates):
             if column is not None:
                 repeats &= column.matching(column.name)
@@ -157,8 +157,8 @@ class Rows:
         """The terms of a row with no claim do not matter, and may read "No cover"."""
         has_zeros = options.rounded or options.counts or "upper" in self._scan.numbers
         for role, column in self._scan.numbers.items():
-            kinds = [Kind.TEXT, Kind.HEADER, Kind.BAND, Kind.DITTO]
-            kinds += [Kind.PERCENT] * (role not in ("weight", "exposure"))
+            kinds = [CellKind.TEXT, CellKind.HEADER, CellKind.BAND, CellKind.DITTO]
+            kinds += [CellKind.PERCENT] * (role not in ("weight", "exposure"))
             rows = self.kept & column.rows(*kinds)
             if role != "amount" and rows.any():
                 rows &= ~np.isnan(self._amounts.values) if has_zeros else self._amounts.values > 0

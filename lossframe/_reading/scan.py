@@ -14,10 +14,19 @@ from numpy.typing import NDArray
 from lossframe._claims.segments import Labels
 from lossframe._errors import InputError
 from lossframe._numbers import named_rows
-from lossframe._reading.columns import Part, Plan
+from lossframe._reading.columns import ColumnPlan, PlannedTable
 from lossframe._reading.labels import LabelColumn
 from lossframe._reading.numbers import NumberColumn
-from lossframe._reading.table import PERCENT, Block, Cell, Cells, Mark, cells_of, decoded, shown
+from lossframe._reading.table import (
+    PERCENT,
+    Block,
+    Cell,
+    Cells,
+    TotalLabel,
+    cells_of,
+    decoded,
+    shown,
+)
 
 MOST_ROWS = 200_000_000
 TAIL_ROWS = 120
@@ -27,11 +36,11 @@ TAIL_ROWS = 120
 class Section:
     """The rows of one table, which count from zero at the first one below its header."""
 
-    part: Part
+    part: PlannedTable
     start: int  # among the rows of all the tables
     is_one_of_many: bool
     size: int = 0
-    marks: list[Mark] = field(default_factory=list)
+    marks: list[TotalLabel] = field(default_factory=list)
     tail: dict[int, list[Cell]] = field(default_factory=dict)  # the last rows that are not blank
 
     @property
@@ -62,7 +71,7 @@ class Section:
 class Scan:
     """Rows count from zero at the first one below the first header."""
 
-    def __init__(self, plan: Plan, thorough: bool) -> None:
+    def __init__(self, plan: ColumnPlan, thorough: bool) -> None:
         self.plan, self.table = plan, plan.parts[0].table
         names = plan.names
         self.numbers = {
@@ -86,7 +95,7 @@ class Scan:
         self.has_dittos = any(reader.has_dittos for _, reader in self._readers)
         del self._filled, self._short
 
-    def _walk(self, part: Part, thorough: bool) -> Section:
+    def _walk(self, part: PlannedTable, thorough: bool) -> Section:
         section = Section(part, self.size, len(self.plan.parts) > 1)
         columns = {column for column, _ in self._readers}
         last: deque[tuple[int, Block]] = deque(maxlen=2)
@@ -167,7 +176,9 @@ class Scan:
         return self.sections[bisect_right([s.start for s in self.sections], row) - 1]
 
 
-def _as_planned(part: Part, cells: dict[int, Cells], columns: Collection[int]) -> dict[int, Cells]:
+def _as_planned(
+    part: PlannedTable, cells: dict[int, Cells], columns: Collection[int]
+) -> dict[int, Cells]:
     """A sheet's cells under the plan's column numbers, with its name as a last column."""
     size = next(iter(cells.values())).text.size
     return {

@@ -12,13 +12,22 @@ from typing import Any
 import numpy as np
 
 from lossframe._reading.books.markings import Markings
-from lossframe._reading.table import HEAD_ROWS, Block, Cell, Cells, Layout, Mark, Table, cells_of
+from lossframe._reading.table import (
+    HEAD_ROWS,
+    Block,
+    Cell,
+    Cells,
+    Layout,
+    SourceTable,
+    TotalLabel,
+    cells_of,
+)
 from lossframe._reading.words import is_summary_label
 
 _BLOCK_ROWS = 4096
 
 
-class Sheet(Table):
+class Sheet(SourceTable):
     def __init__(
         self, name: str, values: Callable[[], Iterator[list[Any]]], markings: Markings
     ) -> None:
@@ -42,7 +51,7 @@ class Sheet(Table):
                 self._cells(start, part, columns),
                 np.array([len(row) - row.count("") for row in part], dtype=np.uint16),
                 [
-                    Mark(i, column, cell.strip(), not any(row[:column]))
+                    TotalLabel(i, column, cell.strip(), not any(row[:column]))
                     for i, row in enumerate(part if labels else ())
                     for column, cell in enumerate(row)
                     if cell in labels

@@ -37,7 +37,7 @@ class Cells(NamedTuple):
     middles: Middles | None = None  # what to read in place of the text, if the cells are dates
 
 
-class Mark(NamedTuple):
+class TotalLabel(NamedTuple):
     """A cell that may label its row as a total."""
 
     row: int
@@ -52,7 +52,7 @@ class Block:
 
     cells: dict[int, Cells]
     filled: NDArray[np.uint16]  # cells that are not blank, in all columns of each row
-    marks: list[Mark] = field(default_factory=list)
+    marks: list[TotalLabel] = field(default_factory=list)
     overlong: list[int] = field(default_factory=list)  # rows whose cells may have shifted right
     short: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, dtype=np.intp))
     rows: Callable[[list[int]], Sequence[Sequence[Cell]]] | None = None  # with all their cells
@@ -71,7 +71,7 @@ class Layout:
     amount: int | None = None  # the column of amounts, once it is chosen
 
 
-class Table:
+class SourceTable:
     """Rows of cells, which can be walked more than once without being held in memory."""
 
     name = ""  # of a sheet

@@ -11,7 +11,7 @@ import numpy as np
 
 from lossframe._lazy import lazy
 from lossframe._reading.scan import Scan, Section
-from lossframe._reading.table import Mark
+from lossframe._reading.table import TotalLabel
 from lossframe._reading.words import is_bare_label, is_certain_label, is_sum_label
 from lossframe._typing import Array, Mask
 
@@ -24,7 +24,7 @@ class Totals:
     """`rows` are the totals and statistics among the `data` rows."""
 
     def __init__(
-        self, scan: Scan, section: Section, data: Mask, marks: list[Mark], counts: bool
+        self, scan: Scan, section: Section, data: Mask, marks: list[TotalLabel], counts: bool
     ) -> None:
         self._section, self._claims, self._counts = section, data, counts
         self._numbers = {role: column.values[section.rows] for role, column in scan.numbers.items()}
@@ -167,7 +167,7 @@ class Totals:
         if sums and sums[0] > 2:
             self._warn(sums[0], "is the sum of the rows above. If it is a total, remove it.")
 
-    def _judge_labelled(self, mark: Mark, adds_up: bool) -> bool:
+    def _judge_labelled(self, mark: TotalLabel, adds_up: bool) -> bool:
         row, label = mark.row, mark.label
         is_bare, is_last, is_sparse = is_bare_label(label), row > self._last, self._is_sparse(row)
         if mark.column == self._section.part.layout.amount:

@@ -9,7 +9,7 @@ from typing import IO
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from lossframe._reading.books.markings import Book
+from lossframe._reading.books.markings import MarkedWorkbook
 from lossframe._reading.books.ods import Ods
 from lossframe._reading.books.package import links, repacked
 from lossframe._reading.books.xlsb import Xlsb
@@ -23,7 +23,7 @@ DAMAGED = (
 MOST_UNPACKED_BYTES = 4 << 30
 
 
-def book_of(file: IO[bytes]) -> tuple[Book, IO[bytes]]:
+def book_of(file: IO[bytes]) -> tuple[MarkedWorkbook, IO[bytes]]:
     """The workbook's markings, and the file to read its values from."""
     file.seek(0)
     if file.read(2) != b"PK":

@@ -71,7 +71,7 @@ class Markings:
         return sorted(found)
 
 
-class Book(Protocol):
+class MarkedWorkbook(Protocol):
     epoch: str | None
 
     def markings(self, name: str, position: int) -> Markings:

@@ -68,7 +68,7 @@ class Column:
         """Figures of which only the ratios matter, so that 1.250 is read as suits the others."""
         values = self.figures()
         is_doubtful = [
-            isinstance(cell, str) and money.spelling(cell).form.kind is money.Kind.DOUBTFUL
+            isinstance(cell, str) and money.spelling(cell).form.kind is money.CellKind.DOUBTFUL
             for cell in self.cells
         ]
         if not (is_usable := values > 0).any():
@@ -107,7 +107,7 @@ def is_blank(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return False
     kind = money.spelling(cell).form.kind
-    return kind in (money.Kind.MISSING, money.Kind.DASH) or bool(_NO_FIGURE.fullmatch(cell))
+    return kind in (money.CellKind.MISSING, money.CellKind.DASH) or bool(_NO_FIGURE.fullmatch(cell))
 
 
 def number_in(cell: Cell) -> float | None:

@@ -9,16 +9,16 @@ from typing import Any, TypeAlias
 from lossframe._errors import InputError
 from lossframe._reading.layout import splits_a_number
 from lossframe._reading.opening import contents_of, sheet_named
-from lossframe._reading.side_tables.reference import SHEET, Reference
+from lossframe._reading.side_tables.reference import SHEET, TableReference
 from lossframe._reading.source import Source
-from lossframe._reading.table import PERCENT, Cell, Cells, Layout, Table, decoded, shown
+from lossframe._reading.table import PERCENT, Cell, Cells, Layout, SourceTable, decoded, shown
 
 Grid: TypeAlias = list[list[Cell]]
 
 _MOST_CELLS = 2_000_000
 
 
-def grids_of(reference: Reference, decimal: str | None) -> dict[str, Grid]:
+def grids_of(reference: TableReference, decimal: str | None) -> dict[str, Grid]:
     """By the name of each sheet that may be meant. All the rows of a grid have one length."""
     source, sheet = reference.source, reference.roles.get(SHEET)
     if hasattr(source, "columns"):
@@ -28,7 +28,7 @@ def grids_of(reference: Reference, decimal: str | None) -> dict[str, Grid]:
     if isinstance(source, Mapping) or hasattr(source, "items"):
         return {"": _of_mapping(source)}
     with contents_of(Source(source), None, decimal) as contents:
-        if not isinstance(contents, Table):
+        if not isinstance(contents, SourceTable):
             names = [sheet_named(sheet, contents.names)] if sheet else contents.visible
             return {name: _grid(contents.sheet(name)) for name in names or contents.names}
         if sheet:
@@ -43,7 +43,7 @@ def _of_mapping(figures: Any) -> Grid:
     return [["year", "figure"], *rows]
 
 
-def _grid(table: Table) -> Grid:
+def _grid(table: SourceTable) -> Grid:
     width = table.layout.width if table.layout else max(map(len, table.head), default=0)
     rows: Grid = [list(table.layout.names)] if table.layout else []
     for block in table.cells(Layout([""] * width, 0, False, width), range(width)) if width else ():
@@ -65,7 +65,7 @@ def _cells(cells: Cells) -> list[Cell]:
     return found
 
 
-def _line_up(rows: Grid, table: Table) -> None:
+def _line_up(rows: Grid, table: SourceTable) -> None:
     """R writes no heading over its row names. A row that is too long for another reason may have a
     figure that was split at its commas."""
     heading, *below = table.head

@@ -13,7 +13,7 @@ from lossframe._numbers import listed
 SHEET = "sheet"
 
 
-class Reference(NamedTuple):
+class TableReference(NamedTuple):
     source: Any
     """A path, an open file, a frame or a mapping."""
     roles: Mapping[str, str]
@@ -38,17 +38,17 @@ class Reference(NamedTuple):
         return f"End the file's name with {' or '.join(endings)}."
 
 
-def reference_to(source: Any, roles: Sequence[str]) -> Reference:
+def reference_to(source: Any, roles: Sequence[str]) -> TableReference:
     """A file whose own name holds a `#` wins over any reading of it as roles."""
     if not isinstance(source, str | os.PathLike) or _exists(text := os.fspath(source)):
-        return Reference(source, {})
+        return TableReference(source, {})
     marks = [mark.start() for mark in re.finditer("#", text)]
     found = next((i for i in reversed(marks) if _exists(text[:i])), None)
     if found is None:
         found = next((i for i in marks if "=" in text[i:]), None)
     if found is None:
-        return Reference(source, {})
-    return Reference(text[:found], _pairs(text[found + 1 :], [SHEET, *roles]))
+        return TableReference(source, {})
+    return TableReference(text[:found], _pairs(text[found + 1 :], [SHEET, *roles]))
 
 
 def _exists(path: str) -> bool:

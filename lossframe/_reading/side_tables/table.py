@@ -12,7 +12,7 @@ from lossframe._errors import InputError, suggestion
 from lossframe._numbers import first_few
 from lossframe._reading.side_tables.column import Column, is_blank, number_in
 from lossframe._reading.side_tables.grid import Grid, grids_of
-from lossframe._reading.side_tables.reference import SHEET, Reference, reference_to
+from lossframe._reading.side_tables.reference import SHEET, TableReference, reference_to
 from lossframe._reading.side_tables.times import Time, is_time, period_code, times_of
 from lossframe._reading.table import Cell, shown
 from lossframe._reading.words import TIME, is_summary_label, words
@@ -25,7 +25,7 @@ _MOST_NAMED = 6
 class SideTable:
     """Figures by time. Each of `columns` has a cell for each of `times`."""
 
-    reference: Reference
+    reference: TableReference
     time_name: str
     labels: list[str]
     """The times as they are written."""
@@ -72,7 +72,9 @@ def side_table(
         raise InputError(f"In the table of {flag}: {error}") from None
 
 
-def _on_one_sheet(grids: Mapping[str, Grid], reference: Reference, time_role: str) -> SideTable:
+def _on_one_sheet(
+    grids: Mapping[str, Grid], reference: TableReference, time_role: str
+) -> SideTable:
     found, refusals = [], []
     for name, grid in grids.items():
         try:
@@ -91,7 +93,7 @@ def _on_one_sheet(grids: Mapping[str, Grid], reference: Reference, time_role: st
     return found[0]
 
 
-def _table_in(grid: Grid, reference: Reference, time_role: str) -> SideTable:
+def _table_in(grid: Grid, reference: TableReference, time_role: str) -> SideTable:
     across = list(map(list, zip(*grid, strict=True)))
     if max(map(_count_times, grid), default=0) > max(map(_count_times, across), default=0):
         grid, across = across, grid
