@@ -16,6 +16,7 @@ import numpy as np
 from lossframe._errors import InputError
 from lossframe._reading import words
 from lossframe._reading.kinds import TEXT, kind_of
+from lossframe._reading.roles import Role
 from lossframe._reading.scan import Scan
 from lossframe._reading.table import cell_at
 from lossframe._typing import Array, Mask
@@ -43,7 +44,7 @@ class _Growth(NamedTuple):
 
 def aggregates(scan: Scan, claims: Mask) -> str | None:
     """Refuses what are surely totals, and returns a warning about means or possible totals."""
-    amount, weight = scan.numbers["amount"], scan.numbers.get("weight")
+    amount, weight = scan.amounts, scan.numbers.get(Role.WEIGHT)
     heading = " ".join(words.words(amount.name))
     is_mean = _MEAN.search(heading) is not None
     if weight is None:

@@ -15,6 +15,7 @@ from lossframe._reading.columns import plan_for
 from lossframe._reading.dating import Dating
 from lossframe._reading.factors import FactorRows
 from lossframe._reading.options import Options
+from lossframe._reading.roles import Role
 from lossframe._reading.rows import OfferedRows
 from lossframe._reading.scan import Scan
 from lossframe._reading.table import SourceTable
@@ -44,14 +45,16 @@ def claims_of(
     notes += [*plan.notes, *rows.notes]
     warnings = [*tables[0].warnings, *plan.warnings, *rows.warnings]
 
-    name, amounts = scan.numbers["amount"].name, scan.numbers["amount"].values
+    name, amounts = scan.amounts.name, scan.amounts.values
     reasons: dict[str, Mask] = {}
     if options.drop_above is not None:
         is_above = amounts > options.drop_above
-        if "upper" in scan.numbers:  # a band that starts there is wholly above it
-            is_above |= (amounts == options.drop_above) & (scan.numbers["upper"].values != amounts)
+        if scan.is_banded:  # a band that starts there is wholly above it
+            is_above |= (amounts == options.drop_above) & (
+                scan.numbers[Role.UPPER].values != amounts
+            )
         reasons["above_threshold"] = rows.kept & is_above
-    has_zeros = options.rounded or options.counts or "upper" in scan.numbers
+    has_zeros = options.rounded or options.counts or scan.is_banded
     is_claim = rows.kept & (amounts >= 0 if has_zeros else amounts > 0)
     dating = None
     if scan.dates is not None:
@@ -103,7 +106,7 @@ def claims_of(
         column=name,
         options=given,
         notes=tuple(notes),
-        warnings=(*warnings, *_losses(claims, options, plan.constants.get("ceiling"))),
+        warnings=(*warnings, *_losses(claims, options, plan.constants.get(Role.CEILING))),
     )
     return claims
 
@@ -127,12 +130,12 @@ def _checked(
     for rows in reasons.values():
         rows &= offered
         offered &= ~rows
-    blanked = ~offered | np.isnan(columns["amount"])
+    blanked = ~offered | np.isnan(columns[Role.AMOUNT])
     if has_blanks := blanked.any():
         for values in columns.values():
             values[blanked] = np.nan
     terms = {role: values.view(Owned) for role, values in columns.items()}
-    amounts = terms.pop("amount")
+    amounts = terms.pop(Role.AMOUNT)
     try:
         claims = Claims(
             amounts,
@@ -144,7 +147,7 @@ def _checked(
             **terms,
         )
     except RowError as error:
-        if error.name in scan.plan.constants and not {"deductible", "limit"} & set(columns):
+        if error.name in scan.plan.constants and not {Role.DEDUCTIBLE, Role.LIMIT} & set(columns):
             raise InputError(f"--{error.name}: {error.fault}") from None
         raise InputError(f"Row {scan.row_number(error.position)}: {error.fault}") from None
     if has_blanks:

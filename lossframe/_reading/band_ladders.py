@@ -17,6 +17,7 @@ from lossframe._reading.band_labels import edge_of
 from lossframe._reading.band_sets import Span, ladder
 from lossframe._reading.bands import MOST_BANDS, close_gaps
 from lossframe._reading.money import CellKind
+from lossframe._reading.roles import Role
 from lossframe._reading.scan import Scan
 from lossframe._reading.table import cell_at, shown
 from lossframe._reading.words import names_running_totals
@@ -31,7 +32,7 @@ _SETTLE = (
 
 def complete_bands(scan: Scan, rows: Mask, totals: list[int]) -> list[str]:
     """Changes the edges and counts of `rows` in `scan.numbers`. Returns notes."""
-    lower, upper, counts = scan.numbers["amount"], scan.numbers["upper"], scan.numbers.get("weight")
+    lower, upper, counts = scan.amounts, scan.numbers[Role.UPPER], scan.numbers.get(Role.WEIGHT)
     if scan.plan.lone_edge == "high" and counts:  # the last band has no edge, or reads "More"
         endless = rows & upper.rows(CellKind.MISSING) & (counts.values > 0)
         lower.replace(endless, np.fmax.reduce(upper.values[rows], initial=0))
@@ -49,7 +50,7 @@ def complete_bands(scan: Scan, rows: Mask, totals: list[int]) -> list[str]:
     if counts and (counts.values[at] == 1).all():
         counts = None  # each row is one claim
     # In two columns of edges, a blank more likely marks a censored claim.
-    has_two_columns = "upper" in scan.plan.numbers and not scan.plan.lone_edge
+    has_two_columns = Role.UPPER in scan.plan.numbers and not scan.plan.lone_edge
     if has_two_columns and not counts:
         return []
     if not (joined := ladder(spans, counts is not None)):
@@ -89,7 +90,7 @@ def _undo_running_totals(
     totals: Array,
 ) -> bool:
     """Whether the counts were running totals. `ranks` has the band of each row in `at`."""
-    counts = scan.numbers["weight"]
+    counts = scan.numbers[Role.WEIGHT]
     is_rung, own = ranks < rungs, counts.values[at]
     if not (tables := _tables(ranks[is_rung], rungs, is_closed=not is_rung.all())):
         _refuse(scan, "and they follow no one order, so it is unclear where each starts")
@@ -144,5 +145,5 @@ def _tables(ranks: NDArray[np.intp], rungs: int, is_closed: bool) -> list[NDArra
 
 
 def _refuse(scan: Scan, fault: str, remedy: str = _BOTH_EDGES) -> NoReturn:
-    name = scan.numbers["amount"].name
+    name = scan.amounts.name
     raise InputError(f"The bands in {name!r} give one edge each, {fault}. {remedy}")

@@ -12,6 +12,7 @@ from lossframe._reading.band_labels import band_of, edge_of
 from lossframe._reading.band_sets import bands_of, edges_of
 from lossframe._reading.money import CellKind, Form
 from lossframe._reading.numbers import NumberColumn
+from lossframe._reading.roles import Role
 from lossframe._reading.scan import Scan
 from lossframe._typing import Mask
 
@@ -20,16 +21,16 @@ _FEWEST_LABELS = 3  # among exact amounts; one or two may be slips of the hand
 
 
 def read_bands(scan: Scan, kept: Mask, decimal: str | None) -> list[str]:
-    """Put each row's edges in `scan.numbers`, as its amount and "upper". Returns notes."""
-    notes, has_labels = [], scan.plan.has_bands or scan.numbers["amount"].has(CellKind.BAND)
-    if "upper" in scan.numbers:
-        for role in ("amount", "upper"):
+    """Put each row's edges in `scan.numbers`, as its amount and its upper edge. Returns notes."""
+    notes, has_labels = [], scan.plan.has_bands or scan.amounts.has(CellKind.BAND)
+    if scan.is_banded:
+        for role in (Role.AMOUNT, Role.UPPER):
             _read_short_edges(scan, role, decimal)
     elif has_labels and _read_labels(scan, kept, decimal):
-        notes.append(f"{scan.numbers['amount'].name!r} was read as bands.")
+        notes.append(f"{scan.amounts.name!r} was read as bands.")
     else:
         return []
-    lower, upper = scan.numbers["amount"], scan.numbers["upper"]
+    lower, upper = scan.amounts, scan.numbers[Role.UPPER]
     if scan.plan.lone_edge:  # one column was read as both edges
         figures = lower.values == upper.values
         if scan.plan.lone_edge == "high":
@@ -40,7 +41,7 @@ def read_bands(scan: Scan, kept: Mask, decimal: str | None) -> list[str]:
     return notes + close_gaps(lower, upper, kept)
 
 
-def _read_short_edges(scan: Scan, role: str, decimal: str | None) -> None:
+def _read_short_edges(scan: Scan, role: Role, decimal: str | None) -> None:
     """Edges such as "5k", and a first or last edge such as "over 1m"."""
     column = scan.numbers[role]
     if not column.has(CellKind.TEXT) and not column.has(CellKind.BAND):
@@ -52,13 +53,13 @@ def _read_short_edges(scan: Scan, role: str, decimal: str | None) -> None:
         if edge := edge_of(labels.names[code]):
             values[code] = edge.value(decimal)
         elif band and None in band:
-            values[code] = band.values(decimal)[role == "upper"]
+            values[code] = band.values(decimal)[role == Role.UPPER]
     rows = unread & ~np.isnan(values[labels.codes])
     column.replace(rows, values[labels.codes[rows]])
 
 
 def _read_labels(scan: Scan, kept: Mask, decimal: str | None) -> bool:
-    column, labels = scan.numbers["amount"], scan.as_labels("amount")
+    column, labels = scan.amounts, scan.as_labels(Role.AMOUNT)
     codes = np.unique(labels.codes[column.rows(CellKind.BAND, CellKind.TEXT)]).tolist()
     found = bands_of({labels.names[code] for code in codes})
     if not (
@@ -70,7 +71,7 @@ def _read_labels(scan: Scan, kept: Mask, decimal: str | None) -> bool:
     rows = ~np.isnan(edges[labels.codes, 0])
     lower, upper = edges[labels.codes[rows]].T
     exact = column.values[kept & ~np.isnan(column.values)]
-    has_counts = "weight" in scan.numbers
+    has_counts = Role.WEIGHT in scan.numbers
     if np.count_nonzero(rows & kept) < min(_FEWEST_LABELS, exact.size) and not has_counts:
         is_at_an_end = (lower == 0) & (upper <= exact.min())
         is_at_an_end |= np.isinf(upper) & (lower >= exact.max())
@@ -78,10 +79,10 @@ def _read_labels(scan: Scan, kept: Mask, decimal: str | None) -> bool:
             return False
     if (backwards := np.flatnonzero(rows)[(upper < lower) & kept[rows]]).size:
         raise InputError(
-            f"The band {scan.cite('amount', backwards[0])} is the wrong way round. Put its lower "
+            f"The band {scan.cite(Role.AMOUNT, backwards[0])} is the wrong way round. Put its lower "
             "edge first."
         )
-    scan.numbers["upper"] = ends = NumberColumn(column.name, "upper")
+    scan.numbers[Role.UPPER] = ends = NumberColumn(column.name, Role.UPPER)
     ends.values, ends.codes = column.values.copy(), np.zeros_like(column.codes)
     ends.forms[Form(CellKind.STORED)] = 0
     ends.values[rows] = upper

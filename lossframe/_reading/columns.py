@@ -16,6 +16,7 @@ from lossframe._reading.factor_terms import parse_terms, part_name
 from lossframe._reading.kinds import heading, is_value
 from lossframe._reading.layout import layout_of
 from lossframe._reading.options import Options, figure
+from lossframe._reading.roles import Role
 from lossframe._reading.table import HEAD_ROWS, Layout, SourceTable
 
 _SHEET = "sheet"
@@ -40,8 +41,8 @@ class ColumnPlan:
     layout: Layout
     names: list[str]
     parts: list[PlannedTable] = field(default_factory=list)
-    numbers: dict[str, int] = field(default_factory=dict)  # "amount", "limit", ...
-    constants: dict[str, float] = field(default_factory=dict)
+    numbers: dict[Role, int] = field(default_factory=dict)
+    constants: dict[Role, float] = field(default_factory=dict)
     where: dict[int, list[str]] = field(default_factory=dict)
     open: dict[int, list[str]] = field(default_factory=dict)
     by: list[int | None] = field(default_factory=list)  # None is the year of the date
@@ -102,15 +103,15 @@ def plan_for(tables: Sequence[SourceTable], options: Options) -> ColumnPlan:
         is_name = isinstance(given, str) and plan.matches(given)
         constant = None if is_name else figure(given, f"--{term}", options.decimal)
         if constant is None:
-            plan.numbers[term] = plan.position(str(given), f"--{term}", takes_figures=True)
+            plan.numbers[Role(term)] = plan.position(str(given), f"--{term}", takes_figures=True)
         else:
-            plan.constants[term] = constant
+            plan.constants[Role(term)] = constant
     for name, values in options.where.items():
         plan.where.setdefault(plan.position(name, "--where"), []).extend(values)
     for name, values in options.open.items():
         plan.open.setdefault(plan.position(name, "--open"), []).extend(values)
     if options.upper is not None:
-        plan.numbers["upper"] = plan.position(options.upper, "--upper")
+        plan.numbers[Role.UPPER] = plan.position(options.upper, "--upper")
     if options.date is not None:
         plan.date = plan.position(options.date, "--date")
     for name in options.by:
@@ -126,9 +127,9 @@ def plan_for(tables: Sequence[SourceTable], options: Options) -> ColumnPlan:
     if amount in plan.rated():
         raise InputError(f"--factors and --column both name {names[amount]!r}.")
     for term, column in plan.numbers.items():
-        if column == amount and not (term == "upper" and plan.lone_edge):
+        if column == amount and not (term == Role.UPPER and plan.lone_edge):
             raise InputError(f"--{term} and --column both name {names[amount]!r}.")
-    plan.numbers = {"amount": amount} | plan.numbers
+    plan.numbers = {Role.AMOUNT: amount} | plan.numbers
     if not options.counts:
         is_currency = (set(words.words(name)) - {"code"} for name in names)
         plan.currency = next(
@@ -155,9 +156,9 @@ def _amounts(table: SourceTable, plan: ColumnPlan, options: Options) -> int:
     layout, names = plan.layout, plan.names
     amount = None if options.column is None else plan.position(options.column, "--column")
     taken = {*plan.numbers.values(), *plan.labels(), *plan.rated(), plan.date}
-    finder, bands = BandFinder(table, layout, taken, plan.numbers.get("weight")), None
+    finder, bands = BandFinder(table, layout, taken, plan.numbers.get(Role.WEIGHT)), None
     if not options.counts:
-        bands = finder.named(amount, plan.numbers.get("upper"))
+        bands = finder.named(amount, plan.numbers.get(Role.UPPER))
         if amount is None and options.upper is None:
             bands = finder.unnamed()
         elif amount is not None and bands is None:
@@ -169,15 +170,15 @@ def _amounts(table: SourceTable, plan: ColumnPlan, options: Options) -> int:
         if len(names) > 1 or layout.start > 1:
             what = "Counts" if options.counts else "Amounts"
             plan.notes.append(f"{what} were read from {names[amount]!r}; --column picks another.")
-        bands = bands or (finder.named(amount, plan.numbers["upper"]) if options.upper else None)
+        bands = bands or (finder.named(amount, plan.numbers[Role.UPPER]) if options.upper else None)
     plan.has_bands = bands is not None
     if bands and bands.lone_edge:
-        plan.numbers["upper"], plan.lone_edge = amount, bands.lone_edge
+        plan.numbers[Role.UPPER], plan.lone_edge = amount, bands.lone_edge
     if bands and bands.upper is not None and options.upper is None:
-        plan.numbers["upper"] = bands.upper
+        plan.numbers[Role.UPPER] = bands.upper
         plan.notes.append(f"Each row is a band that ends at {names[bands.upper]!r}.")
     if bands and options.weight is None and (counts := finder.counts(bands)) is not None:
-        plan.numbers["weight"] = counts
+        plan.numbers[Role.WEIGHT] = counts
         plan.notes.append(
             f"The claims in each band were counted from {names[counts]!r}; --weight picks another."
         )
@@ -218,4 +219,4 @@ def _part(table: SourceTable, layout: Layout, plan: ColumnPlan) -> PlannedTable:
             f"The sheets give different units ({plan.layout.units or 'none'}, and on sheet "
             f"{table.name!r} {layout.units or 'none'}). Convert them, or read one with --sheet."
         )
-    return PlannedTable(table, replace(layout, amount=places[plan.numbers["amount"]]), places)
+    return PlannedTable(table, replace(layout, amount=places[plan.numbers[Role.AMOUNT]]), places)

@@ -11,6 +11,7 @@ from lossframe._errors import InputError
 from lossframe._reading.dates import read_dates
 from lossframe._reading.inflation import by_index, by_trend, refuse_placeholders
 from lossframe._reading.options import Options
+from lossframe._reading.roles import Role
 from lossframe._reading.scan import Scan
 from lossframe._reading.side_tables.index import index_of
 from lossframe._reading.side_tables.volume import volumes_of
@@ -35,7 +36,7 @@ class Dating:
         self._given_start = self.start if options.year_start else None
         self._dates = read_dates(
             column,
-            kept & ~np.isnan(scan.numbers["amount"].values),
+            kept & ~np.isnan(scan.amounts.values),
             date_format=options.date_format,
             epoch=scan.table.epoch,
             only_years_matter=None in scan.plan.by and not (options.trend or options.year_start),
@@ -136,11 +137,11 @@ class Dating:
 def _claims_in_rows(scan: Scan, options: Options) -> Array:
     """Each row's weight, or 0 under its deductible. Rows outside the period are checked no more."""
 
-    def column(role: str, usual: float) -> Array | float:
+    def column(role: Role, usual: float) -> Array | float:
         own = scan.numbers[role].values if role in scan.numbers else None
         return (
             scan.plan.constants.get(role, usual) if own is None else np.nan_to_num(own, nan=usual)
         )
 
-    is_small = scan.numbers["amount"].values < (0.0 if options.paid else column("deductible", 0.0))
-    return np.where(is_small, 0.0, np.clip(column("weight", 1.0), 0.0, 1e300))
+    is_small = scan.amounts.values < (0.0 if options.paid else column(Role.DEDUCTIBLE, 0.0))
+    return np.where(is_small, 0.0, np.clip(column(Role.WEIGHT, 1.0), 0.0, 1e300))

@@ -6,6 +6,7 @@ import numpy as np
 
 from lossframe._reading.aggregates import aggregates
 from lossframe._reading.options import Options
+from lossframe._reading.roles import Role
 from lossframe._reading.scan import Scan
 from lossframe._reading.valuations import repeated_claims
 from lossframe._typing import Array, Mask
@@ -15,17 +16,17 @@ _MONEY = 25  # a deductible of this size is no share, and in no unit beside one 
 
 
 def doubts(scan: Scan, kept: Mask, options: Options) -> list[str]:
-    claims = kept & ~np.isnan(scan.numbers["amount"].values)
+    claims = kept & ~np.isnan(scan.amounts.values)
     if not claims.any():
         return []
     found = [_short_rows(scan, claims), _currencies(scan, claims)]
-    if not options.counts and "upper" not in scan.numbers:
-        found += [_placeholders(scan, "amount", claims), repeated_claims(scan, claims)]
+    if not options.counts and not scan.is_banded:
+        found += [_placeholders(scan, Role.AMOUNT, claims), repeated_claims(scan, claims)]
         found.append(aggregates(scan, claims))
-    if "upper" in scan.numbers and "weight" not in scan.numbers:
+    if scan.is_banded and Role.WEIGHT not in scan.numbers:
         found.append(_uncounted_bands(scan, claims))
-    if "deductible" in scan.numbers:
-        found += [_placeholders(scan, "deductible", claims), _shares(scan, claims)]
+    if Role.DEDUCTIBLE in scan.numbers:
+        found += [_placeholders(scan, Role.DEDUCTIBLE, claims), _shares(scan, claims)]
     return [warning for warning in found if warning]
 
 
@@ -51,7 +52,7 @@ def _currencies(scan: Scan, claims: Mask) -> str | None:
 
 
 def _uncounted_bands(scan: Scan, claims: Mask) -> str | None:
-    lower, upper = (scan.numbers[role].values[claims] for role in ("amount", "upper"))
+    lower, upper = (scan.numbers[role].values[claims] for role in (Role.AMOUNT, Role.UPPER))
     if lower.size < 3 or not np.array_equal(lower[1:], upper[:-1]):
         return None
     return (
@@ -60,7 +61,7 @@ def _uncounted_bands(scan: Scan, claims: Mask) -> str | None:
     )
 
 
-def _placeholders(scan: Scan, role: str, claims: Mask) -> str | None:
+def _placeholders(scan: Scan, role: Role, claims: Mask) -> str | None:
     """A field filled with one digit, or the largest number that it holds, stands for "unknown"."""
     column = scan.numbers[role]
     top = float(np.fmax.reduce(column.values if claims.all() else column.values[claims], initial=0))
@@ -82,7 +83,9 @@ def _placeholders(scan: Scan, role: str, claims: Mask) -> str | None:
     if not (rows := rows[suspect][(cents == 0) | (cents >= 99) | (cents == 90)]).size:
         return None
     largest = column.values[rows].max()
-    advice = f", or add --drop-above {largest - 1:.0f}" * bool(role == "amount" and largest < 1e15)
+    advice = f", or add --drop-above {largest - 1:.0f}" * bool(
+        role == Role.AMOUNT and largest < 1e15
+    )
     return (
         f"{largest:.15g} in {column.name!r} looks like a placeholder for an unknown figure, but "
         f"was taken as it stands: {scan.listed(rows.tolist())}. If it is one, leave it "
@@ -97,12 +100,12 @@ def _repeats_a_digit(whole: Array, nines_only: bool) -> Mask:
 
 
 def _shares(scan: Scan, claims: Mask) -> str | None:
-    column = scan.numbers["deductible"]
+    column = scan.numbers[Role.DEDUCTIBLE]
     small = claims & (column.values > 0) & (column.values < 1)
     if not small.any():
         return None
     others = column.values[claims & (column.values >= 1)]
-    in_money = others if others.size else scan.numbers["amount"].values[small] / 10
+    in_money = others if others.size else scan.amounts.values[small] / 10
     if np.median(in_money) < _MONEY:
         return None
     return (

@@ -22,6 +22,7 @@ from lossframe._reading.labels import LabelColumn
 from lossframe._reading.money import CellKind
 from lossframe._reading.notation import marks_shown
 from lossframe._reading.numbers import NumberColumn
+from lossframe._reading.roles import Role
 from lossframe._reading.table import Cell, Cells, SourceTable, decoded
 from lossframe._typing import Array, Mask
 
@@ -60,7 +61,7 @@ class FactorReader:
             elif part.form == "levels" or looks_like_text(self._head(place)):
                 labels[place] = unread[place] = LabelColumn(part.column)
         numbers = {
-            place: NumberColumn(part.column, "factor")
+            place: NumberColumn(part.column, Role.FACTOR)
             for part, place in parts
             if part.form not in ("levels", "plain") or place not in labels
         }

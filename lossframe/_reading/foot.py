@@ -27,7 +27,7 @@ class Foot:
         self.rows: list[int] = []
         self.warnings: list[str] = []
         self._section, self._counts = section, counts
-        self._amounts = scan.numbers["amount"].values[section.rows]
+        self._amounts = scan.amounts.values[section.rows]
         self._priced = kept & np.isfinite(self._amounts)
         tail = [row for row in section.tail if kept[row]]
         table, layout = section.part.table, section.part.layout

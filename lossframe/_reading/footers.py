@@ -24,7 +24,7 @@ _DETAIL = re.compile(
 
 def footers(scan: Scan, section: Section, kept: Mask, totals: list[int]) -> list[int]:
     """The rows at the end that are plainly not claims. A doubtful one is left to be refused."""
-    amounts, filled = scan.numbers["amount"], scan.filled[section.rows]
+    amounts, filled = scan.amounts, scan.filled[section.rows]
     values, codes = amounts.values[section.rows], amounts.codes[section.rows]
     tail = [row for row in section.tail if kept[row]][-MOST_FOOTER_ROWS:]
     priced = [row for row in tail if not np.isnan(values[row])]

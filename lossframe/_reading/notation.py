@@ -8,6 +8,7 @@ from lossframe._errors import InputError
 from lossframe._reading.currencies import may_have_three_decimals
 from lossframe._reading.money import CellKind
 from lossframe._reading.numbers import NumberColumn
+from lossframe._reading.roles import IN_MONEY, Role
 from lossframe._reading.scan import Scan
 from lossframe._typing import Mask
 
@@ -43,8 +44,8 @@ def settle_decimal_mark(scan: Scan, decimal: str | None, kept: Mask, data: Mask)
 
 
 def check_one_currency(scan: Scan, kept: Mask) -> None:
-    seen: list[tuple[frozenset[str], str, int]] = []
-    for role in ("amount", "upper", "deductible", "limit", "ceiling"):
+    seen: list[tuple[frozenset[str], Role, int]] = []
+    for role in IN_MONEY:
         column = scan.numbers.get(role)
         for form, code in column.forms.items() if column else ():
             if column and form.currency and (rows := (column.codes == code) & kept).any():
@@ -72,7 +73,7 @@ def marks_shown(column: NumberColumn, rows: Mask) -> dict[str, int]:
     return shown
 
 
-def _check_agreement(scan: Scan, role: str, shown: dict[str, int], decimal: str | None) -> None:
+def _check_agreement(scan: Scan, role: Role, shown: dict[str, int], decimal: str | None) -> None:
     if len(shown) == 2:
         raise InputError(
             f"Column {scan.numbers[role].name!r} is written in two ways: "
@@ -86,7 +87,7 @@ def _check_agreement(scan: Scan, role: str, shown: dict[str, int], decimal: str 
         )
 
 
-def _by_convention(scan: Scan, role: str, doubtful: Mask, kept: Mask) -> tuple[str, str]:
+def _by_convention(scan: Scan, role: Role, doubtful: Mask, kept: Mask) -> tuple[str, str]:
     """The decimal mark where no cell proves it but only one reading is sensible, and a warning."""
     column = scan.numbers[role]
     forms = [form for form in column.forms if form.kind is CellKind.DOUBTFUL]

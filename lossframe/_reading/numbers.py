@@ -16,6 +16,7 @@ from lossframe._reading import money
 from lossframe._reading.band_labels import NO_END, band_of
 from lossframe._reading.currencies import currencies
 from lossframe._reading.money import CellKind, Form, Spelling
+from lossframe._reading.roles import MAY_HAVE_NO_END, Role
 from lossframe._reading.table import DITTOS, PERCENT, Cells, Text, above_dittos, decoded, factorise
 from lossframe._typing import Array, Mask
 
@@ -23,7 +24,6 @@ _MOST_DIGITS = 19  # that fit in 64 bits
 _MOST_SHAPES = 10_000  # that are remembered; a column of text has no end of them
 _ZEROED = str.maketrans("123456789", "0" * 9)
 _NO_LIMIT = re.compile(f"nolimit|unbegrenzt|illimité|ilimitado|{NO_END}")
-_MAY_HAVE_NO_END = ("limit", "upper", "ceiling")
 
 
 class NumberColumn:
@@ -33,7 +33,7 @@ class NumberColumn:
     codes: NDArray[np.uint16]
     has_dittos = False
 
-    def __init__(self, name: str, role: str) -> None:
+    def __init__(self, name: str, role: Role) -> None:
         self.name = name
         self.forms: dict[Form, int] = {}
         self._header = label_key(name).translate(_ZEROED)
@@ -103,15 +103,15 @@ class NumberColumn:
         if shape.casefold() in DITTOS:
             return Spelling(Form(CellKind.DITTO))
         # A blank means that there is no deductible or limit; a failed lookup does not.
-        if kind is CellKind.MISSING and shape.startswith("#") and self._role != "amount":
+        if kind is CellKind.MISSING and shape.startswith("#") and self._role != Role.AMOUNT:
             return Spelling(Form(CellKind.TEXT))
         has_no_end = kind is CellKind.DASH or _NO_LIMIT.fullmatch(label_key(shape))
-        if self._role in _MAY_HAVE_NO_END and has_no_end:
+        if self._role in MAY_HAVE_NO_END and has_no_end:
             return Spelling(Form(CellKind.MISSING))
         if kind is CellKind.TEXT and label_key(shape) == self._header:
             return Spelling(Form(CellKind.HEADER))
         may_be_band = kind is CellKind.TEXT or shape.endswith("+")  # "500+" would pass for signed
-        if may_be_band and self._role in ("amount", "upper") and (band := band_of(shape)):
+        if may_be_band and self._role in (Role.AMOUNT, Role.UPPER) and (band := band_of(shape)):
             return Spelling(Form(CellKind.BAND, currency=band.currency))
         return written
 

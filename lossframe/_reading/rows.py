@@ -16,6 +16,7 @@ from lossframe._reading.footers import MOST_FOOTER_ROWS
 from lossframe._reading.money import CellKind
 from lossframe._reading.notation import check_one_currency, settle_decimal_mark
 from lossframe._reading.options import Options
+from lossframe._reading.roles import Role
 from lossframe._reading.scan import Scan
 from lossframe._reading.summaries import Summaries
 from lossframe._reading.table import PERCENT
@@ -28,7 +29,7 @@ class OfferedRows:
 
     def __init__(self, scan: Scan, options: Options) -> None:
         self._scan = scan
-        self._amounts = scan.numbers["amount"]
+        self._amounts = scan.amounts
         self.kept = np.ones(scan.size, dtype=bool)
         self.dropped: dict[str, int] = {}
         self.notes: list[str] = []
@@ -55,10 +56,10 @@ class OfferedRows:
         self.warnings += summaries.warnings
         self._skip("total_row", summaries.totals, "totals")
         self._skip("footer", summaries.footers, "notes below the table")
-        if "upper" in scan.numbers and not options.counts:
+        if scan.is_banded and not options.counts:
             totals = [row for row in summaries.totals if wanted[row]]
             self.notes += complete_bands(scan, self.kept & wanted, totals)
-        if "upper" in scan.numbers and (counts := scan.numbers.get("weight")):
+        if scan.is_banded and (counts := scan.numbers.get(Role.WEIGHT)):
             blank = counts.rows(CellKind.MISSING) & self.kept & ~np.isnan(self._amounts.values)
             counts.values[blank] = 0.0
             if rows := np.flatnonzero(blank & wanted).tolist():
@@ -155,12 +156,12 @@ class OfferedRows:
 
     def _refuse_text(self, options: Options) -> None:
         """The terms of a row with no claim do not matter, and may read "No cover"."""
-        has_zeros = options.rounded or options.counts or "upper" in self._scan.numbers
+        has_zeros = options.rounded or options.counts or self._scan.is_banded
         for role, column in self._scan.numbers.items():
             kinds = [CellKind.TEXT, CellKind.HEADER, CellKind.BAND, CellKind.DITTO]
-            kinds += [CellKind.PERCENT] * (role not in ("weight", "exposure"))
+            kinds += [CellKind.PERCENT] * (role not in (Role.WEIGHT, Role.EXPOSURE))
             rows = self.kept & column.rows(*kinds)
-            if role != "amount" and rows.any():
+            if role != Role.AMOUNT and rows.any():
                 rows &= ~np.isnan(self._amounts.values) if has_zeros else self._amounts.values > 0
             if rows.any():
                 row, count = int(rows.argmax()), int(np.count_nonzero(rows))

@@ -17,6 +17,7 @@ from lossframe._numbers import named_rows
 from lossframe._reading.columns import ColumnPlan, PlannedTable
 from lossframe._reading.labels import LabelColumn
 from lossframe._reading.numbers import NumberColumn
+from lossframe._reading.roles import Role
 from lossframe._reading.table import (
     PERCENT,
     Block,
@@ -77,6 +78,7 @@ class Scan:
         self.numbers = {
             role: NumberColumn(names[column], role) for role, column in plan.numbers.items()
         }
+        self.amounts = self.numbers[Role.AMOUNT]
         self.labels = {column: LabelColumn(names[column]) for column in plan.labels()}
         self.dates = None if plan.date is None else LabelColumn(names[plan.date], is_date=True)
         self._readers: list[tuple[int, NumberColumn | LabelColumn]] = [*self.labels.items()]
@@ -94,6 +96,10 @@ class Scan:
         self.short: NDArray[np.intp] = np.concatenate(self._short)
         self.has_dittos = any(reader.has_dittos for _, reader in self._readers)
         del self._filled, self._short
+
+    @property
+    def is_banded(self) -> bool:
+        return Role.UPPER in self.numbers
 
     def _walk(self, part: PlannedTable, thorough: bool) -> Section:
         section = Section(part, self.size, len(self.plan.parts) > 1)
@@ -159,7 +165,7 @@ class Scan:
                 break
         return found
 
-    def as_labels(self, role: str) -> Labels:
+    def as_labels(self, role: Role) -> Labels:
         """A column of numbers, as the text of its cells."""
         column, reader = self.plan.numbers[role], LabelColumn(self.numbers[role].name)
         for cells in self.cells({column}):
@@ -167,9 +173,9 @@ class Scan:
         reader.finish()
         return reader.labels
 
-    def cite(self, role: str, row: int) -> str:
+    def cite(self, role: Role, row: int) -> str:
         """A cell and its place, for a message."""
-        column = self.plan.numbers.get(role, self.plan.numbers["amount"])
+        column = self.plan.numbers.get(role, self.plan.numbers[Role.AMOUNT])
         return f"{self.texts(column, [row])[row][:80]!r} in row {self.row_number(row)}"
 
     def _section_of(self, row: int) -> Section:

@@ -26,7 +26,7 @@ class Summaries:
     def _search(self, section: Section, kept: Mask, asked: Mask | None) -> None:
         """The surest evidence comes first, so that the rest is judged on claims alone."""
         scan, part = self._scan, section.part
-        priced = ~np.isnan(scan.numbers["amount"].values[section.rows])
+        priced = ~np.isnan(scan.amounts.values[section.rows])
         totals = [
             row
             for row in part.table.declared_totals(part.layout)
@@ -43,7 +43,7 @@ class Summaries:
         kept[totals] = False
         notes = footers(scan, section, kept, sorted(totals))
         kept[notes] = False
-        if "upper" not in scan.numbers and asked is None:
+        if not scan.is_banded and asked is None:
             foot = Foot(scan, section, kept, self._counts)
             self.warnings += foot.warnings
             totals += [row for row in foot.rows if priced[row]]

@@ -10,6 +10,7 @@ from collections import defaultdict
 import numpy as np
 
 from lossframe._lazy import lazy
+from lossframe._reading.roles import Role
 from lossframe._reading.scan import Scan, Section
 from lossframe._reading.table import TotalLabel
 from lossframe._reading.words import is_bare_label, is_certain_label, is_sum_label
@@ -28,14 +29,14 @@ class Totals:
     ) -> None:
         self._section, self._claims, self._counts = section, data, counts
         self._numbers = {role: column.values[section.rows] for role, column in scan.numbers.items()}
-        self._amounts, self._filled = self._numbers["amount"], scan.filled[section.rows]
+        self._amounts, self._filled = self._numbers[Role.AMOUNT], scan.filled[section.rows]
         self._priced = data & np.isfinite(self._amounts)
         self.rows: list[int] = []
         self.warnings: list[str] = []
         self._marks = {mark.row: mark for mark in reversed(marks) if data[mark.row]}
         self._ordinary = self._priced.copy()
         self._ordinary[list(self._marks)] = False
-        if "upper" in scan.numbers:
+        if scan.is_banded:
             self._judge_bands()
             return
         if not self._ordinary.any():
@@ -57,7 +58,7 @@ class Totals:
 
     def _judge_bands(self) -> None:
         """Edges add up to nothing, so labels and counts must tell."""
-        counts = self._numbers.get("weight")
+        counts = self._numbers.get(Role.WEIGHT)
         for row, mark in self._marks.items():
             is_plain = is_bare_label(mark.label) or is_certain_label(mark.label)
             if (is_sum_label(mark.label) or is_plain) and not self._priced[row]:
@@ -68,7 +69,7 @@ class Totals:
             for last in np.flatnonzero(counted)[-1:].tolist():
                 adds_up = 2 * counts[last] == counts[counted].sum()
                 if adds_up and (last in self._marks or not self._amounts[last] > 0):
-                    end = self._numbers["upper"][last]
+                    end = self._numbers[Role.UPPER][last]
                     self.rows += [last] * bool(last in self._marks or not end < np.inf)
         self.rows.sort()
 
