@@ -15,7 +15,8 @@ from msgspec.structs import replace as revised
 from lossframe import __version__
 from lossframe._api.result import Result
 from lossframe._claims.atoms import atoms_of
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, details_of, segments_in
+from lossframe._claims.terms import is_banded
 from lossframe._comparison.stages import analyse_file, analyse_segment
 from lossframe._document.run import FORMAT, Document
 from lossframe._document.settings import Settings
@@ -70,7 +71,7 @@ def run_job(job: Job) -> Result:
         )
     plan = plan_of(job, counts)
     claims = _claims(job, counts)
-    criteria = criteria_for(counts, claims._is_banded, plan.method)
+    criteria = criteria_for(counts, is_banded(claims), plan.method)
     rank_by = ranking_name(job.as_given(Job.rank_by), criteria, plan.method)
     plan = replace(plan, criteria=criteria, rank_by=rank_by, atoms=atoms_of(claims, job.atoms))
     settings = _settings(job, plan, claims, request)
@@ -101,7 +102,7 @@ def _check_out(job: Job) -> None:
 
 
 def _result(claims: Claims, plan: Plan, settings: Settings, runner: Runner) -> Result:
-    findings, segments = analyse_file(claims, plan, runner), claims._segments()
+    findings, segments = analyse_file(claims, plan, runner), segments_in(claims)
     used = [*(f.name for f in plan.families), *(f.measure.name for f in plan.figures), plan.rank_by]
     used += [plan.method.estimator.name] if plan.method else []
     document = Document(
@@ -171,5 +172,7 @@ def _settings(job: Job, plan: Plan, claims: Claims, request: Request | None) -> 
     )
     figures = [figure.asked for figure in plan.figures]
     found = Settings(weight_by=plan.weight_by, figures=figures, pricing=pricing)
-    saved = claims._origin.options | resolved.chosen() | job.only(Reasons).chosen()
+    saved = (
+        details_of(claims).origin.options.chosen() | resolved.chosen() | job.only(Reasons).chosen()
+    )
     return Settings.as_saved({**saved, **found.given})

@@ -78,8 +78,7 @@ class FitFactors:
         found, cap = self.rating.balance, self.rating.cap
         if fit.family != self.rating.family:
             own, base = claims(), family.distribution(*fit.params.values())
-            assert own._factors is not None
-            found, cap = balance_of(base, portfolio_of(own), own._factors, finite_coefficients(fit))
+            found, cap = balance_of(base, portfolio_of(own), finite_coefficients(fit))
         table = _frame(
             list(map(astuple, found)), Balance.__struct_fields__, ("observed", "expected")
         )

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from lossframe._api.factors import FitFactors
 from lossframe._api.fit import Fit
 from lossframe._claims.atoms import atoms_of
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, details_of
 from lossframe._claims.observed import observe
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical, empirical_of
@@ -55,10 +55,10 @@ def fit(
     claims, seen = without_atoms(claims, atoms_of(claims, Job.atoms.kept(atoms)))
     free = sum(not p.held and p.name not in pinned for p in chosen.parameters)
     check_enough(claims, seen.observed, max(free - len(chosen._constraints) + 1, 2))
-    if claims._factors is not None:
+    if details_of(claims).factors is not None:
         portfolio = portfolio_of(claims)
         record = rated_record(regress(chosen, portfolio, pinned, how), with_moves=False)
-        rated = FitFactors(plain_rating(portfolio), claims._origin.options.get("exposure"))
+        rated = FitFactors(plain_rating(portfolio), details_of(claims).origin.options.exposure)
         return Fit(record, claims.n, chosen, claims, seen.atoms, how.text if how else METHOD, rated)
     record = record_of(estimate(chosen, seen, pinned, method=how), seen)
     return Fit(record, seen.observed.n, chosen, claims, seen.atoms, how.text if how else METHOD)

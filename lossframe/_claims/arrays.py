@@ -1,4 +1,4 @@
-"""Turn what a caller passes into arrays of floats, and name the row that breaks a rule."""
+"""Single columns: made from what a caller passes, and refused by the row that breaks a rule."""
 
 from __future__ import annotations
 
@@ -51,6 +51,12 @@ def numbers(values: ArrayLike, name: str) -> Array:
     raise InputError(f"The {name} must be numbers, not {posing}.")
 
 
+def amounts_of(values: ArrayLike) -> Array:
+    if (amounts := numbers(values, "amounts")).ndim != 1:
+        raise InputError(f"Amounts must be one column of numbers, not of shape {amounts.shape}.")
+    return amounts
+
+
 def per_row(
     values: ArrayLike | None, name: str, size: int, missing: float = np.nan
 ) -> Array | None:
@@ -64,11 +70,39 @@ def per_row(
     return np.broadcast_to(given, (size,))
 
 
-def switch(value: Any, name: str) -> bool:
-    """Text such as "no" would otherwise count as true."""
-    if value is not None and value not in (True, False):
-        raise InputError(f"{name} is True or False, not {value!r}.")
-    return bool(value)
+def flags_of(given: Any, size: int) -> Mask:
+    flags = np.asarray(given)
+    if flags.dtype.kind != "b":
+        try:
+            is_plain = flags.dtype.kind in "iufO" and bool(((flags == 0) | (flags == 1)).all())
+        except TypeError:  # pandas' missing value is neither
+            is_plain = False
+        if not is_plain:
+            raise InputError(
+                "open takes True or False for each claim, with none missing. To pick rows by "
+                "COL=VALUE, use lossframe.read."
+            )
+    if flags.shape not in ((), (size,)):
+        raise InputError(f"Give open for each of the {size} rows, not for {flags.size}.")
+    return np.broadcast_to(flags, (size,)).astype(bool)
+
+
+def extremes(values: Array) -> tuple[float, float]:
+    """The least and the greatest. One figure that was broadcast to every row is read only once."""
+    values = values if values.strides[0] else values[:1]
+    return float(values.min()), float(values.max())
+
+
+def is_shared(values: Array) -> bool:
+    return not values.size or len(set(extremes(values))) == 1
+
+
+def open_ended(amounts: Array, upper: Array | None, open: Mask | None, limit: Array | None) -> Mask:
+    """The rows that are open, at a limit, or a band with no end."""
+    rows = np.zeros(amounts.size, dtype=bool) if open is None else open
+    if limit is not None:
+        rows = rows | (amounts >= limit)
+    return rows if upper is None else rows | (upper == np.inf)
 
 
 def index_of(values: Any) -> Any:

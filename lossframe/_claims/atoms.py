@@ -9,8 +9,9 @@ import numpy as np
 
 from lossframe._claims.bands import CLOSE, edges_of
 from lossframe._claims.cautions import heaped_amounts
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, details_of
 from lossframe._claims.rounding import SINGLE_PRECISION
+from lossframe._claims.terms import windows_of
 from lossframe._errors import InputError
 from lossframe._settings import AUTO
 from lossframe._typing import Array, Mask
@@ -55,13 +56,13 @@ def _equal(amounts: Array | float, amount: float) -> Any:
 
 def _shift(claims: Claims) -> float:
     """What takes an amount of the file to its ground-up figure, which must be one for all rows."""
-    if claims._recorded is None or not len(claims):
+    if (recorded := details_of(claims).recorded) is None or not len(claims):
         return 0.0
-    shift = claims.amounts - claims._recorded
+    shift = claims.amounts - recorded
     if np.ptp(shift) > SINGLE_PRECISION * claims.amounts.min():
         raise InputError(
             "--atoms needs amounts that stay fixed, and --trend, or --paid with differing "
             "deductibles, spreads them out. Leave one of them out, or fit one year or one "
             "deductible at a time with --where."
         )
-    return float(claims.deductible[0] if claims._paid and claims.deductible is not None else 0.0)
+    return float(windows_of(claims).low[0]) if details_of(claims).paid else 0.0

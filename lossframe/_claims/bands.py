@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import copy
-
 import numpy as np
 
-from lossframe._claims.claims import Claims
+from lossframe._claims.arrays import is_shared
+from lossframe._claims.claims import Claims, details_of, subset
+from lossframe._claims.terms import differing_terms, windows_of
 from lossframe._typing import Array
 
 CLOSE = 0.01  # bounds on a figure that are within this share of each other fix it
@@ -18,9 +18,18 @@ def agreed(least: Array, most: Array) -> Array:
     return np.where(most <= least * (1 + CLOSE), least / 2 + most / 2, np.nan)
 
 
+def stated_edges(claims: Claims) -> tuple[Array, Array]:
+    """What the file says that each amount lies between, before any of its terms."""
+    lower, upper = claims.amounts, claims.amounts if claims.upper is None else claims.upper
+    if claims.rounded is None or (steps := details_of(claims).step) is None:
+        return lower, upper
+    net_of = claims.deductible if details_of(claims).paid else None
+    return claims.rounded.edges(lower, upper, steps, net_of)
+
+
 def edges_of(claims: Claims) -> tuple[Array, Array]:
     """Each loss is over the first and at most the second, or else both are its exact amount."""
-    lower, upper = claims._edges()
+    lower, upper = stated_edges(claims)
     if claims.open is not None:
         lower = np.where(claims.open, claims.amounts, lower)
         upper = np.where(claims.open, np.inf, upper)
@@ -31,8 +40,8 @@ def edges_of(claims: Claims) -> tuple[Array, Array]:
         upper = np.where(is_endless, np.inf, np.minimum(upper, limit))
     if claims.deductible is not None:
         lower = np.maximum(lower, claims.deductible)
-    if claims.ceiling is not None:
-        lower, upper = np.minimum(lower, claims.ceiling), np.minimum(upper, claims.ceiling)
+    if (windows := windows_of(claims)).hide_large_losses:
+        lower, upper = np.minimum(lower, windows.high), np.minimum(upper, windows.high)
     return lower, upper
 
 
@@ -41,27 +50,18 @@ def tallied(claims: Claims) -> list[Claims]:
 
     A large rounded file has few different amounts, so its bands then cost next to nothing.
     """
-    if claims._step is None or len(claims) < _WORTH_TALLYING:
+    step = details_of(claims).step
+    if step is None or len(claims) < _WORTH_TALLYING or differing_terms(claims):
         return [claims]
-    terms = claims.deductible, claims.limit, claims.ceiling
-    if not all(values is None or _is_shared(values) for values in terms):
+    if claims.open is None and is_shared(step):
+        return [_tally(claims)] if step[0] else [claims]
+    rows = step > 0 if claims.open is None else (step > 0) & ~claims.open
+    if not (rows.any() and is_shared(step[rows])):
         return [claims]
-    if claims.open is None and _is_shared(claims._step):
-        return [_tally(claims)] if claims._step[0] else [claims]
-    rows = claims._step > 0 if claims.open is None else (claims._step > 0) & ~claims.open
-    rounded = claims._subset(np.flatnonzero(rows))
-    if not (len(rounded) and rounded._step is not None and _is_shared(rounded._step)):
-        return [claims]
-    return [_tally(rounded), claims._subset(np.flatnonzero(~rows))]
+    rounded, others = (subset(claims, np.flatnonzero(own), ids=None) for own in (rows, ~rows))
+    return [_tally(rounded), others]
 
 
 def _tally(claims: Claims) -> Claims:
     amounts, weight = claims._distinct
-    tally = copy.copy(claims)
-    tally._keep(slice(amounts.size))
-    tally.amounts, tally.weight, tally.upper = amounts, weight, None
-    return tally
-
-
-def _is_shared(values: Array) -> bool:
-    return not values.strides[0] or bool(values.min() == values.max())
+    return subset(claims, slice(amounts.size), amounts=amounts, weight=weight, upper=None, ids=None)

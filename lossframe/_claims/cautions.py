@@ -7,8 +7,11 @@ import math
 import numpy as np
 
 from lossframe._claims.bands import edges_of
-from lossframe._claims.claims import Claims, distinct
+from lossframe._claims.claims import Claims, details_of
+from lossframe._claims.cleaning import Reason
+from lossframe._claims.points import distinct
 from lossframe._claims.rounding import off_grid
+from lossframe._claims.terms import censored_rows
 from lossframe._numbers import exact
 from lossframe._typing import Array
 
@@ -79,12 +82,12 @@ def _ties_at_deductible(claims: Claims) -> str | None:
 def _as_recorded(claims: Claims) -> tuple[Array, Array]:
     """Distinct amounts as the file showed them, since a trend blurs heaps. Those that are capped,
     open or the start of a band are left out."""
-    left_out = claims._at_least()
+    left_out = censored_rows(claims)
     if claims.upper is not None:
         left_out = left_out | (claims.upper > claims.amounts)
-    if claims._recorded is None and not left_out.any():
+    if (recorded := details_of(claims).recorded) is None and not left_out.any():
         return claims._distinct
-    amounts, rows = claims.amounts if claims._recorded is None else claims._recorded, ~left_out
+    amounts, rows = claims.amounts if recorded is None else recorded, ~left_out
     return distinct(amounts[rows], None if claims.weight is None else claims.weight[rows])
 
 
@@ -101,7 +104,7 @@ def _rounding(values: Array, weights: Array, claims: Claims) -> str | None:
         share = float(weights[is_round].sum()) / n
         if step >= least and share >= _ROUND_SHARE and np.count_nonzero(is_round) >= _FEWEST_ROUND:
             typed = f"{step:.12g}"
-            zeros = " That also keeps the zeros." if claims.dropped.get("zero") else ""
+            zeros = " That also keeps the zeros." if Reason.ZERO in claims.dropped else ""
             return (
                 f"{'All' if is_round.all() else f'{min(share, 0.99):.0%} of the'} amounts are "
                 f"multiples of {_shown(step)}, as if they were rounded. Taken as exact, they bias "
@@ -113,7 +116,7 @@ def _rounding(values: Array, weights: Array, claims: Claims) -> str | None:
 
 def _first_band(claims: Claims) -> str | None:
     """A table that starts above zero says, unless told otherwise, that no loss was smaller."""
-    if claims.upper is None or not len(claims) or claims._recorded is not None:
+    if claims.upper is None or not len(claims) or details_of(claims).recorded is not None:
         return None
     lowest = float(claims.amounts.min())
     rows = (claims.amounts == lowest) & (claims.upper > lowest)
@@ -170,7 +173,7 @@ def _floor(values: Array, weights: Array, claims: Claims) -> str | None:
     declared = 0.0
     if claims.deductible is not None:
         declared = float(claims.deductible.max())
-        if claims._recorded is not None or declared > claims.deductible.min():
+        if details_of(claims).recorded is not None or declared > claims.deductible.min():
             return None
     reached = np.cumsum(weights)
     batch = 2 * math.sqrt(reached[-1])

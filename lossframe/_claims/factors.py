@@ -23,6 +23,10 @@ class Factors:
     terms: Sequence[Sequence[Part]]
     columns: Mapping[str, Column]
 
+    def __post_init__(self) -> None:
+        for column in self.columns.values():
+            (column.codes if isinstance(column, Labels) else column).setflags(write=False)
+
     def subset(self, rows: Mask | NDArray[np.intp] | slice) -> Factors:
         return Factors(self.terms, {name: _cut(one, rows) for name, one in self.columns.items()})
 

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.bands import edges_of, tallied
-from lossframe._claims.claims import Claims, distinct
-from lossframe._claims.points import NO_POINTS, Points, joined, merged
+from lossframe._claims.claims import ORDINARY, Claims, Trait, details_of, is_plain
+from lossframe._claims.points import NO_POINTS, Points, distinct, joined, merged
+from lossframe._claims.terms import windows_of
 from lossframe._native import core
 from lossframe._typing import Array, Mask
 from lossframe._window import Window
@@ -234,21 +235,21 @@ def observe(claims: Claims, ordered: bool = False) -> Observed:
             # Tails cost far more than densities, and in order they can be interpolated.
             points = points.ordered() if ordered or kind is not Known.EXACT else points
             sets[kind] = joined(sets[kind], points) if kind in sets else points
-    least, most = _range(claims.deductible, 0.0), _range(claims.ceiling, math.inf)
-    if least[0] < least[1] or most[0] < most[1]:
+    windows = windows_of(claims)
+    (low, high), narrowest = windows.widest, windows.narrowest
+    if narrowest != (low, high):
         for kind, (rows, x, upper) in terms_by_kind(claims).items():
             points = _chosen(claims, rows, x, upper)
             sets[kind] = points.ordered() if ordered or upper is not None else points
-    elif most[0] < math.inf:
-        window = np.array([[least[0]], [claims.n], [most[0]]], dtype=float)
+    elif high < math.inf:
+        window = np.array([[low], [claims.n], [high]], dtype=float)
         sets[Known.SEEN_BETWEEN] = Points(window[0], window[1], upper=window[2])
-    elif least[0] > 0:
-        sets[Known.SEEN_ABOVE] = Points(np.array([least[0]]), np.array([float(claims.n)]))
-    whole = Observed(claims.n, deductible=least[0], paid=claims._paid, ceiling=most[1])
-    if claims.ceiling is not None and most[0] < most[1]:
-        lower, upper = edges_of(claims)
-        bounded = claims.ceiling < math.inf
-        own = _chosen(claims, bounded, lower, upper), claims.ceiling[bounded]
+    elif low > 0:
+        sets[Known.SEEN_ABOVE] = Points(np.array([low]), np.array([float(claims.n)]))
+    whole = Observed(claims.n, deductible=low, paid=details_of(claims).paid, ceiling=high)
+    if narrowest.high < high:
+        bounded = windows.high < math.inf
+        own = _chosen(claims, bounded, *edges_of(claims)), windows.high[bounded]
         whole = whole._replace(under_ceilings=own)
     return whole.with_sets({kind: points for kind, points in sets.items() if points.size})
 
@@ -262,7 +263,7 @@ class KnownRows(NamedTuple):
 
 
 def amounts_by_kind(claims: Claims) -> dict[Known, KnownRows]:
-    if claims.upper is None and claims._step is None and claims.ceiling is None:
+    if is_plain(claims, Trait.OPEN, *ORDINARY):
         x, at_least = claims.amounts, claims.open
         if claims.limit is not None and (at_limit := x >= claims.limit).any():
             x = np.minimum(x, claims.limit)
@@ -297,12 +298,6 @@ def _chosen(claims: Claims, rows: Mask | None, x: Array, upper: Array | None) ->
     return Points(x, weight, ascending=False, upper=upper).where(rows)
 
 
-def _range(terms: Array | None, otherwise: float) -> tuple[float, float]:
-    if terms is None or not terms.size:
-        return otherwise, otherwise
-    return float(terms.min()), float(terms.max())
-
-
 def _count_points(claims: Claims) -> Points:
     if claims.exposure is None:
         return Points(*map(np.ascontiguousarray, claims._distinct))  # type: ignore[arg-type]
@@ -329,7 +324,3 @@ def pairs_in_order(counts: Array, exposure: Array) -> tuple[NDArray[np.intp], Ma
     order = order[np.argsort(keys[order], kind="stable")]
     is_new = np.diff(counts[order], prepend=-1.0) != 0
     return order, is_new | (np.diff(exposure[order], prepend=-1.0) != 0)
-
-
-Kind = Known  # SEAM
-Rows = KnownRows  # SEAM

@@ -8,7 +8,6 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-LONGEST = 300  # years
 SURELY_MISSED = 15  # So many claims are never absent from empty years by chance.
 
 Days: TypeAlias = NDArray[np.datetime64]
@@ -56,6 +55,8 @@ class Period(NamedTuple):
     reported: Mapping[int, float] = {}
     priced: int | None = None
     indexed_to: str | None = None
+    """The day that an index brought the amounts to, or its year, as the output names it."""
+    indexed_day: np.datetime64 | None = None
     per_undated_row: float = 0.0
     """How many of the period's rows a row is worth, if it was dropped for having no date."""
 

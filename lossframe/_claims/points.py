@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lossframe._claims.claims import distinct
 from lossframe._typing import Array, Mask
 
 _FEW_EXPOSURES = 16
@@ -151,3 +150,27 @@ def bands_in_order(lower: Array, upper: Array) -> tuple[NDArray[np.intp], Mask]:
         order = np.lexsort((upper, lower))
         rise = np.diff(upper[order], prepend=-1.0)
     return order, is_new | (rise != 0)
+
+
+def distinct(amounts: Array, weight: Array | None) -> tuple[Array, Array]:
+    """The distinct amounts in rising order, and the summed weight of each, both read-only."""
+    if weight is None:
+        ordered = np.sort(amounts)
+    else:
+        order = np.argsort(amounts)
+        ordered, weight = amounts[order], weight[order]
+    is_new = np.ones(ordered.size, dtype=bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_new[1:])
+    if is_new.all():
+        totals = np.ones(ordered.size) if weight is None else weight
+    else:
+        starts = np.flatnonzero(is_new)
+        ordered = ordered[starts]
+        if weight is None:
+            totals = np.empty(starts.size)
+            np.subtract(starts[1:], starts[:-1], out=totals[:-1])
+            totals[-1] = amounts.size - starts[-1]
+        else:
+            totals = np.add.reduceat(weight, starts)
+    ordered.flags.writeable = totals.flags.writeable = False
+    return ordered, totals

@@ -35,6 +35,34 @@ class Rounding(NamedTuple):
         way = "to the nearest" if self.direction == "nearest" else f"{self.direction} to"
         return f"rounded {way} {self.step:,.12g}"
 
+    def steps_of(self, amounts: Array, upper: Array | None) -> Array:
+        """The step of each row, which is 0 for a band or an amount that is no multiple of it."""
+        is_exact = off_grid(amounts, self.step)
+        if upper is not None:
+            is_exact |= upper > amounts
+        if not is_exact.any():
+            return np.broadcast_to(self.step, amounts.shape)
+        if not (amounts[~is_exact] > 0).any():
+            raise InputError(
+                f"No amount is a multiple of {self.step:,.12g}, so none was rounded to it. "
+                "Check --rounded."
+            )
+        return np.where(is_exact, 0.0, self.step)
+
+    def edges(
+        self, lower: Array, upper: Array, steps: Array, net_of: Array | None
+    ) -> tuple[Array, Array]:
+        """Widens each row with a step to its band. Amounts may have been rounded `net_of` terms."""
+        origin, is_rounded = 0.0 if net_of is None else net_of, steps > 0
+        are_all = is_rounded.all()
+        step = steps if are_all else np.where(is_rounded, steps, 1.0)
+        # From whole steps, so that neighbouring bands share an edge to the last bit.
+        start = np.rint((lower - origin) / step) - self.below
+        low, high = np.maximum(start, 0.0) * step + origin, (start + 1) * step + origin
+        if are_all:
+            return low, high
+        return np.where(is_rounded, low, lower), np.where(is_rounded, high, upper)
+
 
 def rounding_of(given: Any) -> Rounding:
     """From a step, or from text such as `1000`, `up:1k` or `down:500`."""

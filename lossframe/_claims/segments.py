@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lossframe._claims.cleaning import Reason
 from lossframe._errors import InputError
 from lossframe._typing import Mask
 
@@ -32,12 +33,15 @@ class Segments:
 
     keys: list[dict[str, str]]
     codes: NDArray[np.uint16]
-    dropped: list[dict[str, int]]
+    dropped: list[dict[Reason, int]]
 
-    def subset(self, rows: Mask | NDArray[np.intp]) -> Segments:
+    def __post_init__(self) -> None:
+        self.codes.setflags(write=False)
+
+    def subset(self, rows: Mask | NDArray[np.intp] | slice) -> Segments:
         return Segments(self.keys, self.codes[rows], [{} for _ in self.keys])
 
-    def split(self) -> Iterator[tuple[dict[str, str], NDArray[np.intp], dict[str, int]]]:
+    def split(self) -> Iterator[tuple[dict[str, str], NDArray[np.intp], dict[Reason, int]]]:
         order = np.argsort(self.codes, kind="stable")  # a radix sort, at 16 bits
         ends = np.cumsum(np.bincount(self.codes, minlength=len(self.keys)))
         groups = np.split(order, ends[:-1])
@@ -47,7 +51,7 @@ class Segments:
 
 
 def segments_of(
-    columns: Mapping[str, Labels], used: Mask, left_out: Mapping[str, NDArray[np.intp]]
+    columns: Mapping[str, Labels], used: Mask, left_out: Mapping[Reason, NDArray[np.intp]]
 ) -> Segments:
     """Segments for every combination of labels met among the used and the left-out rows."""
     counted = used.copy()
@@ -63,7 +67,7 @@ def segments_of(
         keys = [keys[pair // len(names)] | {column: names[pair % len(names)]} for pair in pairs]
     of_row = np.zeros(used.size, dtype=np.uint16)
     of_row[counted] = codes
-    dropped: list[dict[str, int]] = [{} for _ in keys]
+    dropped: list[dict[Reason, int]] = [{} for _ in keys]
     for reason, rows in left_out.items():
         for code, count in zip(*np.unique(of_row[rows], return_counts=True), strict=True):
             dropped[code][reason] = int(count)

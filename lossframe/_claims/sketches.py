@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from lossframe._claims.observed import Kind, Observed
+from lossframe._claims.observed import Known, Observed
 from lossframe._claims.points import Points, joined
 from lossframe._lazy import lazy
 from lossframe._native import core
@@ -86,9 +86,9 @@ class Sketches:
             pieces = [reduce(points.where(slice(a, b)), share) for a, b in itertools.pairwise(ends)]
             return points if sum(p.size for p in pieces) == points.size else joined(*pieces)
 
-        sets = {kind: source.of(kind) for kind in Kind if source.of(kind).size}
-        tails = (kind for kind in (Kind.AT_LEAST, Kind.BETWEEN) if kind in sets)
-        detail: dict[Kind, float] = {
+        sets = {kind: source.of(kind) for kind in Known if source.of(kind).size}
+        tails = (kind for kind in (Known.AT_LEAST, Known.BETWEEN) if kind in sets)
+        detail: dict[Known, float] = {
             kind: of_tails for kind in tails if sets[kind].size > 2 * _FINE_BINS
         }
         return source.with_sets({k: each(points, detail.get(k, 1.0)) for k, points in sets.items()})
@@ -128,7 +128,7 @@ def _coarsened(points: Points, share: float) -> Points:
 
 def _terms(observed: Observed) -> core.Terms:
     terms = core.Terms(observed.n)
-    for kind in Kind:
+    for kind in Known:
         if not (points := observed.of(kind)).size:
             continue
         is_banded = points.upper is not None

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lossframe._claims.bands import CLOSE
-from lossframe._claims.claims import Claims, distinct
+from lossframe._claims.bands import CLOSE, stated_edges
+from lossframe._claims.claims import Claims
+from lossframe._claims.points import distinct
 from lossframe._document.claims import Statistics, Summary
 from lossframe._document.record import tally
 from lossframe._typing import Array
@@ -26,7 +27,7 @@ def summarise(claims: Claims) -> Summary:
     The standard deviation, skewness and excess kurtosis are the sample forms that Excel's
     STDEV.S, SKEW and KURT give. A figure that the data cannot support is None.
     """
-    if claims.upper is not None or claims._step is not None:
+    if claims.upper is not None or claims.rounded is not None:
         return _of_bands(claims)
     values, weights = claims._distinct
     below, above, share = _neighbours(values, weights, (0.25, 0.5, 0.75))
@@ -41,13 +42,13 @@ def summarise(claims: Claims) -> Summary:
 def sum_between(claims: Claims) -> tuple[float, float]:
     """The least and the most that the amounts can add up to."""
     weight = np.ones(len(claims)) if claims.weight is None else claims.weight
-    lower, upper = claims._edges()
+    lower, upper = stated_edges(claims)
     return float(lower @ weight), float(upper @ weight)
 
 
 def _of_bands(claims: Claims) -> Summary:
     """A figure is given where the ends of the bands all but agree on it."""
-    lower, upper = claims._edges()
+    lower, upper = stated_edges(claims)
     ends = np.minimum(upper, _ENDLESS)
     least, most, middle = (distinct(x, claims.weight) for x in (lower, ends, lower / 2 + ends / 2))
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from lossframe._claims.claims import Claims, distinct
+from lossframe._claims.claims import Claims, details_of, subset
+from lossframe._claims.points import distinct
 from lossframe._claims.summary import summarise, weighted_quantile
 from lossframe._document.claims import Timeline, Year
 from lossframe._document.record import tally
@@ -17,9 +18,9 @@ def timeline(claims: Claims) -> Timeline | None:
     None without dates. Rows without a date are left out, and "months" is empty where only the
     year of each date is known.
     """
-    if claims._dates is None:
+    if (dates := details_of(claims).dates) is None:
         return None
-    dates, amounts, weight = claims._dates, claims.amounts, claims.weight
+    amounts, weight = claims.amounts, claims.weight
     if not (dated := ~np.isnat(dates)).all():
         dates, amounts = dates[dated], amounts[dated]
         weight = None if weight is None else weight[dated]
@@ -32,7 +33,7 @@ def timeline(claims: Claims) -> Timeline | None:
     day = days - first
 
     months = {}
-    if claims._months_known:
+    if details_of(claims).months_known:
         # A row of counts stands for as many claims as it counts.
         per_row = weight
         if claims.counts:
@@ -43,14 +44,14 @@ def timeline(claims: Claims) -> Timeline | None:
         months = dict(zip(map(str, names), map(tally, totals), strict=True))
 
     del day
-    year = claims._year_start.years_of(dates)
+    year = details_of(claims).year_start.years_of(dates)
     years = {}
     for number in np.flatnonzero(np.bincount(year)):
         rows = np.flatnonzero(year == number)
-        if claims.upper is None and claims._step is None:
+        if claims.upper is None and claims.rounded is None:
             years[str(number)] = _year(amounts[rows], None if weight is None else weight[rows])
         else:
-            own = summarise(claims._subset(np.flatnonzero(dated)[rows]))
+            own = summarise(subset(claims, np.flatnonzero(dated)[rows], ids=None))
             sizes = own.sum, own.mean, own.min, own.q1, own.median, own.q3, own.max
             years[str(number)] = Year(own.count, *sizes)
     return Timeline(months, years)

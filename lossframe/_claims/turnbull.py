@@ -145,7 +145,7 @@ class _Rounds:
         self._settled += self._tally(first[~is_wide], bands.weights[~is_wide])
         self._censored = self._tally(after(observed.censored.x), observed.censored.weights)
         self._entering = self._tally(entering(observed.deductibles.x), observed.deductibles.weights)
-        low = windows.ends < observed.ceiling
+        low = windows.ends < observed.window.high
         self._entering += self._tally(entering(windows.x[~low]), windows.weights[~low])
         low_ones: Points = windows.where(low)
         self._cut = entering(low_ones.x), after(low_ones.ends), low_ones.weights
@@ -179,7 +179,7 @@ class _Rounds:
         held = np.maximum(reach[first] - reach[end], mass[first])
         density = self._tally(first, weight / held) - self._tally(end, weight / held)
         claims = self._settled + mass * np.maximum(np.cumsum(density), 0.0)
-        # The losses that a ceiling hid are as claims that were censored there.
+        # The losses above a window count as claims that were censored at its top.
         start, top, count = self._cut
         seen = np.maximum(reach[start] - reach[top], mass[start])
         hidden = count * reach[top] / seen
@@ -202,6 +202,3 @@ class _Rounds:
 def _from_each(values: Array) -> Array:
     """The sum from each place on, and a closing 0."""
     return np.append(np.cumsum(values[::-1])[::-1], 0.0)
-
-
-Cells = Masses  # SEAM

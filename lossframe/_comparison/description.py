@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from msgspec.structs import replace
 
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, details_of
 from lossframe._claims.summary import sum_between, summarise
+from lossframe._claims.terms import windows_of
 from lossframe._document.claims import Atom, Data, DeductibleMix, Summary, WindowShare
 from lossframe._document.record import tally
 from lossframe._fitting.experience import Experience
@@ -26,9 +25,8 @@ _PER_UNIT = (
 
 
 def describe(claims: Claims) -> Data:
-    origin, summary = claims._origin, summarise(claims)
-    ceiling = math.inf if claims.ceiling is None or not len(claims) else float(claims.ceiling.max())
-    has_deductible = claims.deductible is not None and len(claims)
+    origin, summary = details_of(claims).origin, summarise(claims)
+    period = details_of(claims).period
     return Data(
         source=origin.source,
         sha256=origin.sha256,
@@ -37,17 +35,16 @@ def describe(claims: Claims) -> Data:
         n=claims.n,
         rows=len(claims),
         dropped=dict(claims.dropped),
-        deductible=float(claims.deductible.min()) if has_deductible else 0.0,  # type: ignore[union-attr]
+        deductible=0.0,
         censored=_total(claims, None if claims.limit is None else claims.amounts >= claims.limit),
         summary=summary,
         notes=[_TIED if claims.exposure is None else _PER_UNIT]
         if claims.counts
         else _about_bands(claims, summary),
         banded=_total(claims, _band_rows(claims)),
-        indexed_to=claims._period.indexed_to if claims._period else None,
+        indexed_to=period.indexed_to if period else None,
         open=_total(claims, claims.open),
-        ceiling=ceiling if ceiling < math.inf else None,
-    )
+    ).within(windows_of(claims).widest)
 
 
 def _total(claims: Claims, rows: Mask | None) -> float:
@@ -57,9 +54,10 @@ def _total(claims: Claims, rows: Mask | None) -> float:
 
 
 def _band_rows(claims: Claims) -> Mask | None:
-    if claims.upper is None and claims._step is None:
+    step = details_of(claims).step
+    if claims.upper is None and step is None:
         return None
-    rows = np.zeros(len(claims), dtype=bool) if claims._step is None else claims._step > 0
+    rows = np.zeros(len(claims), dtype=bool) if step is None else step > 0
     if claims.upper is not None:
         rows |= claims.upper > claims.amounts
     return rows if claims.open is None else rows & ~claims.open
@@ -67,9 +65,9 @@ def _band_rows(claims: Claims) -> Mask | None:
 
 def _about_bands(claims: Claims, summary: Summary) -> list[str]:
     notes = []
-    if claims.rounded is not None and claims._step is not None:
+    if claims.rounded is not None and (step := details_of(claims).step) is not None:
         notes.append(f"Amounts were {claims.rounded.words}.")
-        if (others := len(claims) - int(np.count_nonzero(claims._step))) and claims.upper is None:
+        if (others := len(claims) - int(np.count_nonzero(step))) and claims.upper is None:
             notes.append(f"No multiple of that, and so taken as exact: {counted(others, 'row')}.")
     if summary.sum is None and len(claims):
         least, most = (figure(total) for total in sum_between(claims))
@@ -79,12 +77,11 @@ def _about_bands(claims: Claims, summary: Summary) -> list[str]:
 
 
 def with_terms(data: Data, claims: Experience) -> Data:
-    """Adds the atoms, and the mix of deductibles and ceilings."""
+    """Adds the atoms, and the mix of deductibles and windows."""
     if atoms := claims.atoms:
         listed = list(map(Atom, atoms.x.tolist(), atoms.share.tolist()))
-        ceiling = atoms.window.high if atoms.window.hides_large_losses else None
         data = replace(data, atoms=listed, fitted=tally(claims.observed.n))
-        data = replace(data, deductible=atoms.deductible, ceiling=ceiling)
+        data = data.within(claims.observed.window)
     if claims.observed.windows.size:
         cut = claims.sketches.coarse_points.windows
         columns = cut.x, cut.ends, cut.weights / claims.observed.n

@@ -8,7 +8,7 @@ from functools import partial
 from msgspec.structs import replace
 
 from lossframe._claims.cautions import cautions
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, details_of, forget_order
 from lossframe._claims.observed import observe
 from lossframe._claims.timeline import timeline
 from lossframe._comparison.description import describe, with_terms
@@ -50,11 +50,11 @@ from lossframe._tasks.runner import Runner
 
 def analyse_file(claims: Claims, plan: Plan, runner: Runner) -> Findings:
     findings, experience = _analyse(claims, plan, runner)
-    data = findings.data
+    data, origin = findings.data, details_of(claims).origin
     return replace(
         findings,
-        data=replace(data, notes=[*claims._origin.notes, *data.notes], timeline=timeline(claims)),
-        warnings=[*claims._origin.warnings, *findings.warnings],
+        data=replace(data, notes=[*origin.notes, *data.notes], timeline=timeline(claims)),
+        warnings=[*origin.warnings, *findings.warnings],
         tail=None if claims.counts else tail_of(experience),
         steps=steps_of(experience.empirical, experience.observed.exact),
     )
@@ -65,7 +65,6 @@ def analyse_segment(
 ) -> Findings:
     """A segment that cannot be fitted has no fits, and says why."""
     key, claims = segment
-    claims._period = claims._period and claims._period.of_segment(key.values(), claims._years())
     try:
         return replace(_analyse(claims, plan, Runner(), whole, is_segment=True)[0], key=key)
     except InputError as error:
@@ -86,7 +85,7 @@ def _analyse(
     # The claims are described first, so that the sorted copy which that takes can be let go.
     warnings, data = [] if plan.atoms else cautions(claims), describe(claims)
     if data.censored or data.open:
-        vars(claims).pop("_distinct", None)
+        forget_order(claims)
     rest, experience = without_atoms(claims, plan.atoms, ordered=True)
     everything = experience if rest is claims else Experience(observe(claims, ordered=True))
     warnings += cautions(rest, has_atoms=True) if plan.atoms else []
@@ -94,8 +93,8 @@ def _analyse(
     if whole is None:
         check_overruling(everything.observed, plan)
     split = split_claims(rest, plan) if plan.holdout else None
-    # Under a ceiling, the claims' own figures are of other losses than the models' are.
-    own = everything.empirical if data.ceiling is None else None
+    # Claims that lack their largest losses have no figures to set beside a model's.
+    own = None if data.window.hides_large_losses else everything.empirical
     empirical = tabled(plan.figures, partial(_or_none, own))
     comparable = empirical if claims.exposure is None else None
 
@@ -108,7 +107,7 @@ def _analyse(
     fitted = [fit for fit in fits if fit.rank]
     if plan.bootstrap and fitted:
         resampling, fits[: len(fitted)] = trial.bootstrap(fitted, runner)
-    elif fitted and not is_segment and rest._factors is None:
+    elif fitted and not is_segment and details_of(rest).factors is None:
         fits[: len(fitted)] = fitted = with_pvalues(fitted, rest, experience, plan, runner)
     warnings += trial.warnings(fitted)
 

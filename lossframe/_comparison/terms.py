@@ -1,4 +1,4 @@
-"""A warning where deductibles, limits or ceilings go with the size of the claims.
+"""A warning where the terms of the policies go with the size of the claims.
 
 Beyond its factors, every fit takes the claims to be alike whatever their terms. If the large
 risks have the high limits, only they are seen in the tail, and the book is priced as they are.
@@ -12,9 +12,10 @@ from typing import Literal
 import numpy as np
 
 from lossframe._claims.bands import edges_of
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, subset
 from lossframe._claims.points import within
 from lossframe._claims.summary import mid_ranks
+from lossframe._claims.terms import differing_terms, windows_of
 from lossframe._typing import Array, Mask
 
 _MOST_ROWS, _FEWEST_ROWS = 20_000, 30
@@ -24,18 +25,16 @@ _MATTERS = 0.1  # The log of the ratio of hazards, between terms two standard de
 
 def about_the_terms(claims: Claims, residuals: Claims, has_factors: bool) -> list[str]:
     """`residuals` are the same rows over their relativities, or as they stand."""
-    given = {"deductible": claims.deductible, "limit": claims.limit, "ceiling": claims.ceiling}
-    differing = {name: x for name, x in given.items() if x is not None and x.min() < x.max()}
-    if not differing:
+    if not (differing := differing_terms(claims)):
         return []
     rows = np.linspace(0, len(claims) - 1, min(len(claims), _MOST_ROWS)).astype(np.intp)
-    lower, upper = edges_of(sample := residuals._subset(rows))
-    # Under the lowest ceiling, all claims had the same chance to reach the file.
-    top = math.inf if sample.ceiling is None else float(sample.ceiling.min())
+    lower, upper = edges_of(sample := subset(residuals, rows, ids=None))
+    # Up to this amount, no row's window hides a loss for being too large.
+    top = windows_of(sample).narrowest.high
     kept = np.flatnonzero((upper <= top) & ((upper < np.inf) | (lower > 0)))
     if kept.size < _FEWEST_ROWS:
         return []
-    sample, lower, upper = sample._subset(kept), lower[kept], upper[kept]
+    sample, lower, upper = subset(sample, kept), lower[kept], upper[kept]
     has_ended = upper < np.inf
     upper = np.where(has_ended, upper, lower)
     x = np.where(upper > lower, within(lower, upper, 0.5), lower)
@@ -58,7 +57,7 @@ def _log_rank(claims: Claims, x: Array, has_ended: Mask, terms: Array) -> tuple[
     At each amount, the claims that end there are held against all that were at risk there.
     """
     weight = np.ones(x.size) if claims.weight is None else claims.weight
-    entry = np.zeros(x.size) if claims.deductible is None else np.minimum(claims.deductible, x)
+    entry = np.minimum(windows_of(claims).low, x)
     rank = mid_ranks(terms, weight)
     if not (spread := math.sqrt(np.average(rank**2, weights=weight))) > 1e-9:
         return 0.0, 0.0

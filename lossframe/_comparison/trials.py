@@ -6,8 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, details_of
 from lossframe._claims.observed import observe
+from lossframe._claims.terms import differing_terms
 from lossframe._comparison.terms import about_the_terms
 from lossframe._document.factors import Rating
 from lossframe._document.fits import Bootstrap, FitRecord, HeldOutFit
@@ -85,18 +86,18 @@ class RatedTrial(Trial):
         held_out = self.sides.warnings() if self.sides else []
         found = [*self.portfolio.warnings(), *lead_warning(fitted), *held_out]
         claims = self.portfolio.claims
-        if fitted and any(x is not None for x in (claims.deductible, claims.limit, claims.ceiling)):
+        if fitted and differing_terms(claims):
             found += about_the_terms(claims, self.residuals(leading(fitted)), has_factors=True)
         return found
 
     def rating(self, fitted: list[FitRecord], runner: Runner, whole: Whole | None) -> Rating | None:
-        return reviewed(self.claims, self.portfolio, fitted, self.plan, runner, whole)
+        return reviewed(self.portfolio, fitted, self.plan, runner, whole)
 
 
 def trial_of(
     claims: Claims, experience: Experience, split: Split | None, plan: Plan, is_segment: bool
 ) -> Trial:
-    if claims._factors is None:
+    if details_of(claims).factors is None:
         return Trial(claims, experience, split, plan)
     for target in plan.profile:
         check_profile_of_mix(target)

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from lossframe._claims.cautions import tied_at_deductible
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import ORDINARY, Claims, is_plain
 from lossframe._claims.observed import Observed, observe
 from lossframe._claims.sketches import sketched
 from lossframe._distributions.base import Distribution
@@ -154,10 +154,7 @@ def _is(p: float) -> str:
 def _tail(models: list[Model], plan: Plan, fitted: Distribution, claims: Claims) -> str | None:
     """Counts the claims above its high quantiles, by Poisson's deviance."""
     misses = []
-    in_part = any(
-        one is not None for one in (claims.upper, claims.rounded, claims.open, claims.ceiling)
-    )
-    observed = observe(claims, ordered=True) if in_part else None
+    observed = None if is_plain(claims, *ORDINARY) else observe(claims, ordered=True)
     for level in _TAIL_LEVELS:
         if observed is None:
             seen, expected = _exceedances(fitted, claims, level)

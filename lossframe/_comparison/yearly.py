@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, details_of
 from lossframe._claims.period import CALENDAR_YEAR, SURELY_MISSED
 from lossframe._document.book import Book
 from lossframe._numbers import counted, figure, first_few
@@ -24,7 +24,7 @@ _STEEP = 0.2  # the change in logs over the whole period that is worth a word
 def about_the_years(book: Book, exposure: Array, claims: Claims) -> list[str]:
     """`exposure` puts the counts on one basis."""
     counts = np.array([year.claims for year in book.years], dtype=float)
-    parts = _part_years(book, claims) if claims._months_known else {}
+    parts = _part_years(book, claims) if details_of(claims).months_known else {}
     start, end = int(book.years[0].year in parts), counts.size - (book.years[-1].year in parts)
     found, first, last = list(parts.values()), book.years[0].year, book.years[-1].year
     if not (seen := np.flatnonzero(counts)).size:
@@ -90,7 +90,8 @@ def _about_the_level(
     else:
         return []
     remedies = ["check the volumes" if has_volume else "allow for a changing book with --volume"]
-    if not {"index", "trend"} & claims._origin.options.keys():
+    options = details_of(claims).origin.options
+    if options.index is None and options.trend is None:
         remedies.append("allow for inflation with --index")
     remedies.append("or keep the later years with --years")
     advice = ", ".join(remedies).capitalize()
@@ -99,15 +100,19 @@ def _about_the_level(
 
 def _part_years(book: Book, claims: Claims) -> dict[int, str]:
     """The first or last year, if it has a stretch at its edge too long to be empty by chance."""
-    assert claims._dates is not None
-    if not (dates := claims._dates[~np.isnat(claims._dates)]).size:
+    dates = details_of(claims).dates
+    if dates is None or not (dates := dates[~np.isnat(dates)]).size:
         return {}
     first, last = dates.min(), dates.max()
     # Dates that are only months or quarters leave a gap of their own at each edge.
     seen = np.flatnonzero(np.bincount((dates - first).astype(np.int64)))
     spacing = float(np.diff(seen).mean()) if seen.size > 1 else math.inf
     found = {}
-    opening, closing, first_day = book.years[0], book.years[-1], claims._year_start.first_day
+    opening, closing, first_day = (
+        book.years[0],
+        book.years[-1],
+        details_of(claims).year_start.first_day,
+    )
     for year, day, edge, verb in (
         (opening, first, first_day(opening.year), "start"),
         (closing, last, first_day(closing.year + 1) - np.timedelta64(1, "D"), "stop"),
@@ -119,7 +124,7 @@ def _part_years(book: Book, claims: Claims) -> dict[int, str]:
                 "frequency counts it as a whole one. Leave it out with --years, or give its share "
                 "in --volume."
             )
-    if len(found) == 2 and claims._year_start == CALENDAR_YEAR:
+    if len(found) == 2 and details_of(claims).year_start == CALENDAR_YEAR:
         found[closing.year] += " For treaty years that start on another day, add --year-start."
     return found
 

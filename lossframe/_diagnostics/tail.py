@@ -38,7 +38,10 @@ def tail_of(claims: Experience) -> Tail:
 
 
 def _by_likelihood(claims: Experience) -> Tail:
-    """Under bands or a ceiling, Hill's estimate has no closed form. Thresholds are band edges."""
+    """Hill's estimate has no closed form for claims in bands or truncated from above.
+
+    The thresholds are the edges of the bands.
+    """
     seen = claims.observed
     thresholds, above = _thresholds(seen.closed_ends(), _FITTED_THRESHOLDS)
     rows = list(zip(thresholds.tolist(), above, strict=True))
@@ -49,7 +52,7 @@ def _by_likelihood(claims: Experience) -> Tail:
             hill.append(TailShape(threshold, count, 1 / fit.shape, fit.se / fit.shape**2))
     rows = [(row.threshold, row.claims) for row in hill]
     excesses = _mean_excesses(claims, np.array([row.threshold for row in hill]))
-    if seen.ceiling < math.inf:
+    if seen.window.hides_large_losses:
         excesses *= math.nan
     return Tail(
         [MeanExcess(u, k, known(value)) for (u, k), value in zip(rows, excesses, strict=True)],

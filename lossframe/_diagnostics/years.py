@@ -6,9 +6,11 @@ import math
 
 import numpy as np
 
-from lossframe._claims.claims import Claims, distinct
-from lossframe._claims.points import Points
+from lossframe._claims.claims import Claims, details_of, years_of
+from lossframe._claims.cleaning import Reason
+from lossframe._claims.points import Points, distinct
 from lossframe._claims.sketches import sketched
+from lossframe._claims.terms import is_banded, windows_of
 from lossframe._distributions.base import Distribution
 from lossframe._document.book import Book, BookYear
 from lossframe._document.claims import DeductibleMix
@@ -21,15 +23,19 @@ _DEDUCTIBLE_BINS = 4
 
 def book_of(claims: Claims, share: float = 1.0) -> Book | None:
     """A segment keeps its `share` of the amounts that a file may keep."""
-    if claims.counts or claims._dates is None or (period := claims._period) is None:
+    if (
+        claims.counts
+        or details_of(claims).dates is None
+        or (period := details_of(claims).period) is None
+    ):
         return None
-    years, weight = claims._years(), claims.weight
+    years, weight = years_of(claims), claims.weight
     deductible = claims.deductible
     if deductible is not None and deductible.min() == deductible.max():
         deductible = None
     most = max(int(_KEPT * share) // len(period.years), _FEWEST_KEPT)
-    has_ceiling = claims.ceiling is not None and bool((claims.ceiling < math.inf).any())
-    is_known = not has_ceiling and (claims.upper is None or not claims._is_banded)
+    is_cut = windows_of(claims).hide_large_losses
+    is_known = not is_cut and (claims.upper is None or not is_banded(claims))
     found = []
     for year in period.years:
         rows = np.flatnonzero(years == year)
@@ -47,9 +53,8 @@ def book_of(claims: Claims, share: float = 1.0) -> Book | None:
             )
         )
     undated = float(np.sum(years == 0) if weight is None else weight @ (years == 0))
-    undated += (
-        period.per_undated_row * claims.dropped.get("missing_date", 0) * claims.n / len(claims)
-    )
+    rows_dropped = claims.dropped.get(Reason.MISSING_DATE, 0)
+    undated += period.per_undated_row * rows_dropped * claims.n / len(claims)
     return Book(found, period.priced, tally(round(undated, 6)))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from msgspec import UNSET, UnsetType
+from msgspec.structs import replace
 
 from lossframe._document.record import Record, Share, Size, Tally
 from lossframe._window import Window
@@ -84,9 +85,9 @@ class Data(Record, frozen=True):
     banded: Tally = 0
     open: Tally = 0
     ceiling: Size | None = None
-    """The largest, where every claim has one."""
+    """The largest ceiling, where every claim has one."""
     windows: list[WindowShare] = []
-    """A sketch of them."""
+    """A sketch of the terms of the claims that have a ceiling."""
     indexed_to: str | None = None
     atoms: list[Atom] = []
     fitted: Tally | None = None
@@ -96,6 +97,10 @@ class Data(Record, frozen=True):
     def window(self) -> Window:
         """From the smallest deductible to the largest ceiling."""
         return Window(self.deductible, self.ceiling or math.inf)
+
+    def within(self, window: Window) -> Data:
+        top = window.high if window.hides_large_losses else None
+        return replace(self, deductible=window.low, ceiling=top)
 
 
 class Steps(Record, frozen=True):

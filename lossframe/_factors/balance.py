@@ -9,13 +9,13 @@ import numpy as np
 
 from lossframe._claims.bands import edges_of
 from lossframe._claims.claims import Claims
-from lossframe._claims.factors import Factors
 from lossframe._claims.segments import Labels
+from lossframe._claims.terms import windows_of
 from lossframe._distributions.base import Distribution
 from lossframe._document.factors import Balance, Part
 from lossframe._document.record import known, tally
 from lossframe._factors.design import spans_of
-from lossframe._factors.portfolio import Portfolio, rescaled
+from lossframe._factors.portfolio import Portfolio, factors_of, rescaled
 from lossframe._factors.residuals import log_survival
 from lossframe._ranking.averaging import has_mean
 from lossframe._typing import Array
@@ -26,7 +26,7 @@ _CAP_LEVEL = 0.995
 
 
 def balance_of(
-    base: Distribution, portfolio: Portfolio, factors: Factors, coefficients: Array
+    base: Distribution, portfolio: Portfolio, coefficients: Array
 ) -> tuple[list[Balance], float | None]:
     """Also gives the cap on amounts, if the model needs one to have a mean."""
     claims, design, cap = portfolio.whole, portfolio.whole_design, None
@@ -48,7 +48,9 @@ def balance_of(
         if not term.is_numeric:
             labels, own = [level.label for level in term.levels], totals[:, span]
         elif len(term.parts) == 1:
-            labels, codes = _ranges(term.parts[0], np.asarray(factors.columns[term.name]))
+            labels, codes = _ranges(
+                term.parts[0], np.asarray(factors_of(claims).columns[term.name])
+            )
             own = np.array([np.bincount(codes, column, len(labels)) for column in columns])
         else:
             continue
@@ -74,16 +76,15 @@ def _amounts(base: Distribution, claims: Claims, logs: Array, cap: float) -> tup
 
     A band or an open claim counts as the model's mean within it.
     """
-    factor, size = np.exp(-logs), len(claims)
+    factor = np.exp(-logs)
     lower, upper = (edge * factor for edge in edges_of(claims))
-    floor = np.zeros(size) if claims.deductible is None else claims.deductible * factor
-    ceiling = np.full(size, np.inf) if claims.ceiling is None else claims.ceiling * factor
+    floor, end = (edge * factor for edge in windows_of(claims))
     top = (cap if claims.limit is None else np.minimum(claims.limit, cap)) * factor
-    means = _Means(base.above(float(floor.min())), np.concatenate([lower, upper, top, ceiling]))
+    means = _Means(base.above(float(floor.min())), np.concatenate([lower, upper, top, end]))
     seen = np.minimum(lower, top)
     if (partial := (lower < upper) & (lower < top)).any():
         seen[partial] = means.within(lower[partial], upper[partial], top[partial])
-    return seen / factor, means.within(floor, ceiling, top) / factor
+    return seen / factor, means.within(floor, end, top) / factor
 
 
 class _Means:

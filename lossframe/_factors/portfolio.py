@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
-from numpy.typing import NDArray
 
 from lossframe._claims.bands import edges_of
-from lossframe._claims.claims import Claims
-from lossframe._claims.observed import Kind, amounts_by_kind, terms_by_kind
+from lossframe._claims.claims import Claims, changed, details_of, multiplied, subset
+from lossframe._claims.factors import Factors
+from lossframe._claims.observed import Known, amounts_by_kind, terms_by_kind
 from lossframe._claims.points import within
 from lossframe._document.factors import Role, Term
 from lossframe._document.record import tally
@@ -42,7 +41,7 @@ class Portfolio:
     def __init__(
         self, claims: Claims, terms: Sequence[Term], design: Design, rows: Array | None = None
     ) -> None:
-        self.whole = self.claims = _bare(claims)
+        self.whole = self.claims = claims
         self.whole_design = self.design = design
         weight = _weights(claims)
         self.sides = identification.runaway_sides(claims, terms, design)
@@ -52,16 +51,13 @@ class Portfolio:
         self.centre, self.scatter = identification.scatter_of(design, weight)
         self.free = identification.independent(self.scatter, order)
         self.k = int(self.free.sum())
-        self.kept: NDArray[np.intp] | None = None
-        """The rows of `whole` that are in `claims`, where some are not."""
         if self.sides.any():
             if not (kept := np.flatnonzero(~design.flags(self.sides != 0))).size:
                 raise InputError(
                     "Every row is in a level whose relativity runs away, so there is nothing to "
                     "fit. Group the levels of --factors."
                 )
-            self.kept = kept
-            self.claims, self.design = self.whole._subset(kept), design.subset(kept)
+            self.claims, self.design = subset(claims, kept, ids=None), design.subset(kept)
             self.tallies = self.design.tallies(self.weight)
             self.centre, self.scatter = identification.scatter_of(self.design, self.weight)
             self.free = identification.independent(self.scatter, order)
@@ -80,7 +76,7 @@ class Portfolio:
         return pieces_of(amounts_by_kind(self.claims) | terms_by_kind(self.claims), self.claims)
 
     @property
-    def kinds(self) -> set[Kind]:
+    def kinds(self) -> set[Known]:
         return {piece.kind for piece in self.pieces}
 
     def jacobian(self, coefficients: Array) -> float:
@@ -90,7 +86,7 @@ class Portfolio:
     @lazy
     def _exact_sums(self) -> Array:
         if not self.claims.counts and len(self.kinds) == 1:
-            return self.centre * (self.weight.sum() if Kind.EXACT in self.kinds else 0.0)
+            return self.centre * (self.weight.sum() if Known.EXACT in self.kinds else 0.0)
         return exact_sums(self.claims, self.design)
 
     @lazy
@@ -194,9 +190,9 @@ class Portfolio:
 
 def portfolio_of(claims: Claims, is_strict: bool = True) -> Portfolio:
     """If strict, a factor that follows wholly from the others is an error."""
-    assert claims._factors is not None
-    terms = terms_of(claims._factors, _weights(claims))
-    found = Portfolio(claims, terms, design_of(terms, claims._factors.columns, len(claims))[0])
+    factors = factors_of(claims)
+    terms = terms_of(factors, _weights(claims))
+    found = Portfolio(claims, terms, design_of(terms, factors.columns, len(claims))[0])
     if is_strict and (fault := identification.redundancy(found.terms, found.scatter, found.free)):
         raise InputError(fault)
     if claims.n <= found.k + 1:
@@ -209,27 +205,25 @@ def portfolio_of(claims: Claims, is_strict: bool = True) -> Portfolio:
 
 def rescaled(claims: Claims, logs: Array) -> Claims:
     """Amounts and their terms over each row's relativity; or counts, on that much more exposure."""
-    moved = copy.copy(claims)
-    if claims.counts:
-        moved.exposure = core.exp(logs) * (1.0 if claims.exposure is None else claims.exposure)
-    else:
-        moved._rescale(core.exp(-logs))
-    return moved
+    if not claims.counts:
+        return multiplied(claims, core.exp(-logs))
+    exposure = core.exp(logs) * (1.0 if claims.exposure is None else claims.exposure)
+    return changed(claims, exposure=exposure)
+
+
+def factors_of(claims: Claims) -> Factors:
+    factors = details_of(claims).factors
+    assert factors is not None
+    return factors
 
 
 def exact_sums(claims: Claims, design: Design) -> Array:
     """The sum of the rows whose likelihood is a density."""
     if claims.counts:
         return np.zeros(design.size)
-    rows = amounts_by_kind(claims)[Kind.EXACT].chosen
+    rows = amounts_by_kind(claims)[Known.EXACT].chosen
     return design.sums(_weights(claims) * (1.0 if rows is None else rows))
 
 
 def _weights(claims: Claims) -> Array:
     return np.ones(len(claims)) if claims.weight is None else np.ascontiguousarray(claims.weight)
-
-
-def _bare(claims: Claims) -> Claims:
-    bare = copy.copy(claims)
-    bare._factors = bare._segmentation = None
-    return bare

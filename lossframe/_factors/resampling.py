@@ -10,7 +10,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from msgspec.structs import replace
 
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, subset
 from lossframe._claims.observed import observe
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
@@ -21,7 +21,7 @@ from lossframe._errors import described
 from lossframe._factors.assessment import Judge
 from lossframe._factors.design import Design, design_of
 from lossframe._factors.effects import finite_coefficients, mix_of
-from lossframe._factors.portfolio import Portfolio, exact_sums, rescaled
+from lossframe._factors.portfolio import Portfolio, exact_sums, factors_of, rescaled
 from lossframe._factors.regression import Regression, regress
 from lossframe._families.family import Family
 from lossframe._families.rated import mix_law
@@ -63,11 +63,7 @@ class Sides(NamedTuple):
 
 
 def sides_of(split: Split, portfolio: Portfolio) -> Sides:
-    designs = [
-        design_of(portfolio.terms, side._factors.columns, len(side))[0]
-        for side in split
-        if side._factors
-    ]
+    designs = [design_of(portfolio.terms, factors_of(side).columns, len(side))[0] for side in split]
     kept = Portfolio(split.kept, portfolio.terms, designs[0], portfolio.rows)
     return Sides(kept, split.held, designs[1])
 
@@ -171,8 +167,7 @@ class _Replicator:
         rng, whole = generator(self.plan.seed, _STREAM, number), self.portfolio.whole
         weight = resampled_weights(whole, rng)
         rows = np.flatnonzero(weight)
-        claims = whole._subset(rows)
-        claims.weight = weight[rows]
+        claims = subset(whole, rows, weight=weight[rows], ids=None)
         resample = unless_failed(self.portfolio.like, claims, rows)
         atoms = self.atoms and self.atoms.resampled(rng)
         chances = [source.simulator.chances(rng) for source in self.sources]

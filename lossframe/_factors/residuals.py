@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from lossframe._claims.bands import edges_of
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, subset
 from lossframe._claims.observed import observe
 from lossframe._distributions.base import Distribution
 from lossframe._document.factors import Residuals
@@ -109,8 +109,8 @@ def qq_points(base: Distribution, residuals: Claims, seed: int) -> Residuals:
         # Each claim of a row needs its own random place.
         scale = min(1.0, 1e6 / residuals.n)
         whole = np.diff(np.round(np.cumsum(residuals.weight * scale)), prepend=0.0)
-        residuals = residuals._subset(np.repeat(np.arange(len(residuals)), whole.astype(np.intp)))
-        residuals.weight = None
+        rows = np.repeat(np.arange(len(residuals)), whole.astype(np.intp))
+        residuals = subset(residuals, rows, weight=None, ids=None)
     found = quantile_residuals(base, residuals, seed)
     order = np.argsort(found)
     weight = np.ones(found.size) if residuals.weight is None else residuals.weight[order]

@@ -8,7 +8,6 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from lossframe._claims.claims import Claims
 from lossframe._claims.observed import observe
 from lossframe._distributions.base import Distribution
 from lossframe._document.factors import Rating
@@ -18,7 +17,7 @@ from lossframe._factors.cells import RatedRows
 from lossframe._factors.design import parts_of
 from lossframe._factors.effects import finite_coefficients, leading
 from lossframe._factors.inference import factor_test
-from lossframe._factors.portfolio import Portfolio
+from lossframe._factors.portfolio import Portfolio, factors_of
 from lossframe._factors.residuals import qq_points
 from lossframe._factors.truncation import truncation_table
 from lossframe._families.rated import Rated
@@ -42,7 +41,6 @@ def lead_warning(fitted: list[FitRecord]) -> list[str]:
 
 
 def reviewed(
-    claims: Claims,
     portfolio: Portfolio,
     fitted: list[FitRecord],
     plan: Plan,
@@ -52,13 +50,12 @@ def reviewed(
     rating = plain_rating(portfolio)
     if not fitted:
         return rating
-    assert claims._factors is not None
     best = leading(fitted)
     coefficients = finite_coefficients(best)
     family = plan.family(best.family)
     base, residuals = family.distribution(*best.params.values()), portfolio.residuals(coefficients)
     test = partial(factor_test, family, portfolio, best, {})
-    balance, cap = balance_of(base, portfolio, claims._factors, coefficients)
+    balance, cap = balance_of(base, portfolio, coefficients)
     rating = replace(
         rating,
         family=best.family,
@@ -67,7 +64,7 @@ def reviewed(
         cap=cap,
         residuals=qq_points(base, residuals, plan.seed),
     )
-    if claims.counts:
+    if residuals.counts:
         return rating
     observed, typical = observe(residuals, ordered=True), float(portfolio.centre @ coefficients)
 
@@ -86,7 +83,5 @@ def reviewed(
         rating = replace(rating, cells=rows.cells())
     if not rows.hide_claims:
         return rating
-    factors = claims._factors if portfolio.kept is None else claims._factors.subset(portfolio.kept)
-    return replace(
-        rating, truncation=truncation_table(rows, parts_of(rating.terms), factors.columns)
-    )
+    columns = factors_of(portfolio.claims).columns
+    return replace(rating, truncation=truncation_table(rows, parts_of(rating.terms), columns))

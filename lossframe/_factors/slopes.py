@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.claims import Claims
-from lossframe._claims.observed import Kind, Rows
+from lossframe._claims.observed import Known, KnownRows
 from lossframe._factors.design import Design
 from lossframe._families.family import Family
 from lossframe._native import core
@@ -27,7 +27,7 @@ _WALL = 1e3  # a second difference that no smooth density gives
 class Piece(NamedTuple):
     """Some rows that have one kind of term in the likelihood."""
 
-    kind: Kind
+    kind: Known
     rows: slice | NDArray[np.intp]
     x: Array
     upper: Array | None
@@ -43,7 +43,7 @@ class Slopes(NamedTuple):
     """A row for each of the family's parameters."""
 
 
-def pieces_of(kinds: Mapping[Kind, Rows], claims: Claims) -> list[Piece]:
+def pieces_of(kinds: Mapping[Known, KnownRows], claims: Claims) -> list[Piece]:
     found = []
     for kind, (chosen, x, upper) in kinds.items():
         places = None if chosen is None else np.flatnonzero(chosen)
@@ -69,9 +69,9 @@ def slopes_at(
 ) -> Slopes:
     """`logs` are the rows' log relativities, and `step` the shift to take differences over."""
     firsts, second = np.zeros((1 + len(params), logs.size)), np.zeros(logs.size)
-    for kind in Kind:
+    for kind in Known:
         own = [piece for piece in pieces if piece.kind is kind]
-        is_tail = bool(own) and kind is not Kind.EXACT and own[0].upper is None
+        is_tail = bool(own) and kind is not Known.EXACT and own[0].upper is None
         table = _TailTable(family, params, own, logs, step) if is_tail else None
         for piece in own:
             shifts = np.ascontiguousarray(logs[piece.rows])
@@ -81,7 +81,7 @@ def slopes_at(
                 else _differences(family, params, piece, shifts, step)
             )
             rise *= kind.sign / (2 * step)
-            if kind is Kind.EXACT and piece.exposure is None:
+            if kind is Known.EXACT and piece.exposure is None:
                 rise[0] += 1  # the Jacobian
             firsts[:, piece.rows] += rise
             second[piece.rows] += bend * (kind.sign / step**2)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, is_plain
 from lossframe._document.fits import OK, FitRecord
 from lossframe._families.closed_form import Means
 from lossframe._families.family import Family
@@ -19,12 +19,7 @@ def closed_record(family: Family, claims: Claims) -> FitRecord | None:
     kind = type(family)
     if kind.closed_form is Family.closed_form or kind.derived is not Family.derived:
         return None
-    if claims._factors is not None:
-        return None
-    terms = claims.deductible, claims.limit, claims.upper, claims.open, claims.rounded
-    if claims.counts or claims.ceiling is not None or any(t is not None for t in terms):
-        return None
-    if claims.weight is not None or len(claims) < _FEWEST or not claims.amounts.flags.c_contiguous:
+    if not is_plain(claims) or len(claims) < _FEWEST or not claims.amounts.flags.c_contiguous:
         return None
     means = Means(claims.amounts)
     if not (_LEAST_GAP < math.log(means.amount) - means.log < _MOST_GAP and abs(means.log) < 100):

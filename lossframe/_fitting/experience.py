@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from lossframe._claims.atoms import rows_at
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, details_of, subset
 from lossframe._claims.observed import Observed, observe
+from lossframe._claims.origin import Intake
 from lossframe._claims.sketches import Sketches
+from lossframe._claims.terms import censored_rows, windows_of
 from lossframe._claims.turnbull import Sharing
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
@@ -96,8 +98,8 @@ def without_atoms(
     pairs = zip(amounts, rows_at(claims, amounts), strict=True) if amounts else ()
     if not (found := {amount: rows for amount, rows in pairs if rows.any()}):
         return claims, Experience(observe(claims, ordered))
-    rest = claims._subset(~np.any(list(found.values()), axis=0))
-    rest.dropped = claims.dropped
+    intake = Intake(details_of(claims).intake.dropped)
+    rest = subset(claims, ~np.any(list(found.values()), axis=0), intake=intake)
     if not len(rest):
         raise InputError("Every claim is one of the --atoms, so there is nothing left to fit.")
     weight = np.ones(len(claims)) if claims.weight is None else claims.weight
@@ -111,11 +113,10 @@ def without_atoms(
 def _able_to_show(atoms: Array, rest: Claims, others: Experience) -> Array:
     """For each atom, how many other claims there were, seen or not, on terms that admit it."""
     weight = np.ones(len(rest)) if rest.weight is None else rest.weight
-    low = np.zeros(len(rest)) if rest.deductible is None else rest.deductible
-    high = np.full(len(rest), np.inf) if rest.ceiling is None else rest.ceiling
+    low, high = windows_of(rest)
     if np.ptp(low) or high.min() < high.max():
         steps = others.empirical._pointwise()
-        beyond = np.where(high < steps.ceiling, steps.sf(high), 0.0)
+        beyond = np.where(high < others.observed.window.high, steps.sf(high), 0.0)
         with np.errstate(divide="ignore"):
             weight = weight / (steps.sf(np.nextafter(low, 0)) - beyond)
     found = np.array([weight[(low <= x) & (x <= high)].sum() for x in atoms])
@@ -141,7 +142,7 @@ def check_enough(claims: Claims, observed: Observed, fewest: float) -> None:
             + (f" Dropped: {dropped}." if dropped else "")
         )
     x = observed.exact.x
-    if claims._at_least().all() if observed.bands.size else not x.size:
+    if censored_rows(claims).all() if observed.bands.size else not x.size:
         if claims.open is None and claims.upper is None:
             raise InputError(
                 "Every claim is at its limit, so there is nothing to fit. Check --limit."

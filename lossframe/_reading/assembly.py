@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from lossframe._claims.arrays import Owned, RowError
-from lossframe._claims.claims import Claims, Origin
+from lossframe._claims.claims import Claims, changed, details_of, subset
+from lossframe._claims.cleaning import Reason
+from lossframe._claims.origin import Intake, Origin
 from lossframe._claims.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
+from lossframe._job.options import ReadingOptions
 from lossframe._reading.columns import plan_for
 from lossframe._reading.dating import Dating
 from lossframe._reading.factors import FactorRows
-from lossframe._reading.options import Options
+from lossframe._reading.options import ReaderOptions
 from lossframe._reading.roles import Role
 from lossframe._reading.rows import OfferedRows
 from lossframe._reading.scan import Scan
 from lossframe._reading.table import SourceTable
-from lossframe._reading.yearly import SideSources
-from lossframe._typing import Mask
+from lossframe._typing import Codes, Mask
 
 
 def claims_of(
     tables: Sequence[SourceTable],
-    options: Options,
-    sides: SideSources,
+    options: ReaderOptions,
     is_open: Mask | None = None,
     row_index: Any = None,
 ) -> Claims:
@@ -46,19 +47,19 @@ def claims_of(
     warnings = [*tables[0].warnings, *plan.warnings, *rows.warnings]
 
     name, amounts = scan.amounts.name, scan.amounts.values
-    reasons: dict[str, Mask] = {}
+    reasons: dict[Reason, Mask] = {}
     if options.drop_above is not None:
         is_above = amounts > options.drop_above
         if scan.is_banded:  # a band that starts there is wholly above it
             is_above |= (amounts == options.drop_above) & (
                 scan.numbers[Role.UPPER].values != amounts
             )
-        reasons["above_threshold"] = rows.kept & is_above
+        reasons[Reason.ABOVE_THRESHOLD] = rows.kept & is_above
     has_zeros = options.rounded or options.counts or scan.is_banded
     is_claim = rows.kept & (amounts >= 0 if has_zeros else amounts > 0)
     dating = None
     if scan.dates is not None:
-        dating = Dating(scan, scan.dates.labels, is_claim, rows.kept, options, sides)
+        dating = Dating(scan, scan.dates, is_claim, rows.kept, options)
         reasons |= dating.reasons
     rated = FactorRows(scan, is_claim, options.decimal) if plan.factors else None
     if rated:
@@ -66,49 +67,51 @@ def claims_of(
         warnings += rated.warnings
     if plan.open:
         is_open = rows.matching(plan.open)
-    claims = _checked(scan, rows.kept, reasons, options, is_open)
+    claims, left_out = _checked(scan, rows.kept, reasons, options, is_open)
     del amounts, is_claim
     for column in scan.numbers.values():
         del column.values, column.codes  # where rows were dropped, the claims hold copies
     used = rows.kept.copy()
-    for positions in claims._left_out.values():
+    for positions in left_out.values():
         used[positions] = False
-    if dating:
-        dating.drop_undated(claims, used)
-    claims.dropped = rows.dropped | claims.dropped
+    if dating and (undated := dating.undated(claims, used)) is not None:
+        left_out[Reason.MISSING_DATE] = np.flatnonzero(used)[undated]
+        used[left_out[Reason.MISSING_DATE]] = False
+        claims = subset(claims, ~undated, ids=None)
+    intake = _intake(scan, rows, used, left_out, row_index)
     if not len(claims):
-        why = ", ".join(f"{n:,} {reason.replace('_', ' ')}" for reason, n in claims.dropped.items())
+        why = ", ".join(f"{n:,} {reason.replace('_', ' ')}" for reason, n in intake.dropped.items())
         found = f"every row was dropped ({why})" if why else "it has no rows"
         raise InputError(f"There are no claims in {name!r}: {found}.")
 
-    if (negative := claims._left_out.get("negative")) is not None:
+    if (negative := left_out.get(Reason.NEGATIVE)) is not None:
         notes.append(f"Dropped as negative: {scan.listed(negative.tolist())}.")
-    if dating and scan.dates:
-        dating.apply(claims, used)
-        claims._months_known &= scan.dates.months_known
+    if dating:
+        claims = dating.dated(claims, used)
         notes += dating.notes
         warnings += dating.warnings
-    if rated:
-        claims._factors = rated.of(used, claims.n)
-    if plan.by:
-        claims._segmentation = segments_of(_labels(scan, dating), used, claims._left_out)
-    # From here, positions count only the rows that could have been claims.
-    if claims._left_out and not rows.kept.all():
-        others = np.flatnonzero(~rows.kept)
-        claims._left_out = {k: v - np.searchsorted(others, v) for k, v in claims._left_out.items()}
-    if row_index is not None:
-        claims._index = row_index if rows.kept.all() else row_index[rows.kept]
-    given = options.chosen()
-    if dating and dating.trend_to:
-        given["trend_to"] = dating.trend_to
-    claims._freeze()
-    claims._origin = Origin(
-        column=name,
-        options=given,
-        notes=tuple(notes),
-        warnings=(*warnings, *_losses(claims, options, plan.constants.get(Role.CEILING))),
+    origin = Origin(column=name, options=ReadingOptions.as_saved(options.chosen()))
+    return changed(
+        claims,
+        factors=rated.of(used, claims.n) if rated else None,
+        segments=segments_of(_labels(scan, dating), used, left_out) if plan.by else None,
+        intake=intake,
+        origin=origin.noting(notes, warnings + _losses(intake.dropped, len(claims), scan, options)),
     )
-    return claims
+
+
+def _intake(
+    scan: Scan, rows: OfferedRows, used: Mask, left_out: dict[Reason, Codes], index: Any
+) -> Intake:
+    """Its positions count only the rows that could have been claims."""
+    dropped = rows.dropped | {reason: positions.size for reason, positions in left_out.items()}
+    if not rows.kept.all():
+        others = np.flatnonzero(~rows.kept)
+        left_out = {reason: at - np.searchsorted(others, at) for reason, at in left_out.items()}
+        index = None if index is None else index[rows.kept]
+    # The rows of joined sheets are numbered on from one sheet to the next.
+    in_file = [np.pad(used[one.rows], (one.part.layout.start, 0)) for one in scan.sections]
+    return Intake(dropped, left_out, index, np.packbits(np.concatenate(in_file)))
 
 
 def _labels(scan: Scan, dating: Dating | None) -> dict[str, Labels]:
@@ -122,9 +125,13 @@ def _labels(scan: Scan, dating: Dating | None) -> dict[str, Labels]:
 
 
 def _checked(
-    scan: Scan, kept: Mask, reasons: dict[str, Mask], options: Options, is_open: Mask | None
-) -> Claims:
-    """Claims from all rows, with those that are not offered blanked, so that none moves."""
+    scan: Scan,
+    kept: Mask,
+    reasons: dict[Reason, Mask],
+    options: ReaderOptions,
+    is_open: Mask | None,
+) -> tuple[Claims, dict[Reason, Codes]]:
+    """The claims, and the rows left out. A row that is not offered is blanked, so none moves."""
     columns = {role: column.values for role, column in scan.numbers.items()}
     offered = kept.copy()
     for rows in reasons.values():
@@ -150,26 +157,26 @@ def _checked(
         if error.name in scan.plan.constants and not {Role.DEDUCTIBLE, Role.LIMIT} & set(columns):
             raise InputError(f"--{error.name}: {error.fault}") from None
         raise InputError(f"Row {scan.row_number(error.position)}: {error.fault}") from None
+    left_out = dict(details_of(claims).intake.left_out)
     if has_blanks:
-        missing = {"missing": np.flatnonzero(blanked & offered)}
-        named = {reason: np.flatnonzero(rows) for reason, rows in reasons.items()}
-        left_out = claims._left_out | missing | named
-        claims._left_out = {reason: rows for reason, rows in left_out.items() if rows.size}
-        claims.dropped = {reason: rows.size for reason, rows in claims._left_out.items()}
-    return claims
+        left_out[Reason.MISSING] = np.flatnonzero(blanked & offered)
+        left_out |= {reason: np.flatnonzero(rows) for reason, rows in reasons.items()}
+    return claims, {reason: rows for reason, rows in left_out.items() if rows.size}
 
 
-def _losses(claims: Claims, options: Options, ceiling: float | None) -> list[str]:
+def _losses(
+    dropped: Mapping[Reason, int], kept: int, scan: Scan, options: ReaderOptions
+) -> list[str]:
     """Warnings about dropped rows that change what the claims stand for."""
     warnings = []
-    is_allowed_for = ceiling is not None and ceiling <= (options.drop_above or 0)
-    if (count := claims.dropped.get("above_threshold")) and not is_allowed_for:
+    is_allowed_for = scan.plan.constants.get(Role.CEILING, np.inf) <= (options.drop_above or 0)
+    if (count := dropped.get(Reason.ABOVE_THRESHOLD)) and not is_allowed_for:
         warnings.append(
             f"--drop-above left out {count:,} of the largest claims, those over "
             f"{options.drop_above:,.12g}. This thins the tail, so risk figures will be too low. "
             f"To allow for the cut, give --ceiling {options.drop_above:.12g} in its place."
         )
-    if claims.dropped.get("negative", 0) > len(claims):
+    if dropped.get(Reason.NEGATIVE, 0) > kept:
         warnings.append(
             "Most amounts are negative, and were dropped. If the file shows payments with a minus "
             "sign, reverse the signs."

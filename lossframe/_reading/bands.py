@@ -79,8 +79,8 @@ def _read_labels(scan: Scan, kept: Mask, decimal: str | None) -> bool:
             return False
     if (backwards := np.flatnonzero(rows)[(upper < lower) & kept[rows]]).size:
         raise InputError(
-            f"The band {scan.cite(Role.AMOUNT, backwards[0])} is the wrong way round. Put its lower "
-            "edge first."
+            f"The band {scan.cite(Role.AMOUNT, backwards[0])} is the wrong way round. Put its "
+            "lower edge first."
         )
     scan.numbers[Role.UPPER] = ends = NumberColumn(column.name, Role.UPPER)
     ends.values, ends.codes = column.values.copy(), np.zeros_like(column.codes)

@@ -15,7 +15,7 @@ from lossframe._reading.choice import listed, only_amounts
 from lossframe._reading.factor_terms import parse_terms, part_name
 from lossframe._reading.kinds import heading, is_value
 from lossframe._reading.layout import layout_of
-from lossframe._reading.options import Options, figure
+from lossframe._reading.options import ReaderOptions, figure
 from lossframe._reading.roles import Role
 from lossframe._reading.table import HEAD_ROWS, Layout, SourceTable
 
@@ -90,7 +90,7 @@ class ColumnPlan:
         )
 
 
-def plan_for(tables: Sequence[SourceTable], options: Options) -> ColumnPlan:
+def plan_for(tables: Sequence[SourceTable], options: ReaderOptions) -> ColumnPlan:
     layouts = [layout_of(table, options.column_names()) for table in tables]
     if all(map(_is_header_alone, tables, layouts)):
         raise InputError("There are no claims: the table has no rows below its header.")
@@ -151,7 +151,7 @@ def _rated(part: factors.Part, plan: ColumnPlan) -> tuple[factors.Part, int]:
     return factors.Part(part_name(part.form, name, part.edges), name, part.form, part.edges), place
 
 
-def _amounts(table: SourceTable, plan: ColumnPlan, options: Options) -> int:
+def _amounts(table: SourceTable, plan: ColumnPlan, options: ReaderOptions) -> int:
     """The column of amounts, counts or bands. What goes with bands is added to the plan."""
     layout, names = plan.layout, plan.names
     amount = None if options.column is None else plan.position(options.column, "--column")

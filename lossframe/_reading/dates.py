@@ -17,9 +17,10 @@ from lossframe._errors import InputError
 from lossframe._reading.money import CellKind, normalised, spelling
 from lossframe._reading.periods import part_of_year, split_years
 from lossframe._reading.words import words
+from lossframe._settings import DATE_FORMATS
 from lossframe._typing import Mask
 
-ORDERS = ("dmy", "mdy", "ymd")
+ORDERS = tuple(form for form in DATE_FORMATS if not form.isdigit())
 EPOCHS = {"1900": date(1899, 12, 30), "1904": date(1904, 1, 1)}
 # English, German, French, Spanish, Italian, Portuguese and Dutch; any start of three letters or
 # more will do, if it fits only one month.

@@ -1,21 +1,28 @@
-"""All that the dates of a file's claims decide: their period, its volumes, and their inflation."""
+"""All that the dates of a file's claims decide: their period and its volumes."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, changed, details_of
+from lossframe._claims.cleaning import Reason
+from lossframe._claims.inflation import Index
 from lossframe._claims.period import YearStart
-from lossframe._claims.segments import Labels
 from lossframe._errors import InputError
+from lossframe._job.options import ReadingOptions
 from lossframe._reading.dates import read_dates
-from lossframe._reading.inflation import by_index, by_trend, refuse_placeholders
-from lossframe._reading.options import Options
+from lossframe._reading.labels import LabelColumn
+from lossframe._reading.options import ReaderOptions
 from lossframe._reading.roles import Role
 from lossframe._reading.scan import Scan
 from lossframe._reading.side_tables.index import index_of
 from lossframe._reading.side_tables.volume import volumes_of
-from lossframe._reading.yearly import SideSources, period_of, stray_dates, years_in
+from lossframe._reading.yearly import (
+    period_of,
+    refuse_placeholders,
+    stray_dates,
+    years_in,
+)
 from lossframe._typing import Array, Mask
 
 
@@ -25,17 +32,15 @@ class Dating:
     def __init__(
         self,
         scan: Scan,
-        column: Labels,
+        column: LabelColumn,
         is_claim: Mask,
         kept: Mask,
-        options: Options,
-        sides: SideSources,
+        options: ReaderOptions,
     ) -> None:
-        self._options, self._index = options, sides.index
+        self._options = options
         self.start = YearStart.of(options.year_start)
-        self._given_start = self.start if options.year_start else None
         self._dates = read_dates(
-            column,
+            column.labels,
             kept & ~np.isnan(scan.amounts.values),
             date_format=options.date_format,
             epoch=scan.table.epoch,
@@ -44,78 +49,59 @@ class Dating:
             year_start=self.start,
         )
         self.days = self._dates.days
+        self._months_known = self._dates.months_known and column.months_known
         self.notes, self.warnings = list(self._dates.notes), list(self._dates.warnings)
-        self.trend_to: str | None = None
         self._volumes = None
-        if sides.volume is not None:
-            self._volumes = volumes_of(sides.volume, self._given_start, options.decimal)
-            self._check_start("--volume", self._volumes.doubt_about_start)
-        self.reasons: dict[str, Mask] = {}
+        if (volume := options.as_given(ReaderOptions.volume)) is not None:
+            self._volumes = volumes_of(volume, _given_start(options), options.decimal)
+            _check_start("--volume", self._volumes.doubt_about_start, self._dates.are_years)
+        self.reasons: dict[Reason, Mask] = {}
         self._strays, self._in_period, self._undated_weight = 0, 1.0, 0.0
         if options.years:
             span, years = years_in(options.years), self.start.years_of(self.days)
             dated = is_claim & (years > 0)
             outside = dated & ((years < span[0]) | (years > span[-1]))
-            self.reasons["outside_the_years"] = outside
+            self.reasons[Reason.OUTSIDE_THE_YEARS] = outside
             weight = _claims_in_rows(scan, options) * dated
             self._in_period -= weight[outside].sum() / (weight.sum() or 1)
         else:
             self._set_strays_aside(scan, is_claim)
 
-    def drop_undated(self, claims: Claims, used: Mask) -> None:
-        """Takes them out of fresh claims, and of the `used` rows, where a date is needed.
+    def undated(self, claims: Claims, used: Mask) -> Mask | None:
+        """Which of the claims must go for want of a date. They came from the `used` rows.
 
-        It follows every other check, so that only true claims count towards a frequency.
+        This follows every other check, so that only true claims count towards a frequency.
         """
-        options, rows = self._options, np.flatnonzero(used)
-        if not (is_undated := np.isnat(self.days[rows])).any():
-            return
-        count, fate = int(is_undated.sum()), "are in no month or year"
-        if options.trend is not None or options.index or options.years:
-            weight = np.ones(rows.size) if claims.weight is None else claims.weight
-            self._undated_weight = weight[is_undated].mean()
-            claims._left_out["missing_date"], claims.dropped["missing_date"] = (
-                rows[is_undated],
-                count,
-            )
-            claims._keep(~is_undated)
-            used[rows[is_undated]], fate = False, "were left out"
-        if count > self._strays:
+        options = self._options
+        if not (is_undated := np.isnat(self.days[used])).any():
+            return None
+        must_go = options.trend is not None or options.index or options.years
+        if (count := int(is_undated.sum())) > self._strays:
+            fate = "were left out" if must_go else "are in no month or year"
             allowed = "" if options.counts else " A frequency allows for them."
             self.warnings.append(f"{count:,} of the claims have no date, and {fate}.{allowed}")
+        if must_go:
+            self._undated_weight = (
+                1.0 if claims.weight is None else claims.weight[is_undated].mean()
+            )
+        return is_undated if must_go else None
 
-    def apply(self, claims: Claims, used: Mask) -> None:
-        """Dates and inflates freshly read claims in place. They came from the `used` rows."""
-        options, dates = self._options, self.days[used]
-        claims._dates, claims._months_known = dates, self._dates.months_known
-        claims._year_start = self.start
-        period, indexed = period_of(dates, self.start, options.years, self._volumes), None
+    def dated(self, claims: Claims, used: Mask) -> Claims:
+        """The claims with their dates and their period. They came from the `used` rows."""
+        dates = self.days[used]
+        period = period_of(dates, self.start, self._options.years, self._volumes)
         if self._volumes is not None:
             self.notes.append(self._volumes.note)
             self.warnings += self._volumes.warnings
-        if self._index is not None and period is not None:
-            index = index_of(self._index, self._given_start, options.decimal, period.years[0])
-            self._check_start("--index", index.doubt_about_start)
-            indexed = by_index(dates, index, self.start, period.priced)
-            period = period._replace(indexed_to=indexed.target)
-        steps = [indexed] if indexed else []
-        if options.trend is not None:
-            steps.append(by_trend(dates, options.trend, options.trend_to, indexed))
-            self.trend_to = steps[-1].target
-        for step in steps:
-            claims._rescale(step.factors)
-            self.notes.append(step.note)
-            self.warnings += step.warnings
         per_row = float(self._undated_weight * self._in_period * len(claims) / claims.n)
-        claims._period = period and period._replace(per_undated_row=per_row)
-
-    def _check_start(self, flag: str, doubt: str | None) -> None:
-        """Claims that give only their year are matched to a table's years by name."""
-        if doubt and not self._dates.are_years:
-            raise InputError(
-                f"The table of {flag} {doubt}. Add --year-start with the month and day on which "
-                "a year starts, such as --year-start 07-01, or 01-01 for calendar years."
-            )
+        return changed(
+            claims,
+            dates=dates,
+            months_known=self._months_known,
+            only_years=self._dates.are_years,
+            year_start=self.start,
+            period=period and period._replace(per_undated_row=per_row),
+        )
 
     def _set_strays_aside(self, scan: Scan, is_claim: Mask) -> None:
         if self._options.trend is not None:
@@ -134,7 +120,30 @@ class Dating:
         self._strays = rows.size
 
 
-def _claims_in_rows(scan: Scan, options: Options) -> Array:
+def index_for(claims: Claims, options: ReadingOptions) -> Index | None:
+    """The table of `--index`, read with the claims' years in mind. They may have no period."""
+    source, period = options.as_given(ReaderOptions.index), details_of(claims).period
+    if source is None or period is None:
+        return None
+    index = index_of(source, _given_start(options), options.decimal, period.years[0])
+    _check_start("--index", index.doubt_about_start, details_of(claims).only_years)
+    return index
+
+
+def _given_start(options: ReadingOptions) -> YearStart | None:
+    return YearStart.of(options.year_start) if options.year_start else None
+
+
+def _check_start(flag: str, doubt: str | None, only_years: bool) -> None:
+    """Claims that give only their year are matched to a table's years by name."""
+    if doubt and not only_years:
+        raise InputError(
+            f"The table of {flag} {doubt}. Add --year-start with the month and day on which "
+            "a year starts, such as --year-start 07-01, or 01-01 for calendar years."
+        )
+
+
+def _claims_in_rows(scan: Scan, options: ReaderOptions) -> Array:
     """Each row's weight, or 0 under its deductible. Rows outside the period are checked no more."""
 
     def column(role: Role, usual: float) -> Array | float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lossframe._reading.aggregates import aggregates
-from lossframe._reading.options import Options
+from lossframe._reading.options import ReaderOptions
 from lossframe._reading.roles import Role
 from lossframe._reading.scan import Scan
 from lossframe._reading.valuations import repeated_claims
@@ -15,7 +15,7 @@ _FULL_REGISTERS = (2.0**31 - 1, 2.0**32 - 1, 2.0**63, float(np.finfo(np.float32)
 _MONEY = 25  # a deductible of this size is no share, and in no unit beside one under 1
 
 
-def doubts(scan: Scan, kept: Mask, options: Options) -> list[str]:
+def doubts(scan: Scan, kept: Mask, options: ReaderOptions) -> list[str]:
     claims = kept & ~np.isnan(scan.amounts.values)
     if not claims.any():
         return []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from lossframe._claims.cleaning import Reason
 from lossframe._claims.factors import Factors, missing_in
 from lossframe._claims.segments import Labels
 from lossframe._numbers import counted, listed
@@ -33,12 +34,12 @@ class FactorRows:
                 unlogged[part.column] = missing & (column == -np.inf)
                 missing &= ~unlogged[part.column]
             blank[part.column] = missing
-        self.reasons: dict[str, Mask] = {}
+        self.reasons: dict[Reason, Mask] = {}
         self.warnings: list[str] = []
-        self._leave_out("missing_factor", blank, "for a missing factor", "")
+        self._leave_out(Reason.MISSING_FACTOR, blank, "for a missing factor", "")
         advice = " To keep such rows, use bands() or the number itself."
         self._leave_out(
-            "factor_not_positive", unlogged, "since only a number above 0 has a log", advice
+            Reason.FACTOR_NOT_POSITIVE, unlogged, "since only a number above 0 has a log", advice
         )
 
     def of(self, used: Mask, n: float) -> Factors:
@@ -47,7 +48,7 @@ class FactorRows:
             check_not_identifier(self._parts[name], column, n)
         return factors
 
-    def _leave_out(self, reason: str, by_column: dict[str, Mask], why: str, advice: str) -> None:
+    def _leave_out(self, reason: Reason, by_column: dict[str, Mask], why: str, advice: str) -> None:
         counts = {name: int(np.count_nonzero(rows)) for name, rows in by_column.items()}
         if not any(counts.values()):
             return

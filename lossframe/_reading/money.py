@@ -149,6 +149,3 @@ def _affixes(before: str, after: str) -> tuple[int, frozenset[str]] | None:
             if not currency:
                 return None
     return (-1 if bracketed or minuses else 1), currency
-
-
-Kind = CellKind  # SEAM

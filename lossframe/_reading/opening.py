@@ -12,7 +12,7 @@ from lossframe._reading.delimited import DelimitedText
 from lossframe._reading.encoding import utf8_lines
 from lossframe._reading.kinds import is_number
 from lossframe._reading.layout import layout_of
-from lossframe._reading.options import Options
+from lossframe._reading.options import ReaderOptions
 from lossframe._reading.source import Source
 from lossframe._reading.table import SourceTable
 from lossframe._reading.words import IDENTIFIER, TIME, name_key, names_an_amount, words
@@ -37,7 +37,7 @@ class Sheets(Protocol):
 
 
 @contextmanager
-def opened(source: Source, options: Options) -> Iterator[list[SourceTable]]:
+def opened(source: Source, options: ReaderOptions) -> Iterator[list[SourceTable]]:
     """One table, or the sheets that are to be joined."""
     with contents_of(source, options.encoding, options.decimal) as contents:
         if not isinstance(contents, SourceTable):
@@ -76,7 +76,7 @@ def contents_of(
         yield DelimitedText(source, text, encoding, decimal)
 
 
-def _sheets(book: Sheets, options: Options) -> list[SourceTable]:
+def _sheets(book: Sheets, options: ReaderOptions) -> list[SourceTable]:
     asked = options.sheet
     if asked is not None and (_found(asked, book.names) or name_key(asked) != _ALL):
         listed = [asked] if _found(asked, book.names) else asked.split(",")
@@ -138,7 +138,7 @@ def sheet_named(sheet: str, names: list[str]) -> str:
     )
 
 
-def _headings(table: SourceTable, options: Options) -> set[str]:
+def _headings(table: SourceTable, options: ReaderOptions) -> set[str]:
     layout = layout_of(table, options.column_names())
     names = {name for name in layout.names if not re.fullmatch(r"column \d+", name)}
     return names if layout.has_header else set(layout.names)
@@ -152,7 +152,7 @@ def _are_alike(one: set[str], other: set[str]) -> bool:
     return few <= many and len(added) < len(few) and not is_key
 
 
-def _rows_of_figures(table: SourceTable, options: Options) -> int:
+def _rows_of_figures(table: SourceTable, options: ReaderOptions) -> int:
     if not any(is_number(cell) for row in table.head for cell in row):
         return 0
     layout = layout_of(table, options.column_names())
@@ -161,7 +161,7 @@ def _rows_of_figures(table: SourceTable, options: Options) -> int:
     return max(rows, _FEWEST_ROWS) if rows and any(map(names_an_amount, layout.names)) else rows
 
 
-def _suits(table: SourceTable, options: Options) -> bool:
+def _suits(table: SourceTable, options: ReaderOptions) -> bool:
     """Whether a sheet has the columns that were named."""
     layout = layout_of(table, options.column_names())
     names = set(map(name_key, (*layout.names, *(name for _, name in layout.aliases))))

@@ -11,12 +11,12 @@ from lossframe._errors import InputError
 from lossframe._job.options import ReadingOptions
 from lossframe._reading import money
 from lossframe._reading.factor_terms import named_columns
-from lossframe._reading.money import Kind
+from lossframe._reading.money import CellKind
 
 _TERMS = ("deductible", "limit", "ceiling", "weight", "exposure")
 
 
-class Options(ReadingOptions):
+class ReaderOptions(ReadingOptions):
     def terms(self) -> dict[str, str | float]:
         """The options that are each a number or the name of a column."""
         return {name: value for name in _TERMS if (value := getattr(self, name)) is not None}
@@ -30,14 +30,14 @@ class Options(ReadingOptions):
         )
 
 
-def checked(given: ReadingOptions) -> Options:
+def checked(given: ReadingOptions) -> ReaderOptions:
     """Reads the amounts that depend on the decimal mark, and refuses options that conflict."""
     step = given.rounded
     if isinstance(step, str) and given.decimal == ",":
         step = step.replace(",", ".")
-    options = given.only(Options).overruled(
+    options = given.only(ReaderOptions).overruled(
         rounded=None if step is None else str(rounding_of(step)),
-        drop_above=_threshold(given.as_given(Options.drop_above), given.decimal),
+        drop_above=_threshold(given.as_given(ReaderOptions.drop_above), given.decimal),
     )
     _check_together(options)
     return options
@@ -51,7 +51,7 @@ def figure(given: str | float, flag: str, decimal: str | None) -> float | None:
     if not written.is_number:
         return written_amount(given.replace(",", ".") if decimal == "," else given)
     value = money.value(given)
-    if written.form.kind is Kind.DOUBTFUL and abs(value) >= 1:
+    if written.form.kind is CellKind.DOUBTFUL and abs(value) >= 1:
         if decimal is None:
             raise InputError(
                 f"{flag} {given} may be {value * 1000:.0f} or {value:g}. Write it with no "
@@ -75,18 +75,26 @@ def _threshold(value: Any, decimal: str | None) -> float | None:
     return threshold if math.isfinite(threshold) else None
 
 
-def _check_together(options: Options) -> None:
-    chosen = [Options.declared[name] for name in options.chosen()]
+def _check_together(options: ReaderOptions) -> None:
+    chosen = [ReaderOptions.declared[name] for name in options.chosen()]
     for option, needed in (
-        (Options.trend, Options.date),
-        (Options.date_format, Options.date),
-        (Options.trend_to, Options.trend),
+        (ReaderOptions.trend, ReaderOptions.date),
+        (ReaderOptions.date_format, ReaderOptions.date),
+        (ReaderOptions.trend_to, ReaderOptions.trend),
     ):
         if option in chosen and needed not in chosen:
             raise InputError(f"{option.flag} needs {needed.flag}.")
     for option in chosen:
-        by_year = Options.years, Options.year_start, Options.volume, Options.index
+        by_year = (
+            ReaderOptions.years,
+            ReaderOptions.year_start,
+            ReaderOptions.volume,
+            ReaderOptions.index,
+        )
         if option in by_year and options.date is None:
             raise InputError(f"{option.flag} needs --date, the column of dates or years.")
-        if option in (Options.trend, Options.volume, Options.index) and options.counts:
+        if (
+            option in (ReaderOptions.trend, ReaderOptions.volume, ReaderOptions.index)
+            and options.counts
+        ):
             raise InputError(f"{option.flag} applies to amounts, not to --counts.")

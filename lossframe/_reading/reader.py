@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -11,17 +10,18 @@ from typing import IO, TYPE_CHECKING, Any
 import numpy as np
 
 from lossframe._claims.arrays import check_aligned, index_of, plain_list
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, changed, details_of, years_of
+from lossframe._claims.inflation import indexed, trended
 from lossframe._claims.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
 from lossframe._job.declaring import keywords_of
 from lossframe._job.options import ReadingOptions
 from lossframe._reading.assembly import claims_of
+from lossframe._reading.dating import index_for
 from lossframe._reading.labels import LabelColumn
 from lossframe._reading.opening import opened
-from lossframe._reading.options import Options, checked
+from lossframe._reading.options import ReaderOptions, checked
 from lossframe._reading.source import Source
-from lossframe._reading.yearly import SideSources
 
 if TYPE_CHECKING:
     from narwhals.typing import IntoFrame, IntoSeries
@@ -52,27 +52,30 @@ def read(source: Any, **keywords: Any) -> Claims:
       its headings, as in "premium.csv#volume=GNPI".
     """
     given = ReadingOptions(**keywords)
-    sides = SideSources(given.as_given(Options.volume), given.as_given(Options.index))
-    if is_frame(source):
-        return _read_frame(source, given, sides)
-    options = checked(given)
-    file = Source(source)
+    claims = _read_frame(source, given) if is_frame(source) else _read_file(source, given)
+    if (index := index_for(claims, given)) is not None:
+        claims = indexed(claims, index)
+    return claims if given.trend is None else trended(claims, given.trend, given.trend_to)
+
+
+def _read_file(source: Any, given: ReadingOptions) -> Claims:
+    options, file = checked(given), Source(source)
     # Hashing frees the GIL, and takes a fifth as long as reading.
     with ThreadPoolExecutor(1) as pool, opened(file, options) as tables:
         sha256 = pool.submit(file.sha256)
         try:
-            claims = claims_of(tables, options, sides)
+            claims = claims_of(tables, options)
         except BaseException:
             file.abandon()
             raise
     path = None if file.path is None else str(file.path)
-    claims._origin = replace(claims._origin, source=file.name, sha256=sha256.result(), path=path)
-    return claims
+    origin = replace(details_of(claims).origin, source=file.name, sha256=sha256.result(), path=path)
+    return changed(claims, origin=origin)
 
 
 def segmented(claims: Claims, by: Any, date: str | None = None) -> Claims:
     """The same claims in segments. `by` is a column or columns of their file, or a label a row."""
-    sizes = (len(claims), claims._used_rows().size)
+    sizes = (len(claims), details_of(claims).intake.used(len(claims)).size)
     if by is None or isinstance(by, str):
         return _read_again(claims, by, date)
     if isinstance(by, list | tuple) and len(by) not in sizes and len(by) <= 5:
@@ -84,10 +87,10 @@ def segmented(claims: Claims, by: Any, date: str | None = None) -> Claims:
 
 
 def _read_again(claims: Claims, by: Any, date: str | None) -> Claims:
-    origin = claims._origin
+    origin = details_of(claims).origin
     if origin.path is None:
-        if str(by).casefold() == "year" and date is None and claims._dates is not None:
-            return _with_labels(claims, "year", year_labels(claims._years()))
+        if str(by).casefold() == "year" and date is None and details_of(claims).dates is not None:
+            return _with_labels(claims, "year", year_labels(years_of(claims)))
         raise InputError(
             "These claims did not come from a file that can be read again, so they have no "
             "columns. Give by= and date= to lossframe.read, or give one label for each row."
@@ -97,26 +100,27 @@ def _read_again(claims: Claims, by: Any, date: str | None) -> Claims:
             f"{origin.source} has changed or gone since it was read. Read it again, with by=."
         )
     added = {name: value for name, value in (("by", by), ("date", date)) if value is not None}
-    keywords: dict[str, Any] = {"column": origin.column} | origin.options | added
+    keywords: dict[str, Any] = {"column": origin.column} | origin.options.chosen() | added
     again = read(origin.path, **keywords)
     if not np.array_equal(again.amounts, claims.amounts):
         raise InputError(
             f"With these columns, {origin.source} no longer gives the same claims. Read it again, "
             "with by= and date=."
         )
-    notes = tuple(dict.fromkeys(origin.notes + again._origin.notes))
-    again._origin = replace(again._origin, source=origin.source, notes=notes)
-    return again
+    notes = tuple(dict.fromkeys(origin.notes + details_of(again).origin.notes))
+    return changed(
+        again, origin=replace(details_of(again).origin, source=origin.source, notes=notes)
+    )
 
 
-def _read_frame(source: Any, given: ReadingOptions, sides: SideSources) -> Claims:
+def _read_frame(source: Any, given: ReadingOptions) -> Claims:
     """Beside a frame, `open` and `by` may also give a value for each row."""
     from lossframe._reading.frames import frame_of
 
     if given.sheet is not None:
         raise InputError("A DataFrame has no sheets. Leave out sheet=.")
-    flags: Any = given.as_given(Options.open)
-    flags, labels = plain_list(flags) or flags, given.as_given(Options.by)
+    flags: Any = given.as_given(ReaderOptions.open)
+    flags, labels = plain_list(flags) or flags, given.as_given(ReaderOptions.by)
     if np.ndim(flags) != 1 or any(isinstance(flag, str) for flag in flags) or not len(flags):
         flags = None
     else:
@@ -124,7 +128,7 @@ def _read_frame(source: Any, given: ReadingOptions, sides: SideSources) -> Claim
         flags, given = np.asarray(flags), given.overruled(open=None)
     has_labels = _is_column(labels) and not isinstance(labels, list | tuple)
     options = checked(given.overruled(by=None) if has_labels else given)
-    claims = claims_of([frame_of(source)], options, sides, flags, index_of(source))
+    claims = claims_of([frame_of(source)], options, flags, index_of(source))
     return segmented(claims, labels) if has_labels else claims
 
 
@@ -156,10 +160,10 @@ def _labels(given: Any) -> Labels:
 
 def _in_order_of(claims: Claims, by: Any) -> Any:
     """A Series of labels, paired with the claims by its index as pandas would pair it."""
-    own, index = index_of(by), claims._index
+    own, index = index_of(by), details_of(claims).intake.index
     if own is None or index is None or own.equals(index):
         return by
-    if own.equals(index[used := claims._used_rows()]):
+    if own.equals(index[used := details_of(claims).intake.used(len(claims))]):
         return by
     if not own.is_unique or not index[used].isin(own).all():
         raise InputError(
@@ -169,13 +173,11 @@ def _in_order_of(claims: Claims, by: Any) -> Any:
 
 
 def _with_labels(claims: Claims, name: str, labels: Labels) -> Claims:
-    used, left_out = claims._used_rows(), claims._left_out
+    used, left_out = details_of(claims).intake.used(len(claims)), details_of(claims).intake.left_out
     if labels.codes.size == len(claims):
         used, left_out = np.ones(len(claims), dtype=bool), {}
     elif labels.codes.size != used.size:
         raise InputError(
             f"by= needs one label for each of the {used.size:,} rows, not {labels.codes.size:,}."
         )
-    result = copy.copy(claims)
-    result._segmentation = segments_of({name: labels}, used, left_out)
-    return result
+    return changed(claims, segments=segments_of({name: labels}, used, left_out))

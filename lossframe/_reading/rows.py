@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from lossframe._claims.cleaning import Reason
 from lossframe._errors import InputError, suggestion
 from lossframe._reading.band_labels import edge_of
 from lossframe._reading.band_ladders import complete_bands
@@ -15,7 +16,7 @@ from lossframe._reading.encoding import ASSUMED_CODE_PAGE
 from lossframe._reading.footers import MOST_FOOTER_ROWS
 from lossframe._reading.money import CellKind
 from lossframe._reading.notation import check_one_currency, settle_decimal_mark
-from lossframe._reading.options import Options
+from lossframe._reading.options import ReaderOptions
 from lossframe._reading.roles import Role
 from lossframe._reading.scan import Scan
 from lossframe._reading.summaries import Summaries
@@ -27,11 +28,11 @@ from lossframe._typing import Mask
 class OfferedRows:
     """`kept` marks the rows that are offered as claims; `dropped` counts the rest."""
 
-    def __init__(self, scan: Scan, options: Options) -> None:
+    def __init__(self, scan: Scan, options: ReaderOptions) -> None:
         self._scan = scan
         self._amounts = scan.amounts
         self.kept = np.ones(scan.size, dtype=bool)
-        self.dropped: dict[str, int] = {}
+        self.dropped: dict[Reason, int] = {}
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
@@ -54,8 +55,8 @@ class OfferedRows:
             self.notes.append("The rows that --where picks are totals, and were taken as claims.")
         self.has_totals = bool(summaries.totals)
         self.warnings += summaries.warnings
-        self._skip("total_row", summaries.totals, "totals")
-        self._skip("footer", summaries.footers, "notes below the table")
+        self._skip(Reason.TOTAL_ROW, summaries.totals, "totals")
+        self._skip(Reason.FOOTER, summaries.footers, "notes below the table")
         if scan.is_banded and not options.counts:
             totals = [row for row in summaries.totals if wanted[row]]
             self.notes += complete_bands(scan, self.kept & wanted, totals)
@@ -69,19 +70,19 @@ class OfferedRows:
         self._refuse_overlong(self.kept, early=False)
         self._refuse_unmatched(scan.plan.where, "--where")
         self._refuse_unmatched(scan.plan.open, "--open")
-        self._drop("filtered", ~wanted)
+        self._drop(Reason.FILTERED, ~wanted)
         self._refuse_text(options)
         check_one_currency(scan, self.kept)
         self.warnings += doubts(scan, self.kept, options)
         if scan.has_dittos:
             self.notes.append("Ditto marks were read as the cell above them.")
 
-    def _drop(self, reason: str, rows: Mask | NDArray[np.intp]) -> None:
+    def _drop(self, reason: Reason, rows: Mask | NDArray[np.intp]) -> None:
         if count := int(np.count_nonzero(self.kept[rows])):
             self.dropped[reason] = count
             self.kept[rows] = False
 
-    def _skip(self, reason: str, rows: list[int], what: str) -> None:
+    def _skip(self, reason: Reason, rows: list[int], what: str) -> None:
         if rows:
             self._drop(reason, np.array(rows))
             self.notes.append(f"Skipped as {what}: {self._scan.listed(rows)}.")
@@ -96,7 +97,7 @@ class OfferedRows:
                 False
             )
         if len(self._scan.plan.layout.names) > 1:  # in one column, a blank is a missing amount
-            self._drop("blank_row", blank)
+            self._drop(Reason.BLANK_ROW, blank)
 
     def _drop_repeated_headers(self) -> None:
         """Where a second extract orders its columns otherwise, the name is left to be refused."""
@@ -107,7 +108,7 @@ class OfferedRows:
         for column in (*scan.labels.values(), scan.dates):
             if column is not None:
                 repeats &= column.matching(column.name)
-        self._drop("repeated_header", repeats)
+        self._drop(Reason.REPEATED_HEADER, repeats)
 
     def matching(self, conditions: dict[int, list[str]]) -> Mask:
         """The rows that hold one of the values in each of these columns."""
@@ -154,7 +155,7 @@ class OfferedRows:
                 f"{self._scan.table.separator!r}, or save the file with another separator."
             )
 
-    def _refuse_text(self, options: Options) -> None:
+    def _refuse_text(self, options: ReaderOptions) -> None:
         """The terms of a row with no claim do not matter, and may read "No cover"."""
         has_zeros = options.rounded or options.counts or self._scan.is_banded
         for role, column in self._scan.numbers.items():

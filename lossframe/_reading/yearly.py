@@ -2,26 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 
-from lossframe._claims.period import LONGEST, SURELY_MISSED, Days, Period, YearStart
+from lossframe._claims.inflation import DAYS_PER_YEAR
+from lossframe._claims.period import SURELY_MISSED, Days, Period, YearStart
 from lossframe._errors import InputError
 from lossframe._numbers import first_few
 from lossframe._reading.side_tables.volume import Volumes
+from lossframe._settings import LONGEST_PERIOD
 from lossframe._typing import Mask
 
 _MOST_STRAYS, _STRAY_SHARE = 3, 0.01  # Strays number at most the larger of the two.
-_NEAREST_YEARS = 3
+_NEAREST_YEARS, _MOST_YEARS_APART = 3, 20
 _FAR = 10  # Empty years, beyond which any number of claims may share a placeholder such as 1970
-
-
-class SideSources(NamedTuple):
-    """The tables of `--volume` and `--index`, as the user gave them."""
-
-    volume: Any = None
-    index: Any = None
 
 
 def years_in(span: str) -> range:
@@ -53,6 +48,22 @@ def stray_dates(dates: Days, rows: Mask, start: YearStart, volumes: Volumes | No
     return np.asarray(is_stray[years])
 
 
+def refuse_placeholders(dates: Days, rows: Mask, row_number: Callable[[int], str]) -> None:
+    """A date such as 2099-12-31 for "unknown" would multiply amounts many times over."""
+    if not (days := dates[rows & ~np.isnat(dates)].astype(np.int64)).size:
+        return
+    held = np.flatnonzero(np.bincount(days - days.min())) + days.min()
+    gaps = np.diff(held)
+    if gaps.size and gaps.max() > _MOST_YEARS_APART * DAYS_PER_YEAR:
+        before, after = held[gaps.argmax() :][:2]
+        odd = np.datetime64(int(before if 2 * np.sum(days <= before) < days.size else after), "D")
+        raise InputError(
+            f"Row {row_number(int((rows & (dates == odd)).argmax()))}: {odd} is over "
+            f"{_MOST_YEARS_APART} years from the other claims, so it looks like a placeholder, and "
+            "--trend would blow amounts up. Correct it, or leave it blank."
+        )
+
+
 def period_of(
     dates: Days, start: YearStart, span: str | None, volumes: Volumes | None
 ) -> Period | None:
@@ -61,7 +72,7 @@ def period_of(
         return None
     period = years_in(span) if span else range(int(years[years > 0].min()), int(years.max()) + 1)
     if volumes is None:
-        return Period(period) if len(period) <= LONGEST else None
+        return Period(period) if len(period) <= LONGEST_PERIOD else None
     if missing := [str(year) for year in period if year not in volumes.years]:
         raise InputError(
             f"--volume has no row for {first_few(missing, 5)}, or one of zero. Add one, or narrow "

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lossframe._claims.observed import Kind, Observed
+from lossframe._claims.observed import Known, Observed
 from lossframe._claims.points import Points, joined
 from lossframe._claims.sketches import sketched
 from lossframe._document.recommended import Prior
@@ -70,7 +70,7 @@ def prior_variance(prior: Prior) -> float:
 def posterior_above(observed: Observed, threshold: float, prior: Prior) -> Posterior:
     """The grid closes in on where the chances are, and moves if they reach its edge."""
     excesses = _excesses(observed, threshold)
-    exact = joined(excesses[Kind.EXACT], excesses[Kind.BETWEEN].spread(1))
+    exact = joined(excesses[Known.EXACT], excesses[Known.BETWEEN].spread(1))
     centre = math.log(exact.x[exact.size // 2]) if exact.size else _USUAL_SCALE
     box = (0.0, max(2.5, prior.mean + 4 * prior.sd)), (centre - 5, centre + 5)
     for _ in range(_MOST_PASSES):
@@ -87,7 +87,7 @@ def posterior_above(observed: Observed, threshold: float, prior: Prior) -> Poste
     return Posterior(shapes, spreads, np.exp(logs))
 
 
-def _excesses(observed: Observed, threshold: float) -> dict[Kind, Points]:
+def _excesses(observed: Observed, threshold: float) -> dict[Known, Points]:
     """As multiples of the threshold, so that the currency cannot matter."""
     if observed.bands.size or observed.windows.size:
         over = observed.above(threshold)
@@ -102,10 +102,10 @@ def _excesses(observed: Observed, threshold: float) -> dict[Kind, Points]:
         # A deductible at the threshold adds nothing.
         return sketched(found if upper is not None else found.split(0.0)[1], _BINS)
 
-    return {kind: moved(over.of(kind)) for kind in Kind}
+    return {kind: moved(over.of(kind)) for kind in Known}
 
 
-def _log_likelihood(excesses: dict[Kind, Points], shape: Array, log_scale: Array) -> Array:
+def _log_likelihood(excesses: dict[Known, Points], shape: Array, log_scale: Array) -> Array:
     total, rate = np.zeros(log_scale.shape), (shape * np.exp(-log_scale)).ravel()
     for kind, points in excesses.items():
         if points.size:
@@ -117,7 +117,7 @@ def _log_likelihood(excesses: dict[Kind, Points], shape: Array, log_scale: Array
                 across = np.log1p(scaled * (points.upper - points.x)).reshape(*total.shape, -1)
                 inside = core.log1mexp((-across / shape[..., None]).ravel()).reshape(across.shape)
                 total -= kind.sign * (inside @ points.weights)
-            if kind is Kind.EXACT:
+            if kind is Known.EXACT:
                 total -= growth + points.total * log_scale
     return total
 

@@ -10,9 +10,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from lossframe._claims.claims import Claims, distinct
+from lossframe._claims.claims import Claims, Trait, is_plain
 from lossframe._claims.observed import Observed
-from lossframe._claims.points import Points, merged
+from lossframe._claims.points import Points, distinct, merged
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical
 from lossframe._families.measures import Evidence
@@ -47,8 +47,7 @@ Row = list[float]
 
 def is_complete(claims: Claims, experience: Experience, plan: Plan) -> bool:
     """Whether each row is one exact amount, and all share their terms."""
-    terms = claims.weight, claims.limit, claims.upper, claims.open, claims.rounded, claims.ceiling
-    if claims.counts or plan.method or experience.atoms or any(t is not None for t in terms):
+    if not is_plain(claims, Trait.SEEN_ABOVE) or plan.method or experience.atoms:
         return False
     return not experience.observed.deductibles_differ
 

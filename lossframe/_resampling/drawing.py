@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import ORDINARY, Claims, is_plain, subset
 from lossframe._claims.observed import (
-    Kind,
+    Known,
     Observed,
     amounts_by_kind,
     observe,
     pairs_in_order,
     terms_by_kind,
 )
+from lossframe._claims.terms import windows_of
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
 from lossframe._lazy import lazy
@@ -24,6 +25,7 @@ from lossframe._typing import Array
 
 MOST_SIMULATED = 50_000_000
 _SMALLEST, _LARGEST = 1e-300, 1e300
+_UNUSED = dict.fromkeys(("ids", "dates", "recorded", "segments", "factors"))  # by a refit
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:
@@ -58,14 +60,14 @@ class Resampler:
         return whole.with_sets(sets)
 
     @lazy
-    def _places(self) -> dict[Kind, NDArray[np.intp]]:
+    def _places(self) -> dict[Known, NDArray[np.intp]]:
         """For each set of points, where each row falls in it; one past the end if nowhere."""
         claims, whole = self._claims, self._observed
         if claims.exposure is not None:
             order, is_new = pairs_in_order(claims.amounts, claims.exposure)
             pairs = np.empty_like(order)
             pairs[order] = np.cumsum(is_new) - 1
-            return {Kind.EXACT: pairs}
+            return {Known.EXACT: pairs}
         places = {}
         for kind, (rows, x, upper) in (amounts_by_kind(claims) | terms_by_kind(claims)).items():
             points = whole.of(kind)
@@ -104,15 +106,15 @@ class Simulator:
         self.rows = rows
         """The row of the file that each simulated claim stands for."""
         self._counts = claims.counts
-        self._deductible, self._limit, self._ceiling, self._exposure = (
+        self._deductible, self._limit, self._exposure = (
             None if values is None else _collapsed(values[rows])
-            for values in (claims.deductible, claims.limit, claims.ceiling, claims.exposure)
+            for values in (claims.deductible, claims.limit, claims.exposure)
         )
+        windows = windows_of(claims)
+        self._top = _collapsed(windows.high[rows]) if windows.hide_large_losses else None
         self._recorder = None
-        in_part = claims.upper, claims.open, claims.rounded, claims.ceiling, banding, censoring
-        if any(one is not None for one in in_part):
-            like = claims._subset(np.arange(len(claims))[rows])
-            like.weight = like._dates = like._recorded = like._segmentation = None
+        if banding or censoring or not is_plain(claims, *ORDINARY):
+            like = subset(claims, rows, weight=None, **_UNUSED)
             banding, censoring = banding or banding_of(like), censoring or censoring_of(like)
             self._recorder = Recorder(like, banding, censoring)
 
@@ -149,9 +151,9 @@ class Simulator:
         if self._deductible is not None:
             floor = np.maximum(self._deductible, _SMALLEST)
             reach = self._log_reach(distribution, self._deductible)
-        top = _LARGEST if self._ceiling is None else np.minimum(self._ceiling, _LARGEST)
-        if self._ceiling is not None:
-            kept = -np.expm1(distribution.logsf(self._ceiling) - reach)
+        top = _LARGEST if self._top is None else np.minimum(self._top, _LARGEST)
+        if self._top is not None:
+            kept = -np.expm1(distribution.logsf(self._top) - reach)
             chances = np.log1p(np.expm1(chances) * kept)
         x = np.clip(distribution._draws(chances + reach), floor, top)
         if self._recorder is not None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, details_of, subset
 from lossframe._document.fits import FAILED, HeldOutFit, Holdout
 from lossframe._document.record import known
 from lossframe._errors import InputError, described
@@ -64,7 +64,7 @@ def holdout_test(plan: Plan) -> Criterion | None:
 
 
 def holdout_record(split: Split, held: Experience, plan: Plan) -> Holdout:
-    test, dates = holdout_test(plan), split.held._dates
+    test, dates = holdout_test(plan), details_of(split.held).dates
     return Holdout(
         fitted=split.kept.n,
         held_out=split.held.n,
@@ -114,20 +114,18 @@ def _random(weight: Array, plan: Plan) -> Array:
 
 
 def _latest(claims: Claims, weight: Array, plan: Plan) -> Array:
-    if claims._dates is None:
+    if (dates := details_of(claims).dates) is None:
         raise InputError("--holdout-latest needs the dates of the claims. Add --date.")
-    if not claims._months_known:
+    if not details_of(claims).months_known:
         raise InputError(
             "--holdout-latest needs whole dates. If the file has them, add --date-format to tell "
             "days from months. If it has only years or quarters, leave this flag out."
         )
-    order = np.argsort(claims._dates)[::-1]
+    order = np.argsort(dates)[::-1]
     last = np.searchsorted(np.cumsum(weight[order]), plan.holdout * weight.sum() - 1e-9)
-    return np.where(claims._dates >= claims._dates[order[last]], weight, 0.0)
+    return np.where(dates >= dates[order[last]], weight, 0.0)
 
 
 def _reweighted(claims: Claims, weight: Array) -> Claims:
-    part = claims._subset(weight > 0)
-    if claims.weight is not None:
-        part.weight = weight[weight > 0]
-    return part
+    rows = weight > 0
+    return subset(claims, rows, weight=None if claims.weight is None else weight[rows])

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable
 
 import numpy as np
 
-from lossframe._claims.claims import Claims, distinct
-from lossframe._claims.points import Points, within
+from lossframe._claims.claims import Claims, changed, details_of
+from lossframe._claims.points import Points, distinct, within
 from lossframe._typing import Array, Mask
 
 Censoring = Callable[[Array], Array]
@@ -25,28 +24,26 @@ class Recorder:
         self._like, self._banding, self.censoring = like, banding, censoring
 
     def __call__(self, losses: Array, chances: Array) -> Claims:
-        like, claims = self._like, copy.copy(self._like)
+        like, details, is_open = self._like, details_of(self._like), None
         limit = np.inf if like.limit is None else like.limit
         amounts, upper = np.minimum(losses, limit), None
         is_plain: Mask = losses < limit
-        if like.rounded is not None and like._step is not None:
-            origin = like.deductible if like._paid and like.deductible is not None else 0.0
-            step = np.where(like._step > 0, like._step, 1.0)
+        if like.rounded is not None and details.step is not None:
+            origin = like.deductible if details.paid and like.deductible is not None else 0.0
+            step = np.where(details.step > 0, details.step, 1.0)
             steps = np.maximum((amounts - origin) / step, 1e-9)
             whole = np.ceil(steps - (1 - like.rounded.below))
-            rounded = np.where(like._step > 0, origin + whole * step, amounts)
+            rounded = np.where(details.step > 0, origin + whole * step, amounts)
             amounts = np.where(is_plain, rounded, np.maximum(rounded, amounts))
-            is_plain &= like._step == 0
+            is_plain &= details.step == 0
         if self._banding is not None:
             lower, upper = (np.where(is_plain, edge, amounts) for edge in self._banding(losses))
             amounts = lower
-        claims.open = None
         if self.censoring is not None:
             times = self.censoring(chances)
-            claims.open = (losses > times) & (times < limit)
-            amounts = np.where(claims.open, times, amounts)
-        claims.amounts, claims.upper = amounts, upper
-        return claims
+            is_open = (losses > times) & (times < limit)
+            amounts = np.where(is_open, times, amounts)
+        return changed(like, amounts=amounts, upper=upper, open=is_open)
 
 
 class Banding:
@@ -115,8 +112,8 @@ def banding_of(claims: Claims) -> Banding | None:
     if claims.upper is None:
         return None
     rows = ~_open_rows(claims)
-    if claims._step is not None:
-        rows &= claims._step == 0
+    if (step := details_of(claims).step) is not None:
+        rows &= step == 0
     if claims.limit is not None:
         rows &= claims.amounts < claims.limit
     lower, upper = claims.amounts[rows], claims.upper[rows]

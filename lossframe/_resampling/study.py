@@ -14,7 +14,7 @@ import numpy as np
 
 from lossframe import _settings as defaults
 from lossframe._amounts import number_of, written_amount
-from lossframe._claims.claims import Claims
+from lossframe._claims.claims import Claims, changed
 from lossframe._claims.rounding import rounding_of
 from lossframe._distributions.base import Distribution
 from lossframe._document.codec import plain
@@ -91,7 +91,7 @@ def study(
         placeholders, deductible=deductible, limit=limit, ceiling=top, counts=chosen.counts
     )
     if rounding is not None:
-        terms.rounded, terms._step = rounding, np.full(n, rounding.step)
+        terms = changed(terms, rounded=rounding, step=np.full(n, rounding.step))
     reaching = truth.above(deductible or 0.0)
     banding = None if edges is None else _banding(edges)
     simulator = Simulator(terms, banding, _censoring(reaching, open) if open else None)

@@ -8,7 +8,8 @@ import pytest
 from scipy import stats
 
 import lossframe as lf
-from lossframe._claims.observed import Kind, observe
+from lossframe._claims.claims import subset
+from lossframe._claims.observed import Known, observe
 from lossframe._document.codec import plain
 from lossframe._resampling.drawing import Resampler, Simulator
 from lossframe.plugin import Family, Parameter
@@ -53,8 +54,8 @@ def test_a_resample_keeps_each_claim_with_its_terms():
     claims = lf.Claims(X, **TERMS)
     drawn = Resampler(claims, observe(claims, ordered=True)).draw(np.random.default_rng(1))
     rows = np.random.default_rng(1).integers(len(claims), size=len(claims))
-    for kind in Kind:
-        ours, expected = drawn.of(kind), observe(claims._subset(rows)).of(kind)
+    for kind in Known:
+        ours, expected = drawn.of(kind), observe(subset(claims, rows)).of(kind)
         np.testing.assert_array_equal([ours.x, ours.weights], [expected.x, expected.weights])
 
 

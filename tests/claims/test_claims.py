@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import lossframe as lf
+from lossframe._claims.claims import subset
 
 
 def test_unusable_rows_are_dropped_under_their_first_reason():
@@ -79,7 +80,7 @@ def test_the_callers_array_is_neither_shared_nor_frozen():
 def test_distinct_follows_subsets_and_pickling():
     claims = lf.Claims([3, 1, 3, 2], weight=[1, 2, 3, 4])
     assert np.array_equal(claims._distinct, [[1, 2, 3], [2, 4, 4]])
-    part = pickle.loads(pickle.dumps(claims._subset(np.array([0, 1]))))
+    part = pickle.loads(pickle.dumps(subset(claims, np.array([0, 1]))))
     assert np.array_equal(part._distinct, [[1, 3], [2, 1]])
     assert not part.amounts.flags.writeable
     assert np.array_equal(lf.Claims([3, 1, 3])._distinct, [[1, 3], [1, 2]])

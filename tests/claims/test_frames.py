@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 import lossframe as lf
+from lossframe._claims.claims import details_of, segments_in
 from lossframe._reading import segmented
 
 pa = pytest.importorskip("pyarrow")
@@ -59,10 +60,10 @@ def test_every_kind_of_frame(convert):
     for date in ("Day", "Date"):
         claims = lf.read(convert(TABLE), by="class", date=date, open="Settled=true")
         assert (claims.amounts.tolist(), claims.dropped) == ([950.25, 75, 8], {"missing": 1})
-        assert claims._dates[0] == np.datetime64("2023-01-31")
+        assert details_of(claims).dates[0] == np.datetime64("2023-01-31")
         assert claims.open.tolist() == [True, False, True]
-        assert [part.n for _, part in claims._segments()] == [2, 0, 1]
-    keys = [key["Policy"] for key, _ in lf.read(convert(TABLE), by="Policy")._segments()]
+        assert [part.n for _, part in segments_in(claims)] == [2, 0, 1]
+    keys = [key["Policy"] for key, _ in segments_in(lf.read(convert(TABLE), by="Policy"))]
     assert keys == [str(LONG), str(LONG + 1), "(blank)"]
     assert lf.read(convert(TABLE), where={"Policy": LONG}).n == 1
     with pytest.raises(lf.InputError, match=r"Row 1: .* is not a date"):
@@ -99,20 +100,20 @@ ENCODED = pa.array([5.0, None, 7.0, 5.0]).dictionary_encode()
 def test_a_null_is_no_claim(values):
     for claims in (lf.Claims(values), lf.read(values)):
         assert (claims.amounts.tolist(), claims.dropped) == ([5, 7, 5], {"missing": 1})
-    parts = segmented(lf.Claims([1, 2, 3, 4]), values)._segments()
+    parts = segments_in(segmented(lf.Claims([1, 2, 3, 4]), values))
     assert [(*key.values(), part.n) for key, part in parts] == [("5", 2), ("7", 1), ("(blank)", 1)]
 
 
 def test_long_whole_labels_stay_apart():
     for labels in ([LONG, LONG + 1, None, LONG] * 2, np.array([LONG, LONG + 1, 0, LONG] * 2)):
-        assert len(segmented(lf.Claims(range(1, 9)), labels)._segments()) == 3
+        assert len(segments_in(segmented(lf.Claims(range(1, 9)), labels))) == 3
 
 
 def test_labels_are_paired_by_index():
     frame = pd.DataFrame({"Paid": [5, 0, 900, 7], "Class": list("aaba")}, index=[3, 9, 4, 1])
     for claims in (lf.Claims(frame["Paid"]), lf.read(frame)):
         for by in (frame["Class"], frame["Class"].sort_index(), frame["Class"].drop(9)[::-1]):
-            parts = segmented(claims, by)._segments()
+            parts = segments_in(segmented(claims, by))
             assert [part.amounts.tolist() for _, part in parts] == [[5, 7], [900]]
         with pytest.raises(lf.InputError, match="different indexes"):
             segmented(claims, frame["Class"].reset_index(drop=True))
@@ -121,7 +122,7 @@ def test_labels_are_paired_by_index():
 def test_a_series_of_labels_beside_a_frame():
     frame = pd.DataFrame({"Paid": [5, 6, 900, 7], "Kept": list("ynyy")}, index=[3, 9, 4, 1])
     claims = lf.read(frame, where="Kept=y", by=pd.Series(list("abaa"), index=[1, 4, 9, 3]))
-    assert [part.amounts.tolist() for _, part in claims._segments()] == [[5, 7], [900]]
+    assert [part.amounts.tolist() for _, part in segments_in(claims)] == [[5, 7], [900]]
 
 
 def shifted(value):
@@ -197,9 +198,9 @@ def test_periods_are_dated_at_their_middle(holder, frequency, as_stored, middle,
     when = pd.PeriodIndex([None, "2021-08-03", "2022-08-03"], freq=frequency)
     frame = pd.DataFrame({"Paid": [5.0, 7.0, 9.0], "When": when})
     claims = lf.read(HOLDERS[holder](frame, as_stored), column="Paid", date="When", by="When")
-    assert claims._dates[:2].astype(str).tolist() == ["NaT", middle]
-    assert claims._months_known == months_known
-    assert claims._segments()[0][0] == {"When": str(when[1])}
+    assert details_of(claims).dates[:2].astype(str).tolist() == ["NaT", middle]
+    assert details_of(claims).months_known == months_known
+    assert segments_in(claims)[0][0] == {"When": str(when[1])}
 
 
 @pytest.mark.parametrize("dtype", ["Int128", "UInt128"])
@@ -208,7 +209,7 @@ def test_integers_that_numpy_lacks(dtype):
     frame = pl.DataFrame(columns, schema=dict.fromkeys(columns, getattr(pl, dtype)))
     claims = lf.read(frame, by="Policy")
     assert claims.amounts.tolist() == lf.Claims(frame["Paid"]).amounts.tolist() == [5, 7, 9]
-    assert [part.n for _, part in claims._segments()] == [0, 1, 1, 1]
+    assert [part.n for _, part in segments_in(claims)] == [0, 1, 1, 1]
 
 
 def test_a_column_that_python_cannot_hold_matters_only_if_it_is_used():

@@ -7,7 +7,7 @@ from partial_claims import EDGES, KINDS, TRUTH, simulated, table
 from shell import document, refusal, succeed
 
 import lossframe as lf
-from lossframe._claims.observed import Kind, observe
+from lossframe._claims.observed import Known, observe
 from lossframe._fitting.estimate import estimate
 from lossframe._fitting.experience import Experience
 from lossframe._registry.loading import registry
@@ -91,7 +91,7 @@ def test_amounts_off_the_grid_stay_exact():
 
 
 def shares(observed):
-    return [observed.of(kind).total / observed.n for kind in Kind]
+    return [observed.of(kind).total / observed.n for kind in Known]
 
 
 @pytest.mark.parametrize("kind", KINDS)

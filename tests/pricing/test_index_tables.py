@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import lossframe as lf
+from lossframe._claims.claims import details_of
 
 YEARS = range(2013, 2022)
 RATES = dict(zip(YEARS, [3.1, 2.4, 4.8, 3.9, 1.2, 5.5, 7.1, 2.2, 4.0], strict=True))
@@ -70,7 +71,7 @@ def test_a_yearly_index_in_many_layouts(saved, heading, row):
     claims = read(saved(heading, row, foot="Source: made up"))
     wanted = [LEVELS[2021] / LEVELS[year] for year in (2015, 2017, 2020)]
     assert claims.amounts == pytest.approx(wanted, rel=1e-5)
-    assert not claims._origin.warnings
+    assert not details_of(claims).origin.warnings
 
 
 def level(year, month=6.5):
@@ -135,8 +136,8 @@ def name(month):
 def test_an_index_by_month_or_quarter_in_many_layouts(saved, heading, row):
     claims = read(saved(heading, row))
     assert claims.amounts == pytest.approx(1.04**TO_THE_TARGET, rel=4e-4)
-    assert "about 4.0% a year" in " ".join(claims._origin.notes)
-    assert not claims._origin.warnings
+    assert "about 4.0% a year" in " ".join(details_of(claims).origin.notes)
+    assert not details_of(claims).origin.warnings
 
 
 @pytest.mark.parametrize(
@@ -193,22 +194,25 @@ def test_levels_that_hardly_move_are_levels():
 def test_it_says_what_it_used_and_what_it_passed_over(saved):
     claims = read(saved("Year,Index,Change", lambda y: f"{y},{LEVELS[y]},{RATES[y]}%"))
     words = "--index used 'Year' as the time and 'Index' as the level. It passed over 'Change'."
-    assert words in " ".join(claims._origin.notes)
+    assert words in " ".join(details_of(claims).origin.notes)
 
 
 def test_the_note_and_the_warnings_are_of_the_claims_own_years():
     history = {year: 5 + 4 * (year % 2) for year in range(1920, 2013)}
     claims = read(history | {year: 100 * 1.045 ** (year - 2013) for year in YEARS})
-    assert "about 4.5% a year" in " ".join(claims._origin.notes) and not claims._origin.warnings
+    assert (
+        "about 4.5% a year" in " ".join(details_of(claims).origin.notes)
+        and not details_of(claims).origin.warnings
+    )
     rebased = {year: LEVELS[year] * (1 if year < 2018 else 1.6) for year in YEARS}
-    assert "jumps" in read(rebased)._origin.warnings[0]
+    assert "jumps" in details_of(read(rebased)).origin.warnings[0]
 
 
 def test_an_index_that_stops_short_of_the_year_to_price_is_carried_on(saved):
     rows = monthly(lambda y, m: f"{y}-{m:02},{level(y, m)}")
     claims = read(saved("Month,CPI", rows, f"2021-01,{level(2021, 1)}", YEARS[:-1]))
     assert claims.amounts == pytest.approx(1.04**TO_THE_TARGET, rel=4e-4)
-    assert "ends at 2021-01-15" in claims._origin.warnings[0]
+    assert "ends at 2021-01-15" in details_of(claims).origin.warnings[0]
     with pytest.raises(lf.InputError, match="no row for 2021"):
         read(saved("Month,CPI", rows, years=YEARS[:-1]), year_start="02-01")
 
@@ -216,7 +220,10 @@ def test_an_index_that_stops_short_of_the_year_to_price_is_carried_on(saved):
 def test_a_trend_comes_on_top_of_the_index():
     both, alone = read(LEVELS, trend="2%"), read(LEVELS)
     assert both.amounts == pytest.approx(alone.amounts * 1.02**TO_THE_TARGET)
-    assert "money of neither" in read(LEVELS, trend="2%", trend_to="2024-07-01")._origin.warnings[0]
+    assert (
+        "money of neither"
+        in details_of(read(LEVELS, trend="2%", trend_to="2024-07-01")).origin.warnings[0]
+    )
     assert read(LEVELS, trend="2%", trend_to="2021-07-01").amounts == pytest.approx(both.amounts)
 
 
@@ -240,4 +247,4 @@ def test_an_index_goes_on_as_in_its_last_year_and_not_its_first():
     days = pd.date_range("2014-01-01", "2021-01-01", freq="MS") + pd.Timedelta("14D")
     claims = read(pd.DataFrame({"date": days, "level": level_on(days)}))
     assert claims.amounts == pytest.approx(level_on(["2021-07-01"]) / level_on(CLAIMS.date), 1e-3)
-    assert "adds 4.5%" in claims._origin.warnings[0]
+    assert "adds 4.5%" in details_of(claims).origin.warnings[0]

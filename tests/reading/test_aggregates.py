@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import lossframe as lf
+from lossframe._claims.claims import details_of
 
 
 def cells(seed=1, ages=4):
@@ -19,7 +20,7 @@ def cells(seed=1, ages=4):
 
 def warnings(frame, heading, amounts, weight="Claims"):
     table = frame.assign(**{heading: np.round(amounts, 2)})
-    return " ".join(lf.read(table, column=heading, weight=weight)._origin.warnings)
+    return " ".join(details_of(lf.read(table, column=heading, weight=weight)).origin.warnings)
 
 
 @pytest.mark.parametrize("heading", ["Total paid", "Sum of Incurred", "agg_loss", "Paid", "x"])

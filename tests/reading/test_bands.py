@@ -9,6 +9,7 @@ import pytest
 from real_files import shared
 
 import lossframe as lf
+from lossframe._claims.claims import details_of, segments_in
 from lossframe._reading import band_columns
 
 INF = np.inf
@@ -167,7 +168,7 @@ def test_bands_with_a_filter_segments_and_a_trend(read):
         "Year,Class,Band,Claims", [2020] * 4 + [2021] * 4, "MMMMMMMF", PLAIN * 2, COUNTS * 2
     )
     claims = read(text, where="Class=M", date="Year", by="Year", trend=0.1)
-    assert [part.n for _, part in claims._segments()] == [688, 685]
+    assert [part.n for _, part in segments_in(claims)] == [688, 685]
     factor = 1.1 ** (365 / 365.25)
     assert claims.upper[[0, 4]] == pytest.approx([1000 * factor, 1000])
     assert claims.amounts[1] == claims.upper[0]
@@ -182,8 +183,8 @@ def test_rounding_open_claims_and_ceilings(read):
     assert claims.amounts.tolist() == [1000, 0, 3000]
     assert claims.open.tolist() == [True, False, True]
     assert (claims.ceiling.tolist(), claims.dropped) == ([9000, INF, INF], {"above_ceiling": 1})
-    again = read(REGISTER, **json.loads(json.dumps(claims._origin.options)))
-    assert again._origin == claims._origin
+    again = read(REGISTER, **json.loads(json.dumps(details_of(claims).origin.options.chosen())))
+    assert details_of(again).origin == details_of(claims).origin
     with pytest.raises(lf.InputError, match=r"for --open\. Did you mean 'closed'"):
         read(REGISTER, column="Paid", open="Status=close")
 
@@ -195,8 +196,14 @@ def test_open_claims_of_a_frame_by_booleans():
 
 
 def test_dropping_large_claims_points_to_the_ceiling(read):
-    assert "--ceiling 5000" in read(REGISTER, column="Paid", drop_above="5k")._origin.warnings[0]
-    assert read(REGISTER, column="Paid", drop_above="5k", ceiling="5k")._origin.warnings == ()
+    assert (
+        "--ceiling 5000"
+        in details_of(read(REGISTER, column="Paid", drop_above="5k")).origin.warnings[0]
+    )
+    assert (
+        details_of(read(REGISTER, column="Paid", drop_above="5k", ceiling="5k")).origin.warnings
+        == ()
+    )
 
 
 def test_what_is_counted_beside_each_claims_own_interval(read):
@@ -207,8 +214,11 @@ def test_what_is_counted_beside_each_claims_own_interval(read):
 
 def test_bands_that_are_read_otherwise_get_a_warning(read):
     text = "Lower,Upper,Claims\n0,25,30\n25,50,31\n50,100,57\n"
-    assert "--upper 'Upper'" in read(text, column="Lower", weight="Claims")._origin.warnings[0]
-    assert "taken as one claim" in read(table("Size", PLAIN))._origin.warnings[0]
+    assert (
+        "--upper 'Upper'"
+        in details_of(read(text, column="Lower", weight="Claims")).origin.warnings[0]
+    )
+    assert "taken as one claim" in details_of(read(table("Size", PLAIN))).origin.warnings[0]
 
 
 UP_TO = ["Up to 1,000", "Up to 5,000", "Up to 1m", "Over 1m"]

@@ -11,6 +11,7 @@ import sys
 import pytest
 
 import lossframe as lf
+from lossframe._claims.claims import details_of
 
 TEXT = "Réf,Amount\nC1,950\nC2,1200.5\nC3,75.25\n"
 AMOUNTS = [950, 1200.5, 75.25]
@@ -82,7 +83,7 @@ def test_unquoted_decimal_commas_are_refused(read):
 def test_short_rows_are_read_with_a_warning(read):
     claims = read("Ref,Amount,Note\nC1,950,a\nC2,75\nC3,8,b\n")
     assert claims.amounts.tolist() == [950, 75, 8]
-    assert "row 3" in claims._origin.warnings[0]
+    assert "row 3" in details_of(claims).origin.warnings[0]
 
 
 def test_row_names_from_r(read):
@@ -101,7 +102,7 @@ def test_unclosed_quote(read):
 
 def test_rows_swallowed_by_quotes_are_reported(read):
     claims = read('Cause,Amount\nfire,5\n"leak,950\npipe",7\nhail,8\n')
-    assert "Row 3" in claims._origin.warnings[0]
+    assert "Row 3" in details_of(claims).origin.warnings[0]
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -130,7 +131,7 @@ def test_sources(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(path.read_bytes())))
     for source in (path, str(path), "-", io.StringIO(TEXT)):
         assert lf.read(source).amounts.tolist() == AMOUNTS
-    assert lf.read(path)._origin.sha256 == hashlib.sha256(path.read_bytes()).hexdigest()
+    assert details_of(lf.read(path)).origin.sha256 == hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def test_missing_file_suggests_its_neighbour(tmp_path):

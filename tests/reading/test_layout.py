@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import lossframe as lf
+from lossframe._claims.claims import details_of
 
 BODY = "C1,950\nC2,1200.5\nC3,75.25\nC4,310\n"
 AMOUNTS = [950, 1200.5, 75.25, 310]
@@ -58,7 +59,9 @@ def test_text_is_not_passed_off_as_a_header_or_footer(read, text, row):
     "name", ["Claim Amount", "claim_amount", " CLAIMAMOUNT ", "claim-amount", "2", 2]
 )
 def test_column_names(read, name):
-    assert read("Ref,Claim  Amount\n" + BODY, column=name)._origin.column == "Claim Amount"
+    assert (
+        details_of(read("Ref,Claim  Amount\n" + BODY, column=name)).origin.column == "Claim Amount"
+    )
 
 
 def test_unknown_and_repeated_names(read):
@@ -84,7 +87,7 @@ def test_unknown_and_repeated_names(read):
 )
 def test_columns_that_are_not_amounts(read, other, cells):
     rows = "".join(f"{cell},{x}\n" for cell, x in zip(cells, AMOUNTS, strict=False))
-    assert read(f"{other},Paid to Date\n{rows}")._origin.column == "Paid to Date"
+    assert details_of(read(f"{other},Paid to Date\n{rows}")).origin.column == "Paid to Date"
 
 
 @pytest.mark.parametrize("other", ["O/S", "Net Excess Loss", "Insured Loss", "Current Year Paid"])
@@ -116,7 +119,7 @@ def test_a_rival_column_stops_the_choice(read, other):
 def test_what_may_stand_below_the_claims(read, end, dropped):
     claims = read("Ref,Amount\n" + BODY + end)
     if dropped is None:
-        assert "If it is a total" in claims._origin.warnings[0]
+        assert "If it is a total" in details_of(claims).origin.warnings[0]
     else:
         assert (claims.amounts.tolist(), claims.dropped) == (AMOUNTS, dropped)
 
@@ -124,7 +127,7 @@ def test_what_may_stand_below_the_claims(read, end, dropped):
 def test_a_total_that_does_not_add_up_is_skipped_with_a_warning(read):
     claims = read("Ref,Amount\n" + BODY + "Total,9999")
     assert claims.amounts.tolist() == AMOUNTS
-    assert "not the sum" in claims._origin.warnings[0]
+    assert "not the sum" in details_of(claims).origin.warnings[0]
 
 
 def test_a_total_above_the_claims(read):
@@ -142,7 +145,7 @@ def test_subtotals(read, monkeypatch, label, size):
         lines.append(f"{label.format(name)},{group.sum():.2f}")
     claims = read("\n".join([*lines, f"{label.format('Grand')},{groups.sum():.2f}"]))
     assert claims.amounts.tolist() == groups.ravel().tolist()
-    assert (claims.dropped, claims._origin.warnings) == ({"total_row": 4}, ())
+    assert (claims.dropped, details_of(claims).origin.warnings) == ({"total_row": 4}, ())
 
 
 @pytest.mark.parametrize("label", ["Total", "Total loss", "Total Kenya Ltd", "Max", "Summers"])
@@ -185,20 +188,20 @@ def test_a_blank_line_in_one_column_is_a_missing_amount(read):
 
 
 def test_amounts_in_thousands_are_noted(read):
-    assert "EUR '000" in " ".join(read("Ref,Amount\n,EUR '000\n" + BODY)._origin.notes)
+    assert "EUR '000" in " ".join(details_of(read("Ref,Amount\n,EUR '000\n" + BODY)).origin.notes)
 
 
 def test_balances_carried_between_pages(read):
     text = "Ref,Amount\nA,950\nB,12.5\nBalance c/f,962.5\nBalance b/f,962.5\nC,7\nTotal,969.5\n"
     claims = read(text)
-    assert (claims.amounts.tolist(), claims._origin.warnings) == ([950, 12.5, 7], ())
+    assert (claims.amounts.tolist(), details_of(claims).origin.warnings) == ([950, 12.5, 7], ())
 
 
 @pytest.mark.parametrize("label", ["Total loss", "Total Kenya Ltd"])
 def test_the_largest_claim_comes_last_and_sounds_like_a_total(read, label):
     claims = read(f"Name,Amount\nLee,20\nRoy,950\n{label},7000\n")
     assert claims.amounts.tolist() == [20, 950, 7000]
-    assert "kept as a claim" in claims._origin.warnings[0]
+    assert "kept as a claim" in details_of(claims).origin.warnings[0]
 
 
 @pytest.mark.parametrize("header", ["Ref,Cap,Amount", "Cap,Amount,Ref"])
@@ -209,13 +212,13 @@ def test_a_second_extract_with_its_columns_moved_is_refused(read, header):
 
 
 def test_claim_numbers_beside_named_amounts(read):
-    assert read("Claim,Paid\n10234,950\n10871,12\n10999,75\n")._origin.column == "Paid"
+    assert details_of(read("Claim,Paid\n10234,950\n10871,12\n10999,75\n")).origin.column == "Paid"
 
 
 @pytest.mark.parametrize("end", ["", "Total,,6007"])
 def test_tied_claims_with_blank_cells_are_not_subtotals(read, end):
     claims = read("Ref,Note,Amount\n" + "A,x,500\nB,,500\n" * 6 + "C,x,7\n" + end)
-    assert (claims.n, claims._origin.warnings) == (13, ())
+    assert (claims.n, details_of(claims).origin.warnings) == (13, ())
 
 
 def test_no_mix_of_cells_raises_anything_but_an_input_error(read):

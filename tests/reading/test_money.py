@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import lossframe as lf
+from lossframe._claims.claims import details_of
 
 SPELLINGS = """\
     1234567.5|1,234,567.50|1.234.567,50|1 234 567,50
@@ -93,7 +94,7 @@ def test_decimal_settles_doubt_but_overrules_no_proof(read):
 def test_a_reading_by_convention_is_announced(read):
     claims = read(column("1,251", "2,307", separator=","))
     assert claims.amounts.tolist() == [1251, 2307]
-    assert "--decimal ','" in claims._origin.warnings[0]
+    assert "--decimal ','" in details_of(claims).origin.warnings[0]
 
 
 def test_two_marks_are_refused(read):
@@ -106,7 +107,7 @@ def test_mixed_currencies(read):
     with pytest.raises(lf.InputError, match=r"mixes currencies.*row 4"):
         read(text)
     assert read(text, where="land=us").amounts.tolist() == [5, 6]
-    assert "EUR, USD" in read("Currency,Amount\nUSD,5\nEUR,6\n")._origin.warnings[0]
+    assert "EUR, USD" in details_of(read("Currency,Amount\nUSD,5\nEUR,6\n")).origin.warnings[0]
 
 
 @pytest.mark.parametrize("form", ["{!r}", "{:.2f}", "{:.6f}", "{:.10e}", "{:,.2f}"])

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import lossframe as lf
+from lossframe._claims.claims import details_of, segments_in, subset
 from lossframe._claims.timeline import timeline
 from lossframe._document.codec import plain
 from lossframe._reading import segmented
@@ -63,7 +64,7 @@ def test_drop_above(read):
     claims = read(REGISTER, column="Paid", drop_above="2400")
     assert claims.amounts.max() == 2400
     assert claims.dropped["above_threshold"] == 1
-    assert "thins the tail" in claims._origin.warnings[0]
+    assert "thins the tail" in details_of(claims).origin.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -103,21 +104,24 @@ def test_bad_counts_name_the_row_in_the_file(read, row):
     DATES.split("|"),
 )
 def test_spellings_of_one_date(read, day):
-    assert read(dated(day.strip()), date="date")._dates[0] == np.datetime64("2023-01-31")
+    assert details_of(read(dated(day.strip()), date="date")).dates[0] == np.datetime64("2023-01-31")
 
 
 def test_serial_dates_from_1904(read):
-    assert str(read(dated(43495), date="date", date_format="1904")._dates[0]) == "2023-01-31"
+    assert (
+        str(details_of(read(dated(43495), date="date", date_format="1904")).dates[0])
+        == "2023-01-31"
+    )
 
 
 def test_day_and_month_are_never_guessed(read):
     text = dated("01/02/2023", "03/04/2024")
     with pytest.raises(lf.InputError, match="--date-format dmy or --date-format mdy"):
         read(text, date="date")
-    assert str(read(text, date="date", date_format="mdy")._dates[0]) == "2023-01-02"
-    assert str(read(text + "13/04/2024;5", date="date")._dates[0]) == "2023-02-01"
+    assert str(details_of(read(text, date="date", date_format="mdy")).dates[0]) == "2023-01-02"
+    assert str(details_of(read(text + "13/04/2024;5", date="date")).dates[0]) == "2023-02-01"
     yearly = read(text, date="date", by="year")
-    assert [key["year"] for key, _ in yearly._segments()] == ["2023", "2024"]
+    assert [key["year"] for key, _ in segments_in(yearly)] == ["2023", "2024"]
     assert plain(timeline(yearly))["months"] == {}
 
 
@@ -145,21 +149,21 @@ def test_trend_drops_claims_without_a_date(read):
 
 def test_segments(read):
     claims = pickle.loads(pickle.dumps(read(REGISTER, column="Paid", by="class", date="date")))
-    assert [(key, part.amounts.tolist(), part.dropped) for key, part in claims._segments()] == [
+    assert [(key, part.amounts.tolist(), part.dropped) for key, part in segments_in(claims)] == [
         ({"Class": "Fire"}, [50, 9000], {}),
         ({"Class": "Marine"}, [], {"missing": 1}),
         ({"Class": "Motor"}, [950], {"zero": 1}),
         ({"Class": "(blank)"}, [2400], {}),
     ]
-    large = claims._subset(claims.amounts > 5000)._segments()
-    assert [(key, str(part._dates[0])) for key, part in large] == [
+    large = segments_in(subset(claims, claims.amounts > 5000))
+    assert [(key, str(details_of(part).dates[0])) for key, part in large] == [
         ({"Class": "Fire"}, "2024-09-17")
     ]
 
 
 def test_segments_by_two_columns_in_natural_order(read):
     text = "Zone,Date,Paid\nZ10,2023-01-01,1\nZ2,2024-01-01,2\nZ2,2023-01-01,4\n"
-    parts = read(text, by=["zone", "year"], date="date")._segments()
+    parts = segments_in(read(text, by=["zone", "year"], date="date"))
     assert [" ".join(key.values()) for key, _ in parts] == ["Z2 2023", "Z2 2024", "Z10 2023"]
 
 
@@ -167,18 +171,18 @@ def test_options_reproduce_the_reading(read):
     first = read(
         REGISTER, where="Class=Fire", deductible="0", limit="Cap", column="Paid", by="Class"
     )
-    again = read(REGISTER, **json.loads(json.dumps(first._origin.options)))
-    assert again._origin == first._origin
+    again = read(REGISTER, **json.loads(json.dumps(details_of(first).origin.options.chosen())))
+    assert details_of(again).origin == details_of(first).origin
 
 
 def test_segmenting_afterwards(tmp_path):
     path = tmp_path / "claims.csv"
     path.write_text(REGISTER)
     claims = lf.read(path, column="Paid")
-    assert [part.n for _, part in segmented(claims, "year", "Date")._segments()] == [2, 2]
-    assert [part.n for _, part in segmented(claims, list("abbb"))._segments()] == [1, 3]
-    assert segmented(claims, list("aabbbb"))._segments()[0][1].dropped == {"zero": 1}
-    assert claims._segments() == []
+    assert [part.n for _, part in segments_in(segmented(claims, "year", "Date"))] == [2, 2]
+    assert [part.n for _, part in segments_in(segmented(claims, list("abbb")))] == [1, 3]
+    assert segments_in(segmented(claims, list("aabbbb")))[0][1].dropped == {"zero": 1}
+    assert segments_in(claims) == []
     with pytest.raises(lf.InputError, match="one label for each"):
         segmented(claims, np.arange(9))
     with pytest.raises(lf.InputError, match="no columns"):

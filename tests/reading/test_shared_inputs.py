@@ -8,6 +8,7 @@ import pytest
 from real_files import rows, shared
 
 import lossframe as lf
+from lossframe._claims.claims import details_of
 from lossframe._claims.timeline import timeline
 from lossframe._document.codec import plain
 
@@ -40,7 +41,7 @@ def test_reads_as_expected(case):
     claims = read(case["file"], case["flags"])
     assert claims.n == int(case["n"])
     assert np.dot(*claims._distinct) == pytest.approx(float(case["sum"]), rel=1e-14)
-    assert claims._origin.warnings == ()
+    assert details_of(claims).origin.warnings == ()
 
 
 def test_dropped_rows_are_counted():
@@ -48,14 +49,14 @@ def test_dropped_rows_are_counted():
 
 
 def test_choices_are_stated():
-    assert "'Claim Amount'" in " ".join(read("id_year_amount.csv")._origin.notes)
-    assert "totals: row 18" in " ".join(read("title_and_total.csv")._origin.notes)
+    assert "'Claim Amount'" in " ".join(details_of(read("id_year_amount.csv")).origin.notes)
+    assert "totals: row 18" in " ".join(details_of(read("title_and_total.csv")).origin.notes)
 
 
 @pytest.mark.parametrize("name", ["register.xlsx", "register_1904.xlsx"])
 def test_dates_in_both_epochs(name):
     claims = read(name, "--date 'accident date'")
-    assert claims._dates[0] == np.datetime64("2023-01-13")
+    assert details_of(claims).dates[0] == np.datetime64("2023-01-13")
     assert {year: v["n"] for year, v in plain(timeline(claims))["years"].items()} == {
         "2023": 6,
         "2024": 6,
@@ -79,4 +80,4 @@ def test_real_files_read_to_the_last_bit(name, column, counts):
     path = shared(f"data/{name}.csv")
     claims = lf.read(path, counts=counts)
     assert claims.amounts.tolist() == [float(x) for x in pd.read_csv(path, dtype=str)[column]]
-    assert claims._origin.warnings == ()
+    assert details_of(claims).origin.warnings == ()

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import lossframe as lf
+from lossframe._claims.claims import details_of
 
 X = np.random.default_rng(1).lognormal(7, 1, 24).round(2)
 COLUMNS = {
@@ -44,7 +45,7 @@ def test_no_strange_row_is_the_largest_claim_in_silence(read, names, label, gap)
     if names != ["Class"] and (gap or label):
         assert claims.amounts.tolist() == X.tolist()
     if names != ["Class"] or gap or not label:  # else it is a claim of a new class
-        assert f"ow {26 + len(gap)}" in claims._origin.warnings[0]
+        assert f"ow {26 + len(gap)}" in details_of(claims).origin.warnings[0]
 
 
 def test_blocks_below_the_claims(read):
@@ -61,7 +62,7 @@ def test_blocks_below_the_claims(read):
 def test_a_late_large_claim_is_kept(read, gap, row):
     claims = read(register(LAYOUTS[3], f"{gap}{row},250000\n"))
     assert claims.n == 25
-    assert bool(claims._origin.warnings) != row.startswith("C")
+    assert bool(details_of(claims).origin.warnings) != row.startswith("C")
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -193,15 +194,15 @@ def test_a_column_of_short_amounts_is_not_passed_over(read, name):
 def test_periods(read, cells, days):
     rows = (f"{cell},{x}\n" for cell, x in zip(cells.split("|"), X, strict=False))
     claims = read("Period,Amount\n" + "".join(rows), date="Period")
-    assert "|".join(map(str, claims._dates)) == days
-    assert claims._months_known == (cells == "2004/05|2004/06")
+    assert "|".join(map(str, details_of(claims).dates)) == days
+    assert details_of(claims).months_known == (cells == "2004/05|2004/06")
 
 
 @pytest.mark.parametrize("figure", [999999999, 9999999.99, 99999, 88888888, 2147483647])
 def test_placeholders(read, figure):
-    (warning,) = read(register(["Ref"], amounts=[figure, *X]))._origin.warnings
+    (warning,) = details_of(read(register(["Ref"], amounts=[figure, *X]))).origin.warnings
     assert f"{figure} in 'Amount' looks like a placeholder" in warning
-    assert read(register(["Ref"], amounts=[figure - 17, *X]))._origin.warnings == ()
+    assert details_of(read(register(["Ref"], amounts=[figure - 17, *X]))).origin.warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -211,22 +212,24 @@ def test_placeholders(read, figure):
 def test_claims_at_several_valuations(read, name, values):
     rows = (f"C{i},{value},{x}\n" for value in values for i, x in enumerate(X))
     text = f"Claim No,{name},Amount\n" + "".join(rows)
-    (warning,) = read(text, column="Amount")._origin.warnings
+    (warning,) = details_of(read(text, column="Amount")).origin.warnings
     assert "24 of the claim numbers" in warning
     assert "rows 2, 26" in warning
-    assert read(text, where={name: values[1]})._origin.warnings == ()
-    assert read(text.replace("Claim", "Policy"), column="Amount")._origin.warnings == ()
+    assert details_of(read(text, where={name: values[1]})).origin.warnings == ()
+    assert details_of(read(text.replace("Claim", "Policy"), column="Amount")).origin.warnings == ()
 
 
 def test_deductibles_that_may_be_shares(read):
     text = "Amount,Excess\n950,250\n7000,0.02\n800,500\n600,0\n"
-    assert "percentages: row 3" in read(text, deductible="Excess")._origin.warnings[0]
-    assert read("Amount,Excess\n9.5,2\n7,0.5\n", deductible="Excess")._origin.warnings == ()
+    assert "percentages: row 3" in details_of(read(text, deductible="Excess")).origin.warnings[0]
+    assert (
+        details_of(read("Amount,Excess\n9.5,2\n7,0.5\n", deductible="Excess")).origin.warnings == ()
+    )
 
 
 def test_a_foot_between_two_extracts(read):
     text = register(["Ref"], "\nBudget,250000\n\n") + "".join(f"D{i},{i + 5}\n" for i in range(99))
-    assert "Row 27 is the largest claim" in read(text)._origin.warnings[0]
+    assert "Row 27 is the largest claim" in details_of(read(text)).origin.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["Paid", "Claim (USD)"])

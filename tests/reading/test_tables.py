@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import lossframe as lf
+from lossframe._claims.claims import details_of, segments_in
 
 CLAIMS = [["Ref", "Amount"], ["C1", 950], ["C2", 1.125], ["C3", "1.200,50"], ["C4", "2.400"]]
 AMOUNTS = [950, 1.125, 1200.5, 2400]
@@ -36,7 +37,7 @@ def test_stored_numbers_are_not_reinterpreted(read):
 def test_the_only_sheet_of_claims_is_chosen(read):
     claims = read(workbook(Cover=[["Version", 3]], Empty=[], Claims=CLAIMS))
     assert claims.amounts.tolist() == AMOUNTS
-    assert "'Claims'" in claims._origin.notes[0]
+    assert "'Claims'" in details_of(claims).origin.notes[0]
 
 
 def test_two_sheets_of_claims(read):
@@ -79,7 +80,7 @@ def test_serial_dates_follow_the_epoch_of_the_workbook(read):
         book.epoch = datetime.datetime(1904, 1, 1)
 
     book = workbook(from_1904, Claims=[["Date", "Amount"], [43495, 5]])
-    assert str(read(book, date="Date")._dates[0]) == "2023-01-31"
+    assert str(details_of(read(book, date="Date")).dates[0]) == "2023-01-31"
 
 
 def test_a_stray_far_cell_is_refused_before_it_fills_memory(read):
@@ -125,8 +126,8 @@ def test_typed_columns(frame, as_parquet):
         io.BytesIO(frame.to_parquet()) if as_parquet else frame, by="class", date="date"
     )
     assert (claims.amounts.tolist(), claims.dropped) == ([950, 75, 8], {"missing": 1})
-    assert claims._dates[0] == np.datetime64("2023-01-31")
-    assert [part.n for _, part in claims._segments()] == [2, 0, 1]
+    assert details_of(claims).dates[0] == np.datetime64("2023-01-31")
+    assert [part.n for _, part in segments_in(claims)] == [2, 0, 1]
 
 
 def test_a_frame_of_mixed_cells_with_a_total():

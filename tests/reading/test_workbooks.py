@@ -12,6 +12,7 @@ from python_calamine import CalamineWorkbook
 from workbooks import UNSAVED, Over, Shown, edited, xlsx
 
 import lossframe as lf
+from lossframe._claims.claims import details_of, segments_in
 
 AMOUNTS = [950, 1200.5, 75.25, 310, 4000, 62.5]
 ROWS = [["Name", "Amount"], *map(list, zip("ABCDEF", AMOUNTS, strict=True))]
@@ -108,11 +109,13 @@ def with_table(rows, last, totals=0):
 
 def test_the_range_of_a_table(read):
     claims = read(with_table([*ROWS, [None, 5000]], 8, totals=1))
-    assert (claims.amounts.tolist(), claims._origin.warnings) == (AMOUNTS, ())
+    assert (claims.amounts.tolist(), details_of(claims).origin.warnings) == (AMOUNTS, ())
     claims = read(with_table([*ROWS, ["Margin", 9000]], 7))
     assert claims.amounts.tolist() == AMOUNTS
-    assert "row 8" in claims._origin.warnings[0]
-    assert read(with_table([*ROWS, ["G", "=AVERAGE(T[Amount])"]], 7))._origin.warnings == ()
+    assert "row 8" in details_of(claims).origin.warnings[0]
+    assert (
+        details_of(read(with_table([*ROWS, ["G", "=AVERAGE(T[Amount])"]], 7))).origin.warnings == ()
+    )
 
 
 def test_claims_added_below_a_table_are_kept(read):
@@ -187,9 +190,9 @@ def test_sheets_are_joined_by_the_names_of_their_columns(read):
     )
     claims = read(book, sheet="all", by="sheet")
     assert claims.amounts.tolist() == [*AMOUNTS, 7, 8]
-    assert (claims.dropped, claims._origin.warnings) == ({"total_row": 1, "zero": 1}, ())
-    assert [(key["sheet"], part.n) for key, part in claims._segments()] == [("Y21", 6), ("Y22", 2)]
-    assert "'Cover'" in claims._origin.notes[0]
+    assert (claims.dropped, details_of(claims).origin.warnings) == ({"total_row": 1, "zero": 1}, ())
+    assert [(key["sheet"], part.n) for key, part in segments_in(claims)] == [("Y21", 6), ("Y22", 2)]
+    assert "'Cover'" in details_of(claims).origin.notes[0]
     assert read(book, sheet="all", where="Name=Z").n == 1
     with pytest.raises(lf.InputError, match="--sheet all"):
         read(book)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from lossframe._claims.inflation import DAYS_PER_YEAR, Index
 from lossframe._claims.period import CALENDAR_YEAR, Days, YearStart
 from lossframe._errors import InputError
 from lossframe._reading.side_tables.column import Column
@@ -15,7 +16,6 @@ from lossframe._reading.side_tables.table import SideTable, side_table
 from lossframe._reading.side_tables.times import YEAR, Time
 from lossframe._typing import Array
 
-DAYS_PER_YEAR = 365.25
 _USES = {
     "level": "the level",
     "rate": "the change on the {} before",
@@ -33,28 +33,6 @@ _ON_THE_ROW = re.compile(
     r"|\b[mq][/-]?o?-?[mq]\b|vormonat|vorquartal|_pch\b",
     re.I,
 )
-
-
-class Index(NamedTuple):
-    name: str
-    days: Days
-    """Rising."""
-    logs: Array
-    years: YearStart | None
-    """The kind of year that each row is of, where there is one row a year."""
-    note: str
-    doubt_about_start: str | None
-    """Why its years may not be calendar years, where the user has not said."""
-
-    def log_on(self, days: Days) -> Array:
-        """Between rows it is interpolated. Past either end it goes on as in the year there."""
-        known, at = self.days.astype(np.int64), days.astype(np.int64)
-        inside = np.clip(at, known[0], known[-1])
-        year = min(DAYS_PER_YEAR, max(known[-1] - known[0], 1))
-        early = np.interp(known[0] + year, known, self.logs) - self.logs[0]
-        late = self.logs[-1] - np.interp(known[-1] - year, known, self.logs)
-        beyond = (at - inside) / year * np.where(at < inside, early, late)
-        return np.asarray(np.interp(inside, known, self.logs) + beyond)
 
 
 def index_of(source: Any, start: YearStart | None, decimal: str | None, since: int) -> Index:

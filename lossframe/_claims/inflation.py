@@ -1,53 +1,72 @@
-"""Brings amounts, deductibles and limits to one date, by an index, a trend or both."""
+"""Steps from claims to claims, which bring amounts and their terms to the money of one date."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from lossframe._claims.claims import Claims, changed, details_of, multiplied
 from lossframe._claims.period import CALENDAR_YEAR, Days, YearStart
 from lossframe._errors import InputError
 from lossframe._numbers import first_few
-from lossframe._reading.side_tables.index import DAYS_PER_YEAR, Index
-from lossframe._typing import Array, Mask
+from lossframe._typing import Array
 
-_MOST_YEARS_APART = 20
+DAYS_PER_YEAR = 365.25
 _HALF_A_YEAR = np.timedelta64(185, "D")
 _A_MONTH = np.timedelta64(31, "D")
 _ODD_FALL, _ODD_RISE = 0.9, 1.3  # The changes of an index, between rows, that are worth a warning
 
 
-class Inflation(NamedTuple):
-    factors: Array
-    """One for each claim."""
-    day: np.datetime64
-    target: str
-    """That day or its year, as the output names it."""
+class Index(NamedTuple):
+    name: str
+    days: Days
+    """Rising."""
+    logs: Array
+    years: YearStart | None
+    """The kind of year that each row is of, where there is one row a year."""
     note: str
-    warnings: list[str]
+    doubt_about_start: str | None
+    """Why its years may not be calendar years, where the user has not said."""
+
+    def log_on(self, days: Days) -> Array:
+        """Between rows it is interpolated. Past either end it goes on as in the year there."""
+        known, at = self.days.astype(np.int64), days.astype(np.int64)
+        inside = np.clip(at, known[0], known[-1])
+        year = min(DAYS_PER_YEAR, max(known[-1] - known[0], 1))
+        early = np.interp(known[0] + year, known, self.logs) - self.logs[0]
+        late = self.logs[-1] - np.interp(known[-1] - year, known, self.logs)
+        beyond = (at - inside) / year * np.where(at < inside, early, late)
+        return np.asarray(np.interp(inside, known, self.logs) + beyond)
 
 
-def by_trend(dates: Days, rate: float, to: str | None, indexed: Inflation | None) -> Inflation:
-    """By default to the latest claim's date, or to that of the index which it adds to."""
-    day = _day(to) if to else indexed.day if indexed else dates.max()
+def trended(claims: Claims, rate: float, to: str | None = None) -> Claims:
+    """At a yearly rate, by default to the date that they were indexed to, or else to the latest."""
+    dates, period = _dates_of(claims), details_of(claims).period
+    indexed_day = period.indexed_day if period else None
+    day = _day(to) if to else dates.max() if indexed_day is None else indexed_day
     factors = (1 + rate) ** ((day - dates).astype(np.float64) / DAYS_PER_YEAR)
     note = f"Amounts, deductibles and limits were brought to {day} at {rate * 100:g}% a year"
-    if indexed is None:
-        return Inflation(factors, day, str(day), f"{note}.", [])
-    apart = (
-        f"--trend runs to {day}, but --index to {indexed.day}, so amounts are in the money "
-        "of neither. Leave out --trend-to, and name the year to price in --volume."
-    )
-    is_apart = abs(day - indexed.day) > _A_MONTH
-    return Inflation(factors, day, str(day), f"{note}, on top of that.", [apart] * bool(is_apart))
+    note += "." if indexed_day is None else ", on top of that."
+    warnings = []
+    if indexed_day is not None and abs(day - indexed_day) > _A_MONTH:
+        warnings.append(
+            f"--trend runs to {day}, but --index to {indexed_day}, so amounts are in the money "
+            "of neither. Leave out --trend-to, and name the year to price in --volume."
+        )
+    origin = details_of(claims).origin.noting([note], warnings)
+    options = origin.options.overruled(trend=rate, trend_to=str(day))
+    return changed(multiplied(claims, factors), origin=replace(origin, options=options))
 
 
-def by_index(dates: Days, index: Index, start: YearStart, priced: int | None) -> Inflation:
+def indexed(claims: Claims, index: Index) -> Claims:
     """To the middle of the year being priced, or else to the index's last row."""
-    day = start.middle(priced) if priced else index.days[-1]
+    details, dates = details_of(claims), _dates_of(claims)
+    start, period = details.year_start, details.period
+    assert period is not None
+    day = start.middle(period.priced) if period.priced else index.days[-1]
     is_by_year = index.years == start
     if is_by_year:  # Each claim takes the level of its year.
         years = start.years_of(dates)
@@ -77,7 +96,17 @@ def by_index(dates: Days, index: Index, start: YearStart, priced: int | None) ->
             f"The index ends at {last}. It was carried on to {until} as it moved in its last "
             f"year, which adds {growth:.1%}. To use your own forecast, add rows for it."
         )
-    return Inflation(factors, day, target, f"{index.note} {note}", warnings)
+    return changed(
+        multiplied(claims, factors),
+        origin=details.origin.noting([f"{index.note} {note}"], warnings),
+        period=period._replace(indexed_to=target, indexed_day=day),
+    )
+
+
+def _dates_of(claims: Claims) -> Days:
+    if (dates := details_of(claims).dates) is None or np.isnat(dates).any():
+        raise InputError("Inflation needs a date for every claim. Add --date.")
+    return dates
 
 
 def _check_covered(index: Index, days: Days) -> None:
@@ -91,22 +120,6 @@ def _check_covered(index: Index, days: Days) -> None:
         raise InputError(
             f"--index has no row for {first_few(missing, 5)}. Add one, or narrow the period with "
             "--years."
-        )
-
-
-def refuse_placeholders(dates: Days, rows: Mask, row_number: Callable[[int], str]) -> None:
-    """A date such as 2099-12-31 for "unknown" would multiply amounts many times over."""
-    if not (days := dates[rows & ~np.isnat(dates)].astype(np.int64)).size:
-        return
-    held = np.flatnonzero(np.bincount(days - days.min())) + days.min()
-    gaps = np.diff(held)
-    if gaps.size and gaps.max() > _MOST_YEARS_APART * DAYS_PER_YEAR:
-        before, after = held[gaps.argmax() :][:2]
-        odd = np.datetime64(int(before if 2 * np.sum(days <= before) < days.size else after), "D")
-        raise InputError(
-            f"Row {row_number(int((rows & (dates == odd)).argmax()))}: {odd} is over "
-            f"{_MOST_YEARS_APART} years from the other claims, so it looks like a placeholder, and "
-            "--trend would blow amounts up. Correct it, or leave it blank."
         )
 
 
