@@ -73,7 +73,8 @@ def run_job(job: Job) -> Result:
     claims = _claims(job, counts)
     criteria = criteria_for(counts, is_banded(claims), plan.method)
     rank_by = ranking_name(job.as_given(Job.rank_by), criteria, plan.method)
-    plan = replace(plan, criteria=criteria, rank_by=rank_by, atoms=atoms_of(claims, job.atoms))
+    atoms, has_factors = atoms_of(claims, job.atoms), details_of(claims).factors is not None
+    plan = replace(plan, criteria=criteria, rank_by=rank_by, atoms=atoms, has_factors=has_factors)
     settings = _settings(job, plan, claims, request)
     if job.scheduler is None:
         result = _result(claims, plan, settings, runner)

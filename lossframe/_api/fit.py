@@ -9,17 +9,15 @@ import numpy as np
 
 from lossframe._api.factors import FitFactors
 from lossframe._claims.claims import Claims
+from lossframe._comparison.trials import trial_of
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
 from lossframe._document.codec import plain
 from lossframe._document.fits import FAILED, FitRecord
 from lossframe._errors import FitError, InputError
-from lossframe._factors.inference import check_profile_of_mix, parameter_profile
-from lossframe._factors.portfolio import portfolio_of
 from lossframe._families.family import Family
-from lossframe._fitting.estimate import estimate
 from lossframe._fitting.experience import without_atoms
-from lossframe._fitting.intervals import profile_interval, wald
+from lossframe._fitting.intervals import wald
 from lossframe._lazy import lazy
 from lossframe._ranking.plan import check_confidence, check_profile, profile_targets, z_score
 from lossframe._registry.expansion import one_family
@@ -149,16 +147,10 @@ class Fit:
                 "them, or give profile= to lossframe.compare."
             )
         [name], z = profile_targets([target], [self._family]), z_score(confidence)
-        check_profile([name], self.method != METHOD, bool(self._atoms))
+        check_profile([name], self.method != METHOD, bool(self._atoms), self._factors is not None)
         fixed = {key: self._record.params[key] for key in self._record.fixed}
-        rest, seen = without_atoms(self._claims, list(self.atoms))
-        if self._factors is None:
-            interval = profile_interval(estimate(self._family, seen, fixed), name, z)
-        else:
-            check_profile_of_mix(name)
-            portfolio = portfolio_of(rest)
-            interval = parameter_profile(self._family, portfolio, self._record, fixed, name, z)
-        if interval is None:
+        fitter = trial_of(*without_atoms(self._claims, list(self.atoms))).fitter
+        if (interval := fitter.fit(self._family, fixed=fixed).profile(name, z)) is None:
             raise InputError(f"{name} is not searched for in this fit, so it has no profile.")
         return interval
 

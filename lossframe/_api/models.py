@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from numpy.typing import ArrayLike
@@ -16,16 +17,14 @@ from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical, empirical_of
 from lossframe._distributions.kde import KernelDensity
 from lossframe._errors import InputError
-from lossframe._factors.effects import rated_record
+from lossframe._factors.fitter import RatedFitter
 from lossframe._factors.portfolio import portfolio_of
-from lossframe._factors.regression import regress
 from lossframe._factors.review import plain_rating
 from lossframe._families.estimator import Estimator
 from lossframe._families.family import Family
 from lossframe._fitting.closed import closed_record
-from lossframe._fitting.estimate import estimate
 from lossframe._fitting.experience import as_claims, check_enough, without_atoms
-from lossframe._fitting.intervals import record_of
+from lossframe._fitting.fitter import Fitter
 from lossframe._job.options import Job
 from lossframe._registry.expansion import one_family
 from lossframe._registry.methods import method_of
@@ -55,13 +54,12 @@ def fit(
     claims, seen = without_atoms(claims, atoms_of(claims, Job.atoms.kept(atoms)))
     free = sum(not p.held and p.name not in pinned for p in chosen.parameters)
     check_enough(claims, seen.observed, max(free - len(chosen._constraints) + 1, 2))
-    if details_of(claims).factors is not None:
-        portfolio = portfolio_of(claims)
-        record = rated_record(regress(chosen, portfolio, pinned, how), with_moves=False)
-        rated = FitFactors(plain_rating(portfolio), details_of(claims).origin.options.exposure)
-        return Fit(record, claims.n, chosen, claims, seen.atoms, how.text if how else METHOD, rated)
-    record = record_of(estimate(chosen, seen, pinned, method=how), seen)
-    return Fit(record, seen.observed.n, chosen, claims, seen.atoms, how.text if how else METHOD)
+    fitter, rated = Fitter(seen), None
+    if (details := details_of(claims)).factors is not None:
+        fitter = replace(RatedFitter.of(portfolio := portfolio_of(claims), seen), with_moves=False)
+        rated = FitFactors(plain_rating(portfolio), details.origin.options.exposure)
+    record = fitter.fit(chosen, how, pinned).record
+    return Fit(record, claims.n, chosen, claims, seen.atoms, how.text if how else METHOD, rated)
 
 
 def distribution(family: str | Family, /, **params: float) -> Distribution:

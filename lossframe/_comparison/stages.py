@@ -33,7 +33,7 @@ from lossframe._factors.effects import leading, slimmed
 from lossframe._factors.mixed_risks import recommended_mix
 from lossframe._families.rated import own_law
 from lossframe._fitting.experience import Experience, check_enough, without_atoms
-from lossframe._ranking.assessment import Assessment
+from lossframe._ranking.assessment import Assessment, assess
 from lossframe._ranking.averaging import average_record
 from lossframe._ranking.nesting import likelihood_ratio_tests
 from lossframe._ranking.order import ranked
@@ -42,7 +42,14 @@ from lossframe._ranking.risk import Figure, relative_error, tabled
 from lossframe._recommended.draws import central_curve
 from lossframe._recommended.figures import Whole, recommend
 from lossframe._recommended.overruling import check_overruling
-from lossframe._resampling.holdout import Split, holdout_record, no_holdout, split_claims
+from lossframe._resampling.bootstrap import bootstrap
+from lossframe._resampling.holdout import (
+    Split,
+    holdout_record,
+    judge_held_out,
+    no_holdout,
+    split_claims,
+)
 from lossframe._resampling.leaders import with_pvalues
 from lossframe._settings import FEWEST_CLAIMS, HOLDOUT_NLL
 from lossframe._tasks.runner import Runner
@@ -81,7 +88,10 @@ def analyse_segment(
 def _analyse(
     claims: Claims, plan: Plan, runner: Runner, whole: Whole | None = None, is_segment: bool = False
 ) -> tuple[Findings, Experience]:
-    """Also gives all the claims, atoms and all."""
+    """Fits and ranks every family, then makes the recommended distribution and the verdict.
+
+    The second value holds every claim, even those at atoms, which the families are not fitted to.
+    """
     # The claims are described first, so that the sorted copy which that takes can be let go.
     warnings, data = [] if plan.atoms else cautions(claims), describe(claims)
     if data.censored or data.open:
@@ -98,16 +108,18 @@ def _analyse(
     empirical = tabled(plan.figures, partial(_or_none, own))
     comparable = empirical if claims.exposure is None else None
 
-    trial = trial_of(rest, experience, split, plan, is_segment)
-    assessments = runner.map("fits", trial.assessor(comparable), plan.families)
+    trial = trial_of(rest, experience, split, is_strict=not is_segment)
+    assessments = runner.map("fits", partial(assess, trial.fitter, plan, comparable), plan.families)
     holdout = resampling = None
     if split is not None:
         holdout, assessments = _held_out(trial, split, assessments, plan, runner)
     fits = ranked(assessments, plan)
     fitted = [fit for fit in fits if fit.rank]
     if plan.bootstrap and fitted:
-        resampling, fits[: len(fitted)] = trial.bootstrap(fitted, runner)
-    elif fitted and not is_segment and details_of(rest).factors is None:
+        resampling, fits[: len(fitted)] = bootstrap(
+            rest, experience, trial.samplers(), fitted, plan, runner
+        )
+    elif fitted and not is_segment:
         fits[: len(fitted)] = fitted = with_pvalues(fitted, rest, experience, plan, runner)
     warnings += trial.warnings(fitted)
 
@@ -117,7 +129,7 @@ def _analyse(
     best = next(one for one in assessments if one.fit.family == fits[0].family)
     warnings += partly_known(data, reaching(fitted[0]) if fitted else None)
     warnings += beyond_the_data(everything, plan, empirical)
-    rating = trial.rating(fitted, runner, whole)
+    rating = trial.rating(fitted, plan, runner, whole)
     recommended, central, sentences = None, None, []
     if rating and rating.cells:
         recommended, central = recommended_mix(
@@ -154,13 +166,13 @@ def _analyse(
 def _held_out(
     trial: Trial, split: Split, assessments: list[Assessment], plan: Plan, runner: Runner
 ) -> tuple[Holdout, list[Assessment]]:
-    held = Experience(observe(split.held, ordered=True))
-    judged = runner.map("holdout", trial.judge(split, held), plan.families)
+    kept, held = trial.sides
+    judged = runner.map("holdout", partial(judge_held_out, kept, held, plan), plan.families)
     revised = []
     for one, own in zip(assessments, judged, strict=True):
         fit = replace(one.fit, holdout=own, criteria=one.fit.criteria | {HOLDOUT_NLL: own.nll})
         revised.append(one if fit.status == FAILED else dataclasses.replace(one, fit=fit))
-    return holdout_record(split, held, plan), revised
+    return holdout_record(split, held.experience, plan), revised
 
 
 def _or_none(distribution: Distribution | None, figure: Figure) -> float | None:

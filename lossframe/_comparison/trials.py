@@ -1,54 +1,38 @@
-"""How the families of a run are fitted, held out and resampled: plainly, or with rating factors."""
+"""The claims of a run, set up to be fitted, held out and resampled, with or without factors."""
 
 from __future__ import annotations
-
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
 
 from lossframe._claims.claims import Claims, details_of
 from lossframe._claims.observed import observe
 from lossframe._claims.terms import differing_terms
 from lossframe._comparison.terms import about_the_terms
 from lossframe._document.factors import Rating
-from lossframe._document.fits import Bootstrap, FitRecord, HeldOutFit
-from lossframe._document.risk import RiskTable
-from lossframe._factors.assessment import assess_rated
+from lossframe._document.fits import FitRecord
 from lossframe._factors.effects import finite_coefficients, leading
-from lossframe._factors.inference import check_profile_of_mix
-from lossframe._factors.portfolio import Portfolio, portfolio_of
-from lossframe._factors.resampling import Sides, bootstrap_rated, judge_rated, sides_of
+from lossframe._factors.fitter import RatedFitter, RatedSampler
+from lossframe._factors.portfolio import portfolio_of
 from lossframe._factors.review import lead_warning, reviewed
-from lossframe._families.family import Family
 from lossframe._fitting.experience import Experience
-from lossframe._ranking.assessment import Assessment, assess
+from lossframe._fitting.fitter import Fitter
+from lossframe._numbers import counted
 from lossframe._ranking.plan import Plan
 from lossframe._recommended.figures import Whole
-from lossframe._resampling.bootstrap import bootstrap
-from lossframe._resampling.holdout import Split, judge_held_out
+from lossframe._resampling.drawing import Sampler
+from lossframe._resampling.holdout import Split
 from lossframe._tasks.runner import Runner
 
 
-@dataclass
 class Trial:
-    """Of claims without their atoms. The functions that it gives can be sent to other processes."""
+    """Of claims without their atoms. `sides` are the kept and the held claims of any holdout."""
 
-    claims: Claims
-    experience: Experience
-    split: Split | None
-    plan: Plan
+    def __init__(self, claims: Claims, experience: Experience, split: Split | None) -> None:
+        self.claims, self.split, self.fitter = claims, split, Fitter(experience)
+        self.sides = [Fitter(Experience(observe(side, ordered=True))) for side in split or ()]
 
-    def assessor(self, empirical: RiskTable[float | None] | None) -> Callable[[Family], Assessment]:
-        return partial(assess, self.experience, self.plan, empirical)
-
-    def judge(self, split: Split, held: Experience) -> Callable[[Family], HeldOutFit]:
-        kept = Experience(observe(split.kept, ordered=True))
-        return partial(judge_held_out, kept, held, self.plan)
-
-    def bootstrap(
-        self, fitted: list[FitRecord], runner: Runner
-    ) -> tuple[Bootstrap, list[FitRecord]]:
-        return bootstrap(self.claims, self.experience, self.split, fitted, self.plan, runner)
+    def samplers(self) -> list[Sampler]:
+        """Of the whole file, and then of each side."""
+        pairs = zip([self.claims, *(self.split or ())], [self.fitter, *self.sides], strict=True)
+        return [Sampler(claims, fitter.experience) for claims, fitter in pairs]
 
     def residuals(self, fit: FitRecord) -> Claims:
         """The claims as those that a fit's own parameters describe."""
@@ -57,50 +41,55 @@ class Trial:
     def warnings(self, fitted: list[FitRecord]) -> list[str]:
         return about_the_terms(self.claims, self.claims, has_factors=False)
 
-    def rating(self, fitted: list[FitRecord], runner: Runner, whole: Whole | None) -> Rating | None:
+    def rating(
+        self, fitted: list[FitRecord], plan: Plan, runner: Runner, whole: Whole | None
+    ) -> Rating | None:
         return None
 
 
-@dataclass
 class RatedTrial(Trial):
-    portfolio: Portfolio
-    sides: Sides | None
+    def __init__(
+        self, claims: Claims, experience: Experience, split: Split | None, is_strict: bool
+    ) -> None:
+        super().__init__(claims, experience, split)
+        self.portfolio = portfolio_of(claims, is_strict)
+        self.fitter = whole = RatedFitter.of(self.portfolio, experience)
+        pairs = zip(split or (), self.sides, strict=True)
+        self._rated = [whole, *(whole.side(own, plain.experience) for own, plain in pairs)]
+        self.sides = list(self._rated[1:])
 
-    def assessor(self, empirical: RiskTable[float | None] | None) -> Callable[[Family], Assessment]:
-        return partial(assess_rated, self.portfolio, self.experience, self.plan, empirical)
-
-    def judge(self, split: Split, held: Experience) -> Callable[[Family], HeldOutFit]:
-        assert self.sides is not None
-        return partial(judge_rated, self.sides, self.plan)
-
-    def bootstrap(
-        self, fitted: list[FitRecord], runner: Runner
-    ) -> tuple[Bootstrap, list[FitRecord]]:
-        atoms = self.experience.atoms
-        return bootstrap_rated(self.portfolio, atoms, self.sides, fitted, self.plan, runner)
+    def samplers(self) -> list[Sampler]:
+        """A level whose relativity runs away is not simulated, except on the side that is held."""
+        fitted = [(one, one.portfolio.claims, one.portfolio.design) for one in self._rated[:2]]
+        held = [(one, one.claims, one.design) for one in self._rated[2:]]
+        return [RatedSampler(*rows) for rows in (*fitted, *held)]
 
     def residuals(self, fit: FitRecord) -> Claims:
         return self.portfolio.residuals(finite_coefficients(fit))
 
     def warnings(self, fitted: list[FitRecord]) -> list[str]:
-        held_out = self.sides.warnings() if self.sides else []
-        found = [*self.portfolio.warnings(), *lead_warning(fitted), *held_out]
-        claims = self.portfolio.claims
-        if fitted and differing_terms(claims):
+        found = [*self.portfolio.warnings(), *lead_warning(fitted)]
+        if self.split:
+            kept, held = self._rated[1].portfolio, self._rated[2].design
+            if rows := int(held.flags((kept.sides != 0) | (kept.tallies == 0)).sum()):
+                found.append(
+                    f"The holdout judges {counted(rows, 'row')} at a base level, since the other "
+                    "claims give no relativity for their own."
+                )
+        if fitted and differing_terms(claims := self.portfolio.claims):
             found += about_the_terms(claims, self.residuals(leading(fitted)), has_factors=True)
         return found
 
-    def rating(self, fitted: list[FitRecord], runner: Runner, whole: Whole | None) -> Rating | None:
-        return reviewed(self.portfolio, fitted, self.plan, runner, whole)
+    def rating(
+        self, fitted: list[FitRecord], plan: Plan, runner: Runner, whole: Whole | None
+    ) -> Rating | None:
+        return reviewed(self.portfolio, fitted, plan, runner, whole)
 
 
 def trial_of(
-    claims: Claims, experience: Experience, split: Split | None, plan: Plan, is_segment: bool
+    claims: Claims, experience: Experience, split: Split | None = None, is_strict: bool = True
 ) -> Trial:
+    """If strict, a factor that follows wholly from the others is an error."""
     if details_of(claims).factors is None:
-        return Trial(claims, experience, split, plan)
-    for target in plan.profile:
-        check_profile_of_mix(target)
-    portfolio = portfolio_of(claims, is_strict=not is_segment)
-    sides = None if split is None else sides_of(split, portfolio)
-    return RatedTrial(claims, experience, split, plan, portfolio, sides)
+        return Trial(claims, experience, split)
+    return RatedTrial(claims, experience, split, is_strict)

@@ -2,5 +2,5 @@
 multiplied by the same.
 
 terms -> design -> portfolio (what the claims can fix) -> regression (slopes, climb) -> effects
-      -> laws (one risk, or the file's mix) -> assessment, checks, resampling -> prediction
+      -> fitter (the one way to fit, with factors) -> review -> prediction
 """

@@ -10,14 +10,14 @@ from msgspec.structs import replace
 
 from lossframe._claims.claims import Claims
 from lossframe._claims.points import Points
+from lossframe._claims.terms import windows_of
 from lossframe._distributions.base import Distribution
 from lossframe._document.factors import Effects, Mix, Term
-from lossframe._document.fits import FAILED, FitRecord
+from lossframe._document.fits import FitRecord
 from lossframe._factors.design import levels_of
 from lossframe._factors.regression import Regression
 from lossframe._factors.residuals import log_survival
 from lossframe._families.rated import powers
-from lossframe._fitting.intervals import failure, record_of
 from lossframe._native import core
 from lossframe._typing import Array, Mask
 
@@ -28,15 +28,6 @@ _POWERS = 4
 _LEAST_WEIGHT = 1e-4
 _ALIKE = 0.5  # A width of log relativities
 MOST_HIDDEN = 30.0  # in logs, of the claims that one row may stand for
-
-
-def rated_record(found: Regression, with_moves: bool = True) -> FitRecord:
-    """The moves of the mix serve only the intervals of risk figures and prices."""
-    fit = record_of(found.estimate, found.residuals)
-    try:
-        return fit if fit.status == FAILED else replace(fit, factors=_effects(found, with_moves))
-    except Exception as error:
-        return failure(found.estimate, error)
 
 
 def slimmed(fits: Sequence[FitRecord]) -> list[FitRecord]:
@@ -85,7 +76,7 @@ def mix_of(base: Distribution, claims: Claims, logs: Array) -> tuple[Mix, Array]
         low, high = base.ppf([0.16, 0.84])
         spread = math.log(high / low) / 2 if 0 < low < high < math.inf else 1.0
         weight, reaching = unhidden(base, claims, logs, weight, lowest)
-        if claims.ceiling is not None:
+        if windows_of(claims).hide_large_losses:
             over_ceilings = max(float(weight.sum()) / claims.n - reaching, 0.0)
     bins = np.clip(_BINS_PER_SD * np.ptp(logs) / spread, _FEWEST_BINS, _MOST_BINS)
     risks = Points(core.exp(logs), np.ascontiguousarray(weight), ascending=False)
@@ -126,11 +117,11 @@ def over_ceiling(log_under: Array, claims_alike: Array) -> Array:
     return np.asarray(np.fmin(-log_under, np.log1p(claims_alike)))
 
 
-def _effects(found: Regression, with_moves: bool) -> Effects:
+def effects_of(found: Regression, mix: Mix, weight: Array, with_moves: bool) -> Effects:
+    """`mix` and `weight` are what `mix_of` gives."""
     portfolio, size = found.portfolio, len(found.estimate.params)
     free, logs = portfolio.free, portfolio.design.times(found.coefficients)
     of_params, of_free = found.moves[:, :size], found.moves[:, size:]
-    mix, weight = mix_of(found.estimate.distribution, portfolio.claims, logs)
     if found.estimate.peak is None:  # as under another estimator
         of_params = np.zeros_like(of_params)
     elif with_moves:

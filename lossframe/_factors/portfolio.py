@@ -18,7 +18,7 @@ from lossframe._document.factors import Role, Term
 from lossframe._document.record import tally
 from lossframe._errors import InputError
 from lossframe._factors import identification
-from lossframe._factors.design import Design, Rows, design_of, levels_of, spans_of
+from lossframe._factors.design import Design, design_of, levels_of, spans_of
 from lossframe._factors.slopes import Piece, pieces_of
 from lossframe._factors.terms import terms_of
 from lossframe._lazy import lazy
@@ -114,10 +114,6 @@ class Portfolio:
     def residuals(self, coefficients: Array) -> Claims:
         """The claims as those of the base risk."""
         return rescaled(self.claims, self.design.times(coefficients))
-
-    def like(self, claims: Claims, rows: Rows) -> Portfolio:
-        """Other claims on some of these rows, with the same levels and bases."""
-        return Portfolio(claims, self.terms, self.whole_design.subset(rows), self.rows)
 
     def without(self, dropped: Sequence[Term]) -> Portfolio:
         pairs = zip(self.terms, spans_of(self.terms), strict=True)

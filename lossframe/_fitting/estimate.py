@@ -45,10 +45,6 @@ class Estimate:
     def distribution(self) -> Distribution:
         return self.family.distribution(*self.params)
 
-    def reaching(self, claims: Experience) -> Distribution:
-        """The distribution of a claim that reaches the file."""
-        return claims.reaching(self.distribution)
-
     def evidence(self, claims: Experience) -> Evidence:
         tested = claims.as_tested(self.distribution)
         return Evidence(self.nll, self.k, claims.observed.n, tested, claims.tested_against(tested))

@@ -1,4 +1,4 @@
-"""What an estimate alone gives: its record, and intervals for its parameters and quantiles."""
+"""What an estimate alone gives: its record, and Wald's intervals for its parameters."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from lossframe._families.family import Family
 from lossframe._families.kinds import SHAPE
 from lossframe._fitting.estimate import Estimate
 from lossframe._fitting.experience import Experience
-from lossframe._fitting.profile import parameter_interval, quantile_interval
 
 
 def record_of(found: Estimate, claims: Experience | None = None) -> FitRecord:
@@ -62,16 +61,6 @@ def wald(family: Family, fit: FitRecord, z: float) -> dict[str, Wald]:
             low, high = kind.shifted(value, -z * se), kind.shifted(value, z * se)
             table[parameter.name] = Wald(low, high, _two_sided(value / se), p_one)
     return table
-
-
-def profile_interval(found: Estimate, target: str, z: float) -> tuple[float, float] | None:
-    """For a parameter's name or a quantile's level; None where the family has no such thing."""
-    by_name = dict(zip(found.family._names, found.family.parameters, strict=True))
-    if target[0].isdigit():
-        return None if found.family.counts else quantile_interval(found, float(target), z)
-    if target not in by_name or by_name[target].held or target in found.fixed:
-        return None
-    return parameter_interval(found, target, z)
 
 
 def _two_sided(z: float) -> float:

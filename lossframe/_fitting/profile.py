@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -15,30 +15,37 @@ from lossframe._native.core import Optimum
 _TOLERANCE = 1e-7
 _FARTHEST = 200.0  # along an axis; beyond it, or beyond the span of its kind, an end is open
 
-# The best fit with something held at a value, searched for from an earlier one
-Pinned = Callable[[float, Optimum], Optimum]
+# From a value that something is held at, and an earlier optimum to search from: how far the NLL
+# rises above its least, and the optimum there.
+Profile = Callable[[float, Optimum], tuple[float, Optimum]]
 
 
-def parameter_interval(estimate: Estimate, name: str, z: float) -> tuple[float, float]:
+def parameter_profile(estimate: Estimate, j: int) -> Profile:
+    """Along the axis of parameter `j`."""
     search, peak = estimate.search, estimate.peak
     assert search is not None and peak is not None
-    j, best = estimate.family._names.index(name), peak.optimum
-    parameter, centre = estimate.family.parameters[j], best.position[j]
     variance = float(peak.spread[:, j] @ peak.spread[:, j])
-    ridge = peak.spread[:, j] @ peak.spread / variance if variance else np.zeros(len(best.position))
+    ridge = (
+        peak.spread[:, j] @ peak.spread / variance if variance else np.zeros(len(estimate.params))
+    )
 
-    def pinned(u: float, last: Optimum) -> Optimum:
-        tried = []
+    def pinned(u: float, last: Optimum) -> Iterator[Optimum]:
         for position in (last.position + ridge * (u - last.position[j]), last.position):
             start = np.array(position)
             start[j] = u
-            tried.append(
-                search.optimiser.pinned_at(
-                    search.likelihood(), last, start, j, _TOLERANCE, THOROUGH.steps
-                )
+            yield search.optimiser.pinned_at(
+                search.likelihood(), last, start, j, _TOLERANCE, THOROUGH.steps
             )
-        return min(tried, key=lambda found: found.value)
 
+    return _best_of(pinned, estimate)
+
+
+def walked(estimate: Estimate, j: int, profile: Profile, z: float) -> tuple[float, float]:
+    """The interval of parameter `j`, from a walk along its profile in each direction."""
+    peak = estimate.peak
+    assert peak is not None
+    best, parameter = peak.optimum, estimate.family.parameters[j]
+    centre, variance = best.position[j], float(peak.spread[:, j] @ peak.spread[:, j])
     kind = parameter._kind
     middle, farthest = centre if kind.span >= _FARTHEST else 0.0, min(kind.span, _FARTHEST)
     stops = middle - farthest, middle + farthest
@@ -47,7 +54,7 @@ def parameter_interval(estimate: Estimate, name: str, z: float) -> tuple[float, 
         stops = max(stops[0], first), min(stops[1], last)
     stride = 1.0 if j in peak.runaway else min(math.sqrt(variance), 1.0)
     ends = [
-        _crossing(estimate, pinned, centre, side * stride, stop, z)
+        _crossing(profile, best, centre, side * stride, stop, z)
         for side, stop in zip((-1, 1), stops, strict=True)
     ]
     low, high = (best.params_at([u] * len(best.position))[j] for u in ends)
@@ -57,50 +64,55 @@ def parameter_interval(estimate: Estimate, name: str, z: float) -> tuple[float, 
 
 def quantile_interval(estimate: Estimate, level: float, z: float) -> tuple[float, float]:
     """For a claim above the smallest deductible, as in the risk table."""
-    family, search = estimate.family, estimate.search
-    assert search is not None
+    family, search, peak = estimate.family, estimate.search, estimate.peak
+    assert search is not None and peak is not None
     deductible = search.claims.sample.deductible
 
-    def pinned(log_amount: float, last: Optimum) -> Optimum:
+    def pinned(log_amount: float, last: Optimum) -> Iterable[Optimum]:
         options = [deductible + math.exp(log_amount), deductible, math.log1p(-level)]
         rule = core.Kernel(
             core.PINNED_QUANTILE, len(family.parameters), parts=[family.kernel], options=options
         )
         held = family._search(search.starts, search.fixed, constraints=[(rule, 0)])
-        found = held.minimise(
+        return held.minimise(
             search.likelihood(), [last, estimate.params], _TOLERANCE, THOROUGH.steps
         )
-        return min(found, key=lambda optimum: optimum.value)
 
     excess = float(estimate.distribution.above(deductible).ppf(level)) - deductible
     if not 0 < excess < 1e200:
         return math.nan, math.nan
-    centre, stride = (
-        math.log(excess),
-        min(search.claims.sample.log_sd / math.sqrt(search.claims.sample.n), 0.3),
-    )
+    centre, sample, profile = math.log(excess), search.claims.sample, _best_of(pinned, estimate)
+    stride = min(sample.log_sd / math.sqrt(sample.n), 0.3)
     low, high = (
-        _crossing(estimate, pinned, centre, side * stride, centre + side * 100, z)
+        _crossing(profile, peak.optimum, centre, side * stride, centre + side * 100, z)
         for side in (-1, 1)
     )
     return deductible + math.exp(low), deductible + math.exp(high)
 
 
+def _best_of(pinned: Callable[[float, Optimum], Iterable[Optimum]], estimate: Estimate) -> Profile:
+    assert estimate.search is not None
+    least = float(estimate.search.likelihood()([estimate.params])[0])
+
+    def profile(value: float, last: Optimum) -> tuple[float, Optimum]:
+        found = min(pinned(value, last), key=lambda optimum: optimum.value)
+        return found.value - least, found
+
+    return profile
+
+
 def _crossing(
-    estimate: Estimate, pinned: Pinned, centre: float, stride: float, stop: float, z: float
+    profile: Profile, last: Optimum, centre: float, stride: float, stop: float, z: float
 ) -> float:
     """Where the profile first reaches z standard errors on the way to `stop`, if it does."""
     from scipy.optimize import brentq
 
-    search, peak = estimate.search, estimate.peak
-    assert search is not None and peak is not None
-    floor = float(search.likelihood()([estimate.params])[0])
-    inside, under, last = centre, -z, peak.optimum
+    inside, under = centre, -z
 
     def excess(value: float) -> tuple[float, Optimum]:
         """The signed root of the deviance is nearly straight, so the root is soon found."""
-        found = pinned(value, last)
-        return min(math.sqrt(2 * max(found.value - floor, 0.0)), 1e3) - z, found
+        rise, found = profile(value, last)
+        return min(math.sqrt(2 * max(rise, 0.0)), 1e3) - z, found
 
     side, stride = math.copysign(1, stride), abs(stride)
     while side * (stop - inside) > 1e-6:

@@ -31,6 +31,8 @@ class Refitter:
     k: int
     params: Sequence[float]
     method: Method | None = None
+    coefficients: Sequence[float] = ()
+    """Of any rating factors."""
     rivals: Rows = ()
     """Other starts. With none, only a firm maximum near the first fit is taken."""
     corners: Rows = ()
@@ -38,11 +40,12 @@ class Refitter:
 
     @classmethod
     def of(cls, family: Family, fit: FitRecord, method: Method | None = None) -> Refitter:
-        return cls(family, fit.status, fit.k, [*fit.params.values()], method)
+        coefficients = fit.factors.coefficients if fit.factors else ()
+        return cls(family, fit.status, fit.k, [*fit.params.values()], method, coefficients)
 
     def __reduce__(self) -> Any:
         own = self.family, self.status, self.k, self.params, self.method
-        return Refitter, (*own, self.rivals, self.corners)
+        return Refitter, (*own, self.coefficients, self.rivals, self.corners)
 
     @lazy
     def distribution(self) -> Distribution:

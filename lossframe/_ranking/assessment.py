@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace
@@ -14,12 +12,10 @@ from lossframe._distributions.base import Distribution
 from lossframe._document.fits import FAILED, FitRecord
 from lossframe._document.record import known
 from lossframe._document.risk import FitFigure, Interval, RiskTable
-from lossframe._errors import described
+from lossframe._errors import Cancelled, described
 from lossframe._families.family import Family
-from lossframe._families.measures import Criterion, Evidence
-from lossframe._fitting.estimate import Estimate, estimate
-from lossframe._fitting.experience import Experience
-from lossframe._fitting.intervals import failure, profile_interval, record_of, wald
+from lossframe._fitting.fitter import Fitted, Fitter
+from lossframe._fitting.intervals import failure, wald
 from lossframe._lazy import lazy
 from lossframe._ranking.delta import Delta
 from lossframe._ranking.plan import Plan
@@ -50,43 +46,26 @@ class Assessment:
 
 
 def assess(
-    claims: Experience, plan: Plan, empirical: RiskTable[float | None] | None, family: Family
+    fitter: Fitter, plan: Plan, empirical: RiskTable[float | None] | None, family: Family
 ) -> Assessment:
     """`empirical` has the claims' own risk figures, where those are comparable."""
-    found = estimate(family, claims, method=plan.method)
-    if (fit := record_of(found, claims)).status == FAILED:
-        return Assessment(fit)
+    found = fitter.fit(family, plan.method)
+    if found.record.status == FAILED:
+        return Assessment(found.record)
     try:
-        evidence = found.evidence(claims)
-        delta, law = Delta.around(found, claims, plan), found.distribution
-        one = measured(fit, family, law, claims, lambda _: evidence, delta, plan, empirical)
-        if not (law.counts or plan.profile):
-            return one
-        fit = replace(
-            one.fit,
-            expected=_expected(claims, law) if law.counts else None,
-            profile=_profiles(found, plan) if plan.profile else None,
-        )
-        return dataclasses.replace(one, fit=fit)
+        return _measured(found, plan, empirical)
+    except Cancelled:
+        raise
     except Exception as error:
-        return Assessment(failure(found, error))
+        return Assessment(failure(found.estimate, error))
 
 
-def measured(
-    fit: FitRecord,
-    family: Family,
-    law: Distribution,
-    claims: Experience,
-    evidence_for: Callable[[Criterion], Evidence],
-    delta: Delta,
-    plan: Plan,
-    empirical: RiskTable[float | None] | None,
-) -> Assessment:
-    """By every criterion and risk measure. `law` is ground-up, and without the atoms."""
+def _measured(found: Fitted, plan: Plan, empirical: RiskTable[float | None] | None) -> Assessment:
+    fit, family, delta = found.record, found.estimate.family, Delta.around(found, plan)
     criteria: dict[str, float | None] = {}
     bounds, remarks, faults = {}, [], []
     for criterion in plan.criteria:
-        evidence = evidence_for(criterion)
+        evidence = found.evidence(criterion.is_test)
         try:
             criteria[criterion.name] = known(criterion.value(evidence))
             if criterion.is_test:
@@ -114,14 +93,21 @@ def measured(
         tail_index=delta.tail_indices[0],
         remarks=remarks,
         wald=wald(family, fit, plan.z),
+        expected=_expected(found) if family.counts else None,
+        profile=_profiles(found, plan) if plan.profile else None,
     )
-    return Assessment(fit, law, claims.observed.deductible, bounds, faults)
+    return Assessment(fit, found.law, found.fitter.experience.observed.deductible, bounds, faults)
 
 
-def _expected(claims: Experience, fitted: Distribution) -> list[float]:
-    return list(claims.empirical.frequencies(cell_starts(claims.empirical), fitted).tolist())
+def _expected(found: Fitted) -> list[float]:
+    """The rows that the model expects in each cell of counts."""
+    claims, seen = found.fitter.experience, found.evidence(for_test=True)
+    expected = seen.empirical.frequencies(cell_starts(claims.empirical), seen.distribution)
+    # The rows of a level that has no claims are not tested, and are all expected to have none.
+    expected[0] += claims.empirical.n - seen.empirical.n
+    return list(expected.tolist())
 
 
-def _profiles(found: Estimate, plan: Plan) -> dict[str, Interval]:
-    intervals = {target: profile_interval(found, target, plan.z) for target in plan.profile}
+def _profiles(found: Fitted, plan: Plan) -> dict[str, Interval]:
+    intervals = {target: found.profile(target, plan.z) for target in plan.profile}
     return {target: Interval(*map(known, ends)) for target, ends in intervals.items() if ends}

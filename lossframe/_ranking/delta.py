@@ -10,18 +10,17 @@ from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._distributions.many import Many
 from lossframe._document.record import known
 from lossframe._document.risk import NO_SPREAD, Spread
-from lossframe._fitting.estimate import Estimate
 from lossframe._fitting.experience import Experience
+from lossframe._fitting.fitter import RIDGE_STEP, Fitted
 from lossframe._lazy import lazy
 from lossframe._ranking.plan import Plan
 from lossframe._ranking.risk import Figure
 
-RIDGE_STEP = 1e-5
 _JUMP = 1e-2
 _DRIFT = 0.05  # the change in a figure, over one step along a ridge, that leaves it no interval
 
 
-def step_for(claims: Experience) -> float:
+def _step_for(claims: Experience) -> float:
     """A small move, in standard errors."""
     return 1e-6 * math.sqrt(claims.observed.n)
 
@@ -40,30 +39,18 @@ class Delta:
     z: float
 
     @classmethod
-    def around(cls, found: Estimate, claims: Experience, plan: Plan) -> Delta:
-        rows, peak, step = [found.params], found.peak, step_for(claims)
+    def around(cls, found: Fitted, plan: Plan) -> Delta:
+        claims, peak = found.fitter.experience, found.estimate.peak
         if peak is None or not peak.settled:
-            return cls(claims.laws(found.family, rows, plan.foreseen), 0, claims, plan.z)
-        rows += peak.optimum.moved(peak.spread, step)
-        rows += peak.optimum.moved(peak.ridges, -RIDGE_STEP) if peak.ridges else ()
-        laws = claims.laws(found.family, rows, plan.foreseen, are_near=True)
-        return cls.with_atoms(found.distribution, laws, len(peak.ridges), claims, plan.z)
-
-    @classmethod
-    def with_atoms(
-        cls,
-        whole: Distribution,
-        laws: Sequence[Distribution],
-        ridges: int,
-        claims: Experience,
-        z: float,
-    ) -> Delta:
-        """Adds the moves of the atoms' own chances, about the ground-up law `whole`."""
-        if claims.atoms:
+            return cls(found.reaching(plan.foreseen), 0, claims, plan.z)
+        laws = found.reaching(plan.foreseen, step := _step_for(claims))
+        if claims.atoms:  # The atoms' own chances are estimates too.
+            moved = [
+                one.added_to(found.law).above(one.deductible) for one in claims.atoms.moved(step)
+            ]
             fitted, *others = laws
-            moved = claims.atoms.moved(step_for(claims))
-            laws = [fitted, *(one.added_to(whole).above(one.deductible) for one in moved), *others]
-        return cls(laws, ridges, claims, z)
+            laws = [fitted, *moved, *others]
+        return cls(laws, len(peak.ridges), claims, plan.z)
 
     def estimate(self, figure: Figure) -> tuple[float, Spread]:
         value, *moved = figure.of_each(self.laws)
@@ -92,7 +79,7 @@ class Delta:
 
     @lazy
     def _step(self) -> float:
-        return step_for(self.claims)
+        return _step_for(self.claims)
 
     @lazy
     def _least_index(self) -> float:

@@ -47,11 +47,12 @@ class Plan:
     tail_index: tuple[float, float] | None = None
     method: Method | None = None
     atoms: Sequence[float] = ()
+    has_factors: bool = False
 
     def __post_init__(self) -> None:
         check_confidence(self.confidence)
         check_whole("--seed", self.seed, 0)
-        check_profile(self.profile, self.method is not None, bool(self.atoms))
+        check_profile(self.profile, self.method is not None, bool(self.atoms), self.has_factors)
         if self.bootstrap:
             check_whole("--bootstrap", self.bootstrap, 1, MOST_REPLICATES)
             if self.bootstrap < self.fewest_replicates:
@@ -186,14 +187,23 @@ def profile_targets(targets: Any, families: Sequence[Family]) -> list[str]:
     return found
 
 
-def check_profile(targets: Sequence[str], has_method: bool, has_atoms: bool) -> None:
+def check_profile(
+    targets: Sequence[str], has_method: bool, has_atoms: bool, has_factors: bool = False
+) -> None:
     if targets and has_method:
         raise InputError(
             "A profile needs a maximum of the likelihood. With --method, use --bootstrap."
         )
-    if has_atoms and any(target[0].isdigit() for target in targets):
+    if not any(target[0].isdigit() for target in targets):
+        return
+    if has_atoms:
         raise InputError(
             "With --atoms, a quantile moves in jumps and has no profile. Use --bootstrap."
+        )
+    if has_factors:
+        raise InputError(
+            "With --factors, a quantile is that of a mix of risks, and has no profile. Use "
+            "--bootstrap, or profile a parameter."
         )
 
 

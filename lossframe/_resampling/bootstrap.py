@@ -12,27 +12,15 @@ from msgspec.structs import replace
 from lossframe._claims.claims import Claims
 from lossframe._document.fits import Bootstrap, FitRecord, ResampledFit
 from lossframe._document.record import known
-from lossframe._document.risk import NO_SPREAD, FitFigure, Spread
+from lossframe._document.risk import NO_SPREAD, FitFigure, Interval, Spread
 from lossframe._fitting.experience import Experience
 from lossframe._fitting.refit import Refitter
 from lossframe._ranking.plan import Plan
 from lossframe._ranking.risk import Figure, tabled
 from lossframe._resampling.complete import Batches, is_complete
-from lossframe._resampling.drawing import Resampler, Simulator
-from lossframe._resampling.holdout import Split
-from lossframe._resampling.replicates import Replicate, Replicator, Resampled, or_nan, unless_failed
+from lossframe._resampling.drawing import Sampler
+from lossframe._resampling.replicates import Replicate, Replicator
 from lossframe._tasks.runner import Runner
-
-__all__ = [
-    "Replicate",
-    "Resampled",
-    "bootstrap",
-    "or_nan",
-    "pvalue",
-    "spread_of",
-    "summarised",
-    "unless_failed",
-]
 
 _FITS_PER_TASK = 32
 _TIE = 1e-3  # a lead in a criterion that rounding could give
@@ -41,33 +29,24 @@ _TIE = 1e-3  # a lead in a criterion that rounding could give
 def bootstrap(
     claims: Claims,
     experience: Experience,
-    split: Split | None,
+    samplers: Sequence[Sampler],
     fitted: list[FitRecord],
     plan: Plan,
     runner: Runner,
 ) -> tuple[Bootstrap, list[FitRecord]]:
-    """How it was run, and the ranked fits with its intervals, p-values and wins."""
-    replicator = Replicator(
-        plan,
-        [Refitter.of(plan.family(fit.family), fit, plan.method) for fit in fitted],
-        Resampler(claims, experience.observed),
-        Simulator(claims),
-        [Simulator(side) for side in split or ()],
-        experience.atoms,
-    )
+    """How it was run, and the ranked fits with its intervals, p-values and wins.
+
+    The `samplers` are of the claims, and then of the two sides of any holdout.
+    """
+    models = [Refitter.of(plan.family(fit.family), fit, plan.method) for fit in fitted]
+    replicator = Replicator(plan, models, samplers[0], samplers[1:])
     numbers = range(plan.bootstrap)
     if is_complete(claims, experience, plan):
         batches = Batches.of(replicator, experience, runner)
         by_number = runner.map_batches("bootstrap", batches, numbers, batches.size)
     else:
-        batch = max(_FITS_PER_TASK // max(len(fitted), 1), 1)
-        by_number = runner.map("bootstrap", replicator.warmed(experience, runner), numbers, batch)
-    return summarised(by_number, fitted, plan)
-
-
-def summarised(
-    by_number: list[list[Replicate]], fitted: list[FitRecord], plan: Plan
-) -> tuple[Bootstrap, list[FitRecord]]:
+        batch = 1 if plan.has_factors else max(_FITS_PER_TASK // len(fitted), 1)
+        by_number = runner.map("bootstrap", replicator.warmed(runner), numbers, batch)
     by_fit = zip(fitted, zip(*by_number, strict=True), _wins(by_number, fitted), strict=True)
     return Bootstrap(plan.bootstrap, plan.wins_by), [_revised(*one, plan) for one in by_fit]
 
@@ -92,12 +71,12 @@ def _revised(fit: FitRecord, replicates: Sequence[Replicate], wins: float, plan:
 
     def cell(figure: Figure) -> FitFigure:
         old, place = figure.cell(fit.risk), plan.figures.index(figure)
-        new = spread_of([r.figures[place] for r in resampled], plan)
+        new = _spread_of([r.figures[place] for r in resampled], plan)
         delta = Spread(old.se, old.low, old.high)
         return FitFigure(old.value, new.se, new.low, new.high, old.arp, delta)
 
     params = {
-        name: spread_of([r.params[j] for r in resampled], plan)
+        name: _spread_of([r.params[j] for r in resampled], plan)
         for j, name in enumerate(fit.params)
         if name not in fit.fixed
     }
@@ -107,6 +86,11 @@ def _revised(fit: FitRecord, replicates: Sequence[Replicate], wins: float, plan:
             with np.errstate(over="ignore", invalid="ignore"):
                 cov = np.atleast_2d(np.cov([r.params for r in resampled], rowvar=False))
             fit = replace(fit, cov=[list(map(known, row)) for row in cov.tolist()])
+    if fit.factors:
+        columns = ([r.coefficients[j] for r in resampled] for j in range(len(fit.factors.se)))
+        spreads = (_spread_of(column, plan) for column in columns)
+        intervals = [Interval(one.low, one.high) for one in spreads]
+        fit = replace(fit, factors=replace(fit.factors, bootstrap=intervals))
     return replace(
         fit,
         risk=tabled(plan.figures, cell),
@@ -130,7 +114,7 @@ def _revised(fit: FitRecord, replicates: Sequence[Replicate], wins: float, plan:
     )
 
 
-def spread_of(figures: list[float], plan: Plan) -> Spread:
+def _spread_of(figures: list[float], plan: Plan) -> Spread:
     values = np.sort([value for value in figures if not math.isnan(value)])
     if values.size < plan.fewest_replicates:
         return NO_SPREAD

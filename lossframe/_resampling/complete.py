@@ -18,21 +18,20 @@ from lossframe._distributions.empirical import Empirical
 from lossframe._families.measures import Evidence
 from lossframe._families.sample import Sample
 from lossframe._fitting.experience import Experience
+from lossframe._fitting.fitter import Fitter
 from lossframe._fitting.refit import Refitter
 from lossframe._fitting.warm import Warm, for_resamples, for_simulations
 from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._ranking.plan import Plan
-from lossframe._resampling.drawing import generator
+from lossframe._resampling.drawing import BOOTSTRAP_STREAM, generator
 from lossframe._resampling.replicates import (
-    STREAM,
     Replicate,
     Replicator,
     Resampled,
     or_nan,
-    unless_failed,
 )
-from lossframe._tasks.runner import Runner
+from lossframe._tasks.runner import Runner, unless_failed
 from lossframe._typing import Array
 
 # A refit's row, as in csrc/core/refit.h
@@ -89,8 +88,8 @@ class Batches:
             resample, own = _Later(partial(self._resample, number)), []
             sides = []
             if one.sides:
-                rng = generator(one.plan.seed, STREAM, number)
-                sides = [side.chances(rng) for side in one.sides]
+                rng = generator(one.plan.seed, BOOTSTRAP_STREAM, number)
+                sides = [side.simulator.chances(rng) for side in one.sides]
             for m, model in enumerate(one.models):
                 own.append(
                     Replicate(
@@ -114,7 +113,7 @@ class Batches:
 
     @lazy
     def _keys(self) -> list[int]:
-        sequence = np.random.SeedSequence(self.one.plan.seed, spawn_key=(STREAM,))
+        sequence = np.random.SeedSequence(self.one.plan.seed, spawn_key=(BOOTSTRAP_STREAM,))
         return list(sequence.generate_state(2, np.uint64).tolist())
 
     @lazy
@@ -165,15 +164,12 @@ class Batches:
         self, model: Refitter, row: Row | None, figures: Sequence[float] | None, resample: _Later
     ) -> Resampled | None:
         if row is None or figures is None or resample.objects(model, row):
-            return self.one.resampled(model, resample.claims)
-        evidence = _LaterEvidence(model, row, self.observed.n, resample)
-        return self.one.judged(
-            row[0] == core.AT_BOUNDARY, row[_FIRST_PARAMETER:], evidence, figures
-        )
+            return self.one.resampled(model, Fitter(resample.claims))
+        score = self.one.score(_LaterEvidence(model, row, self.observed.n, resample))
+        return Resampled(row[0] == core.AT_BOUNDARY, score, row[_FIRST_PARAMETER:], figures)
 
     def _simulated(self, model: Refitter, row: Row | None, number: int) -> list[float] | None:
-        draw = self.one.simulator.draw
-        sample = _Later(lambda: Experience(draw(model.distribution, self._chances(number))))
+        sample = _Later(lambda: self.one.sampler.simulated(model, self._chances(number)).experience)
         if row is None or sample.objects(model, row):
             return self.one.simulated(model, self._chances(number))
         evidence, found = _LaterEvidence(model, row, self.observed.n, sample), []

@@ -19,11 +19,16 @@ from lossframe._claims.observed import (
 from lossframe._claims.terms import windows_of
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
+from lossframe._fitting.experience import Experience
+from lossframe._fitting.fitter import Fitter
+from lossframe._fitting.refit import Refitter
 from lossframe._lazy import lazy
 from lossframe._resampling.recording import Banding, Censoring, Recorder, banding_of, censoring_of
+from lossframe._tasks.runner import unless_failed
 from lossframe._typing import Array
 
 MOST_SIMULATED = 50_000_000
+BOOTSTRAP_STREAM = 1
 _SMALLEST, _LARGEST = 1e-300, 1e300
 _UNUSED = dict.fromkeys(("ids", "dates", "recorded", "segments", "factors"))  # by a refit
 
@@ -39,6 +44,33 @@ def resampled_weights(claims: Claims, rng: np.random.Generator) -> Array:
         return times.astype(float)
     size = max(round(n := claims.n), 1)
     return np.asarray(rng.multinomial(size, claims.weight / claims.weight.sum()) * (n / size))
+
+
+class Sampler:
+    """Makes the two kinds of bootstrap sample of some claims, each ready to be fitted."""
+
+    def __init__(self, claims: Claims, experience: Experience) -> None:
+        self._resampler, self._experience = Resampler(claims, experience.observed), experience
+        self.simulator = Simulator(claims)
+
+    def resampled(self, rng: np.random.Generator) -> Fitter:
+        drawn, atoms = self._resampler.draw(rng), self._experience.atoms
+        return Fitter(Experience(drawn, atoms=atoms and atoms.resampled(rng)))
+
+    def simulated(self, model: Refitter, chances: Array) -> Fitter:
+        return Fitter(Experience(self.simulator.draw(model.distribution, chances)))
+
+    def warmed(self, seed: int, model: Refitter) -> tuple[Refitter, Refitter]:
+        """The model with starts that suit resamples, and with starts that suit its simulations."""
+
+        def like_its_own() -> Refitter:
+            chances = self.simulator.chances(generator(seed, BOOTSTRAP_STREAM))
+            return model.for_samples_like(self.simulated(model, chances).experience)
+
+        if not model.is_smooth:
+            return model, model
+        resampling = unless_failed(model.for_samples_like, self._experience)
+        return resampling or model, unless_failed(like_its_own) or model
 
 
 class Resampler:

@@ -9,14 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lossframe._claims.claims import Claims, details_of, subset
-from lossframe._document.fits import FAILED, HeldOutFit, Holdout
+from lossframe._document.fits import HeldOutFit, Holdout
 from lossframe._document.record import known
 from lossframe._errors import InputError, described
 from lossframe._families.family import Family
 from lossframe._families.measures import Criterion
-from lossframe._fitting.estimate import Estimate, estimate
 from lossframe._fitting.experience import Experience
-from lossframe._native.core import Likelihood
+from lossframe._fitting.fitter import Fitted, Fitter
 from lossframe._ranking.order import criterion_label
 from lossframe._ranking.plan import Plan
 from lossframe._registry.parsing import number_text
@@ -70,31 +69,31 @@ def holdout_record(split: Split, held: Experience, plan: Plan) -> Holdout:
         held_out=split.held.n,
         since=str(dates.min()) if plan.holdout_latest and dates is not None else None,
         test=test.name if test else None,
-        quantiles=by_level(map(held.empirical.sample_quantile, LEVELS)),
+        quantiles=_by_level(map(held.empirical.sample_quantile, LEVELS)),
     )
 
 
-def judge_held_out(kept: Experience, held: Experience, plan: Plan, family: Family) -> HeldOutFit:
-    found = estimate(family, kept, method=plan.method)
-    if found.status == FAILED:
-        return HeldOutFit(found.status, found.note, None, None, None, {})
+def judge_held_out(kept: Fitter, held: Fitter, plan: Plan, family: Family) -> HeldOutFit:
+    found = kept.fit(family, plan.method)
+    status, note = found.estimate.status, found.estimate.note
+    if found.has_failed:
+        return HeldOutFit(status, note, None, None, None, {})
     try:
-        nll = float(Likelihood(family.kernel, held.sketches.full)([found.params])[0])
-        statistic = known(held_out_statistic(found, held, plan))
-        seen = found.distribution._within(held.observed.window)
-        quantiles = by_level(seen.ppf(LEVELS))
+        judged = held.judge(found)
+        nll, statistic = judged.nll(), known(held_out_statistic(judged, plan))
+        quantiles = _by_level(judged.law._within(held.experience.observed.window).ppf(LEVELS))
     except Exception as error:
-        return HeldOutFit(found.status, described(error), None, None, None, {})
-    return HeldOutFit(found.status, found.note, nll, statistic, None, quantiles)
+        return HeldOutFit(status, described(error), None, None, None, {})
+    return HeldOutFit(status, note, nll, statistic, None, quantiles)
 
 
-def by_level(quantiles: Iterable[float]) -> dict[str, float | None]:
+def _by_level(quantiles: Iterable[float]) -> dict[str, float | None]:
     return {number_text(p): known(q) for p, q in zip(LEVELS, quantiles, strict=True)}
 
 
-def held_out_statistic(found: Estimate, held: Experience, plan: Plan) -> float:
+def held_out_statistic(judged: Fitted, plan: Plan) -> float:
     test = holdout_test(plan)
-    value = None if test is None else test.value(found.evidence(held))
+    value = None if test is None else test.value(judged.evidence(for_test=True))
     return math.nan if value is None else value
 
 

@@ -20,9 +20,9 @@ from lossframe._ranking.order import distinct_models, near_ties
 from lossframe._ranking.plan import Plan
 from lossframe._resampling.bootstrap import pvalue
 from lossframe._resampling.complete import Batches, is_complete
-from lossframe._resampling.drawing import Resampler, Simulator
-from lossframe._resampling.replicates import Replicator, unless_failed
-from lossframe._tasks.runner import Runner
+from lossframe._resampling.drawing import Sampler
+from lossframe._resampling.replicates import Replicator
+from lossframe._tasks.runner import Runner, unless_failed
 
 # With the claims themselves, 5% of the simulations is a whole number.
 _MANY, _FEW = 99, 39
@@ -37,13 +37,13 @@ _PER_TASK = 10
 def with_pvalues(
     fitted: list[FitRecord], claims: Claims, experience: Experience, plan: Plan, runner: Runner
 ) -> list[FitRecord]:
-    if claims.n > _MOST_IN_CORE or plan.method is not None:
+    if claims.n > _MOST_IN_CORE or plan.method is not None or plan.has_factors:
         return fitted
     models, quiet = distinct_models(fitted), changed(runner, progress=None)
     leaders = [models[0].fit, *near_ties(models)]
     best, *ties = (Refitter.of(plan.family(fit.family), fit) for fit in leaders)
     refitters = [best, *filter(_is_light, ties)][: _MOST_LEADERS if _is_light(best) else 1]
-    one = Replicator(plan, [], Resampler(claims, experience.observed), Simulator(claims))
+    one = Replicator(plan, [], Sampler(claims, experience))
     warm = []
     if is_complete(claims, experience, plan):
         warm = [unless_failed(for_simulations, model, experience) for model in refitters]
@@ -52,8 +52,8 @@ def with_pvalues(
         batches = Batches(one, experience.observed, [], [own for own in warm if own])
         work, count = batches.statistics, _MANY if _is_light(best) else _FEW
     elif _is_quick(best, experience) and _has_few_to_count(claims):
-        one.models, one.atoms = [best], experience.atoms
-        work, count = one.warmed(experience, Runner()).statistics, _FEW
+        one.models = [best]
+        work, count = one.warmed(Runner()).statistics, _FEW
     else:
         return fitted
     by_model = zip(*quiet.map_batches("tests", work, range(count), _PER_TASK), strict=True)

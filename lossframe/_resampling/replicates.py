@@ -4,27 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-from lossframe._claims.observed import Observed
-from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
-from lossframe._document.fits import BOUNDARY, FAILED
+from lossframe._document.fits import BOUNDARY
 from lossframe._families.measures import Criterion, Evidence
-from lossframe._fitting.experience import Experience
+from lossframe._fitting.fitter import Fitter
 from lossframe._fitting.refit import Refitter
 from lossframe._lazy import lazy
 from lossframe._ranking.plan import Plan
-from lossframe._resampling.drawing import Resampler, Simulator, generator
+from lossframe._resampling.drawing import BOOTSTRAP_STREAM, Sampler, generator
 from lossframe._resampling.holdout import held_out_statistic
-from lossframe._tasks.runner import Runner, check_cancelled
+from lossframe._tasks.runner import Runner, unless_failed
 from lossframe._typing import Array
-
-T = TypeVar("T")
-
-STREAM = 1
 
 
 class Resampled(NamedTuple):
@@ -47,22 +41,20 @@ class Replicate(NamedTuple):
 class Replicator:
     plan: Plan
     models: Sequence[Refitter]
-    resampler: Resampler
-    simulator: Simulator
-    sides: Sequence[Simulator] = field(default=())
-    atoms: Atoms | None = None
+    sampler: Sampler
+    sides: Sequence[Sampler] = ()
+    """Of the kept and the held claims of any holdout."""
     simulating: Sequence[Refitter] = ()
     """The models again, with starts that suit their own samples."""
 
-    def warmed(self, claims: Experience, runner: Runner) -> Replicator:
-        work = partial(_with_starts, claims, self.simulator, self.plan.seed)
+    def warmed(self, runner: Runner) -> Replicator:
+        work = partial(self.sampler.warmed, self.plan.seed)
         pairs = replace(runner, progress=None).map("starts", work, self.models)
         models, simulating = zip(*pairs, strict=True)
         return replace(self, models=models, simulating=simulating)
 
     def __call__(self, number: int) -> list[Replicate]:
-        drawn, atoms, chances = self._drawn(number)
-        resample = Experience(drawn, atoms=atoms)
+        resample, chances = self._drawn(number)
         return [
             Replicate(
                 unless_failed(self.resampled, model, resample),
@@ -74,13 +66,13 @@ class Replicator:
 
     def statistics(self, numbers: Sequence[int]) -> list[list[list[float] | None]]:
         """Only the tests of each model's simulations."""
-        chances = (self._drawn(number)[2][0] for number in numbers)
+        chances = (self._drawn(number)[1][0] for number in numbers)
         return [[unless_failed(self.simulated, m, own) for m in self.simulating] for own in chances]
 
-    def _drawn(self, number: int) -> tuple[Observed, Atoms | None, list[Array]]:
-        rng = generator(self.plan.seed, STREAM, number)
-        drawn, atoms = self.resampler.draw(rng), self.atoms and self.atoms.resampled(rng)
-        return drawn, atoms, [simulator.chances(rng) for simulator in (self.simulator, *self.sides)]
+    def _drawn(self, number: int) -> tuple[Fitter, list[Array]]:
+        rng = generator(self.plan.seed, BOOTSTRAP_STREAM, number)
+        resample = self.sampler.resampled(rng)
+        return resample, [one.simulator.chances(rng) for one in (self.sampler, *self.sides)]
 
     @lazy
     def tests(self) -> list[Criterion]:
@@ -90,11 +82,12 @@ class Replicator:
     def _wins_by(self) -> Criterion:
         return self.plan.criterion(self.plan.wins_by)
 
-    def resampled(self, refit: Refitter, claims: Experience) -> Resampled | None:
-        if (found := refit(claims)).status == FAILED:
+    def resampled(self, model: Refitter, resample: Fitter) -> Resampled | None:
+        if (found := resample.refit(model)).has_failed:
             return None
-        [figures] = self.figures_of(claims.laws(refit.family, [found.params], self.plan.foreseen))
-        return self.judged(found.status == BOUNDARY, found.params, found.evidence(claims), figures)
+        [figures] = self.figures_of(found.reaching(self.plan.foreseen))
+        own, score = found.estimate, self.score(found.evidence(self._wins_by.is_test))
+        return Resampled(own.status == BOUNDARY, score, own.params, figures, found.coefficients)
 
     def figures_of(self, laws: Sequence[Distribution]) -> Sequence[Sequence[float]]:
         """A row for each law."""
@@ -104,51 +97,21 @@ class Replicator:
         ]
         return list(zip(*columns, strict=True)) or [()] * len(laws)
 
-    def judged(
-        self,
-        at_boundary: bool,
-        params: Sequence[float],
-        evidence: Evidence,
-        figures: Sequence[float],
-    ) -> Resampled:
+    def score(self, evidence: Evidence) -> float:
+        """The model with the least wins the resample."""
         score = self._wins_by.value(evidence)
-        return Resampled(at_boundary, math.inf if score is None else score, params, figures)
+        return math.inf if score is None else score
 
-    def simulated(self, refit: Refitter, chances: Array) -> list[float] | None:
-        claims = Experience(self.simulator.draw(refit.distribution, chances))
-        if (found := refit(claims)).status == FAILED:
+    def simulated(self, model: Refitter, chances: Array) -> list[float] | None:
+        if (found := self.sampler.simulated(model, chances).refit(model)).has_failed:
             return None
-        evidence = found.evidence(claims)
-        return [or_nan(c.value, evidence) for c in self.tests]
+        return [or_nan(test.value, found.evidence(for_test=True)) for test in self.tests]
 
-    def held_out(self, refit: Refitter, chances: Sequence[Array]) -> float | None:
+    def held_out(self, model: Refitter, chances: Sequence[Array]) -> float | None:
         sides = zip(self.sides, chances, strict=True)
-        kept, held = (Experience(side.draw(refit.distribution, own)) for side, own in sides)
-        if (found := refit(kept)).status == FAILED:
-            return None
-        return held_out_statistic(found, held, self.plan)
-
-
-def _with_starts(
-    claims: Experience, simulator: Simulator, seed: int, model: Refitter
-) -> tuple[Refitter, Refitter]:
-    def like_its_own() -> Refitter:
-        chances = simulator.chances(generator(seed, STREAM))
-        return model.for_samples_like(Experience(simulator.draw(model.distribution, chances)))
-
-    if not model.is_smooth:
-        return model, model
-    resampling, own = unless_failed(model.for_samples_like, claims), unless_failed(like_its_own)
-    return resampling or model, own or model
-
-
-def unless_failed(work: Callable[..., T | None], *arguments: Any) -> T | None:
-    check_cancelled()
-    try:
-        return work(*arguments)
-    except Exception:
-        check_cancelled()
-        return None
+        kept, held = (side.simulated(model, own) for side, own in sides)
+        found = kept.refit(model)
+        return None if found.has_failed else held_out_statistic(held.judge(found), self.plan)
 
 
 def or_nan(measure: Callable[[Any], float | None], subject: Any) -> float:

@@ -25,6 +25,7 @@ from lossframe._document.study import Accuracy, Statuses, Study
 from lossframe._errors import InputError
 from lossframe._families.family import Family
 from lossframe._fitting.experience import Experience
+from lossframe._fitting.fitter import Fitter
 from lossframe._native.core import Likelihood
 from lossframe._ranking.assessment import assess
 from lossframe._ranking.plan import Plan, check_whole
@@ -167,7 +168,7 @@ def _refit(
     chances = simulator.chances(generator(plan.seed, _STREAM, number))
     claims = Experience(simulator.draw(truth, chances))
     true_nll = Likelihood(family.kernel, claims.sketches.full)([params])[0]
-    return assess(claims, plan, None, family).fit, float(true_nll)
+    return assess(Fitter(claims), plan, None, family).fit, float(true_nll)
 
 
 def _parameter(fit: FitRecord, name: str) -> Ranged:

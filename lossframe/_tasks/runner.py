@@ -162,3 +162,13 @@ def _run(work: Callable[[Any], list[R]], items: Sequence[Any], events: Sequence[
         return work(items)
     finally:
         _thread.events = outer
+
+
+def unless_failed(work: Callable[..., T | None], *arguments: Any) -> T | None:
+    """None where the work raises, unless the run was cancelled."""
+    check_cancelled()
+    try:
+        return work(*arguments)
+    except Exception:
+        check_cancelled()
+        return None
