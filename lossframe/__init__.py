@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from lossframe._api.result import load as load
     from lossframe._claims.claims import Claims as Claims
     from lossframe._distributions.base import Distribution as Distribution
+    from lossframe._document.notice import Notice as Notice
     from lossframe._errors import Cancelled as Cancelled
     from lossframe._errors import FitError as FitError
     from lossframe._errors import InputError as InputError
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
     from lossframe._errors import PluginError as PluginError
     from lossframe._pricing.aggregate import aggregate as aggregate
     from lossframe._pricing.layer import Layer as Layer
-    from lossframe._pricing.treaty import price as price
+    from lossframe._pricing.loss_model import LossModel as LossModel
+    from lossframe._pricing.quote import price as price
     from lossframe._ranking.risk import risk as risk
     from lossframe._reading import read as read
     from lossframe._resampling.study import study as study
@@ -46,6 +48,8 @@ _HOMES = {
     "InputError": "_errors",
     "Layer": "_pricing.layer",
     "LossframeError": "_errors",
+    "LossModel": "_pricing.loss_model",
+    "Notice": "_document.notice",
     "PluginError": "_errors",
     "Result": "_api.result",
     "aggregate": "_pricing.aggregate",
@@ -56,7 +60,7 @@ _HOMES = {
     "get_include": "_api.models",
     "kde": "_api.models",
     "load": "_api.result",
-    "price": "_pricing.treaty",
+    "price": "_pricing.quote",
     "read": "_reading",
     "risk": "_ranking.risk",
     "study": "_resampling.study",

@@ -5,9 +5,19 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable
 
+from lossframe._keywords import in_keywords
+
 
 class LossframeError(Exception):
     """Base class of every error that lossframe raises on purpose."""
+
+    @property
+    def message(self) -> str:
+        """As the shell and a saved result give it, with flags where `str` names keywords."""
+        return BaseException.__str__(self)
+
+    def __str__(self) -> str:
+        return in_keywords(self.message)
 
 
 class InputError(LossframeError, ValueError):
@@ -32,8 +42,10 @@ class Cancelled(LossframeError):
 
 def described(error: BaseException) -> str:
     """An error in one line, with its type unless it is one of ours."""
-    text = " ".join(str(error).split())
-    return text if isinstance(error, LossframeError) else f"{type(error).__name__}: {text}"
+    text = (
+        error.message if isinstance(error, LossframeError) else f"{type(error).__name__}: {error}"
+    )
+    return " ".join(text.split())
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -187,7 +187,7 @@ def _drawn(draw: Callable[..., None], scene: Scene, ax: Axes | None, *options: A
     except NothingToDraw as reason:
         if opened is not None:
             pyplot.close(opened)
-        raise InputError(str(reason)) from None
+        raise InputError(*reason.args) from None
     for name, fault in scene.faults.items():
         warnings.warn(printable(f"{name} could not be drawn: {fault}"), stacklevel=3)
     if ax.get_legend_handles_labels()[0]:

@@ -18,15 +18,18 @@ from lossframe._claims.atoms import atoms_of
 from lossframe._claims.claims import Claims, details_of, segments_in
 from lossframe._claims.terms import is_banded
 from lossframe._comparison.stages import analyse_file, analyse_segment
+from lossframe._document.notice import (
+    coded,
+)
 from lossframe._document.run import FORMAT, Document
 from lossframe._document.settings import Settings
 from lossframe._errors import InputError
 from lossframe._job.declaring import keywords_of
 from lossframe._job.files import check_reasons, with_job_file
 from lossframe._job.options import FittingOptions, Job, PricingOptions, ReadingOptions, Reasons
-from lossframe._pricing.basis import basis_of
-from lossframe._pricing.quote import quote
 from lossframe._pricing.request import Request, request_of
+from lossframe._pricing.selection import selection_of
+from lossframe._pricing.sheet import pricing_of
 from lossframe._ranking.plan import Plan, criteria_for, plan_of, ranking_name
 from lossframe._recommended.figures import whole_of
 from lossframe._registry.expansion import Choice, choose_families
@@ -85,7 +88,7 @@ def run_job(job: Job) -> Result:
             result = _result(claims, plan, settings, replace(runner, executor=cluster))
     if request and result.fits[0].rank:
         models = result._models
-        priced = revised(models.whole, pricing=quote(basis_of(models, pricing), request))
+        priced = revised(models.whole, pricing=pricing_of(selection_of(models, pricing), request))
         result = Result(Models(priced, models.families), claims)
     return result
 
@@ -106,8 +109,9 @@ def _result(claims: Claims, plan: Plan, settings: Settings, runner: Runner) -> R
     findings, segments = analyse_file(claims, plan, runner), segments_in(claims)
     used = [*(f.name for f in plan.families), *(f.measure.name for f in plan.figures), plan.rank_by]
     used += [plan.method.estimator.name] if plan.method else []
+    notices = coded("plugin_fault", *registry().warnings()) + findings.notices
     document = Document(
-        **{**asdict(findings), "warnings": [*registry().warnings(), *findings.warnings]},
+        **asdict(findings.with_notices(notices)),
         format=FORMAT,
         version=__version__,
         settings=settings,

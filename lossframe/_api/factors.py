@@ -26,6 +26,7 @@ from lossframe._factors.relativities import COLUMNS, relativities_of
 from lossframe._factors.residuals import quantile_residuals
 from lossframe._families.family import Family
 from lossframe._families.rated import Rated
+from lossframe._keywords import in_keywords
 from lossframe._reading.risks import one_risk, risks_in
 from lossframe._settings import CONFIDENCE, METHOD, SEED
 from lossframe._typing import Array
@@ -120,7 +121,7 @@ def placed_in(source: Any, rating: Rating | None, exposure: str | float | None) 
 
 def _warn(placed: Placed) -> None:
     for warning in placed.warnings:
-        warnings.warn(warning, stacklevel=4)
+        warnings.warn(in_keywords(warning), stacklevel=4)
 
 
 def _law(fit: FitRecord, family: Family, atoms: Atoms | None) -> Callable[[float], Distribution]:

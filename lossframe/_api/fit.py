@@ -18,6 +18,7 @@ from lossframe._errors import FitError, InputError
 from lossframe._families.family import Family
 from lossframe._fitting.experience import without_atoms
 from lossframe._fitting.intervals import wald
+from lossframe._keywords import in_keywords
 from lossframe._lazy import lazy
 from lossframe._ranking.plan import check_confidence, check_profile, profile_targets, z_score
 from lossframe._registry.expansion import one_family
@@ -60,7 +61,7 @@ class Fit:
         self.family: str = record.family
         self.status: str = record.status
         """`ok`, `boundary` or `failed`; `note` explains the last two."""
-        self.note: str = record.note
+        self.note: str = in_keywords(record.note)
         self.k: int = record.k
         self.nll: float = float("nan") if record.nll is None else record.nll
         self.params: dict[str, float] = dict(record.params)

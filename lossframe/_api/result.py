@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,16 +13,22 @@ from lossframe._api.fit import Fit
 from lossframe._claims.claims import Claims
 from lossframe._distributions.base import Distribution
 from lossframe._document import codec
+from lossframe._document.notice import (
+    Notice,
+    for_python,
+    texts_of,
+)
 from lossframe._document.risk import Ranged
 from lossframe._job.declaring import keywords_of
 from lossframe._job.files import job_text
 from lossframe._job.options import PricingOptions, QuotingOptions
+from lossframe._keywords import in_keywords
 from lossframe._lazy import lazy
-from lossframe._pricing.basis import basis_of
-from lossframe._pricing.desk import Desk
 from lossframe._pricing.layer import Layer, layer_of
+from lossframe._pricing.quote import Quote
 from lossframe._pricing.request import kept_options, request_of
-from lossframe._pricing.treaty import RangedQuote
+from lossframe._pricing.selection import selection_of
+from lossframe._pricing.sheet import quote_of
 from lossframe._results.files import write_atomically
 from lossframe._results.folder import job_file_name, write_folder
 from lossframe._results.loading import SAVED_NAME, read_result
@@ -53,8 +60,14 @@ class Result:
         self._models, self._claims = models, claims
         self.key: dict[str, str] = dict(models.findings.key)
         """What picks out a segment, such as {"year": "2023"}; empty for the whole file."""
-        self.verdict: str = " ".join(models.findings.verdict)
-        self.warnings: list[str] = list(models.findings.warnings)
+        self.verdict: str = in_keywords(" ".join(models.findings.verdict))
+        self.warnings: list[str] = texts_of(for_python(models.findings.run_notices))
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The `warnings`, then the doubts about the recommended distribution and any price."""
+        own = self._models.document
+        return for_python([*own.run_notices, *own.recommended_notices, *own.price_notices])
 
     @lazy
     def fits(self) -> tuple[Fit, ...]:
@@ -103,7 +116,8 @@ class Result:
 
     def at(self, risk: Mapping[str, Any], model: str = RECOMMENDED) -> Distribution:
         """As `distribution`, for one risk, given as {"state": "TX", "value": 9000}."""
-        return OneRisk(self._models, risk).distribution(model)
+        one = OneRisk(self._models, risk)
+        return one.distribution(one.named(model))
 
     def predict(
         self,
@@ -114,7 +128,8 @@ class Result:
         """A function of `at`, by default its mean, for each row of a frame or a file."""
         lead_of(self._models)
         placed = placed_in(risks, self._models.findings.factors, self._models.settings.exposure)
-        return predicted(self._models, model, placed, function, is_linear=function is None)
+        named = self._models.named(model)
+        return predicted(self._models, named, placed, function, is_linear=function is None)
 
     def figure(
         self,
@@ -132,21 +147,23 @@ class Result:
         return models.ensemble.figure(function, confidence)
 
     @keywords_of(_PriceArguments)
-    def price(self, layer: Any, frequency: Any = None, **keywords: Any) -> RangedQuote:
+    def price(self, layer: Any, frequency: Any = None, **keywords: Any) -> Quote[Ranged]:
         """As `lossframe.price`, with intervals: `expected_loss`, `premium` and `rate_on_line` each
         have `value`, `low` and `high`, and `annual` carries the doubt too.
 
         It starts from the pricing options of the run, and a keyword replaces that option alone.
+        The quote lists those that it `kept`, and has the `notices` that `lossframe price` prints.
         `frequency` is an expected number of claims, a distribution, or a result of counts or its
         path. If the run was given none, it comes from the dates of the claims.
         """
         given = PricingOptions(layer=layer, frequency=frequency, **keywords)
-        options = kept_options(self._models, given).overruled(**given.given)
+        options = (kept := kept_options(self._models, given)).overruled(**given.given)
         counts = frequency._models if isinstance(frequency, Result) else frequency
         request = request_of(
             options, counts=counts if isinstance(counts, Models | Distribution) else None
         )
-        return Desk(basis_of(self._models, options), request).quote(layer_of(layer))
+        request = replace(request, layers=[layer_of(layer)])
+        return quote_of(selection_of(self._models, options), request, kept)
 
     def distribution(self, model: str = "best") -> Distribution:
         """The distribution of a claim that reaches the file, as in the risk table.
@@ -154,7 +171,7 @@ class Result:
         `model` is a family, `recommended`, `best`, `average`, `finite_average` (which leaves out
         the models whose mean is infinite, or finite only in name), `empirical` or `kde`.
         """
-        return self._models.distribution(model)
+        return self._models.distribution(self._models.named(model))
 
     def to_dict(self) -> dict[str, Any]:
         """The result document, with infinite figures as floats. A segment's stands alone."""

@@ -12,6 +12,10 @@ from lossframe._claims.cleaning import Reason
 from lossframe._claims.points import distinct
 from lossframe._claims.rounding import off_grid
 from lossframe._claims.terms import censored_rows
+from lossframe._document.notice import (
+    Notice,
+    coded,
+)
 from lossframe._numbers import exact
 from lossframe._typing import Array
 
@@ -32,22 +36,24 @@ _COARSE = 0.1  # a step, as a share of the lower quartile, that moves a fit by a
 _FULL_BAND = 0.2
 
 
-def cautions(claims: Claims, has_atoms: bool = False) -> list[str]:
+def cautions(claims: Claims, has_atoms: bool = False) -> list[Notice]:
     """Warnings about heaps, and about rounding, a floor or a cap that was not declared."""
     if claims.counts:
         return []
-    found = [_ties_at_deductible(claims), _first_band(claims)]
+    tied = coded("tied_at_deductible", _ties_at_deductible(claims))
+    found = tied + coded("undeclared_deductible", _first_band(claims))
     values, weights = _as_recorded(claims)
     if weights.sum() >= _FEWEST_CLAIMS and claims.rounded is None:
-        found.append(_rounding(values, weights, claims))
+        found += coded("undeclared_rounding", _rounding(values, weights, claims))
     if claims.n >= _FEWEST_CLAIMS and values.size >= _FEWEST_VALUES:
         is_capped = claims.limit is not None and (claims.amounts >= claims.limit).any()
         cap = None if is_capped else _cap(values, weights, claims)
         # A cap and ties at the deductible have their own warnings, and are not named as heaps.
-        skipped = [0] * bool(found[0]) + [values.size - 1] * bool(cap)
+        skipped = [0] * bool(tied) + [values.size - 1] * bool(cap)
         floor = _floor(values, weights, claims) if claims.upper is None else None
-        found += [_heaps(values, weights, skipped, has_atoms), floor, cap]
-    return [message for message in found if message]
+        found += coded("heaps", _heaps(values, weights, skipped, has_atoms))
+        found += coded("undeclared_deductible", floor) + coded("undeclared_limit", cap)
+    return found
 
 
 def heaped_amounts(claims: Claims) -> list[float]:

@@ -10,6 +10,9 @@ import numpy as np
 
 from lossframe._claims.claims import Claims, changed, details_of, multiplied
 from lossframe._claims.period import CALENDAR_YEAR, Days, YearStart
+from lossframe._document.notice import (
+    coded,
+)
 from lossframe._errors import InputError
 from lossframe._numbers import first_few
 from lossframe._typing import Array
@@ -50,13 +53,14 @@ def trended(claims: Claims, rate: float, to: str | None = None) -> Claims:
     factors = (1 + rate) ** ((day - dates).astype(np.float64) / DAYS_PER_YEAR)
     note = f"Amounts, deductibles and limits were brought to {day} at {rate * 100:g}% a year"
     note += "." if indexed_day is None else ", on top of that."
-    warnings = []
+    notices = []
     if indexed_day is not None and abs(day - indexed_day) > _A_MONTH:
-        warnings.append(
+        notices += coded(
+            "two_monies",
             f"--trend runs to {day}, but --index to {indexed_day}, so amounts are in the money "
-            "of neither. Leave out --trend-to, and name the year to price in --volume."
+            "of neither. Leave out --trend-to, and name the year to price in --volume.",
         )
-    origin = details_of(claims).origin.noting([note], warnings)
+    origin = details_of(claims).origin.noting([note], notices)
     options = origin.options.overruled(trend=rate, trend_to=str(day))
     return changed(multiplied(claims, factors), origin=replace(origin, options=options))
 
@@ -82,23 +86,25 @@ def indexed(claims: Claims, index: Index) -> Claims:
     rate = np.expm1((ends[1] - ends[0]) * DAYS_PER_YEAR / (until - since).astype(float))
     note = f"Amounts and terms were brought to {target} by {index.name!r}, about {rate:.1%} a year."
     steps = np.exp(np.diff(index.logs[(index.days >= since) & (index.days <= until)]))
-    warnings = []
+    notices = []
     if rate < 0 or np.any((steps < _ODD_FALL) | (steps > _ODD_RISE)):
-        warnings.append(
+        notices += coded(
+            "odd_index",
             f"The index {index.name!r} {'falls' if rate < 0 else 'jumps'}, which a level of wages "
             "or prices seldom does. If it holds factors to today's money, or changes its base, the "
-            "amounts are wrongly indexed: give the level in each year."
+            "amounts are wrongly indexed: give the level in each year.",
         )
     if until > index.days[-1] + _A_MONTH:
         last = index.days[-1] if index.years is None else index.years.years_of(index.days[-1:])[0]
         growth = np.expm1(ends[1] - index.logs[-1])
-        warnings.append(
+        notices += coded(
+            "index_carried_on",
             f"The index ends at {last}. It was carried on to {until} as it moved in its last "
-            f"year, which adds {growth:.1%}. To use your own forecast, add rows for it."
+            f"year, which adds {growth:.1%}. To use your own forecast, add rows for it.",
         )
     return changed(
         multiplied(claims, factors),
-        origin=details.origin.noting([f"{index.note} {note}"], warnings),
+        origin=details.origin.noting([f"{index.note} {note}"], notices),
         period=period._replace(indexed_to=target, indexed_day=day),
     )
 

@@ -10,6 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.cleaning import Reason
+from lossframe._document.notice import (
+    Notice,
+)
 from lossframe._job.options import ReadingOptions
 from lossframe._typing import Codes, Mask
 
@@ -24,11 +27,11 @@ class Origin:
     options: ReadingOptions = field(default_factory=ReadingOptions)
     """In their saved form, so that they hold no frame."""
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     path: str | None = None  # absolute, where the source can be read again
 
-    def noting(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> Origin:
-        return replace(self, notes=(*self.notes, *notes), warnings=(*self.warnings, *warnings))
+    def noting(self, notes: Iterable[str] = (), notices: Iterable[Notice] = ()) -> Origin:
+        return replace(self, notes=(*self.notes, *notes), notices=(*self.notices, *notices))
 
 
 class Intake(NamedTuple):

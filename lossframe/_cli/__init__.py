@@ -22,7 +22,7 @@ class Commands(click.Group):
         try:
             return super().invoke(ctx)
         except LossframeError as error:
-            complain("Error", str(error), keep_lines=True)
+            complain("Error", error.message, keep_lines=True)
             ctx.exit(NOTHING_FITTED if isinstance(error, FitError) else BAD_INPUT)
         except click.UsageError as error:  # which may repeat a file's name, as `*.csv` gave it
             raise click.UsageError(printable(error.format_message()), error.ctx) from None

@@ -32,19 +32,19 @@ def predict(result: str, file: str, out: Path | None, **flags: Any) -> None:
 
     For example: lossframe predict amounts policies.csv --frequency counts --out premiums.csv
     """
-    from lossframe._pricing.basis import Basis, basis_of
     from lossframe._pricing.policies import Policies, wanted_columns
     from lossframe._pricing.policy_claims import Cover
     from lossframe._pricing.request import request_of
+    from lossframe._pricing.selection import Selection, selection_of
     from lossframe._reading.risks import risks_in
 
     cover = Cover(*(flags.pop(name) for name in Cover._fields))
     reading = {name: flags.pop(name) for name in ("sheet", "decimal", "encoding")}
     chosen = PricingOptions(**flags)
-    basis, frequency = basis_of(loaded(result), chosen), request_of(chosen).frequency
-    assert frequency is None or isinstance(frequency, Basis)
-    with risks_in(file, wanted_columns(basis, frequency), **reading) as risks:
-        policies = Policies(risks, basis, frequency, cover)
+    severity, frequency = selection_of(loaded(result), chosen), request_of(chosen).frequency
+    assert frequency is None or isinstance(frequency, Selection)
+    with risks_in(file, wanted_columns(severity, frequency), **reading) as risks:
+        policies = Policies(risks, severity, frequency, cover)
         for sentence in policies.sentences:
             complain("Note", sentence)
         for warning in policies.warnings:

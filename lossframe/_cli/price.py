@@ -49,10 +49,10 @@ def price(
     from dataclasses import replace
 
     from lossframe._pricing import terms
-    from lossframe._pricing.basis import basis_of
     from lossframe._pricing.layer import Layer
-    from lossframe._pricing.quote import quote
     from lossframe._pricing.request import kept_options, request_of
+    from lossframe._pricing.selection import selection_of
+    from lossframe._pricing.sheet import pricing_of
 
     given, models = typed_options(PricingOptions), loaded(result)
     kept = kept_options(models, given)
@@ -63,7 +63,9 @@ def price(
         math.inf if limit is None else terms.amount(limit, "--limit", is_limit=True),
         terms.amount(deductible or "0", "--deductible"),
     )
-    pricing = quote(basis_of(models, chosen), replace(request_of(chosen, levels), cover=cover))
+    pricing = pricing_of(
+        selection_of(models, chosen), replace(request_of(chosen, levels), cover=cover)
+    )
     if as_json:
         with warnings_after(pricing.warnings):
             print_json(pricing)

@@ -47,12 +47,7 @@ def run(**_: Any) -> None:
 
 def _show(document: Document, as_json: bool, full: bool, closing: str) -> None:
     """The warnings come straight after the figures that they bear on."""
-    from lossframe._pricing.basis import FROM_THE_RUN
-
-    own = document.pricing.warnings if document.pricing else []
-    doubts = document.recommended.doubts if document.recommended else []
-    repeated = {*doubts, *(FROM_THE_RUN + warning for warning in document.warnings)}
-    warnings = [*document.warnings, *(warning for warning in own if warning not in repeated)]
+    warnings = [*document.warnings, *(notice.text for notice in document.price_notices)]
     if as_json:
         with warnings_after(warnings):
             print_json(document)

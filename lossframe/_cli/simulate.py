@@ -24,12 +24,12 @@ def simulate(result: str, n: int, seed: int, out: Path | None, **_: Any) -> None
 
     For example: lossframe simulate out/result.json --n 10000 --seed 1 --out draws.csv
     """
-    from lossframe._pricing.basis import basis_of
     from lossframe._pricing.draws import draws_csv
+    from lossframe._pricing.selection import selection_of
 
-    basis = basis_of(loaded(result), typed_options(SeverityOptions))
-    pieces = draws_csv(basis.distribution, n, seed)
-    complain("Each draw", basis.sentence)
-    for warning in basis.warnings():
-        complain("Warning", warning)
+    chosen = selection_of(loaded(result), typed_options(SeverityOptions))
+    pieces = draws_csv(chosen.distribution, n, seed)
+    complain("Each draw", chosen.sentence)
+    for notice in chosen.notices():
+        complain("Warning", notice.text)
     write_csv(pieces, out)

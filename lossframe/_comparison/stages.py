@@ -25,6 +25,10 @@ from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical
 from lossframe._distributions.kde import KernelDensity
 from lossframe._document.fits import FAILED, FitRecord, Holdout, Reference
+from lossframe._document.notice import (
+    coded,
+    texts_of,
+)
 from lossframe._document.record import known
 from lossframe._document.risk import ReferenceFigure, RiskTable
 from lossframe._document.run import Findings
@@ -59,9 +63,8 @@ def analyse_file(claims: Claims, plan: Plan, runner: Runner) -> Findings:
     findings, experience = _analyse(claims, plan, runner)
     data, origin = findings.data, details_of(claims).origin
     return replace(
-        findings,
+        findings.with_notices([*origin.notices, *findings.notices]),
         data=replace(data, notes=[*origin.notes, *data.notes], timeline=timeline(claims)),
-        warnings=[*origin.warnings, *findings.warnings],
         tail=None if claims.counts else tail_of(experience),
         steps=steps_of(experience.empirical, experience.observed.exact),
     )
@@ -77,12 +80,12 @@ def analyse_segment(
     except InputError as error:
         if plan.holdout:  # which may be all that the segment is too small for
             found = analyse_segment(plan.without_holdout(), whole, segment)
-            excuses = [no_holdout(error, plan)] if found.fits else []
-            return replace(found, warnings=[*found.warnings, *excuses])
-        data = describe(claims)
-        return Findings(
-            key=key, data=data, warnings=[str(error)], empirical={}, fits=[], verdict=[]
+            excuse = no_holdout(error, plan) if found.fits else None
+            return found.with_notices(found.notices + coded("no_holdout", excuse))
+        empty = Findings(
+            key=key, data=describe(claims), empirical={}, fits=[], verdict=[], warnings=[]
         )
+        return empty.with_notices(coded("not_fitted", error.message))
 
 
 def _analyse(
@@ -93,12 +96,12 @@ def _analyse(
     The second value holds every claim, even those at atoms, which the families are not fitted to.
     """
     # The claims are described first, so that the sorted copy which that takes can be let go.
-    warnings, data = [] if plan.atoms else cautions(claims), describe(claims)
+    notices, data = [] if plan.atoms else cautions(claims), describe(claims)
     if data.censored or data.open:
         forget_order(claims)
     rest, experience = without_atoms(claims, plan.atoms, ordered=True)
     everything = experience if rest is claims else Experience(observe(claims, ordered=True))
-    warnings += cautions(rest, has_atoms=True) if plan.atoms else []
+    notices += cautions(rest, has_atoms=True) if plan.atoms else []
     check_enough(rest, experience.observed, FEWEST_CLAIMS)
     if whole is None:
         check_overruling(everything.observed, plan)
@@ -121,14 +124,14 @@ def _analyse(
         )
     elif fitted and not is_segment:
         fits[: len(fitted)] = fitted = with_pvalues(fitted, rest, experience, plan, runner)
-    warnings += trial.warnings(fitted)
+    notices += trial.notices(fitted)
 
     def reaching(fit: FitRecord) -> Distribution:
         return experience.reaching(own_law(plan.family(fit.family), fit))
 
     best = next(one for one in assessments if one.fit.family == fits[0].family)
-    warnings += partly_known(data, reaching(fitted[0]) if fitted else None)
-    warnings += beyond_the_data(everything, plan, empirical)
+    notices += partly_known(data, reaching(fitted[0]) if fitted else None)
+    notices += beyond_the_data(everything, plan, empirical)
     rating = trial.rating(fitted, plan, runner, whole)
     recommended, central, sentences = None, None, []
     if rating and rating.cells:
@@ -143,12 +146,14 @@ def _analyse(
         sentences += reservations(fits, plan, reaching, recommended, experience.observed)
     book = book_of(claims, 1.0 if whole is None else claims.n / whole.n)
     if book and central is not None:
-        warnings += about_the_years(book, exposures(book, central, data.deductible), claims)
+        notices += about_the_years(book, exposures(book, central, data.deductible), claims)
+    notices += faults(assessments) + failed_refits(fits)
     findings = Findings(
         book=book,
         recommended=recommended,
         data=with_terms(data, experience),
-        warnings=[*warnings, *faults(assessments), *failed_refits(fits)],
+        warnings=texts_of(notices),
+        notices=notices,
         empirical=empirical,
         frequencies=frequencies_of(experience.empirical) if claims.counts else None,
         holdout=holdout,

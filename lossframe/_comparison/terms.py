@@ -16,6 +16,10 @@ from lossframe._claims.claims import Claims, subset
 from lossframe._claims.points import within
 from lossframe._claims.summary import mid_ranks
 from lossframe._claims.terms import differing_terms, windows_of
+from lossframe._document.notice import (
+    Notice,
+    coded,
+)
 from lossframe._typing import Array, Mask
 
 _MOST_ROWS, _FEWEST_ROWS = 20_000, 30
@@ -23,7 +27,7 @@ _UNLIKELY = 2.8  # Standard errors
 _MATTERS = 0.1  # The log of the ratio of hazards, between terms two standard deviations apart
 
 
-def about_the_terms(claims: Claims, residuals: Claims, has_factors: bool) -> list[str]:
+def about_the_terms(claims: Claims, residuals: Claims, has_factors: bool) -> list[Notice]:
     """`residuals` are the same rows over their relativities, or as they stand."""
     if not (differing := differing_terms(claims)):
         return []
@@ -42,12 +46,13 @@ def about_the_terms(claims: Claims, residuals: Claims, has_factors: bool) -> lis
         score, effect = _log_rank(sample, x, has_ended, terms[rows[kept]])
         if abs(score) > _UNLIKELY and abs(effect) > _MATTERS:
             causes = f"the factors and the {name}" if has_factors else f"the {name} itself"
-            return [
+            return coded(
+                "terms_go_with_size",
                 f"Claims with a higher {name} are {'smaller' if effect > 0 else 'larger'} than "
                 f"{causes} can explain. The fits take them to be like the rest, so figures for "
                 f"the whole book may be well off. Name what sets those risks apart, or the {name} "
-                "itself, in --factors."
-            ]
+                "itself, in --factors.",
+            )
     return []
 
 

@@ -8,10 +8,14 @@ from lossframe._claims.terms import differing_terms
 from lossframe._comparison.terms import about_the_terms
 from lossframe._document.factors import Rating
 from lossframe._document.fits import FitRecord
+from lossframe._document.notice import (
+    Notice,
+    coded,
+)
 from lossframe._factors.effects import finite_coefficients, leading
 from lossframe._factors.fitter import RatedFitter, RatedSampler
 from lossframe._factors.portfolio import portfolio_of
-from lossframe._factors.review import lead_warning, reviewed
+from lossframe._factors.review import lead_notice, reviewed
 from lossframe._fitting.experience import Experience
 from lossframe._fitting.fitter import Fitter
 from lossframe._numbers import counted
@@ -38,7 +42,7 @@ class Trial:
         """The claims as those that a fit's own parameters describe."""
         return self.claims
 
-    def warnings(self, fitted: list[FitRecord]) -> list[str]:
+    def notices(self, fitted: list[FitRecord]) -> list[Notice]:
         return about_the_terms(self.claims, self.claims, has_factors=False)
 
     def rating(
@@ -67,14 +71,15 @@ class RatedTrial(Trial):
     def residuals(self, fit: FitRecord) -> Claims:
         return self.portfolio.residuals(finite_coefficients(fit))
 
-    def warnings(self, fitted: list[FitRecord]) -> list[str]:
-        found = [*self.portfolio.warnings(), *lead_warning(fitted)]
+    def notices(self, fitted: list[FitRecord]) -> list[Notice]:
+        found = coded("unfixed_relativity", *self.portfolio.warnings()) + lead_notice(fitted)
         if self.split:
             kept, held = self._rated[1].portfolio, self._rated[2].design
             if rows := int(held.flags((kept.sides != 0) | (kept.tallies == 0)).sum()):
-                found.append(
+                found += coded(
+                    "held_out_at_base",
                     f"The holdout judges {counted(rows, 'row')} at a base level, since the other "
-                    "claims give no relativity for their own."
+                    "claims give no relativity for their own.",
                 )
         if fitted and differing_terms(claims := self.portfolio.claims):
             found += about_the_terms(claims, self.residuals(leading(fitted)), has_factors=True)

@@ -10,6 +10,10 @@ import numpy as np
 from lossframe._claims.claims import Claims, details_of
 from lossframe._claims.period import CALENDAR_YEAR, SURELY_MISSED
 from lossframe._document.book import Book
+from lossframe._document.notice import (
+    Notice,
+    coded,
+)
 from lossframe._numbers import counted, figure, first_few
 from lossframe._typing import Array
 
@@ -21,12 +25,16 @@ _WORSE = 2.5  # The rise in deviance that shows a volume to be at odds with the 
 _STEEP = 0.2  # the change in logs over the whole period that is worth a word
 
 
-def about_the_years(book: Book, exposure: Array, claims: Claims) -> list[str]:
+def about_the_years(book: Book, exposure: Array, claims: Claims) -> list[Notice]:
     """`exposure` puts the counts on one basis."""
     counts = np.array([year.claims for year in book.years], dtype=float)
     parts = _part_years(book, claims) if details_of(claims).months_known else {}
     start, end = int(book.years[0].year in parts), counts.size - (book.years[-1].year in parts)
-    found, first, last = list(parts.values()), book.years[0].year, book.years[-1].year
+    found, first, last = (
+        coded("part_year", *parts.values()),
+        book.years[0].year,
+        book.years[-1].year,
+    )
     if not (seen := np.flatnonzero(counts)).size:
         return found
     rate = counts.sum() / exposure[seen[0] : seen[-1] + 1].sum()
@@ -56,24 +64,27 @@ def about_the_years(book: Book, exposure: Array, claims: Claims) -> list[str]:
     advice = (
         f"Add --years {first + start}-{first + end - 1}, or give the share reported in --volume."
     )
-    found += [f"{fault} which would make a frequency too low. {advice}" for fault in faults]
+    for fault in faults:
+        found += coded("incomplete_year", f"{fault} which would make a frequency too low. {advice}")
     gaps = []
     for before, after in pairwise(seen.tolist()):
         lacking = exposure[before + 1 : after].sum()
         if counts.sum() * lacking / (exposure.sum() - lacking) > SURELY_MISSED:
             gaps += [str(first + place) for place in range(before + 1, after)]
     if gaps:
-        found.append(
+        found += coded(
+            "empty_years",
             f"There is no claim in {first_few(gaps, 5)}, which chance cannot explain. If the file "
             "lacks those claims, a frequency is too low. Add them, or keep the later years with "
-            "--years."
+            "--years.",
         )
-    return found + _about_the_level(book, slice(start, end), counts, exposure, claims)
+    level = _about_the_level(book, slice(start, end), counts, exposure, claims)
+    return found + coded("changing_frequency", level)
 
 
 def _about_the_level(
     book: Book, whole_years: slice, counts: Array, exposure: Array, claims: Claims
-) -> list[str]:
+) -> str | None:
     """Whether the counts stay level once they are on one basis. Advice names only what is new."""
     volume = np.array([year.volume for year in book.years])[whole_years]
     counts, exposure = counts[whole_years], exposure[whole_years]
@@ -88,14 +99,14 @@ def _about_the_level(
     ):
         fault = "The volume does not explain the counts: they vary more with it than without"
     else:
-        return []
+        return None
     remedies = ["check the volumes" if has_volume else "allow for a changing book with --volume"]
     options = details_of(claims).origin.options
     if options.index is None and options.trend is None:
         remedies.append("allow for inflation with --index")
     remedies.append("or keep the later years with --years")
     advice = ", ".join(remedies).capitalize()
-    return [f"{fault}, so the average of past years is a poor guide to the next. {advice}."]
+    return f"{fault}, so the average of past years is a poor guide to the next. {advice}."
 
 
 def _part_years(book: Book, claims: Claims) -> dict[int, str]:
@@ -108,11 +119,8 @@ def _part_years(book: Book, claims: Claims) -> dict[int, str]:
     seen = np.flatnonzero(np.bincount((dates - first).astype(np.int64)))
     spacing = float(np.diff(seen).mean()) if seen.size > 1 else math.inf
     found = {}
-    opening, closing, first_day = (
-        book.years[0],
-        book.years[-1],
-        details_of(claims).year_start.first_day,
-    )
+    opening, closing = book.years[0], book.years[-1]
+    first_day = details_of(claims).year_start.first_day
     for year, day, edge, verb in (
         (opening, first, first_day(opening.year), "start"),
         (closing, last, first_day(closing.year + 1) - np.timedelta64(1, "D"), "stop"),

@@ -86,7 +86,8 @@ def _method(estimator: Estimator) -> Method:
         estimator.check(*arguments)
     except InputError as error:
         raise ConformanceError(
-            f"--method {text} is refused: {error} Set {estimator.name}.example to a use that works."
+            f"--method {text} is refused: {error.message} Set {estimator.name}.example to a use "
+            "that works."
         ) from None
     return Method(estimator, arguments, text)
 

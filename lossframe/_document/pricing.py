@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from lossframe._document.fits import WithoutMean
+from lossframe._document.notice import (
+    Notice,
+)
 from lossframe._document.record import Record, Share, Size, Tally, Whole
 from lossframe._document.risk import Asked, Interval, Ranged, RiskTable
 
@@ -29,6 +32,8 @@ class Annual(Record, frozen=True):
     lost_mean: float
     mixed: bool
     """Whether it carries the doubt about severity and frequency, or takes them as known."""
+    mean: float | None = None
+    """Where it is mixed: the mean over the draws, which the wild ones pull up."""
 
 
 class AsIfYear(Record, frozen=True):
@@ -110,3 +115,4 @@ class Pricing(Prices, frozen=True, kw_only=True):
     finite_average: Prices | None
     near_ties: list[str]
     warnings: list[str]
+    notices: list[Notice] = []

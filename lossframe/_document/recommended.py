@@ -8,6 +8,9 @@ from typing import Annotated, Literal
 from msgspec import Meta
 from msgspec.structs import replace
 
+from lossframe._document.notice import (
+    Notice,
+)
 from lossframe._document.record import Finite, Record, Share, Size
 from lossframe._document.risk import FitFigure, Ranged, RiskTable
 from lossframe._window import Window
@@ -72,3 +75,5 @@ class Recommended(Record, frozen=True):
     doubts: list[str]
     tail: Tails | None = None
     """Counts have none."""
+    notices: list[Notice] = []
+    """The `doubts`, with their codes."""

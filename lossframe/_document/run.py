@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
+from typing import Self
+
 from msgspec import UNSET, UnsetType
+from msgspec.structs import replace
 
 from lossframe._document.book import Book
 from lossframe._document.claims import Data, Frequencies, Steps, Tail
 from lossframe._document.factors import Rating
 from lossframe._document.fits import Average, Bootstrap, FitRecord, Holdout, NestedTest, Reference
+from lossframe._document.notice import (
+    Notice,
+    from_the_run,
+    or_uncoded,
+    texts_of,
+)
 from lossframe._document.pricing import Pricing
 from lossframe._document.recommended import Recommended
 from lossframe._document.record import Record
@@ -31,6 +40,7 @@ class Findings(Record, frozen=True, kw_only=True):
     key: dict[str, str] = {}
     data: Data
     warnings: list[str]
+    notices: list[Notice] = []
     recommended: Recommended | None = None
     factors: Rating | None = None
     empirical: RiskTable[float | None]
@@ -45,6 +55,18 @@ class Findings(Record, frozen=True, kw_only=True):
     tail: Tail | UnsetType | None = UNSET
     steps: Steps | None = None
     book: Book | None = None
+
+    def with_notices(self, notices: list[Notice]) -> Self:
+        return replace(self, notices=notices, warnings=texts_of(notices))
+
+    @property
+    def run_notices(self) -> list[Notice]:
+        return or_uncoded(self.notices, self.warnings)
+
+    @property
+    def recommended_notices(self) -> list[Notice]:
+        own = self.recommended
+        return or_uncoded(own.notices, own.doubts) if own else []
 
     @property
     def ranked(self) -> list[FitRecord]:
@@ -68,6 +90,13 @@ class Document(Findings, frozen=True, kw_only=True):
     environment: Environment
     segments: list[Findings]
     pricing: Pricing | None = None
+
+    @property
+    def price_notices(self) -> list[Notice]:
+        """Without those that the price only repeats."""
+        repeated = texts_of([*self.recommended_notices, *from_the_run(self.run_notices)])
+        own = or_uncoded(self.pricing.notices, self.pricing.warnings) if self.pricing else []
+        return [notice for notice in own if notice.text not in repeated]
 
     @property
     def file(self) -> str | None:

@@ -19,6 +19,10 @@ from lossframe._distributions.base import Distribution
 from lossframe._distributions.curve import Curve, Curves
 from lossframe._document.factors import Rating
 from lossframe._document.fits import FitRecord
+from lossframe._document.notice import (
+    coded,
+    texts_of,
+)
 from lossframe._document.recommended import Recommended, Tails
 from lossframe._document.risk import RiskTable
 from lossframe._factors.effects import MOST_HIDDEN, finite_coefficients, over_ceiling
@@ -106,11 +110,13 @@ def recommended_mix(
         f"{lead.family}, mixed over the file's risks. For the mean risk, "
     )
     description = how + found.description[0].lower() + found.description[1:]
-    doubt = (
+    notices = found.notices + coded(
+        "terms_go_with_risk",
         "The claims' own figures and curve ignore that the terms differ with the risk, and so are "
-        "no check on these. These rest on every risk having the same shape of claims."
+        "no check on these. These rest on every risk having the same shape of claims.",
     )
-    return replace(found, description=description, doubts=[*found.doubts, doubt]), ensemble.central
+    found = replace(found, description=description, doubts=texts_of(notices), notices=notices)
+    return found, ensemble.central
 
 
 def _of_one_risk(tail: Tails, relativity: float) -> Tails:

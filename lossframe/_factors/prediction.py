@@ -13,6 +13,10 @@ from numpy.polynomial import chebyshev
 from lossframe._claims.segments import Labels
 from lossframe._distributions.base import Distribution
 from lossframe._document.factors import Effects, Term
+from lossframe._document.notice import (
+    Notice,
+    coded,
+)
 from lossframe._errors import InputError
 from lossframe._factors.design import column_name, design_of, levels_of, parts_of
 from lossframe._numbers import counted, first_few, listed
@@ -68,6 +72,10 @@ class Placed:
                         f"{counted(count, 'row')}. The trend is carried on there."
                     )
         self._note_runaways(risks.is_one)
+
+    @property
+    def notices(self) -> list[Notice]:
+        return coded("risk_without_figure", *self.warnings) + coded("risk_outside", *self.remarks)
 
     def logs(self, effects: Effects | None) -> Array:
         """Each row's log relativity, plus any log exposure; NaN where it has none."""

@@ -12,6 +12,10 @@ from lossframe._claims.observed import observe
 from lossframe._distributions.base import Distribution
 from lossframe._document.factors import Rating
 from lossframe._document.fits import FitRecord
+from lossframe._document.notice import (
+    Notice,
+    coded,
+)
 from lossframe._factors.balance import balance_of
 from lossframe._factors.cells import RatedRows
 from lossframe._factors.design import parts_of
@@ -30,14 +34,15 @@ def plain_rating(portfolio: Portfolio) -> Rating:
     return Rating(portfolio.terms, portfolio.centre.tolist())
 
 
-def lead_warning(fitted: list[FitRecord]) -> list[str]:
+def lead_notice(fitted: list[FitRecord]) -> list[Notice]:
     if not fitted or (lead := leading(fitted)) is fitted[0]:
         return []
-    return [
+    return coded(
+        "unfixed_relativity",
         f"The claims do not fix all the relativities of {fitted[0].family}, so those shown, and "
         f"those behind the recommended distribution of a risk, are of {lead.family} (rank "
-        f"{lead.rank})."
-    ]
+        f"{lead.rank}).",
+    )
 
 
 def reviewed(

@@ -24,6 +24,7 @@ from typing import (
 )
 
 from lossframe._errors import InputError, suggestion
+from lossframe._keywords import KEYWORDS
 
 Given = TypeVar("Given")
 Kept = TypeVar("Kept")
@@ -68,6 +69,8 @@ class Option(Generic[Given, Kept]):
         self.name, self._owner = name, owner
         self.key = self._key or name.replace("_", "-")
         self.flag = f"--{self.key}"
+        for key in (self.key, self.key_for(0)):
+            KEYWORDS[f"--{key}"] = f"{name}=True" if self.metavar == "" else f"{name}="
 
     @overload
     def __get__(self, options: None, owner: type) -> Self: ...

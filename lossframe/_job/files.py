@@ -39,7 +39,7 @@ def read_job(path: str) -> Command:
         job = Command.by_keys({key.replace("_", "-"): value for key, value in content.items()})
         _check(job)
     except InputError as error:
-        raise InputError(f"In the job file {path!r}: {error}") from None
+        raise InputError(f"In the job file {path!r}: {error.message}") from None
     folder = os.path.dirname(path)
     return job.overruled(**{name: _joined(folder, own) for name, own in _paths(job).items()})
 

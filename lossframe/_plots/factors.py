@@ -77,9 +77,7 @@ def residuals(ax: Axes, scene: Scene) -> None:
 
 def _rating(scene: Scene, factor: str | None) -> Rating:
     if not (rating := scene.document.factors) or not rating.family:
-        raise NothingToDraw(
-            "This plot needs a fit with rating factors, from factors= or --factors."
-        )
+        raise NothingToDraw("This plot needs a fit with rating factors, from --factors.")
     names = [term.name for term in rating.terms]
     if factor not in (None, *names):
         hint = suggestion(str(factor), names) or f" It has {', '.join(names)}."

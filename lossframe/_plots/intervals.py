@@ -41,7 +41,7 @@ def segments(ax: Axes, scene: Scene, asked: Asked) -> None:
     document = scene.document
     fitted = [findings for findings in document.segments if findings.fits and findings.fits[0].rank]
     if not fitted:
-        raise NothingToDraw("No segment was fitted. Segments come from by= or --by.")
+        raise NothingToDraw("No segment was fitted. Segments come from --by.")
     largest = sorted(range(len(fitted)), key=lambda i: -fitted[i].data.n)[:MOST_SEGMENTS]
     rows = [
         Row(segment_label(findings), asked.of(risk), RECOMMENDED_LOOK)

@@ -44,7 +44,7 @@ def survival(ax: Axes, scene: Scene) -> None:
     label = f"its {percent(scene.confidence)} interval"
     curve(ax, x, middle, RECOMMENDED_LOOK, RECOMMENDED, linewidth=2, zorder=3)
     ax.fill_between(x, low, high, color=BAND, linewidth=0, label=label)
-    for name, look, values in scene.traces(lambda law: law.sf(x), scene.models.distribution):
+    for name, look, values in scene.traces(lambda law: law.sf(x), scene.whole_law):
         curve(ax, x, np.maximum(values, least / 10), look, f"{name} (best family)", linewidth=1.2)
         break
     if amounts.size:

@@ -43,8 +43,11 @@ class Scene:
 
     def law(self, model: str) -> Distribution:
         """A model's law, cut off where the claims are."""
-        whole = self.models.distribution(model)
+        whole = self.whole_law(model)
         return whole if model in REFERENCES else whole._within(self.data.window.top_only)
+
+    def whole_law(self, model: str) -> Distribution:
+        return self.models.distribution(self.models.named(model))
 
     @lazy
     def staircase(self) -> Staircase:

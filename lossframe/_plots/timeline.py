@@ -66,7 +66,7 @@ def years(ax: Axes, scene: Scene) -> None:
 
 def _timeline(scene: Scene) -> Timeline:
     if not scene.data.timeline:
-        raise NothingToDraw("This plot needs the dates of the claims. Give date= or --date.")
+        raise NothingToDraw("This plot needs the dates of the claims. Give --date.")
     return scene.data.timeline
 
 

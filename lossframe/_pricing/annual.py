@@ -12,7 +12,7 @@ from lossframe._distributions.stepped import Stepped
 from lossframe._native import core
 from lossframe._native.core import LOGCDF, LOGPDF
 from lossframe._pricing.lattice import Lattice
-from lossframe._pricing.layer import Layer
+from lossframe._pricing.slices import Slices
 from lossframe._typing import Array
 
 _NODES, _CELLS = 20_000, 2520
@@ -20,17 +20,17 @@ _FAR = np.geomspace(1, 1e9, 600)  # times the top of a lattice
 
 
 class Ceded(Distribution):
-    """What exceeds an annual deductible, up to an annual limit. `pdf` leaves out both ends."""
+    """What the annual terms recover of a total. `pdf` leaves out the atoms that they make."""
 
-    def __init__(self, total: Distribution, layer: Layer) -> None:
-        self._total, self._kept, self._cover = total, layer.aad, layer._cover
+    def __init__(self, total: Distribution, terms: Slices) -> None:
+        self._total, self._terms, self._cover = total, terms, terms.most
 
     @property
     def tail_index(self) -> float:
         return self._total.tail_index if self._cover == math.inf else math.inf
 
     def support(self) -> tuple[float, float]:
-        low, high = (min(max(x - self._kept, 0.0), self._cover) for x in self._total.support())
+        low, high = (float(self._terms.paid_on(x)) for x in self._total.support())
         return low, high
 
     def __repr__(self) -> str:
@@ -40,16 +40,16 @@ class Ceded(Distribution):
         return self._log_anywhere(what, x)
 
     def _log_anywhere(self, what: int, x: Array) -> Array:
-        logs = self._total._log_anywhere(what, np.minimum(x, self._cover) + self._kept)
+        logs = self._total._log_anywhere(what, self._terms.largest_loss_for(x.clip(0, self._cover)))
         logs[x < 0] = -np.inf if what in (LOGPDF, LOGCDF) else 0.0
         logs[x >= self._cover] = 0.0 if what == LOGCDF else -np.inf
         return logs
 
     def _quantile(self, log_cdf: Array, log_sf: Array) -> Array:
-        return np.clip(self._total._quantile(log_cdf, log_sf) - self._kept, 0.0, self._cover)
+        return np.asarray(self._terms.paid_on(self._total._quantile(log_cdf, log_sf)))
 
     def _draws(self, log_sf: Array) -> Array:
-        return np.clip(self._total._draws(log_sf) - self._kept, 0.0, self._cover)
+        return np.asarray(self._terms.paid_on(self._total._draws(log_sf)))
 
     @property
     def _log_median(self) -> float:
@@ -60,7 +60,9 @@ class Ceded(Distribution):
         if not low < (high := min(high, self._cover)):
             return -math.inf
         if order == 1:
-            return self._total._log_area(1.0, low + self._kept, high + self._kept)
+            stretches = self._terms.between(low, high).stretches
+            areas = [self._total._log_area(1.0, start, start + width) for start, width in stretches]
+            return float(np.logaddexp.reduce(areas))
         if high == math.inf:
             return super()._log_area(order, low, high)
         # Quadrature in logs would ask the total for a grid at every tiny amount.
@@ -78,18 +80,18 @@ class Ceded(Distribution):
         return self._draws(np.log(levels)), np.full(_NODES, 1 / _NODES)
 
 
-class Mixed(Stepped):
+class YearOverDraws(Stepped):
     """The average of the scenarios of a lattice, after the annual terms.
 
     Past the lattice, an unlimited layer has a Pareto tail with the given index. The mixture's own
     would be that of its one wildest draw.
     """
 
-    def __init__(self, lattice: Lattice, layer: Layer, tail_index: float) -> None:
+    def __init__(self, lattice: Lattice, terms: Slices, tail_index: float) -> None:
         survival = lattice.survival.mean(axis=0)
         x = lattice.step * np.arange(survival.size, dtype=float)
-        self.beyond = 0.0 if layer.aad + layer._cover <= x[-1] else float(survival[-1])
-        self._index = tail_index if layer._cover == math.inf else math.inf
+        self.beyond = 0.0 if terms.end <= x[-1] else float(survival[-1])
+        self._index = tail_index if terms.most == math.inf else math.inf
         if self.beyond and tail_index < math.inf:
             x = np.append(x, x[-1] * _FAR[1:])
             middles = np.sqrt(_FAR[1:] * _FAR[1] * _FAR[1:])
@@ -97,7 +99,7 @@ class Mixed(Stepped):
             if tail_index > 1:  # the last point stands for all that is further out
                 x[-1] = x[-2] * tail_index / (tail_index - 1)
         survival[-1] = 0.0
-        x = np.clip(x - layer.aad, 0.0, layer._cover)
+        x = terms.paid_on(x)
         is_last = np.append(x[1:] > x[:-1], True)
         super().__init__(x[is_last], survival[is_last])
 

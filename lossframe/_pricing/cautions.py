@@ -5,82 +5,99 @@ from __future__ import annotations
 import math
 
 from lossframe._claims.period import YearStart
+from lossframe._document.notice import (
+    Notice,
+    coded,
+)
 from lossframe._document.pricing import Prices
 from lossframe._numbers import counted, exact, figure, first_few
-from lossframe._pricing.basis import Basis
 from lossframe._pricing.filing import per_filed
 from lossframe._pricing.layer import WHOLE_CLAIM
-from lossframe._pricing.outlook import is_counted_in_file
+from lossframe._pricing.projection import is_counted_in_file
 from lossframe._pricing.request import Request
+from lossframe._pricing.selection import Selection
+from lossframe._results.models import EMPIRICAL
 
 
-def cautions(basis: Basis, request: Request, prices: Prices) -> list[str]:
-    found, growth = [], 1 + basis.inflation
-    largest = basis.largest
+def cautions(chosen: Selection, request: Request, prices: Prices) -> list[Notice]:
+    found, growth = [], 1 + chosen.inflation
+    largest = chosen.largest
     # Every unlimited layer runs past the largest claim, so only one that starts there is named.
     tops = [x.attachment + (x.limit if x.limit < math.inf else 0.0) for x in prices.layers]
     if beyond := [x.label for x, top in zip(prices.layers, tops, strict=True) if largest < top]:
-        rests = "has no loss there" if basis.model == "empirical" else "rests on the model alone"
-        found.append(
-            f"The largest claim is {exact(largest)}, so the price of {_named(beyond)} {rests} "
-            "for the part above it."
+        rests = (
+            "has no loss there" if chosen.model.name == EMPIRICAL else "rests on the model alone"
         )
-    floor = basis.floor * growth
+        found += coded(
+            "beyond_largest_claim",
+            f"The largest claim is {exact(largest)}, so the price of {_named(beyond)} {rests} "
+            "for the part above it.",
+        )
+    floor = chosen.floor * growth
     covers = [*prices.layers, *([prices.cover] if request.cover != WHOLE_CLAIM else [])]
     if under := [layer.label for layer in covers if layer.attachment < floor]:
-        found.append(
+        found += coded(
+            "layer_under_the_floor",
             f"Claims under {exact(floor)} are left out, though they would reach {_named(under)}. "
-            "--above 0 takes them from the model; a count that you give must then include them."
+            "--above 0 takes them from the model; a count that you give must then include them.",
         )
-    is_dated = request.frequency is None and basis.result.findings.book is not None
-    if basis.hides_claims and not is_dated and not is_counted_in_file(basis, request):
-        [each] = per_filed(basis, [], None)
+    is_dated = request.frequency is None and chosen.result.findings.book is not None
+    if chosen.hides_claims and not is_dated and not is_counted_in_file(chosen, request):
+        [each] = per_filed(chosen, [], None)
         cause, term = "'s deductibles differ", "a higher deductible"
-        if basis.result.data.windows:
+        if chosen.result.data.windows:
             cause, term = " has a ceiling", "its terms"
-        found.append(
+        found += coded(
+            "counts_under_other_terms",
             f"The file{cause}, and these figures are for every claim above "
-            f"{exact(basis.floor)}, even one that {term} kept from the file. Each "
+            f"{exact(chosen.floor)}, even one that {term} kept from the file. Each "
             f"claim in the file stands for {figure(each)} of those. If the "
-            "count is of claims as they reach the file, add --counted-in-file to allow for that."
+            "count is of claims as they reach the file, add --counted-in-file to allow for that.",
         )
     if any(row.expected_loss is None for row in (prices.cover, *prices.layers)):
-        found.append(
+        found += coded(
+            "unknown_figures",
             "The claims say nothing beyond their own limits or inside their bands, so some "
-            "figures are unknown."
+            "figures are unknown.",
         )
-    return found + _about_the_book(basis, prices)
+    return found + _about_the_book(chosen, prices)
 
 
-def _about_the_book(basis: Basis, prices: Prices) -> list[str]:
-    result, found = basis.result, []
+def _about_the_book(chosen: Selection, prices: Prices) -> list[Notice]:
+    result, found = chosen.result, []
     if (book := result.findings.book) is None or not prices.layers:
         return []
     highest = max((max(y.deductibles.x) for y in book.years if y.deductibles), default=0.0)
     if hidden := [row.label for row in prices.layers if row.attachment < highest]:
-        found.append(
+        found += coded(
+            "burning_cost_too_low",
             f"Some thresholds, up to about {figure(highest, digits=2)}, hid claims that would "
-            f"reach {_named(hidden)}. The expected loss allows for those; the burning cost cannot."
+            f"reach {_named(hidden)}. The expected loss allows for those; the burning cost cannot.",
         )
     if not prices.layers[0].as_if:
-        found = ["Bands or a ceiling hide what the claims cost, so there is no burning cost."]
+        text = "Bands or a ceiling hide what the claims cost, so there is no burning cost."
+        found = coded("no_burning_cost", text)
     elif result.data.censored or result.data.open or result.data.banded:
-        found.append("The burning cost takes capped, open and rounded claims as they are recorded.")
+        text = "The burning cost takes capped, open and rounded claims as they are recorded."
+        found += coded("burning_cost_as_recorded", text)
     if book.undated:
-        found.append(
+        found += coded(
+            "burning_cost_too_low",
             f"The burning cost is too low, since it leaves out {counted(book.undated, 'claim')} "
-            "with no date. The expected loss allows for them."
+            "with no date. The expected loss allows for them.",
         )
     trended, start = result.settings.trend_to, YearStart.of(result.settings.year_start)
-    if not (trended or result.data.indexed_to or basis.inflation) and len(book.years) > 1:
-        found.append(
+    if not (trended or result.data.indexed_to or chosen.inflation) and len(book.years) > 1:
+        found += coded(
+            "not_indexed",
             "Amounts are as the file has them. Unless they are in today's money already, add "
-            "--index or --trend: a layer's cost grows faster than inflation."
+            "--index or --trend: a layer's cost grows faster than inflation.",
         )
     elif trended and book.priced and trended < str(start.first_day(book.priced)):
-        found.append(
+        found += coded(
+            "earlier_money",
             f"Amounts are in the money of {trended}, and the year being priced is {book.priced}. "
-            f"Add --trend-to {start.middle(book.priced)}."
+            f"Add --trend-to {start.middle(book.priced)}.",
         )
     return found
 

@@ -20,12 +20,11 @@ from lossframe._factors.design import parts_of
 from lossframe._factors.prediction import Placed, needed_columns
 from lossframe._factors.truncation import truncations_of
 from lossframe._numbers import listed
-from lossframe._pricing.basis import Basis
+from lossframe._pricing.selection import Selection
 from lossframe._ranking.order import Model
 from lossframe._reading.words import name_key
-from lossframe._results.models import RECOMMENDED, Models
+from lossframe._results.models import Models
 from lossframe._results.rated import OneRisk, lead_of
-from lossframe._settings import REFERENCES
 from lossframe._typing import Array, Codes
 
 
@@ -39,19 +38,21 @@ class CountedUnder(NamedTuple):
     warnings: list[str]
 
 
-def per_filed(basis: Basis, draws: Sequence[Distribution], counts: Models | None) -> list[float]:
+def per_filed(
+    chosen: Selection, draws: Sequence[Distribution], counts: Models | None
+) -> list[float]:
     """By the central model, and then by each of `draws`, which are all its `wide_draws` or none."""
-    result, laws = basis.result, [basis.wide, *draws]
+    result, laws = chosen.result, [chosen.wide, *draws]
     if not (isinstance(result, OneRisk) and (result.data.deductibles or result.data.windows)):
-        pairs = zip(_stands_for(basis, laws), laws, strict=False)
-        return [number * basis.per_reaching(law) for number, law in pairs]
+        pairs = zip(_stands_for(chosen, laws), laws, strict=False)
+        return [number * chosen.per_reaching(law) for number, law in pairs]
     under = counted_under(result, counts, result.placed)
-    return [per_counted(result, under.mixes[under.classes[0]], basis.floor, law) for law in laws]
+    return [per_counted(result, under.mixes[under.classes[0]], chosen.floor, law) for law in laws]
 
 
-def about_one_risk(basis: Basis, counts: Models | None) -> list[str]:
+def about_one_risk(chosen: Selection, counts: Models | None) -> list[str]:
     """Reasons to doubt `per_filed` for one risk."""
-    result, rating = basis.result, basis.result.findings.factors
+    result, rating = chosen.result, chosen.result.findings.factors
     if not (isinstance(result, OneRisk) and rating and result.data.deductibles):
         return []
     older = (
@@ -125,42 +126,44 @@ def at_their_own(deductibles: Array, amounts: Models, under: CountedUnder) -> Co
     return CountedUnder(classes, mixes, under.warnings)
 
 
-def _stands_for(basis: Basis, laws: list[Distribution]) -> list[float]:
+def _stands_for(chosen: Selection, laws: list[Distribution]) -> list[float]:
     """The claims above the smallest deductible for each one in the file, by each law."""
-    result = basis.result
-    if basis.model in REFERENCES:  # These describe only the claims under the ceilings.
-        return [1 + result.hidden_by_deductibles(basis.wide)]
-    if basis.model == RECOMMENDED and result.mixed_risks:
-        return _with_atoms(basis, laws, result.mixed_risks.stands_for)
+    result = chosen.result
+    if chosen.model.is_from_claims:  # These describe only the claims under the ceilings.
+        return [1 + result.hidden_by_deductibles(chosen.wide)]
+    if chosen.model.is_recommended and result.mixed_risks:
+        return _with_atoms(chosen, laws, result.mixed_risks.stands_for)
     pooled = list(map(result.stands_for, laws))
-    if (own := _by_own_terms(basis)) is None:
+    if (own := _by_own_terms(chosen)) is None:
         return pooled
-    [central] = _with_atoms(basis, laws, [own])
+    [central] = _with_atoms(chosen, laws, [own])
     return [central * number / pooled[0] for number in pooled]
 
 
-def _by_own_terms(basis: Basis) -> float | None:
+def _by_own_terms(chosen: Selection) -> float | None:
     """The claims that each filed claim stands for, by the fits with factors, which know which
     risks have which terms."""
-    result, models, rating = basis.result, basis.models, basis.result.findings.factors
-    if basis.model == RECOMMENDED and rating and rating.is_filled:
+    result, models, rating = chosen.result, chosen.model.fits, chosen.result.findings.factors
+    if chosen.model.is_recommended and rating and rating.is_filled:
         models = [Model(lead_of(result), 1.0)]
     mixes = [(fit.factors.mix, weight) for fit, weight in models if fit.factors]
     if not mixes or result.risk:
         return None
-    pooled = result.hidden_by_ceilings(basis.wide.above(basis.file_deductible))
+    pooled = result.hidden_by_ceilings(chosen.wide.above(chosen.file_deductible))
     each = [m.reaching + (pooled if m.over_ceilings is None else m.over_ceilings) for m, _ in mixes]
     return float(np.average(each, weights=[weight for _, weight in mixes]))
 
 
-def _with_atoms(basis: Basis, laws: list[Distribution], stands_for: list[float]) -> list[float]:
+def _with_atoms(
+    chosen: Selection, laws: list[Distribution], stands_for: list[float]
+) -> list[float]:
     """Factors describe only the claims that are not at an atom. This turns what each of those
     stands for into what each of all the claims does."""
-    if not (fitted := basis.result.data.fitted):
+    if not (fitted := chosen.result.data.fitted):
         return stands_for
     found = []
     for number, wide in zip(stands_for, laws, strict=False):
-        law = wide.above(basis.file_deductible)
+        law = wide.above(chosen.file_deductible)
         at_atoms = sum(law.atoms.values()) if isinstance(law, Mixture) else 0.0
-        found.append(number * fitted / basis.result.data.n / (1 - at_atoms))
+        found.append(number * fitted / chosen.result.data.n / (1 - at_atoms))
     return found

@@ -8,6 +8,8 @@ restored after it (Grübel and Hermesmeier's exponential tilting).
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +17,8 @@ from numpy.typing import NDArray
 from lossframe._pricing.frequency import Frequency
 from lossframe._pricing.payment import Payment
 from lossframe._typing import Array
+
+T = TypeVar("T")
 
 RATIO = 8.0
 """A grid answers for amounts down to its top over this."""
@@ -99,20 +103,26 @@ def grid_up_to(
         count = 2 ** math.ceil(math.log2(top / payment.unit + 2))
         return Grid(frequency, payment, payment.unit, count, tilt)
     noise = max(noise, frequency.rounding * math.exp(tilt / 2))
-    count, step = _FEWEST, step_for(top, _FEWEST, payment.limit)
-    coarse = Grid(frequency, payment, step, count, tilt)
-    while True:
-        count, step = 2 * count, step / 2
-        fine = Grid(frequency, payment, step, count, tilt)
+    length = _FEWEST * step_for(top, _FEWEST, payment.limit)
+
+    def agree(coarse: Grid, fine: Grid) -> bool:
         x = coarse.x[(coarse.x > top / RATIO) & (coarse.x < top)]
         before = coarse.cdf_at(x)
         tail = np.minimum(before, 1 - before)
         slack, move = noise + PRECISION / 10 * tail, PRECISION * np.where(tail < _REMOTE, 10, 1)
         low, high = fine.cdf_at(x * (1 - move)), fine.cdf_at(x * (1 + move))
         fine.settled = bool(np.all((low - slack <= before) & (before <= high + slack)))
-        if fine.settled or count >= _MOST:
-            return fine
+        return fine.settled
+
+    return refined(lambda n: Grid(frequency, payment, length / n, n, tilt), agree, _FEWEST, _MOST)
+
+
+def refined(on: Callable[[int], T], agree: Callable[[T, T], bool], fewest: int, most: int) -> T:
+    """What is found `on` some cells, which are doubled until that no longer changes it."""
+    cells, coarse = fewest, on(fewest)
+    while not agree(coarse, fine := on(cells := 2 * cells)) and cells < most:
         coarse = fine
+    return fine
 
 
 def step_for(top: float, count: int, limit: float) -> float:

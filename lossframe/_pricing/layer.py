@@ -1,4 +1,8 @@
-"""A layer and its annual terms."""
+"""A layer: its terms on each claim and on a year, and how they are written.
+
+A new annual term needs its field, its words in `__str__` and `layer_of`, and its step in
+`_on_a_year`. Prices, the annual loss and the burning cost then apply it.
+"""
 
 from __future__ import annotations
 
@@ -8,14 +12,15 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any
+
+import numpy as np
 
 from lossframe._amounts import short
 from lossframe._errors import InputError
+from lossframe._pricing.slices import ALL, Slices
 from lossframe._pricing.terms import amount
 from lossframe._typing import Array
-
-F = TypeVar("F", float, Array)
 
 _MOST_REINSTATEMENTS = 1000
 _CLAUSES = re.compile(r";|,(?!\d{3}(?![\d%]|\s*(?:free|at|@)))")
@@ -62,7 +67,7 @@ class Layer:
         clauses = [f"{short(self.limit)} xs {short(self.attachment)}"]
         clauses += [f"aad {short(self.aad)}"] * (self.aad > 0)
         if self.reinstatements is None:
-            clauses += [f"aal {short(self._cover)}"] * (self._cover < math.inf)
+            clauses += [f"aal {short(self._annual_limit)}"] * (self._annual_limit < math.inf)
         else:
             for rate, same in groupby(self.reinstatements):
                 terms = f"at {100 * rate:.10g}%" if rate else "free"
@@ -71,24 +76,33 @@ class Layer:
         return ", ".join(clauses)
 
     @property
-    def _cover(self) -> float:
-        """The most that it pays in a year."""
+    def _label(self) -> str:
+        return "whole claim" if self == WHOLE_CLAIM else str(self)
+
+    @property
+    def _annual_limit(self) -> float:
         if self.reinstatements is not None:
             return (len(self.reinstatements) + 1) * self.limit
         return math.inf if self.aal is None else self.aal
 
     @property
-    def _has_annual_terms(self) -> bool:
-        return self.aad > 0 or self._cover < math.inf
+    def _on_a_claim(self) -> Slices:
+        return Slices(((self.attachment, self.limit),))
 
-    def _loss_and_premium(self, lev: Callable[[float], F]) -> tuple[F, F]:
+    @property
+    def _on_a_year(self) -> Slices:
+        """What is recovered of the sum of a year's payments on claims."""
+        return ALL.between(self.aad, math.inf).between(0.0, self._annual_limit)
+
+    def _loss_and_premium(self, lev: Callable[[float], Array]) -> tuple[Array, Array]:
         """From the limited mean of a year's losses before the annual terms (Sundt, 1991)."""
-        kept = lev(self.aad)
-        loss, paid, below = lev(self.aad + self._cover) - kept, 0 * kept + 1, kept
-        for k, rate in enumerate(self.reinstatements or (), 1):
-            above = lev(self.aad + k * self.limit)
-            paid, below = paid + rate * (above - below) / self.limit, above
-        return loss, loss / paid
+        recovered, limit = self._on_a_year, self.limit
+        reinstating = sum(
+            rate * recovered.between(k * limit, (k + 1) * limit).mean(lev) / limit
+            for k, rate in enumerate(self.reinstatements or ())
+        )
+        loss = np.maximum(recovered.mean(lev), 0.0)
+        return loss, loss / (1 + reinstating)
 
 
 def layer_of(given: Layer | str) -> Layer:

@@ -22,23 +22,29 @@ class Loading(NamedTuple):
     @property
     def label(self) -> str:
         if self.measure is not None:
-            return f"{self.measure.label} of the annual loss"
+            return f"the expected loss and what {self.measure.label} adds to the mean of a year"
         if self.of_deviation:
             return f"the expected loss and {self.of_deviation:g} standard deviations"
         return f"the expected loss and {100 * self.of_mean:g}% more"
 
     def loaded(self, expected: float, annual: Distribution) -> float:
-        if self.measure is not None:
-            return self.measure.of(annual)
-        spread = annual.std() if self.of_deviation else 0.0
-        return expected * (1 + self.of_mean) + self.of_deviation * spread
+        """The expected loss and a margin for the risk in the annual loss.
+
+        A measure's margin is its excess over the mean of that loss. The wild draws of a loss model
+        pull that mean above the expected loss, and the difference is no charge for risk.
+        """
+        if self.measure is None:
+            spread = annual.std() if self.of_deviation else 0.0
+            return expected * (1 + self.of_mean) + self.of_deviation * spread
+        mean = annual.mean()
+        return max(self.measure.of(annual) - (mean - expected if mean < math.inf else 0.0), 0.0)
 
     def why_infinite(self, tail_index: float) -> str:
-        what = "the variance of the annual loss" if self.measure is None else self.label
+        what = "the variance" if self.measure is None else self.measure.label
         return (
-            f"the loaded premium is infinite because {what} is, with a tail index of "
-            f"{tail_index:.3g}. Give the layer a limit, or use a loading that stays finite, such "
-            "as 20% or 'cte(0.9)'."
+            f"the loaded premium is infinite because {what} of the annual loss is, with a tail "
+            f"index of {tail_index:.3g}. Give the layer a limit, or use a loading that stays "
+            "finite, such as 20% or 'cte(0.9)'."
         )
 
 
@@ -56,7 +62,7 @@ def loading_of(text: str) -> Loading:
     try:
         figures = figures_of(text, [])
     except InputError as error:
-        raise InputError(f"{refusal} {error}") from None
+        raise InputError(f"{refusal} {error.message}") from None
     if len(figures) != 1:
         raise InputError(refusal)
     return Loading(measure=figures[0])

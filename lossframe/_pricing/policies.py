@@ -9,10 +9,13 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from lossframe._document.notice import (
+    texts_of,
+)
 from lossframe._errors import InputError
 from lossframe._factors.prediction import Placed, needed_columns
-from lossframe._pricing.basis import Basis
 from lossframe._pricing.policy_claims import Cover, PolicyClaims
+from lossframe._pricing.selection import Selection
 from lossframe._reading import money
 from lossframe._reading.risks import Risks
 from lossframe._results.rated import predicted
@@ -20,31 +23,33 @@ from lossframe._results.spreadsheet import inert
 from lossframe._typing import Array
 
 
-def wanted_columns(*bases: Basis | None) -> list[str]:
-    ratings = [basis.result.findings.factors for basis in bases if basis]
+def wanted_columns(*bases: Selection | None) -> list[str]:
+    ratings = [chosen.result.findings.factors for chosen in bases if chosen]
     return needed_columns([term for rating in ratings if rating for term in rating.terms])
 
 
 class Policies:
     """`columns` has the new figures. `sentences` say what they are, and `warnings` why to doubt."""
 
-    def __init__(self, risks: Risks, basis: Basis, frequency: Basis | None, cover: Cover) -> None:
+    def __init__(
+        self, risks: Risks, chosen: Selection, frequency: Selection | None, cover: Cover
+    ) -> None:
         self._risks = risks
         self.columns: dict[str, Array] = {}
         self.sentences: list[str] = []
         self.warnings: list[str] = []
-        if frequency is not None and (basis.counts or not frequency.counts):
+        if frequency is not None and (chosen.counts or not frequency.counts):
             raise InputError(
                 "For a pure premium, give a result of claim amounts, and one from `lossframe run "
                 "--counts` as --frequency."
             )
-        if basis.counts and (any(cover) or basis.inflation):
+        if chosen.counts and (any(cover) or chosen.inflation):
             raise InputError("Deductibles, limits and inflation apply to amounts, not to counts.")
-        if basis.counts:
-            self.columns["expected_count"] = self._counts(basis)
+        if chosen.counts:
+            self.columns["expected_count"] = self._counts(chosen)
         else:
             counts = frequency.result if frequency else None
-            claims = PolicyClaims(basis, self._placed(basis), cover, counts)
+            claims = PolicyClaims(chosen, self._placed(chosen), cover, counts)
             self.columns["expected_cost"] = claims.cost
             self.sentences.append(claims.about_cost)
             self.warnings += claims.warnings
@@ -74,23 +79,25 @@ class Policies:
             ]
             yield _as_csv([*map(_inert_cells, texts), *figures])
 
-    def _placed(self, basis: Basis) -> Placed:
-        rating = basis.result.findings.factors
-        placed = Placed(rating.terms if rating else [], self._risks, basis.result.settings.exposure)
-        self.warnings += [*placed.warnings, *placed.remarks, *basis.warnings()]
+    def _placed(self, chosen: Selection) -> Placed:
+        rating = chosen.result.findings.factors
+        placed = Placed(
+            rating.terms if rating else [], self._risks, chosen.result.settings.exposure
+        )
+        self.warnings += texts_of([*placed.notices, *chosen.notices()])
         if rating is None:
-            what = "counts" if basis.counts else "amounts"
+            what = "counts" if chosen.counts else "amounts"
             self.warnings.append(
                 f"The model of {what} has no factors, so it takes all risks alike."
             )
         return placed
 
-    def _counts(self, basis: Basis) -> Array:
-        placed, exposure = self._placed(basis), basis.result.settings.exposure
+    def _counts(self, chosen: Selection) -> Array:
+        placed, exposure = self._placed(chosen), chosen.result.settings.exposure
         unit = "one unit of exposure" if exposure is not None else "one row"
         on = f"the row's {exposure}" if placed.has_exposure else unit
-        self.sentences.append(f"expected_count is the claims on {on}, from {basis.source}.")
-        return predicted(basis.result, basis.model, placed, None, is_linear=True)
+        self.sentences.append(f"expected_count is the claims on {on}, from {chosen.model.words}.")
+        return predicted(chosen.result, chosen.model, placed, None, is_linear=True)
 
 
 def _inert_cells(texts: list[str]) -> list[str]:

@@ -13,11 +13,10 @@ from lossframe._errors import InputError
 from lossframe._factors.prediction import Measure, Placed
 from lossframe._numbers import counted, exact
 from lossframe._pricing import terms
-from lossframe._pricing.basis import Basis
 from lossframe._pricing.filing import CountedUnder, at_their_own, counted_under, per_counted
+from lossframe._pricing.selection import Selection
 from lossframe._results.models import Models
 from lossframe._results.rated import predicted
-from lossframe._settings import REFERENCES
 from lossframe._typing import Array, Codes
 
 # Indexing raises past deductibles, so today's may be this share of the smallest without a warning.
@@ -35,17 +34,19 @@ class Cover(NamedTuple):
 class PolicyClaims:
     """A policy's claims are those above its floor: by default, its own deductible in the run."""
 
-    def __init__(self, basis: Basis, placed: Placed, cover: Cover, counts: Models | None) -> None:
-        self._basis, self._placed, self._cover = basis, placed, cover
+    def __init__(
+        self, chosen: Selection, placed: Placed, cover: Cover, counts: Models | None
+    ) -> None:
+        self._chosen, self._placed, self._cover = chosen, placed, cover
         self.warnings: list[str] = []
-        own, lowest = basis.result.settings.deductible, basis.file_deductible
+        own, lowest = chosen.result.settings.deductible, chosen.file_deductible
         is_own = cover.above is None and isinstance(own, str) and placed.risks.has(own)
         self._above = str(own) if is_own else cover.above
         stated = self._floors = self._amounts(self._above, "--above", lowest, 0.0)
         self._deductibles = self._amounts(cover.deductible, "--deductible", 0.0, 0.0)
         self._limits = self._amounts(cover.limit, "--limit", math.inf, math.inf)
         if is_own and cover.deductible is not None:  # Every claim that the policy pays must count.
-            first_paid = self._deductibles / (1 + basis.inflation)
+            first_paid = self._deductibles / (1 + chosen.inflation)
             self._floors = np.minimum(stated, np.maximum(first_paid, lowest))
         self._check_floors(is_own)
         # With --above, the user has said which claims the counts are of.
@@ -54,13 +55,13 @@ class PolicyClaims:
 
     @property
     def about_cost(self) -> str:
-        cover, lowest = self._cover, self._basis.file_deductible
+        cover, lowest = self._cover, self._chosen.file_deductible
         floor = self._above or (exact(lowest) if lowest else None)
         paid = [f"less {cover.deductible}"] * bool(cover.deductible)
         paid += [f"paid up to {cover.limit}"] * bool(cover.limit)
         return (
             f"expected_cost is the mean of a claim{f' above {floor}' if floor else ''}, "
-            f"{', '.join(paid) or 'ground-up and uncapped'}, from {self._basis.source}."
+            f"{', '.join(paid) or 'ground-up and uncapped'}, from {self._chosen.model.words}."
         )
 
     @property
@@ -71,7 +72,7 @@ class PolicyClaims:
 
     def _counted_under(self, counts: Models, stated: Array) -> CountedUnder | None:
         """None where the counts are already of each policy's own claims."""
-        result, rating = self._basis.result, self._basis.result.findings.factors
+        result, rating = self._chosen.result, self._chosen.result.findings.factors
         hides_claims = result.data.deductibles or result.data.windows
         if not hides_claims and np.all(self._floors == result.data.deductible):
             return None
@@ -87,20 +88,20 @@ class PolicyClaims:
         return found
 
     def _figures(self, under: CountedUnder | None) -> tuple[Array, Array]:
-        basis, size = self._basis, self._floors.size
-        figure = partial(predicted, basis.result, basis.model, self._placed)
+        chosen, size = self._chosen, self._floors.size
+        figure = partial(predicted, chosen.result, chosen.model, self._placed)
         columns = self._floors, self._deductibles, self._limits
         cost, number = np.empty(size), np.ones(size)
         # Each set of terms is one function of the relativity, which can be interpolated.
         for rows in _alike([*columns, *([under.classes] if under else [])]):
             floor, deductible, limit = (float(column[rows[0]]) for column in columns)
-            paid = partial(_paid, deductible, limit, basis.inflation)
+            paid = partial(_paid, deductible, limit, chosen.inflation)
             if under is None:
                 cost[rows] = figure(paid, True, floor, rows)
                 continue
             mix = under.mixes[under.classes[rows[0]]]
-            count = partial(per_counted, basis.result, mix, floor)
-            start = min(floor, basis.file_deductible, *(one.deductible for one in mix or ()))
+            count = partial(per_counted, chosen.result, mix, floor)
+            start = min(floor, chosen.file_deductible, *(one.deductible for one in mix or ()))
             number[rows] = figure(count, True, start, rows)
             # An average of models must weigh each one's cost by its own count.
             total = figure(partial(_total, count, paid, floor), True, start, rows)
@@ -108,9 +109,9 @@ class PolicyClaims:
         return cost, number
 
     def _check_floors(self, is_own: bool) -> None:
-        basis, lowest, result = self._basis, self._basis.file_deductible, self._basis.result
-        can_go_under = basis.is_family or is_own or result.findings.factors
-        if np.any(self._floors < lowest) and (basis.name in REFERENCES or not can_go_under):
+        chosen, lowest, result = self._chosen, self._chosen.file_deductible, self._chosen.result
+        can_go_under = chosen.model.is_family or is_own or result.findings.factors
+        if np.any(self._floors < lowest) and (chosen.model.is_from_claims or not can_go_under):
             raise InputError(
                 f"The claims show nothing under {exact(lowest)}. Raise --above, or choose a fitted "
                 "model, such as --model best."

@@ -1,102 +1,220 @@
-"""The figures of `lossframe price`, as a document. docs/pricing.md describes it."""
+"""The price of one layer under one loss model."""
 
 from __future__ import annotations
 
 import math
-from bisect import bisect_left, bisect_right
-from dataclasses import replace
+from collections.abc import Callable
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-from msgspec.structs import asdict
 
-from lossframe._document.fits import WithoutMean
-from lossframe._document.pricing import LimitPrice, Prices, Pricing, Stated, ThinLayer
+from lossframe._distributions.base import Distribution
+from lossframe._document.notice import Notice, coded, for_python, texts_of
+from lossframe._document.pricing import Doubt
 from lossframe._document.record import known
-from lossframe._errors import InputError
-from lossframe._pricing.basis import Basis
-from lossframe._pricing.cautions import cautions
-from lossframe._pricing.desk import Desk
-from lossframe._pricing.request import Request
+from lossframe._document.risk import Ranged
+from lossframe._lazy import lazy
+from lossframe._numbers import figure
+from lossframe._pricing.annual import Ceded, YearOverDraws
+from lossframe._pricing.grid import refined
+from lossframe._pricing.lattice import Lattice, Scenario, lattice_of, lattice_over, reach_of
+from lossframe._pricing.layer import Layer
+from lossframe._pricing.loading import Loading
+from lossframe._pricing.loss_model import LossModel
+from lossframe._pricing.payment import payment_of
+from lossframe._pricing.slices import ALL
+from lossframe._pricing.total import Total
 from lossframe._recommended.ensemble import ranged
-from lossframe._results.models import AVERAGE, FINITE_AVERAGE
+from lossframe._typing import Array
 
-_MOST_LIMITS = 9
-_LADDERS = ((1, 1.5, 2, 2.5, 3, 4, 5, 7.5), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
-_RATES = 40
+F = TypeVar("F")
 
-
-def quote(basis: Basis, request: Request) -> Pricing:
-    request = replace(request, limits=request.limits or _round_limits(basis))
-    desk, heavy, finite = Desk(basis, request), basis.infinite_mean(), None
-    if request.loading and not (desk.counting and request.layers):
-        raise InputError("--loading needs a --layer, and a frequency from --date or --claims.")
-    prices = _prices(desk)
-    if basis.model == AVERAGE and 0 < len(heavy) < len(basis.result.members(AVERAGE)):
-        finite = _prices(Desk(replace(basis, model=FINITE_AVERAGE), request))
-    warnings = [*cautions(basis, request, prices), *desk.warnings, *basis.warnings()]
-    return Pricing(
-        **asdict(prices),
-        model=basis.name,
-        segment=basis.result.findings.key,
-        basis=Stated(basis.floor, basis.inflation, basis.sentence),
-        confidence=desk.confidence,
-        mean=known(basis.distribution.mean()),
-        tail_index=basis.distribution.tail_index,
-        frequency=desk.counting.record if desk.counting else None,
-        figures=[figure.asked for figure in request.figures],
-        loading=request.loading.label if request.loading else None,
-        rates=_rates(desk),
-        infinite_mean=WithoutMean(list(heavy), math.fsum(heavy.values())),
-        finite_average=finite,
-        near_ties=[rival.name for rival in desk.rivals],
-        warnings=list(dict.fromkeys(warnings)),
-    )
+USUAL_TAIL = 0.005
+_PRECISION = 3e-5  # the change on halving the step; what is left is a third of it
+_FEWEST_CELLS, _MOST_CELLS = 2**7, 2**20
+_NEGLIGIBLE = 1e-10  # the chance of a total beyond the lattice
 
 
-def _prices(desk: Desk) -> Prices:
-    severity, request = desk.basis.distribution, desk.request
-    basic = request.basic_limit or request.limits[0]
-    if basic == math.inf:
-        raise InputError("Limit factors need a finite limit to start from. Add --basic-limit.")
-    return Prices(
-        cover=desk.priced(request.cover),
-        layers=[desk.priced(layer) for layer in request.layers],
-        basic_limit=basic,
-        limits=[
-            LimitPrice(x, *map(known, (severity.lev(x), severity.ilf(x, basic), severity.ler(x))))
-            for x in sorted({basic, *request.limits})
-        ],
-    )
+def as_number(found: Ranged) -> float:
+    return math.nan if found.value is None else found.value
 
 
-def _rates(desk: Desk) -> list[ThinLayer]:
-    """From under the lowest layer to over the highest."""
-    layers = desk.request.layers
-    if not (desk.counting and layers):
-        return []
-    outlook = desk.counting.outlook
-    ends = [x for one in layers for x in (one.attachment, one.attachment + one.limit)]
-    if not (ends := [x for x in ends if 0 < x < math.inf]):
-        return []
-    low = max(min(ends) / 2, min(outlook.severity.support()[0], min(ends)))
-    x = np.geomspace(low, 2 * max(ends), _RATES)
-    pairs = zip(outlook.frequencies, outlook.severities, strict=True)
-    drawn = np.array([count.mean * law.sf(x) for count, law in pairs]).reshape(-1, x.size)
-    central = outlook.frequency.mean * outlook.severity.sf(x)
-    rows = zip(x.tolist(), central.tolist(), drawn.T, strict=True)
-    return [ThinLayer(at, ranged(rate, own, desk.confidence)) for at, rate, own in rows]
+def as_range(found: Ranged) -> Ranged:
+    return found
 
 
-def _round_limits(basis: Basis) -> list[float]:
-    """Round amounts, from the median claim to the first that is beyond the largest."""
-    summary, growth = basis.result.data.summary, 1 + basis.inflation
-    median = summary.median or known(basis.wide.ppf(0.5)) or basis.largest
-    low = max(median, basis.floor) * growth
-    high = max(basis.largest, 2 * low)
-    powers = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 2)
-    for ladder in _LADDERS:
-        steps = [float(f"{digit}e{power}") for power in powers for digit in ladder]
-        limits = steps[bisect_right(steps, low) : bisect_left(steps, high) + 1]
-        if len(limits) <= _MOST_LIMITS:
-            break
-    return limits[:: -math.ceil(len(limits) / _MOST_LIMITS)][::-1]
+class _Figures(NamedTuple):
+    loss: float
+    premium: float
+    exhaustion: float
+
+
+class Quote(Generic[F]):
+    """`expected_loss` is for a year, after the annual terms. `premium` is the pure premium, which
+    with the reinstatement premiums that it brings equals that.
+
+    Those two and `rate_on_line` are plain numbers, or have `value`, `low` and `high`. A value is
+    that of the model's own frequency and severity. The ends, `annual` and `exhaustion` come from
+    its draws, where it has any.
+    """
+
+    kept: tuple[str, ...] = ()
+    """The pricing options that were taken from a run, as keywords."""
+
+    def __init__(
+        self,
+        layer: Layer,
+        model: LossModel,
+        shown: Callable[[Ranged], F],
+        loading: Loading | None = None,
+        tail: float = USUAL_TAIL,
+        as_known: bool = False,
+    ) -> None:
+        """`tail` is the smallest chance at which `annual` will be asked for a quantile. The margin
+        of a loading leaves out the draws where the model is taken `as_known`."""
+        self.layer, self._terms, self._confidence = layer, layer._on_a_year, model._confidence
+        self._loading, self._tail, self._as_known = loading, tail, as_known
+        self._explain: Callable[[], list[Notice]] = self._about_the_grids
+        self._central, *self._drawn = (
+            Scenario(frequency, payment_of(severity, layer.attachment, layer.limit))
+            for frequency, severity in (model._central, *model._draws)
+        )
+        self._severity = model._central.severity
+        self._known = self._central_figures()
+        losses = premiums = np.array([scenario.mean for scenario in self._drawn])
+        if self._terms != ALL:
+            losses, premiums = self._recovered(self._lattice) if self._lattice else np.empty((2, 0))
+        per_limit = 1 / layer.limit or math.nan
+
+        def with_ends(value: float, drawn: Array) -> F:
+            return shown(ranged(value, drawn, self._confidence))
+
+        self.expected_loss = with_ends(self._known.loss, losses)
+        self.premium = with_ends(self._known.premium, premiums)
+        self.rate_on_line = with_ends(self._known.premium * per_limit, premiums * per_limit)
+
+    @property
+    def return_period(self) -> float:
+        """The years between claims that reach the layer."""
+        rate = self._central.frequency.mean * float(self._severity.sf(self.layer.attachment))
+        return 1 / rate if rate else math.inf
+
+    @property
+    def exhaustion(self) -> float:
+        """The chance of using up the annual cover."""
+        if self._terms.most == math.inf or self._lattice is None:
+            return self._known.exhaustion
+        return self._lattice.reaching(self._terms.end)
+
+    @lazy
+    def annual(self) -> Distribution:
+        """The distribution of the loss in a year."""
+        if self._lattice is None:
+            return self._known_year
+        index = min(self._central.payment.tail_index, self._central.frequency.counts.tail_index)
+        return YearOverDraws(self._lattice, self._terms, index)
+
+    @lazy
+    def loaded_premium(self) -> float | None:
+        """Under a loading. Reinstatement premiums pay as much of it as of the pure premium."""
+        if self._loading is None:
+            return None
+        loss, premium, _ = self._known
+        loaded = self._loading.loaded(loss, self._tabled_year)
+        return known(loaded * (premium / loss if 0 < loss < math.inf else 1))
+
+    @lazy
+    def notices(self) -> list[Notice]:
+        """The reasons to doubt these figures."""
+        return for_python(self._explain())
+
+    @property
+    def warnings(self) -> list[str]:
+        """The texts of the `notices`."""
+        return texts_of(self.notices)
+
+    def __repr__(self) -> str:
+        def words(one: F) -> str:
+            if isinstance(one, Ranged):
+                return f"{figure(one.value)} ({figure(one.low)} to {figure(one.high)})"
+            return figure(one, digits=6)  # type: ignore[arg-type]
+
+        figures = f"expected loss {words(self.expected_loss)}, premium {words(self.premium)}"
+        kept = f"; kept from the run: {', '.join(self.kept)}" * bool(self.kept)
+        return f"<quote for {self.layer}: {figures}{kept}>"
+
+    @lazy
+    def _total(self) -> Total:
+        return Total(*self._central)
+
+    @lazy
+    def _known_year(self) -> Distribution:
+        return self._total if self._terms == ALL else Ceded(self._total, self._terms)
+
+    @property
+    def _tabled_year(self) -> Distribution:
+        return self._known_year if self._as_known else self.annual
+
+    @lazy
+    def _lattice(self) -> Lattice | None:
+        return lattice_over(self._drawn, self._central, self._terms, self._tail)
+
+    def _central_figures(self) -> _Figures:
+        if self._terms == ALL or not self._central.mean:
+            return _Figures(self._central.mean, self._central.mean, 0.0)
+        end = self._terms.end
+        top = reach_of(
+            self._central, _NEGLIGIBLE, end if end < math.inf else self._terms.last_start
+        )
+
+        def on(cells: int) -> _Figures:
+            lattice = lattice_of([self._central], top, cells)
+            loss, premium = self._recovered(lattice)
+            return _Figures(float(loss[0]), float(premium[0]), lattice.reaching(end))
+
+        def agree(coarse: _Figures, fine: _Figures) -> bool:
+            pairs = zip(coarse, fine, (1e-12 * top, 1e-12 * top, 1e-5), strict=True)
+            return all(abs(a - b) <= _PRECISION * b + least or a == b for a, b, least in pairs)
+
+        return refined(on, agree, _FEWEST_CELLS, _MOST_CELLS)
+
+    def _recovered(self, lattice: Lattice) -> tuple[Array, Array]:
+        """The expected loss and the pure premium of each scenario."""
+        if not self._terms.paid_on(lattice.top):
+            return 0 * lattice.survival[:, 0], 0 * lattice.survival[:, 0]
+        return self.layer._loss_and_premium(lattice.lev)
+
+    def _about_the_grids(self) -> list[Notice]:
+        if isinstance(self._tabled_year, YearOverDraws):
+            return []
+        found = coded(
+            "unresolved_total", *(f"{self.layer._label}: {w}" for w in self._total.warnings)
+        )
+        if self._as_known or not (self._drawn and self._known.loss):
+            return found
+        text = (
+            f"{self.layer._label}: there are too many claims to compound each draw, so its annual "
+            "VaR and CTE take the severity and frequency as known, and are too low."
+        )
+        return coded("year_without_doubt", text) + found
+
+    @property
+    def _doubt(self) -> Doubt | None:
+        """Both act through the yearly loss before the annual terms, which is their product."""
+        widths = []
+        for drawn in zip(*((s.frequency.mean, s.payment.mean) for s in self._drawn), strict=True):
+            ends = ranged(float(np.median(drawn)), np.array(drawn), self._confidence)
+            is_open = not ends.low or ends.high is None or ends.high == math.inf
+            widths.append(1e100 if is_open else math.log(ends.high / ends.low) ** 2)  # type: ignore[operator]
+        return Doubt(*(width / sum(widths) for width in widths)) if sum(widths) else None
+
+
+def price(
+    layer: Layer | str, frequency: Distribution | float, severity: Distribution
+) -> Quote[float]:
+    """A layer's expected loss, pure premium and rate on line, and its loss in a year.
+
+    `frequency` is a distribution of counts, or the mean of a Poisson, of the claims that
+    `severity` describes.
+    """
+    return LossModel(frequency, severity).price(layer)

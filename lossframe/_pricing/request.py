@@ -12,9 +12,9 @@ from lossframe._errors import InputError
 from lossframe._job.options import PricingOptions
 from lossframe._pricing import terms
 from lossframe._pricing.aggregate import counts_of
-from lossframe._pricing.basis import Basis, segment_of
 from lossframe._pricing.layer import WHOLE_CLAIM, Layer, layer_of
 from lossframe._pricing.loading import Loading, loading_of
+from lossframe._pricing.selection import Selection, segment_of
 from lossframe._ranking.risk import Figure, figures_of
 from lossframe._results.loading import read_result
 from lossframe._results.models import BEST, Models
@@ -30,7 +30,7 @@ class Request:
     limits: Sequence[float] = ()
     basic_limit: float | None = None
     cover: Layer = WHOLE_CLAIM
-    frequency: Basis | Distribution | None = None
+    frequency: Selection | Distribution | None = None
     """None takes it from the dates, if there are any."""
     policies: int = 1
     counted_in_file: bool = False
@@ -87,9 +87,10 @@ def _check_together(options: PricingOptions, frequency: _Frequency) -> None:
         raise InputError("--counted-in-file describes a count. Add --frequency or --claims.")
 
 
-def _frequency(options: PricingOptions, frequency: _Frequency) -> Basis | Distribution | None:
+def _frequency(options: PricingOptions, frequency: _Frequency) -> Selection | Distribution | None:
     if not isinstance(frequency, str | Models):
         return None if frequency is None else counts_of(frequency)
     counted = read_result(frequency) if isinstance(frequency, str) else frequency
     own = segment_of(counted, options.segment) if counted.segments else counted
-    return Basis(counts_for(own, options.risk_asked), options.frequency_model or BEST)
+    asked = options.frequency_model or BEST
+    return Selection(counts_for(own, options.risk_asked), asked, flag="--frequency-model")

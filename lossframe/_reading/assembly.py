@@ -12,6 +12,10 @@ from lossframe._claims.claims import Claims, changed, details_of, subset
 from lossframe._claims.cleaning import Reason
 from lossframe._claims.origin import Intake, Origin
 from lossframe._claims.segments import Labels, segments_of, year_labels
+from lossframe._document.notice import (
+    Notice,
+    coded,
+)
 from lossframe._errors import InputError
 from lossframe._job.options import ReadingOptions
 from lossframe._reading.columns import plan_for
@@ -44,7 +48,8 @@ def claims_of(
     if len(tables) > 1:
         notes.append(f"Joined the sheets {', '.join(repr(table.name) for table in tables)}.")
     notes += [*plan.notes, *rows.notes]
-    warnings = [*tables[0].warnings, *plan.warnings, *rows.warnings]
+    notices = coded("stray_quotes", *tables[0].warnings) + coded("band_edge", *plan.warnings)
+    notices += rows.notices
 
     name, amounts = scan.amounts.name, scan.amounts.values
     reasons: dict[Reason, Mask] = {}
@@ -64,7 +69,7 @@ def claims_of(
     rated = FactorRows(scan, is_claim, options.decimal) if plan.factors else None
     if rated:
         reasons |= rated.reasons
-        warnings += rated.warnings
+        notices += coded("missing_factors", *rated.warnings)
     if plan.open:
         is_open = rows.matching(plan.open)
     claims, left_out = _checked(scan, rows.kept, reasons, options, is_open)
@@ -89,14 +94,14 @@ def claims_of(
     if dating:
         claims = dating.dated(claims, used)
         notes += dating.notes
-        warnings += dating.warnings
+        notices += dating.notices
     origin = Origin(column=name, options=ReadingOptions.as_saved(options.chosen()))
     return changed(
         claims,
         factors=rated.of(used, claims.n) if rated else None,
         segments=segments_of(_labels(scan, dating), used, left_out) if plan.by else None,
         intake=intake,
-        origin=origin.noting(notes, warnings + _losses(intake.dropped, len(claims), scan, options)),
+        origin=origin.noting(notes, notices + _losses(intake.dropped, len(claims), scan, options)),
     )
 
 
@@ -166,19 +171,21 @@ def _checked(
 
 def _losses(
     dropped: Mapping[Reason, int], kept: int, scan: Scan, options: ReaderOptions
-) -> list[str]:
+) -> list[Notice]:
     """Warnings about dropped rows that change what the claims stand for."""
-    warnings = []
+    notices = []
     is_allowed_for = scan.plan.constants.get(Role.CEILING, np.inf) <= (options.drop_above or 0)
     if (count := dropped.get(Reason.ABOVE_THRESHOLD)) and not is_allowed_for:
-        warnings.append(
+        notices += coded(
+            "largest_dropped",
             f"--drop-above left out {count:,} of the largest claims, those over "
             f"{options.drop_above:,.12g}. This thins the tail, so risk figures will be too low. "
-            f"To allow for the cut, give --ceiling {options.drop_above:.12g} in its place."
+            f"To allow for the cut, give --ceiling {options.drop_above:.12g} in its place.",
         )
     if dropped.get(Reason.NEGATIVE, 0) > kept:
-        warnings.append(
+        notices += coded(
+            "mostly_negative",
             "Most amounts are negative, and were dropped. If the file shows payments with a minus "
-            "sign, reverse the signs."
+            "sign, reverse the signs.",
         )
-    return warnings
+    return notices

@@ -8,6 +8,9 @@ from lossframe._claims.claims import Claims, changed, details_of
 from lossframe._claims.cleaning import Reason
 from lossframe._claims.inflation import Index
 from lossframe._claims.period import YearStart
+from lossframe._document.notice import (
+    coded,
+)
 from lossframe._errors import InputError
 from lossframe._job.options import ReadingOptions
 from lossframe._reading.dates import read_dates
@@ -50,7 +53,7 @@ class Dating:
         )
         self.days = self._dates.days
         self._months_known = self._dates.months_known and column.months_known
-        self.notes, self.warnings = list(self._dates.notes), list(self._dates.warnings)
+        self.notes, self.notices = [*self._dates.notes], coded("date_order", *self._dates.warnings)
         self._volumes = None
         if (volume := options.as_given(ReaderOptions.volume)) is not None:
             self._volumes = volumes_of(volume, _given_start(options), options.decimal)
@@ -79,7 +82,8 @@ class Dating:
         if (count := int(is_undated.sum())) > self._strays:
             fate = "were left out" if must_go else "are in no month or year"
             allowed = "" if options.counts else " A frequency allows for them."
-            self.warnings.append(f"{count:,} of the claims have no date, and {fate}.{allowed}")
+            text = f"{count:,} of the claims have no date, and {fate}.{allowed}"
+            self.notices += coded("undated_claims", text)
         if must_go:
             self._undated_weight = (
                 1.0 if claims.weight is None else claims.weight[is_undated].mean()
@@ -92,7 +96,7 @@ class Dating:
         period = period_of(dates, self.start, self._options.years, self._volumes)
         if self._volumes is not None:
             self.notes.append(self._volumes.note)
-            self.warnings += self._volumes.warnings
+            self.notices += coded("volume_table", *self._volumes.warnings)
         per_row = float(self._undated_weight * self._in_period * len(claims) / claims.n)
         return changed(
             claims,
@@ -110,11 +114,12 @@ class Dating:
         if not rows.size:
             return
         years = self.start.years_of(self.days[is_claim & ~np.isnat(self.days)])
-        self.warnings.append(
+        self.notices += coded(
+            "stray_dates",
             f"The date of {scan.listed(rows.tolist())} ({self.days[rows[0]]}"
             f"{' and others' * (rows.size > 1)}) lies years from all the other claims, so it was "
             "taken as mistyped and left out. Correct it or, if it is right, add --years "
-            f"{years.min()}-{years.max()}."
+            f"{years.min()}-{years.max()}.",
         )
         self.days[rows] = np.datetime64("NaT")
         self._strays = rows.size

@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from lossframe._document.notice import (
+    Notice,
+    coded,
+)
 from lossframe._reading.aggregates import aggregates
 from lossframe._reading.options import ReaderOptions
 from lossframe._reading.roles import Role
@@ -15,19 +19,22 @@ _FULL_REGISTERS = (2.0**31 - 1, 2.0**32 - 1, 2.0**63, float(np.finfo(np.float32)
 _MONEY = 25  # a deductible of this size is no share, and in no unit beside one under 1
 
 
-def doubts(scan: Scan, kept: Mask, options: ReaderOptions) -> list[str]:
+def doubts(scan: Scan, kept: Mask, options: ReaderOptions) -> list[Notice]:
     claims = kept & ~np.isnan(scan.amounts.values)
     if not claims.any():
         return []
-    found = [_short_rows(scan, claims), _currencies(scan, claims)]
+    found = coded("short_rows", _short_rows(scan, claims))
+    found += coded("currencies", _currencies(scan, claims))
     if not options.counts and not scan.is_banded:
-        found += [_placeholders(scan, Role.AMOUNT, claims), repeated_claims(scan, claims)]
-        found.append(aggregates(scan, claims))
+        found += coded("placeholder", _placeholders(scan, Role.AMOUNT, claims))
+        found += coded("repeated_claims", repeated_claims(scan, claims))
+        found += coded("rows_of_several_claims", aggregates(scan, claims))
     if scan.is_banded and Role.WEIGHT not in scan.numbers:
-        found.append(_uncounted_bands(scan, claims))
+        found += coded("uncounted_bands", _uncounted_bands(scan, claims))
     if Role.DEDUCTIBLE in scan.numbers:
-        found += [_placeholders(scan, Role.DEDUCTIBLE, claims), _shares(scan, claims)]
-    return [warning for warning in found if warning]
+        found += coded("placeholder", _placeholders(scan, Role.DEDUCTIBLE, claims))
+        found += coded("deductible_shares", _shares(scan, claims))
+    return found
 
 
 def _short_rows(scan: Scan, claims: Mask) -> str | None:

@@ -6,6 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.cleaning import Reason
+from lossframe._document.notice import (
+    Notice,
+    coded,
+)
 from lossframe._errors import InputError, suggestion
 from lossframe._reading.band_labels import edge_of
 from lossframe._reading.band_ladders import complete_bands
@@ -34,7 +38,7 @@ class OfferedRows:
         self.kept = np.ones(scan.size, dtype=bool)
         self.dropped: dict[Reason, int] = {}
         self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.notices: list[Notice] = []
 
         self._drop_blanks()
         self._drop_repeated_headers()
@@ -46,7 +50,8 @@ class OfferedRows:
                 is_total = is_bare_label(last.label) and last.row > section.size - 10
                 voters[section.start + last.row] &= not is_total
         self._refuse_overlong(self.kept & (scan.filled > 0), early=True)
-        self.warnings += settle_decimal_mark(scan, options.decimal, voters, self.kept)
+        guesses = settle_decimal_mark(scan, options.decimal, voters, self.kept)
+        self.notices += coded("decimal_mark", *guesses)
         if not options.counts:
             self.notes += read_bands(scan, self.kept, options.decimal)
         summaries = Summaries(scan, self.kept, options.counts)
@@ -54,7 +59,7 @@ class OfferedRows:
             summaries = Summaries(scan, self.kept & wanted, options.counts, asked)
             self.notes.append("The rows that --where picks are totals, and were taken as claims.")
         self.has_totals = bool(summaries.totals)
-        self.warnings += summaries.warnings
+        self.notices += coded("possible_total", *summaries.warnings)
         self._skip(Reason.TOTAL_ROW, summaries.totals, "totals")
         self._skip(Reason.FOOTER, summaries.footers, "notes below the table")
         if scan.is_banded and not options.counts:
@@ -64,16 +69,15 @@ class OfferedRows:
             blank = counts.rows(CellKind.MISSING) & self.kept & ~np.isnan(self._amounts.values)
             counts.values[blank] = 0.0
             if rows := np.flatnonzero(blank & wanted).tolist():
-                self.warnings.append(
-                    f"Bands with no count were taken as empty: {scan.listed(rows)}."
-                )
+                text = f"Bands with no count were taken as empty: {scan.listed(rows)}."
+                self.notices += coded("uncounted_bands", text)
         self._refuse_overlong(self.kept, early=False)
         self._refuse_unmatched(scan.plan.where, "--where")
         self._refuse_unmatched(scan.plan.open, "--open")
         self._drop(Reason.FILTERED, ~wanted)
         self._refuse_text(options)
         check_one_currency(scan, self.kept)
-        self.warnings += doubts(scan, self.kept, options)
+        self.notices += doubts(scan, self.kept, options)
         if scan.has_dittos:
             self.notes.append("Ditto marks were read as the cell above them.")
 

@@ -9,6 +9,9 @@ import numpy as np
 
 from lossframe._claims.observed import Observed
 from lossframe._document.fits import FitRecord
+from lossframe._document.notice import (
+    texts_of,
+)
 from lossframe._document.recommended import Prior, Recommended, Tails
 from lossframe._document.record import known
 from lossframe._document.risk import FitFigure, RiskTable
@@ -67,7 +70,8 @@ def recommend(
         average = averaged(models, fitted)
         ensemble = count_ensemble(average, models, lambda fit: plan.family(fit.family))
         risk, _ = _figures(ensemble, None, plan, empirical)
-        return Recommended(risk, words.of_counts(models), words.count_doubts(models))
+        doubts = words.count_doubts(models)
+        return Recommended(risk, words.of_counts(models), texts_of(doubts), notices=doubts)
     heaviest = max(model.weight for model in models)
     average = averaged([model for model in models if model.weight > _SLIGHT * heaviest], fitted)
     tail, ensemble = amounts_tail(observed, average, _prior(observed, plan, whole), plan)
@@ -83,7 +87,7 @@ def of_amounts(
 ) -> Recommended:
     risk, swayed = _figures(ensemble, tail, plan, empirical)
     doubts = words.doubts(tail, swayed, plan) + words.band_doubts(observed)
-    return Recommended(risk, words.of_amounts(tail, plan), doubts, tail)
+    return Recommended(risk, words.of_amounts(tail, plan), texts_of(doubts), tail, doubts)
 
 
 def _figures(

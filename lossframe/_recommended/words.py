@@ -6,6 +6,10 @@ import math
 from statistics import NormalDist
 
 from lossframe._claims.observed import Observed
+from lossframe._document.notice import (
+    Notice,
+    coded,
+)
 from lossframe._document.recommended import Prior, Tails
 from lossframe._numbers import counted, exact, figure, first_few, listed, percent
 from lossframe._ranking.order import Model
@@ -33,42 +37,51 @@ def of_amounts(tail: Tails, plan: Plan) -> str:
     )
 
 
-def doubts(tail: Tails, swayed: list[str], plan: Plan) -> list[str]:
+def doubts(tail: Tails, swayed: list[str], plan: Plan) -> list[Notice]:
     """`swayed` names the figures that another prior would change."""
     found = []
     if (tail.index.value or 0) <= 1:
-        found.append(
+        found += coded(
+            "infinite_mean",
             f"The mean is probably infinite ({_chance(tail.infinite_mean)} chance), and so is "
-            "every CTE. Price only limited layers."
+            "every CTE. Price only limited layers.",
         )
     elif (tail.index.low or 0) <= 1:
-        found.append(
+        found += coded(
+            "mean_may_be_infinite",
             f"The mean may be infinite ({_chance(tail.infinite_mean)} chance), so it and the CTEs "
-            "have no upper bound. Limited layers have one."
+            "have no upper bound. Limited layers have one.",
         )
     decided = ["the tail index"] * (tail.prior_share > _MOSTLY) + swayed
     if decided and tail.prior.source == "user":
-        found.append(f"Your --tail-index, more than the claims, decides {first_few(decided, 5)}.")
+        found += coded(
+            "prior_decides",
+            f"Your --tail-index, more than the claims, decides {first_few(decided, 5)}.",
+        )
     elif decided:
         who = "The whole file" if tail.prior.source == "whole file" else "The prior"
-        found.append(
+        found += coded(
+            "prior_decides",
             f"{who}, more than these claims, decides {first_few(decided, 5)}. If you have a market "
-            "range for the Pareto index, give it as --tail-index LOW..HIGH."
+            "range for the Pareto index, give it as --tail-index LOW..HIGH.",
         )
     if plan.tail_index and not plan.tail_index[0] <= (tail.index.value or 0) <= plan.tail_index[1]:
-        found.append("The claims pull the tail index outside the range that you gave.")
+        found += coded(
+            "prior_contradicted", "The claims pull the tail index outside the range that you gave."
+        )
     return found
 
 
-def band_doubts(observed: Observed) -> list[str]:
+def band_doubts(observed: Observed) -> list[Notice]:
     bands = observed.bands
     wide = bands.where(bands.ends > _WIDE * bands.x).total / observed.n
     if wide < _MOSTLY:
         return []
-    return [
+    return coded(
+        "wide_bands",
         f"{wide:.0%} of the claims lie in wide bands, inside which the curve takes the shape of "
-        "the fitted models. The intervals leave out doubt about that shape."
-    ]
+        "the fitted models. The intervals leave out doubt about that shape.",
+    )
 
 
 def of_counts(models: list[Model]) -> str:
@@ -80,11 +93,12 @@ def of_counts(models: list[Model]) -> str:
     )
 
 
-def count_doubts(models: list[Model]) -> list[str]:
+def count_doubts(models: list[Model]) -> list[Notice]:
     notable = [fit for fit, weight in models if weight >= _NOTABLE]
     if not (fixed := [fit.family for fit in notable if not any(fit.se.values())]):
         return []
-    return [f"The intervals leave out doubt about {listed(fixed)}, which has no standard errors."]
+    text = f"The intervals leave out doubt about {listed(fixed)}, which has no standard errors."
+    return coded("no_standard_errors", text)
 
 
 def _prior(prior: Prior) -> str:

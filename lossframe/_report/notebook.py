@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from lossframe._document.fits import FitRecord
 from lossframe._document.run import Document
+from lossframe._keywords import in_keywords
 from lossframe._numbers import counted
 from lossframe._report import tables
 from lossframe._report.templating import rendered
@@ -35,6 +36,7 @@ def result_html(document: Document) -> str:
     if segments and (more := len(segments.rows) - 1 - _MOST_SEGMENTS) > 0:
         note = f".segments holds {counted(more, 'more segment')}."
         segments = replace(segments, rows=segments.rows[:_MOST_SEGMENTS], notes=[note])
+    answer = recommended_tables.figures_table(document)
     shown = [
         ranking or tables.failures(document),
         risk_tables.risk_table(document, settings.figures, settings.confidence, leaders[:3])
@@ -46,8 +48,8 @@ def result_html(document: Document) -> str:
     return rendered(
         "notebook.html",
         fit=None,
-        answer=recommended_tables.figures_table(document),
-        sentences=document.verdict or ["No family could be fitted."],
-        warnings=document.warnings,
-        tables=[replace(table, sort_keys=()) for table in shown if table],
+        answer=answer and answer.for_python(),
+        sentences=[*map(in_keywords, document.verdict)] or ["No family could be fitted."],
+        warnings=map(in_keywords, document.warnings),
+        tables=[replace(table.for_python(), sort_keys=()) for table in shown if table],
     )

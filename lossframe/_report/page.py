@@ -10,6 +10,9 @@ from typing import Any, NamedTuple
 
 from lossframe._document.claims import Data
 from lossframe._document.fits import FitRecord
+from lossframe._document.notice import (
+    texts_of,
+)
 from lossframe._document.run import Document
 from lossframe._numbers import share
 from lossframe._plots import (
@@ -57,7 +60,9 @@ def report_html(models: Models) -> str:
         booked=recommended_tables.booked(document),
         subject=recommended_tables.subject(data),
         window=data_tables.window_words(data),
-        pricing=pricing_section(document.pricing, charts) if document.pricing else None,
+        pricing=pricing_section(document.pricing, texts_of(document.price_notices), charts)
+        if document.pricing
+        else None,
         tail=_tail(scene, charts),
         about_data=_about_data(scene, charts),
         ranking=tables.ranking(document, document.ranked_by(settings)),

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from lossframe._document.pricing import Pricing
 from lossframe._plots import prices
-from lossframe._pricing.basis import FROM_THE_RUN
 from lossframe._report.charts import Chart, Charts
 from lossframe._tables import price_tables
 from lossframe._tables.table import Table
@@ -23,12 +22,12 @@ class PricingSection(NamedTuple):
     details: list[Table]
 
 
-def pricing_section(pricing: Pricing, charts: Charts) -> PricingSection:
+def pricing_section(pricing: Pricing, warnings: list[str], charts: Charts) -> PricingSection:
     dated = [layer for layer in pricing.layers if layer.as_if][:_MOST_DRAWN]
     return PricingSection(
         [one for one in price_tables.answer_sections(pricing) if isinstance(one, Table)],
         price_tables.basis_text(pricing),
-        [warning for warning in pricing.warnings if not warning.startswith(FROM_THE_RUN)],
+        warnings,
         charts.draw("Rate on line", prices.rate_on_line, pricing) if pricing.rates else None,
         [charts.draw(layer.label, prices.as_if, layer) for layer in dated],
         [one for one in price_tables.detail_sections(pricing) if isinstance(one, Table)],

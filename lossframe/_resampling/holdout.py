@@ -55,7 +55,7 @@ def no_holdout(cause: InputError, plan: Plan) -> str:
     """The warning of a segment that was fitted without the holdout that `plan` asks for."""
     rank_by = plan.without_holdout().rank_by
     instead = "" if rank_by == plan.rank_by else f", so it is ranked by {criterion_label(rank_by)}"
-    return f"This segment has no holdout{instead}. {cause}"
+    return f"This segment has no holdout{instead}. {cause.message}"
 
 
 def holdout_test(plan: Plan) -> Criterion | None:

@@ -98,7 +98,7 @@ def _families(document: Document, name: str) -> dict[str, Family]:
                 families[fit.family] = one_family(fit.family)
             _check_parameters(fit, families[fit.family], counts)
         except InputError as error:
-            raise Damage(f"in {where}, {str(error).rstrip('.')}") from None
+            raise Damage(f"in {where}, {error.message.rstrip('.')}") from None
     return families
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 from msgspec.structs import asdict, astuple
@@ -14,6 +14,9 @@ from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.kde import KernelDensity
 from lossframe._document.fits import FitRecord
+from lossframe._document.notice import (
+    Notice,
+)
 from lossframe._document.recommended import Recommended
 from lossframe._document.run import Document, Findings
 from lossframe._errors import FitError, InputError, LossframeError, suggestion
@@ -30,11 +33,27 @@ from lossframe._registry.expansion import one_family
 from lossframe._settings import METHOD, REFERENCES
 
 BEST, AVERAGE, FINITE_AVERAGE = "best", "average", "finite_average"
-RECOMMENDED = "recommended"
+RECOMMENDED, EMPIRICAL = "recommended", "empirical"
+_AVERAGES = {
+    AVERAGE: "the model average",
+    FINITE_AVERAGE: "the average of the models with a finite mean",
+}
 
 
 class NoSuchFit(InputError, KeyError):
     __str__ = InputError.__str__
+
+
+class NamedModel(NamedTuple):
+    """What the name of a model stands for."""
+
+    name: str
+    words: str
+    fits: list[Model]
+    """With their weights. The recommended distribution and the claims' own have none."""
+    is_recommended: bool = False
+    is_family: bool = False
+    is_from_claims: bool = False
 
 
 class Models:
@@ -42,7 +61,7 @@ class Models:
 
     risk = ""
     """Names the one risk that the distributions are of, if they are."""
-    risk_warnings: Sequence[str] = ()
+    risk_notices: Sequence[Notice] = ()
 
     def __init__(
         self, whole: Document, families: Mapping[str, Family], findings: Findings | None = None
@@ -127,18 +146,28 @@ class Models:
             raise FitError("Every model with any weight has an infinite mean. Use `average`.")
         return models
 
-    def distribution(self, model: str) -> Distribution:
+    def named(self, name: str) -> NamedModel:
+        if name == RECOMMENDED:
+            return NamedModel(name, "the recommended distribution", [], is_recommended=True)
+        if name in _AVERAGES:
+            return NamedModel(name, _AVERAGES[name], self.members(name))
+        if name in REFERENCES:
+            words = "the claims themselves" if name == EMPIRICAL else "a kernel density estimate"
+            return NamedModel(name, words, [], is_from_claims=True)
+        fit = self.best if name == BEST else self.fit(name)
+        words = fit.family + ", the best fit" * (name == BEST)
+        return NamedModel(fit.family, words, [Model(fit, 1.0)], is_family=True)
+
+    def distribution(self, model: NamedModel) -> Distribution:
         """Of a claim that reaches the file."""
-        if model == RECOMMENDED:
-            return self._central
-        if model in (AVERAGE, FINITE_AVERAGE):
-            return averaged(self.members(model), self.reaching)
-        if model not in REFERENCES:
-            return self.reaching(self.best if model == BEST else self.fit(model))
+        if not model.is_from_claims:
+            return averaged(model.fits, self.reaching) if model.fits else self._central
         if self.findings.steps is None:
-            raise InputError(f"A segment does not keep its claims. Use lossframe.{model} on them.")
+            raise InputError(
+                f"A segment does not keep its claims. Use lossframe.{model.name} on them."
+            )
         steps = empirical_from(self.findings.steps, self.data)
-        return steps if model == "empirical" else KernelDensity(steps)
+        return steps if model.name == EMPIRICAL else KernelDensity(steps)
 
     @property
     def recommended(self) -> Recommended:
@@ -173,7 +202,7 @@ class Models:
         if self.mixed_risks:
             return self.mixed_risks.ensemble.central
         tail = self.recommended.tail
-        return central_curve(tail) if tail else self.distribution(AVERAGE)
+        return central_curve(tail) if tail else self.distribution(self.named(AVERAGE))
 
     def __reduce__(self) -> tuple[type[Models], tuple[object, ...]]:
         return Models, (self.whole, self.families, self.findings)

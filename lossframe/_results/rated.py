@@ -13,6 +13,9 @@ from lossframe._distributions.curve import Curve
 from lossframe._distributions.mixture import average_of
 from lossframe._document.factors import Rating
 from lossframe._document.fits import FitRecord
+from lossframe._document.notice import (
+    coded,
+)
 from lossframe._errors import InputError
 from lossframe._factors.one_risk import curve_at, fit_for, log_relativity, relativity_errors
 from lossframe._factors.prediction import Measure, Placed, figures_at, one_number
@@ -23,13 +26,12 @@ from lossframe._reading.risks import one_risk
 from lossframe._reading.words import name_key
 from lossframe._recommended.draws import central_curve, curve_ensemble
 from lossframe._recommended.ensemble import Ensemble
-from lossframe._results.models import AVERAGE, BEST, FINITE_AVERAGE, RECOMMENDED, Models
-from lossframe._settings import REFERENCES
+from lossframe._results.models import AVERAGE, Models, NamedModel
 from lossframe._typing import Array
 
 NO_FACTORS = (
     "This was fitted without rating factors, so it has no relativities and is the same for every "
-    "risk. Run again with --factors, or give factors= to lossframe.read."
+    "risk. Run again with --factors."
 )
 _CURVE_TOLERANCE = 1e-6  # ten digits would mean finding each of its hundreds of corners
 _NOT_BY_RISK = "{} is of the claims as a whole. For a risk, choose recommended or a fitted model."
@@ -62,14 +64,15 @@ class OneRisk(Models):
         used |= {name_key(str(exposure))}
         given = {str(name): value for name, value in values.items()}
         self.risk = ", ".join(f"{n}={value}" for n, value in given.items() if name_key(n) in used)
-        self.risk_warnings = [*placed.warnings, *placed.remarks]
+        self.risk_notices = placed.notices
         if unused := [name for name in given if name_key(name) not in used]:
             what = "counts" if counts else "amounts"
-            self.risk_warnings.append(f"The model of {what} takes no account of {listed(unused)}.")
+            text = f"The model of {what} takes no account of {listed(unused)}."
+            self.risk_notices += coded("factor_not_used", text)
 
-    def distribution(self, model: str) -> Distribution:
-        if model in REFERENCES:
-            raise InputError(_NOT_BY_RISK.format(model))
+    def distribution(self, model: NamedModel) -> Distribution:
+        if model.is_from_claims:
+            raise InputError(_NOT_BY_RISK.format(model.name))
         return super().distribution(model)
 
     @lazy
@@ -94,7 +97,7 @@ def counts_for(counts: Models, risk: Mapping[str, Any] | None) -> Models:
 
 def predicted(
     models: Models,
-    model: str,
+    model: NamedModel,
     placed: Placed,
     measure: Measure | None,
     is_linear: bool,
@@ -106,9 +109,11 @@ def predicted(
     That of an average is the average of its members' figures, if the measure `is_linear`.
     """
     floor = models.data.deductible if above is None else above
-    if model in REFERENCES and models.findings.factors:
-        raise InputError(_NOT_BY_RISK.format(model))
-    if model in REFERENCES or (model == RECOMMENDED and not models.data.counts):
+    if model.is_from_claims and models.findings.factors:
+        raise InputError(_NOT_BY_RISK.format(model.name))
+    if model.is_recommended and models.data.counts:
+        model = models.named(AVERAGE)
+    if not model.fits:
         if not models.findings.factors:
             law = _plain_law(models, model, floor)
             return figures_at(lambda _: law, measure, placed.logs(None)[rows])
@@ -117,10 +122,7 @@ def predicted(
         curve, at = central_curve(rating.recommended.tail), _recommended_law(models, floor)
         logs = placed.logs(lead_of(models).factors)[rows]
         return figures_at(lambda log: at(curve, log), measure, logs, _CURVE_TOLERANCE)
-    if model in (RECOMMENDED, AVERAGE, FINITE_AVERAGE):
-        fits, weights = zip(*models.members(model), strict=True)
-    else:
-        fits, weights = (models.best if model == BEST else models.fit(model),), (1.0,)
+    fits, weights = zip(*model.fits, strict=True)
     laws = [_family_law(models, fit, floor) for fit in fits]
     each = np.array([placed.logs(fit.factors)[rows] for fit in fits])
     if is_linear or len(fits) == 1:
@@ -136,7 +138,7 @@ def predicted(
     return found
 
 
-def _plain_law(models: Models, model: str, floor: float) -> Distribution:
+def _plain_law(models: Models, model: NamedModel, floor: float) -> Distribution:
     """Under the file's deductible, the recommended curve follows the best family."""
     law, lowest = models.distribution(model), models.data.deductible
     if floor < lowest and isinstance(law, Curve):

@@ -13,6 +13,10 @@ from lossframe._tables.table import Table, estimate, interval, its_range
 _FINITE = "  finite ones only"
 _DIGITS = 5
 _NONE = Ranged(None, None, None)
+_OVER_DRAWS = (
+    "The mean of draws is the annual loss over all the drawn models, of which the wild ones raise "
+    "it. Premiums start from the expected loss instead."
+)
 _HOW_TO_AGGREGATE = (
     "For the pure premium and aggregate VaR and CTE, add --claims N or --frequency COUNTS.json, "
     "or run with --date."
@@ -135,10 +139,12 @@ def limits_table(pricing: Pricing) -> Table:
 
 def aggregate_tables(pricing: Pricing) -> list[Table]:
     priced = [(label, row, row.aggregate) for label, row in _covers(pricing) if row.aggregate]
+    has_means = any(annual.mean is not None for _, _, annual in priced)
     premiums = [
         [
             label,
             _money(row.pure_premium),
+            *([_money(annual.mean)] if has_means else []),
             _money(annual.std),
             f"{annual.lost_mass:.0e}" if annual.lost_mass else "0",
         ]
@@ -155,9 +161,10 @@ def aggregate_tables(pricing: Pricing) -> list[Table]:
         if any(annual.mixed for _, _, annual in priced)
         else "These take the frequency and the severity as known."
     )
-    lost = "Lost mass is the probability of a total beyond the grid."
+    notes = [_OVER_DRAWS] * has_means + ["Lost mass is the probability of a total beyond the grid."]
+    columns = ["layer", "pure premium", *["mean of draws"] * has_means, "std. dev.", "lost mass"]
     return [
-        Table("Premium", ["layer", "pure premium", "std. dev.", "lost mass"], premiums, [lost]),
+        Table("Premium", columns, premiums, notes),
         Table("Aggregate risk", ["layer", "level", *names.values()], risks, [doubt]),
     ]
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lossframe._document.risk import Ends, Estimated
+from lossframe._keywords import in_keywords
 from lossframe._numbers import UNKNOWN, figure
 
 
@@ -21,6 +22,11 @@ class Table:
     """The unrounded figure behind each cell, for a table that a reader can sort."""
     row_notes: Sequence[str] = ()
     """What to say under each row, where there is room."""
+
+    def for_python(self) -> Table:
+        """With keywords in place of the flags that its notes name."""
+        notes, row_notes = ([*map(in_keywords, own)] for own in (self.notes, self.row_notes))
+        return replace(self, notes=notes, row_notes=row_notes)
 
 
 def interval(ends: Ends | None, error: float | None = None) -> str:

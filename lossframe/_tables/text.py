@@ -13,6 +13,7 @@ from rich.text import Text
 
 from lossframe._document.fits import FitRecord
 from lossframe._document.run import Document
+from lossframe._keywords import in_keywords
 from lossframe._numbers import exact
 from lossframe._tables import (
     count_tables,
@@ -153,14 +154,14 @@ def fit_text(fit: FitRecord, n: float, relativities: Table | None = None) -> str
     heading = f"{fit.family}, fitted to {exact(n)} claims: {fit.status}"
     note = f" ({fit.note})" if fit.note else ""
     if fit.nll is None:
-        return _as_text([heading + note])
+        return _at_the_prompt([heading + note])
     table = fit_tables.parameter_table(fit)
     title = f"{heading}{note}, NLL {fit.nll:,.3f}"
     return _as_text([Table(title, table.columns, table.rows, table.notes), relativities])
 
 
 def result_text(document: Document) -> str:
-    return _as_text(
+    return _at_the_prompt(
         [
             recommended_tables.figures_table(document),
             " ".join(document.verdict or document.warnings),
@@ -169,6 +170,11 @@ def result_text(document: Document) -> str:
             risk_tables.segments_table(document, most_figures=2),
         ]
     )
+
+
+def _at_the_prompt(sections: Iterable[Section]) -> str:
+    shown = filter(None, sections)
+    return _as_text(in_keywords(one) if isinstance(one, str) else one.for_python() for one in shown)
 
 
 def _as_text(sections: Iterable[Section]) -> str:

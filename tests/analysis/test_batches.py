@@ -23,7 +23,7 @@ def prepared(name, n, deductible, prepare):
     x = np.sort(BURR.above(deductible).rvs(n, random_state=n))
     claims = lf.Claims(x, deductible=deductible or None)
     fit = lf.fit(claims, name)
-    model = Refitter.of(family(name), fit)
+    model = Refitter.of(family(name), fit._record)
     warm = prepare(model, Experience(observe(claims, ordered=True)))
     return x, fit, pickle.loads(pickle.dumps(warm)).compiled()
 
@@ -131,7 +131,7 @@ def test_other_claims_have_the_p_values_of_a_shorter_bootstrap(kind):
 @pytest.mark.parametrize("kind", ["limits", "deductibles"])
 def test_a_refit_from_known_starts_reaches_the_optimum(name, kind):
     first, *others = (claims_of(kind, seed) for seed in range(4))
-    refit = Refitter.of(family(name), lf.fit(first, name))
+    refit = Refitter.of(family(name), lf.fit(first, name)._record)
     refit = pickle.loads(pickle.dumps(refit.for_samples_like(Experience(observe(first)))))
     for claims in others:
         assert refit(Experience(observe(claims))).nll < lf.fit(claims, name).nll + 0.01
@@ -141,4 +141,4 @@ def test_a_refit_from_known_starts_reaches_the_optimum(name, kind):
 def test_large_counts_leave_their_p_values_to_a_bootstrap(mean, exposure):
     counts = np.random.default_rng(0).poisson(mean * (1 if exposure is None else exposure), 100)
     result = lf.compare(lf.Claims(counts, counts=True, exposure=exposure), "poisson")
-    assert not any(result.best.pvalues.values()) and "--bootstrap" in result.verdict
+    assert not any(result.best.pvalues.values()) and "bootstrap=" in result.verdict

@@ -46,7 +46,7 @@ def test_a_first_year_with_one_claim_is_warned_of():
     frame = two_classes()
     frame.loc[41, "year"] = 2014
     found = " ".join(run(frame, "lognormal").warnings)
-    assert "2014, with 1 claim against 300 a year" in found and "--years 2015-2024" in found
+    assert "2014, with 1 claim against 300 a year" in found and "years='2015-2024'" in found
 
 
 def test_claims_that_an_index_drops_for_having_no_date_still_count():
@@ -86,8 +86,8 @@ def test_advice_does_not_name_what_was_given():
     [given] = [
         w for w in run(frame, "lognormal", volume=level, index=level).warnings if "rises" in w
     ]
-    assert "--volume" in plain and "--index" in plain
-    assert "--volume" not in given and "--index" not in given
+    assert "volume=" in plain and "index=" in plain
+    assert "volume=" not in given and "index=" not in given
 
 
 def test_a_volume_that_only_adds_noise_is_noticed():

@@ -3,7 +3,11 @@ import pytest
 from real_files import shared
 
 import lossframe as lf
-from lossframe._claims.cautions import cautions
+from lossframe._claims.cautions import cautions as notices
+
+
+def cautions(claims):
+    return [notice.text for notice in notices(claims)]
 
 
 def real(name, column, **keywords):

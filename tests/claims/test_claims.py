@@ -61,8 +61,8 @@ def test_what_only_poses_as_amounts_is_refused(amounts):
         ({"limit": [5, 0]}, "Row 2: the limit 0"),
         ({"limit": [1, 2, 3]}, "one for each of the 2 rows"),
         ({"counts": True, "exposure": [1, 0]}, "Row 2: the count 2 has no exposure"),
-        ({"exposure": 1}, "--counts"),
-        ({"paid": True}, "--deductible"),
+        ({"exposure": 1}, "counts=True"),
+        ({"paid": True}, "deductible="),
     ],
 )
 def test_bad_terms(keywords, message):

@@ -25,8 +25,8 @@ def test_a_bootstrap_is_refused_before_the_file_is_read():
 @pytest.mark.parametrize(
     ("n", "replicates", "message"),
     [
-        (10, 1_000_001, "--replicates can be at most 1,000,000"),
-        (50_000_001, 2, "--n can be at most 50,000,000"),
+        (10, 1_000_001, "replicates= can be at most 1,000,000"),
+        (50_000_001, 2, "n= can be at most 50,000,000"),
         (1_000_000, 1_000_000, "at most 100,000,000,000 claims in all"),
     ],
 )

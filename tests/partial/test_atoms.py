@@ -109,7 +109,7 @@ def test_each_segment_has_its_own_shares():
     ("claims", "more", "words"),
     [
         (X, {"atoms": "1205"}, "exactly 1205. The nearest is 120"),
-        (X, {"atoms": "heaps"}, "--atoms takes auto, or amounts"),
+        (X, {"atoms": "heaps"}, "atoms= takes auto, or amounts"),
         (X, {"atoms": 1204, "profile": 0.99}, "has no profile"),
         (X, {"atoms": 1204, "deductible": X / 9, "paid": True}, "stay fixed"),
         (X.round(-3), {"atoms": 1000, "rounded": 1000}, "no claim is known to be exactly"),

@@ -69,7 +69,7 @@ def test_open_claims_bring_a_warning():
 @pytest.mark.parametrize("step", [250, 1000, 5000])
 def test_rounding_is_noticed_and_the_advice_silences_it(step):
     x = np.ceil(TRUTH.rvs(500, random_state=1) / step) * step
-    assert any(f"--rounded up:{step} " in w for w in lf.compare(x, "gamma").warnings)
+    assert any(f"rounded='up:{step}' " in w for w in lf.compare(x, "gamma").warnings)
     assert not any("--rounded" in w for w in lf.compare(x, "gamma", rounded=f"up:{step}").warnings)
 
 
@@ -80,7 +80,7 @@ def test_rounding_that_does_not_matter_is_not(decimals):
 
 def test_a_table_that_starts_above_zero():
     claims = table([1000, 2000, 5000, 9000, 50_000], [50, 30, 15, 5])
-    assert "add --deductible 1000" in lf.compare(claims, "gamma").warnings[0]
+    assert "add deductible=1000" in lf.compare(claims, "gamma").warnings[0]
 
 
 def test_amounts_off_the_grid_stay_exact():

@@ -26,7 +26,9 @@ def price(folder, *flags):
 def test_differing_deductibles_give_the_factor_for_the_count(tmp_path, above):
     claims = lf.Claims(X, deductible=rng.choice([200, 1000, 3000], X.size))
     d = lf.compare(claims, "lognormal", out=tmp_path / "o").best.distribution
-    [factor] = re.findall(r"stands for ([\d.]+)", str(price(tmp_path / "o", "--above", above)))
+    [factor] = re.findall(
+        r"stands for ([\d.]+)", str(price(tmp_path / "o", "--above", above)["warnings"])
+    )
     assert float(factor) == pytest.approx(np.mean(d.sf(above) / d.sf(claims.deductible)), rel=1e-3)
 
 

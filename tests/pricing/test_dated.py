@@ -110,8 +110,8 @@ def test_an_index_by_month_is_interpolated():
 @pytest.mark.parametrize(
     ("options", "reason"),
     [
-        ({"index": dict.fromkeys(range(2012, 2022), 1.0)}, "--index has no row for 2011"),
-        ({"volume": dict.fromkeys(range(2011, 2020), 1.0)}, "--volume has no row for 2020"),
+        ({"index": dict.fromkeys(range(2012, 2022), 1.0)}, "index= has no row for 2011"),
+        ({"volume": dict.fromkeys(range(2011, 2020), 1.0)}, "volume= has no row for 2020"),
         ({"index": dict.fromkeys(YEARS, 1), "volume": dict.fromkeys([*YEARS, 2021], 1)}, "2021"),
         ({"volume": {**dict.fromkeys(YEARS, 1.0), 2021: 0}}, "zero"),
         ({"years": "2020-2011"}, "first and a last year"),
@@ -172,7 +172,8 @@ def test_the_value_is_the_recommended_one_and_doubt_is_shared_out(result, tmp_pa
     loaded = row["premium"]["value"] + 0.2 * row["aggregate"]["std"]
     assert row["loaded_premium"] == pytest.approx(loaded)
     [row] = document("price", file, "--layer", "700 xs 300", "--loading", "cte(0.99)")["layers"]
-    assert row["loaded_premium"] == pytest.approx(row["aggregate"]["risk"]["cte"]["0.99"])
+    margin = row["aggregate"]["risk"]["cte"]["0.99"] - row["aggregate"]["mean"]
+    assert row["loaded_premium"] == pytest.approx(row["pure_premium"] + margin)
     assert document("price", file, "--above", 50)["model"] != "recommended"
     assert "show nothing under" in refusal("price", file, "--above", 50, "--model", "recommended")
 
@@ -205,7 +206,7 @@ def test_what_would_make_a_price_too_low_is_warned_of():
     frame = book([30] * 9 + [5]).astype({"year": float})
     found = " ".join(lf.compare(frame, years="2005-2023", index=falling, **FEW).warnings)
     assert "no claim before 2011 or after 2020" in found and "falls" in found
-    assert found.count("--years 2011-2019") == 2
+    assert found.count("years='2011-2019'") == 2
     frame.loc[::4, "year"] = None
     assert "burning cost is too low" in " ".join(priced(frame)["warnings"])
 

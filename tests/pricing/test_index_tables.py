@@ -5,6 +5,7 @@ import calendar
 import numpy as np
 import pandas as pd
 import pytest
+from origins import warnings_of
 
 import lossframe as lf
 from lossframe._claims.claims import details_of
@@ -71,7 +72,7 @@ def test_a_yearly_index_in_many_layouts(saved, heading, row):
     claims = read(saved(heading, row, foot="Source: made up"))
     wanted = [LEVELS[2021] / LEVELS[year] for year in (2015, 2017, 2020)]
     assert claims.amounts == pytest.approx(wanted, rel=1e-5)
-    assert not details_of(claims).origin.warnings
+    assert not warnings_of(claims)
 
 
 def level(year, month=6.5):
@@ -137,7 +138,7 @@ def test_an_index_by_month_or_quarter_in_many_layouts(saved, heading, row):
     claims = read(saved(heading, row))
     assert claims.amounts == pytest.approx(1.04**TO_THE_TARGET, rel=4e-4)
     assert "about 4.0% a year" in " ".join(details_of(claims).origin.notes)
-    assert not details_of(claims).origin.warnings
+    assert not warnings_of(claims)
 
 
 @pytest.mark.parametrize(
@@ -178,7 +179,7 @@ def test_a_doubt_is_refused_with_the_words_that_settle_it(saved, heading, row, e
             lambda y: f"{y}Q1,4%\n{y}Q2,4%",
             "since",
         ),
-        ("Year,Index", lambda y: f"{y}/{y - 1999},{LEVELS[y]}", "--year-start"),
+        ("Year,Index", lambda y: f"{y}/{y - 1999},{LEVELS[y]}", "year_start="),
     ],
 )
 def test_bad_tables_are_refused(saved, heading, row, reason):
@@ -200,19 +201,18 @@ def test_it_says_what_it_used_and_what_it_passed_over(saved):
 def test_the_note_and_the_warnings_are_of_the_claims_own_years():
     history = {year: 5 + 4 * (year % 2) for year in range(1920, 2013)}
     claims = read(history | {year: 100 * 1.045 ** (year - 2013) for year in YEARS})
-    assert (
-        "about 4.5% a year" in " ".join(details_of(claims).origin.notes)
-        and not details_of(claims).origin.warnings
+    assert "about 4.5% a year" in " ".join(details_of(claims).origin.notes) and not warnings_of(
+        claims
     )
     rebased = {year: LEVELS[year] * (1 if year < 2018 else 1.6) for year in YEARS}
-    assert "jumps" in details_of(read(rebased)).origin.warnings[0]
+    assert "jumps" in warnings_of(read(rebased))[0]
 
 
 def test_an_index_that_stops_short_of_the_year_to_price_is_carried_on(saved):
     rows = monthly(lambda y, m: f"{y}-{m:02},{level(y, m)}")
     claims = read(saved("Month,CPI", rows, f"2021-01,{level(2021, 1)}", YEARS[:-1]))
     assert claims.amounts == pytest.approx(1.04**TO_THE_TARGET, rel=4e-4)
-    assert "ends at 2021-01-15" in details_of(claims).origin.warnings[0]
+    assert "ends at 2021-01-15" in warnings_of(claims)[0]
     with pytest.raises(lf.InputError, match="no row for 2021"):
         read(saved("Month,CPI", rows, years=YEARS[:-1]), year_start="02-01")
 
@@ -220,10 +220,7 @@ def test_an_index_that_stops_short_of_the_year_to_price_is_carried_on(saved):
 def test_a_trend_comes_on_top_of_the_index():
     both, alone = read(LEVELS, trend="2%"), read(LEVELS)
     assert both.amounts == pytest.approx(alone.amounts * 1.02**TO_THE_TARGET)
-    assert (
-        "money of neither"
-        in details_of(read(LEVELS, trend="2%", trend_to="2024-07-01")).origin.warnings[0]
-    )
+    assert "money of neither" in warnings_of(read(LEVELS, trend="2%", trend_to="2024-07-01"))[0]
     assert read(LEVELS, trend="2%", trend_to="2021-07-01").amounts == pytest.approx(both.amounts)
 
 
@@ -247,4 +244,4 @@ def test_an_index_goes_on_as_in_its_last_year_and_not_its_first():
     days = pd.date_range("2014-01-01", "2021-01-01", freq="MS") + pd.Timedelta("14D")
     claims = read(pd.DataFrame({"date": days, "level": level_on(days)}))
     assert claims.amounts == pytest.approx(level_on(["2021-07-01"]) / level_on(CLAIMS.date), 1e-3)
-    assert "adds 4.5%" in details_of(claims).origin.warnings[0]
+    assert "adds 4.5%" in warnings_of(claims)[0]

@@ -236,7 +236,7 @@ TREATY_DATES = DATES + pd.DateOffset(months=9)
 )
 def test_treaty_years_need_their_start(saved, row):
     file, frame = saved("Treaty year,Premium", row), claims(TREATY_DATES)
-    with pytest.raises(lf.InputError, match="--year-start"):
+    with pytest.raises(lf.InputError, match="year_start="):
         run(file, frame)
     found = run(file, frame, year_start="10-01")
     assert found["pricing"]["frequency"]["mean"] == pytest.approx(LEVEL)
@@ -250,7 +250,7 @@ def test_under_treaty_years_other_kinds_of_year_are_not_taken_for_them(saved):
     assert frequency(file, frame, year_start="10-01") == pytest.approx(LEVEL)
     for heading, label in (("Calendar year", "{}"), ("Year", "CY{}"), ("Inception", "{}-04-01")):
         file = saved(f"{heading},Premium", lambda y, p, label=label: f"{label.format(y)},{p}")
-        with pytest.raises(lf.InputError, match="do not start on --year-start 10-01"):
+        with pytest.raises(lf.InputError, match="do not start on year_start='10-01'"):
             run(file, frame, year_start="10-01")
 
 

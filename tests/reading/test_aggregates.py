@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from origins import warnings_of
 
 import lossframe as lf
-from lossframe._claims.claims import details_of
 
 
 def cells(seed=1, ages=4):
@@ -20,7 +20,7 @@ def cells(seed=1, ages=4):
 
 def warnings(frame, heading, amounts, weight="Claims"):
     table = frame.assign(**{heading: np.round(amounts, 2)})
-    return " ".join(details_of(lf.read(table, column=heading, weight=weight)).origin.warnings)
+    return " ".join(warnings_of(lf.read(table, column=heading, weight=weight)))
 
 
 @pytest.mark.parametrize("heading", ["Total paid", "Sum of Incurred", "agg_loss", "Paid", "x"])

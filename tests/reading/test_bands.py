@@ -6,6 +6,7 @@ import random
 import numpy as np
 import pandas as pd
 import pytest
+from origins import warnings_of
 from real_files import shared
 
 import lossframe as lf
@@ -78,7 +79,7 @@ def test_counts_are_told_from_totals(read, header, end):
 
 
 def test_totals_are_never_amounts(read):
-    with pytest.raises(lf.InputError, match=r"'Paid' does not look like the number.*--weight"):
+    with pytest.raises(lf.InputError, match=r"'Paid' does not look like the number.*weight="):
         read(table("Band,Paid", PLAIN, TOTALS))
     with pytest.raises(lf.InputError, match="total of each band"):
         read(table("Band,Claims,Paid", PLAIN, COUNTS, TOTALS), column="Paid")
@@ -89,7 +90,7 @@ def test_totals_are_never_amounts(read):
 
 def test_several_columns_of_counts(read):
     text = table("Band,Motor,Fire", PLAIN, COUNTS, [9, 5, 2, ""])
-    with pytest.raises(lf.InputError, match=r"'Motor' or 'Fire'.*--weight"):
+    with pytest.raises(lf.InputError, match=r"'Motor' or 'Fire'.*weight="):
         read(text)
     assert read(text, weight="Fire").dropped == {"zero_weight": 1}
 
@@ -185,7 +186,7 @@ def test_rounding_open_claims_and_ceilings(read):
     assert (claims.ceiling.tolist(), claims.dropped) == ([9000, INF, INF], {"above_ceiling": 1})
     again = read(REGISTER, **json.loads(json.dumps(details_of(claims).origin.options.chosen())))
     assert details_of(again).origin == details_of(claims).origin
-    with pytest.raises(lf.InputError, match=r"for --open\. Did you mean 'closed'"):
+    with pytest.raises(lf.InputError, match=r"for open=\. Did you mean 'closed'"):
         read(REGISTER, column="Paid", open="Status=close")
 
 
@@ -196,14 +197,8 @@ def test_open_claims_of_a_frame_by_booleans():
 
 
 def test_dropping_large_claims_points_to_the_ceiling(read):
-    assert (
-        "--ceiling 5000"
-        in details_of(read(REGISTER, column="Paid", drop_above="5k")).origin.warnings[0]
-    )
-    assert (
-        details_of(read(REGISTER, column="Paid", drop_above="5k", ceiling="5k")).origin.warnings
-        == ()
-    )
+    assert "--ceiling 5000" in warnings_of(read(REGISTER, column="Paid", drop_above="5k"))[0]
+    assert warnings_of(read(REGISTER, column="Paid", drop_above="5k", ceiling="5k")) == ()
 
 
 def test_what_is_counted_beside_each_claims_own_interval(read):
@@ -214,11 +209,8 @@ def test_what_is_counted_beside_each_claims_own_interval(read):
 
 def test_bands_that_are_read_otherwise_get_a_warning(read):
     text = "Lower,Upper,Claims\n0,25,30\n25,50,31\n50,100,57\n"
-    assert (
-        "--upper 'Upper'"
-        in details_of(read(text, column="Lower", weight="Claims")).origin.warnings[0]
-    )
-    assert "taken as one claim" in details_of(read(table("Size", PLAIN))).origin.warnings[0]
+    assert "--upper 'Upper'" in warnings_of(read(text, column="Lower", weight="Claims"))[0]
+    assert "taken as one claim" in warnings_of(read(table("Size", PLAIN)))[0]
 
 
 UP_TO = ["Up to 1,000", "Up to 5,000", "Up to 1m", "Over 1m"]

@@ -9,6 +9,7 @@ import subprocess
 import sys
 
 import pytest
+from origins import warnings_of
 
 import lossframe as lf
 from lossframe._claims.claims import details_of
@@ -28,7 +29,7 @@ def test_encodings_and_line_ends(read, encoding, line_end):
 
 def test_other_code_pages_need_the_flag(read):
     raw = "Сумма\n950 руб.\n75 руб.\n".encode("cp1251")
-    with pytest.raises(lf.InputError, match="--encoding"):
+    with pytest.raises(lf.InputError, match="encoding="):
         read(raw)
     assert read(raw, encoding="cp1251").amounts.tolist() == [950, 75]
 
@@ -83,7 +84,7 @@ def test_unquoted_decimal_commas_are_refused(read):
 def test_short_rows_are_read_with_a_warning(read):
     claims = read("Ref,Amount,Note\nC1,950,a\nC2,75\nC3,8,b\n")
     assert claims.amounts.tolist() == [950, 75, 8]
-    assert "row 3" in details_of(claims).origin.warnings[0]
+    assert "row 3" in warnings_of(claims)[0]
 
 
 def test_row_names_from_r(read):
@@ -102,7 +103,7 @@ def test_unclosed_quote(read):
 
 def test_rows_swallowed_by_quotes_are_reported(read):
     claims = read('Cause,Amount\nfire,5\n"leak,950\npipe",7\nhail,8\n')
-    assert "Row 3" in details_of(claims).origin.warnings[0]
+    assert "Row 3" in warnings_of(claims)[0]
 
 
 @pytest.mark.parametrize("seed", range(8))

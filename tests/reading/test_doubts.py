@@ -4,9 +4,9 @@ import io
 
 import pandas as pd
 import pytest
+from origins import warnings_of
 
 import lossframe as lf
-from lossframe._claims.claims import details_of
 
 
 def test_a_typed_amount_with_a_doubtful_point():
@@ -25,7 +25,7 @@ def test_a_placeholder_date_stops_a_trend(day):
 
 def test_a_last_row_named_like_a_statistic_is_not_skipped_in_silence():
     claims = lf.read(io.StringIO("type,amount\nHull,900\nCargo,120\nHull,410\nAverage,55\n"))
-    assert "skipped as a statistic" in details_of(claims).origin.warnings[0]
+    assert "skipped as a statistic" in warnings_of(claims)[0]
 
 
 def test_series_must_share_an_index_and_switches_be_switches():

@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 import pytest
+from origins import warnings_of
 
 import lossframe as lf
 from lossframe._claims.claims import details_of
@@ -92,7 +93,7 @@ def test_columns_that_are_not_amounts(read, other, cells):
 
 @pytest.mark.parametrize("other", ["O/S", "Net Excess Loss", "Insured Loss", "Current Year Paid"])
 def test_a_rival_column_stops_the_choice(read, other):
-    with pytest.raises(lf.InputError, match="--column"):
+    with pytest.raises(lf.InputError, match="column="):
         read(f"Paid,{other}\n950,10\n75,300\n8,20\n")
 
 
@@ -119,7 +120,7 @@ def test_a_rival_column_stops_the_choice(read, other):
 def test_what_may_stand_below_the_claims(read, end, dropped):
     claims = read("Ref,Amount\n" + BODY + end)
     if dropped is None:
-        assert "If it is a total" in details_of(claims).origin.warnings[0]
+        assert "If it is a total" in warnings_of(claims)[0]
     else:
         assert (claims.amounts.tolist(), claims.dropped) == (AMOUNTS, dropped)
 
@@ -127,7 +128,7 @@ def test_what_may_stand_below_the_claims(read, end, dropped):
 def test_a_total_that_does_not_add_up_is_skipped_with_a_warning(read):
     claims = read("Ref,Amount\n" + BODY + "Total,9999")
     assert claims.amounts.tolist() == AMOUNTS
-    assert "not the sum" in details_of(claims).origin.warnings[0]
+    assert "not the sum" in warnings_of(claims)[0]
 
 
 def test_a_total_above_the_claims(read):
@@ -145,7 +146,7 @@ def test_subtotals(read, monkeypatch, label, size):
         lines.append(f"{label.format(name)},{group.sum():.2f}")
     claims = read("\n".join([*lines, f"{label.format('Grand')},{groups.sum():.2f}"]))
     assert claims.amounts.tolist() == groups.ravel().tolist()
-    assert (claims.dropped, details_of(claims).origin.warnings) == ({"total_row": 4}, ())
+    assert (claims.dropped, warnings_of(claims)) == ({"total_row": 4}, ())
 
 
 @pytest.mark.parametrize("label", ["Total", "Total loss", "Total Kenya Ltd", "Max", "Summers"])
@@ -194,14 +195,14 @@ def test_amounts_in_thousands_are_noted(read):
 def test_balances_carried_between_pages(read):
     text = "Ref,Amount\nA,950\nB,12.5\nBalance c/f,962.5\nBalance b/f,962.5\nC,7\nTotal,969.5\n"
     claims = read(text)
-    assert (claims.amounts.tolist(), details_of(claims).origin.warnings) == ([950, 12.5, 7], ())
+    assert (claims.amounts.tolist(), warnings_of(claims)) == ([950, 12.5, 7], ())
 
 
 @pytest.mark.parametrize("label", ["Total loss", "Total Kenya Ltd"])
 def test_the_largest_claim_comes_last_and_sounds_like_a_total(read, label):
     claims = read(f"Name,Amount\nLee,20\nRoy,950\n{label},7000\n")
     assert claims.amounts.tolist() == [20, 950, 7000]
-    assert "kept as a claim" in details_of(claims).origin.warnings[0]
+    assert "kept as a claim" in warnings_of(claims)[0]
 
 
 @pytest.mark.parametrize("header", ["Ref,Cap,Amount", "Cap,Amount,Ref"])
@@ -218,7 +219,7 @@ def test_claim_numbers_beside_named_amounts(read):
 @pytest.mark.parametrize("end", ["", "Total,,6007"])
 def test_tied_claims_with_blank_cells_are_not_subtotals(read, end):
     claims = read("Ref,Note,Amount\n" + "A,x,500\nB,,500\n" * 6 + "C,x,7\n" + end)
-    assert (claims.n, details_of(claims).origin.warnings) == (13, ())
+    assert (claims.n, warnings_of(claims)) == (13, ())
 
 
 def test_no_mix_of_cells_raises_anything_but_an_input_error(read):

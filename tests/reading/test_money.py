@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from origins import warnings_of
 
 import lossframe as lf
-from lossframe._claims.claims import details_of
 
 SPELLINGS = """\
     1234567.5|1,234,567.50|1.234.567,50|1 234 567,50
@@ -80,7 +80,7 @@ def test_proof_may_come_in_the_last_row(read, small_blocks):
     "cells", [["1,250"], ["1.250", "5000"], ["1.251", "950"], ["KWD 1.250"], ["1.250", "1,250"]]
 )
 def test_true_doubt_is_refused(read, cells):
-    with pytest.raises(lf.InputError, match="--decimal"):
+    with pytest.raises(lf.InputError, match="decimal="):
         read(column(*cells))
 
 
@@ -94,7 +94,7 @@ def test_decimal_settles_doubt_but_overrules_no_proof(read):
 def test_a_reading_by_convention_is_announced(read):
     claims = read(column("1,251", "2,307", separator=","))
     assert claims.amounts.tolist() == [1251, 2307]
-    assert "--decimal ','" in details_of(claims).origin.warnings[0]
+    assert "--decimal ','" in warnings_of(claims)[0]
 
 
 def test_two_marks_are_refused(read):
@@ -107,7 +107,7 @@ def test_mixed_currencies(read):
     with pytest.raises(lf.InputError, match=r"mixes currencies.*row 4"):
         read(text)
     assert read(text, where="land=us").amounts.tolist() == [5, 6]
-    assert "EUR, USD" in details_of(read("Currency,Amount\nUSD,5\nEUR,6\n")).origin.warnings[0]
+    assert "EUR, USD" in warnings_of(read("Currency,Amount\nUSD,5\nEUR,6\n"))[0]
 
 
 @pytest.mark.parametrize("form", ["{!r}", "{:.2f}", "{:.6f}", "{:.10e}", "{:,.2f}"])

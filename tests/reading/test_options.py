@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+from origins import warnings_of
 
 import lossframe as lf
 from lossframe._claims.claims import details_of, segments_in, subset
@@ -64,7 +65,7 @@ def test_drop_above(read):
     claims = read(REGISTER, column="Paid", drop_above="2400")
     assert claims.amounts.max() == 2400
     assert claims.dropped["above_threshold"] == 1
-    assert "thins the tail" in details_of(claims).origin.warnings[0]
+    assert "thins the tail" in warnings_of(claims)[0]
 
 
 @pytest.mark.parametrize(
@@ -74,17 +75,17 @@ def test_drop_above(read):
         ({"where": "Motor"}, "COLUMN=VALUE"),
         ({"limit": "Excess", "deductible": 200}, "Row 4: the limit 100"),
         ({"limit": "1,000"}, "may be 1000 or 1"),
-        ({"deductible": -5}, "--deductible"),
+        ({"deductible": -5}, "deductible="),
         ({"deductible": 1e9}, "4 below deductible"),
         ({"deductible": [1, 2]}, "number or the name"),
         ({"weight": "Excess"}, "Row 7: the weight is blank"),
-        ({"by": "year"}, "needs --date"),
-        ({"trend": 0.05}, "needs --date"),
+        ({"by": "year"}, "needs date="),
+        ({"trend": 0.05}, "needs date="),
         ({"trend": 5, "date": "Date"}, "0.05 or 5%"),
-        ({"trend": 0.1, "date": "Date", "trend_to": "1/2/2025"}, "--trend-to"),
+        ({"trend": 0.1, "date": "Date", "trend_to": "1/2/2025"}, "trend_to="),
         ({"date": "Class"}, "Row 4: 'Motor' is not a date"),
-        ({"decimal": ";"}, "--decimal"),
-        ({"encoding": "klingon"}, "--encoding"),
+        ({"decimal": ";"}, "decimal="),
+        ({"encoding": "klingon"}, "encoding="),
         ({"sheet": "Claims"}, "not a workbook"),
     ],
 )
@@ -116,7 +117,7 @@ def test_serial_dates_from_1904(read):
 
 def test_day_and_month_are_never_guessed(read):
     text = dated("01/02/2023", "03/04/2024")
-    with pytest.raises(lf.InputError, match="--date-format dmy or --date-format mdy"):
+    with pytest.raises(lf.InputError, match="date_format='dmy' or date_format='mdy'"):
         read(text, date="date")
     assert str(details_of(read(text, date="date", date_format="mdy")).dates[0]) == "2023-01-02"
     assert str(details_of(read(text + "13/04/2024;5", date="date")).dates[0]) == "2023-02-01"

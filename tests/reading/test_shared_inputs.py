@@ -5,6 +5,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
+from origins import warnings_of
 from real_files import rows, shared
 
 import lossframe as lf
@@ -14,8 +15,8 @@ from lossframe._document.codec import plain
 
 EXPECTED = rows("inputs/expected.csv") + rows("inputs/reported.csv")
 REFUSALS = {
-    "two_amounts.csv": "'Paid' or 'Incurred'.*--column",
-    "ambiguous_mark.csv": "1250 or 1.25.*--decimal",
+    "two_amounts.csv": "'Paid' or 'Incurred'.*column=",
+    "ambiguous_mark.csv": "1250 or 1.25.*decimal=",
     "text_in_amounts.csv": "row 8, '.+' in column 'Amount'",
     "header_only.csv": "no claims",
     "currency_formats.xlsx": "mixes currencies: '[¥€].*' in row . and '[¥€]",
@@ -41,7 +42,7 @@ def test_reads_as_expected(case):
     claims = read(case["file"], case["flags"])
     assert claims.n == int(case["n"])
     assert np.dot(*claims._distinct) == pytest.approx(float(case["sum"]), rel=1e-14)
-    assert details_of(claims).origin.warnings == ()
+    assert warnings_of(claims) == ()
 
 
 def test_dropped_rows_are_counted():
@@ -80,4 +81,4 @@ def test_real_files_read_to_the_last_bit(name, column, counts):
     path = shared(f"data/{name}.csv")
     claims = lf.read(path, counts=counts)
     assert claims.amounts.tolist() == [float(x) for x in pd.read_csv(path, dtype=str)[column]]
-    assert details_of(claims).origin.warnings == ()
+    assert warnings_of(claims) == ()

@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 import pytest
+from origins import warnings_of
 
 import lossframe as lf
 from lossframe._claims.claims import details_of
@@ -45,7 +46,7 @@ def test_no_strange_row_is_the_largest_claim_in_silence(read, names, label, gap)
     if names != ["Class"] and (gap or label):
         assert claims.amounts.tolist() == X.tolist()
     if names != ["Class"] or gap or not label:  # else it is a claim of a new class
-        assert f"ow {26 + len(gap)}" in details_of(claims).origin.warnings[0]
+        assert f"ow {26 + len(gap)}" in warnings_of(claims)[0]
 
 
 def test_blocks_below_the_claims(read):
@@ -62,7 +63,7 @@ def test_blocks_below_the_claims(read):
 def test_a_late_large_claim_is_kept(read, gap, row):
     claims = read(register(LAYOUTS[3], f"{gap}{row},250000\n"))
     assert claims.n == 25
-    assert bool(details_of(claims).origin.warnings) != row.startswith("C")
+    assert bool(warnings_of(claims)) != row.startswith("C")
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -200,9 +201,9 @@ def test_periods(read, cells, days):
 
 @pytest.mark.parametrize("figure", [999999999, 9999999.99, 99999, 88888888, 2147483647])
 def test_placeholders(read, figure):
-    (warning,) = details_of(read(register(["Ref"], amounts=[figure, *X]))).origin.warnings
+    (warning,) = warnings_of(read(register(["Ref"], amounts=[figure, *X])))
     assert f"{figure} in 'Amount' looks like a placeholder" in warning
-    assert details_of(read(register(["Ref"], amounts=[figure - 17, *X]))).origin.warnings == ()
+    assert warnings_of(read(register(["Ref"], amounts=[figure - 17, *X]))) == ()
 
 
 @pytest.mark.parametrize(
@@ -212,27 +213,25 @@ def test_placeholders(read, figure):
 def test_claims_at_several_valuations(read, name, values):
     rows = (f"C{i},{value},{x}\n" for value in values for i, x in enumerate(X))
     text = f"Claim No,{name},Amount\n" + "".join(rows)
-    (warning,) = details_of(read(text, column="Amount")).origin.warnings
+    (warning,) = warnings_of(read(text, column="Amount"))
     assert "24 of the claim numbers" in warning
     assert "rows 2, 26" in warning
-    assert details_of(read(text, where={name: values[1]})).origin.warnings == ()
-    assert details_of(read(text.replace("Claim", "Policy"), column="Amount")).origin.warnings == ()
+    assert warnings_of(read(text, where={name: values[1]})) == ()
+    assert warnings_of(read(text.replace("Claim", "Policy"), column="Amount")) == ()
 
 
 def test_deductibles_that_may_be_shares(read):
     text = "Amount,Excess\n950,250\n7000,0.02\n800,500\n600,0\n"
-    assert "percentages: row 3" in details_of(read(text, deductible="Excess")).origin.warnings[0]
-    assert (
-        details_of(read("Amount,Excess\n9.5,2\n7,0.5\n", deductible="Excess")).origin.warnings == ()
-    )
+    assert "percentages: row 3" in warnings_of(read(text, deductible="Excess"))[0]
+    assert warnings_of(read("Amount,Excess\n9.5,2\n7,0.5\n", deductible="Excess")) == ()
 
 
 def test_a_foot_between_two_extracts(read):
     text = register(["Ref"], "\nBudget,250000\n\n") + "".join(f"D{i},{i + 5}\n" for i in range(99))
-    assert "Row 27 is the largest claim" in details_of(read(text)).origin.warnings[0]
+    assert "Row 27 is the largest claim" in warnings_of(read(text))[0]
 
 
 @pytest.mark.parametrize("name", ["Paid", "Claim (USD)"])
 def test_an_unreadable_column_named_like_money_is_not_passed_over(read, name):
-    with pytest.raises(lf.InputError, match="Choose one with --column"):
+    with pytest.raises(lf.InputError, match="Choose one with column="):
         read(f"Acres,{name}\n7.5,large\n12,small\n")

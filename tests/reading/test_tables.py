@@ -42,7 +42,7 @@ def test_the_only_sheet_of_claims_is_chosen(read):
 
 def test_two_sheets_of_claims(read):
     book = workbook(Motor=CLAIMS, Fire=[*CLAIMS, ["C5", 7]])
-    with pytest.raises(lf.InputError, match=r"'Motor' or 'Fire'.*--sheet"):
+    with pytest.raises(lf.InputError, match=r"'Motor' or 'Fire'.*sheet="):
         read(book)
     assert read(book, sheet="fire").n == read(book, sheet=2).n == 5
     with pytest.raises(lf.InputError, match="Did you mean 'Fire'"):
@@ -50,7 +50,7 @@ def test_two_sheets_of_claims(read):
 
 
 def test_a_short_sheet_of_claims_is_not_passed_over(read):
-    with pytest.raises(lf.InputError, match="--sheet"):
+    with pytest.raises(lf.InputError, match="sheet="):
         read(workbook(Motor=CLAIMS, Fire=CLAIMS[:2]))
 
 

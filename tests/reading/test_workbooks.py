@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import workbooks
 from openpyxl.worksheet.table import Table
+from origins import warnings_of
 from python_calamine import CalamineWorkbook
 from workbooks import UNSAVED, Over, Shown, edited, xlsx
 
@@ -109,13 +110,11 @@ def with_table(rows, last, totals=0):
 
 def test_the_range_of_a_table(read):
     claims = read(with_table([*ROWS, [None, 5000]], 8, totals=1))
-    assert (claims.amounts.tolist(), details_of(claims).origin.warnings) == (AMOUNTS, ())
+    assert (claims.amounts.tolist(), warnings_of(claims)) == (AMOUNTS, ())
     claims = read(with_table([*ROWS, ["Margin", 9000]], 7))
     assert claims.amounts.tolist() == AMOUNTS
-    assert "row 8" in details_of(claims).origin.warnings[0]
-    assert (
-        details_of(read(with_table([*ROWS, ["G", "=AVERAGE(T[Amount])"]], 7))).origin.warnings == ()
-    )
+    assert "row 8" in warnings_of(claims)[0]
+    assert warnings_of(read(with_table([*ROWS, ["G", "=AVERAGE(T[Amount])"]], 7))) == ()
 
 
 def test_claims_added_below_a_table_are_kept(read):
@@ -190,11 +189,11 @@ def test_sheets_are_joined_by_the_names_of_their_columns(read):
     )
     claims = read(book, sheet="all", by="sheet")
     assert claims.amounts.tolist() == [*AMOUNTS, 7, 8]
-    assert (claims.dropped, details_of(claims).origin.warnings) == ({"total_row": 1, "zero": 1}, ())
+    assert (claims.dropped, warnings_of(claims)) == ({"total_row": 1, "zero": 1}, ())
     assert [(key["sheet"], part.n) for key, part in segments_in(claims)] == [("Y21", 6), ("Y22", 2)]
     assert "'Cover'" in details_of(claims).origin.notes[0]
     assert read(book, sheet="all", where="Name=Z").n == 1
-    with pytest.raises(lf.InputError, match="--sheet all"):
+    with pytest.raises(lf.InputError, match="sheet='all'"):
         read(book)
 
 

@@ -126,10 +126,10 @@ def test_segments_report_alone_even_where_they_were_not_fitted(amounts):
 def test_a_model_that_raises_costs_only_its_own_curves(plain, markup):
     models = copy.copy(plain._models)
 
-    def law(name):
-        if name == "gamma":
+    def law(model):
+        if model.name == "gamma":
             raise ValueError(markup)
-        return plain.distribution(name)
+        return plain.distribution(model.name)
 
     models.distribution = law
     page = report_html(models)

@@ -168,7 +168,7 @@ def test_whatever_loads_can_be_used(path):
             continue
         assert full_sections(models.document)
         assert fits_csv(models.document)
-        assert models.distribution("average").ppf(0.9) > 0
+        assert models.distribution(models.named("average")).ppf(0.9) > 0
     assert refused > 100
 
 

@@ -69,7 +69,7 @@ def side_table(
         reference = reference_to(source, roles)
         yield _on_one_sheet(grids_of(reference, decimal), reference, roles[0])
     except InputError as error:
-        raise InputError(f"In the table of {flag}: {error}") from None
+        raise InputError(f"In the table of {flag}: {error.message}") from None
 
 
 def _on_one_sheet(

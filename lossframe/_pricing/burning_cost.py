@@ -14,7 +14,7 @@ def as_if_years(book: Book, layer: Layer, above: float, inflation: float) -> lis
     """Of the claims from `above`, inflated. There are none where amounts are only known by band."""
 
     def ceded(gross: float) -> float:
-        return min(max(gross - layer.aad, 0.0), layer._cover)
+        return float(layer._on_a_year.paid_on(gross))
 
     found = []
     for year in book.years:
@@ -22,7 +22,7 @@ def as_if_years(book: Book, layer: Layer, above: float, inflation: float) -> lis
             return []
         x = np.array(year.amounts)
         weights = np.array(year.weights or np.ones(x.size)) * (x >= above)
-        losses = np.clip(x * (1 + inflation) - layer.attachment, 0.0, layer.limit)
+        losses = layer._on_a_claim.paid_on(x * (1 + inflation))
         gross = float(weights @ losses)
         scaled = None if book.priced is None else ceded(gross / (year.volume * year.reported))
         claims = tally(weights @ (losses > 0))

@@ -8,32 +8,38 @@ from dataclasses import dataclass, replace
 
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._document.fits import BOUNDARY
-from lossframe._errors import InputError, suggestion
+from lossframe._document.notice import (
+    Notice,
+    coded,
+    from_the_run,
+)
+from lossframe._errors import InputError, LossframeError, suggestion
 from lossframe._job.options import SeverityOptions
 from lossframe._lazy import lazy
-from lossframe._numbers import exact, figure, first_few
+from lossframe._numbers import exact, figure, first_few, listed
 from lossframe._pricing import terms
 from lossframe._ranking.averaging import averaged, has_mean, members, no_mean
-from lossframe._ranking.order import Model, distinct_models, near_ties
+from lossframe._ranking.order import distinct_models, near_ties
 from lossframe._recommended.family_draws import borrowed_draws, family_draws
-from lossframe._results.models import AVERAGE, BEST, FINITE_AVERAGE, RECOMMENDED, Models
+from lossframe._results.models import BEST, FINITE_AVERAGE, RECOMMENDED, Models, NamedModel
 from lossframe._results.rated import OneRisk
-from lossframe._settings import METHOD, REFERENCES
+from lossframe._settings import METHOD
 
-FROM_THE_RUN = "From the run: "
 _ROW_FILTERS = ("sheet", "where")
 _FAMILY_DRAWS = 200
 _NOTABLE = 0.25  # of the weight
 
 
 @dataclass(frozen=True)
-class Basis:
+class Selection:
     """A claim that exceeds `above` before it is inflated. By default, one that reaches the file."""
 
     result: Models
-    model: str = "best"
+    asked: str
     above: float | None = None
     inflation: float = 0.0
+    flag: str = "--model"
+    """The option that names this model."""
 
     @property
     def counts(self) -> bool:
@@ -47,15 +53,9 @@ class Basis:
     def floor(self) -> float:
         return self.file_deductible if self.above is None else self.above
 
-    @property
-    def is_family(self) -> bool:
-        return self.model not in (RECOMMENDED, AVERAGE, FINITE_AVERAGE, *REFERENCES)
-
     @lazy
-    def name(self) -> str:
-        if not self.is_family:
-            return self.model
-        return (self.result.best if self.model == "best" else self.result.fit(self.model)).family
+    def model(self) -> NamedModel:
+        return self.result.named(self.asked)
 
     @lazy
     def distribution(self) -> Distribution:
@@ -69,29 +69,54 @@ class Basis:
         reaching = self.result.distribution(self.model)
         if self.floor >= self.file_deductible:
             return reaching
-        if self.model in (*REFERENCES, RECOMMENDED):
+        if not self.model.fits:
             raise InputError(
                 f"The claims show nothing under their deductible of {exact(self.file_deductible)}. "
                 "Raise --above, or choose a fitted model, such as --model best."
             )
-        return averaged(self.models, lambda fit: self.result.ground_up(fit).above(self.floor))
+        return averaged(self.model.fits, lambda fit: self.result.ground_up(fit).above(self.floor))
 
     @lazy
     def wide_draws(self) -> Sequence[Distribution]:
         """Others that the claims would allow; none where that doubt cannot be measured."""
-        if self.model == RECOMMENDED:
+        if self.model.is_recommended:
             return self.result.ensemble.draws
         if self.borrows_doubt:
             return borrowed_draws(self.wide, self.result.ensemble, self.file_deductible)
-        if self.model in REFERENCES or self.without_errors:
+        if self.model.is_from_claims or self.without_errors:
             return []
         starts = sorted({self.floor, self.file_deductible})
         draws = family_draws(
-            self.models, self.result.family, _FAMILY_DRAWS, starts, self.result.data.n
+            self.model.fits, self.result.family, _FAMILY_DRAWS, starts, self.result.data.n
         )
         if atoms := self.result.atoms:
             draws = [atoms.added_to(draw) for draw in draws]
         return [draw.above(starts[0]) for draw in draws]
+
+    @lazy
+    def draws(self) -> list[Distribution]:
+        """The `wide_draws`, of the claims that are priced."""
+        self.distribution  # noqa: B018 - its refusals come first
+        try:
+            return [self.priced(draw) for draw in self.wide_draws]
+        except (LossframeError, ArithmeticError):  # a draw far along a ridge may be no distribution
+            return []
+
+    @property
+    def about_draws(self) -> list[Notice]:
+        if not self.draws:
+            return coded(
+                "no_intervals",
+                f"There are no intervals, since the doubt about {self.model.name} cannot be "
+                "measured here. --model recommended has them.",
+            )
+        if not self.borrows_doubt:
+            return []
+        return coded(
+            "no_standard_errors",
+            f"The fit of {listed(self.on_boundary)} lacks standard errors, so the doubt about "
+            "the severity is that of the recommended distribution.",
+        )
 
     @property
     def borrows_doubt(self) -> bool:
@@ -104,7 +129,7 @@ class Basis:
     @property
     def on_boundary(self) -> list[str]:
         """The models that matter, and whose standard errors do not tell all their doubt."""
-        notable = [fit for fit, weight in self.models if weight > _NOTABLE]
+        notable = [fit for fit, weight in self.model.fits if weight > _NOTABLE]
         return list(
             dict.fromkeys(
                 [*(f.family for f in notable if f.status == BOUNDARY), *self.without_errors]
@@ -114,7 +139,7 @@ class Basis:
     @property
     def without_errors(self) -> list[str]:
         """The models that matter and have no standard errors, as on a boundary."""
-        notable = [fit for fit, weight in self.models if weight > _NOTABLE]
+        notable = [fit for fit, weight in self.model.fits if weight > _NOTABLE]
         return [
             fit.family
             for fit in notable
@@ -141,45 +166,27 @@ class Basis:
         return float(largest) * (1 + self.inflation)
 
     @property
-    def models(self) -> list[Model]:
-        """The fits behind it, with their weights. The recommended distribution has none."""
-        if self.is_family:
-            return [Model(self.result.fit(self.name), 1.0)]
-        return self.result.members(self.model) if self.model in (AVERAGE, FINITE_AVERAGE) else []
-
-    @property
-    def source(self) -> str:
-        """The model, in words."""
-        return {
-            RECOMMENDED: "the recommended distribution",
-            AVERAGE: "the model average",
-            FINITE_AVERAGE: "the average of the models with a finite mean",
-            "empirical": "the claims themselves",
-            "kde": "a kernel density estimate",
-            "best": f"{self.name}, the best fit",
-        }.get(self.model, self.name)
-
-    @property
     def sentence(self) -> str:
         findings = self.result.findings
         risk = self.result.risk or "the file's own mix of risks" * bool(findings.factors)
         segment = ", ".join(filter(None, [findings.label, risk]))
-        return f"{self._subject()}, from {self.source}{f', for {segment}' if segment else ''}."
+        return f"{self._subject()}, from {self.model.words}{f', for {segment}' if segment else ''}."
 
     @property
     def has_exposure(self) -> bool:
         cells = self.result.findings.frequencies
-        return bool(cells and cells.exposure is not None and self.model not in REFERENCES)
+        return bool(cells and cells.exposure is not None and not self.model.is_from_claims)
 
-    def rivals(self) -> list[Basis]:
+    @lazy
+    def rivals(self) -> list[Selection]:
         """The models that the claims cannot tell from the best, and the best itself."""
         models = distinct_models(self.result.findings.fits)
         ties = [models[0][0], *near_ties(models)] if models else []
-        return [replace(self, model=entry.family) for entry in ties] if len(ties) > 1 else []
+        return [replace(self, asked=entry.family) for entry in ties] if len(ties) > 1 else []
 
     def infinite_mean(self) -> dict[str, float]:
         """The weight of each model that gives the average an infinite mean."""
-        if self.model not in (AVERAGE, FINITE_AVERAGE):
+        if self.model.is_family or not self.model.fits:
             return {}
         return {
             entry.family: weight
@@ -187,50 +194,56 @@ class Basis:
             if not has_mean(self.result.reaching(entry))
         }
 
-    def warnings(self) -> list[str]:
-        found = list(self.result.recommended.doubts) if self.model == RECOMMENDED else []
-        found += self.result.risk_warnings
+    def notices(self) -> list[Notice]:
+        result, model = self.result, self.model
+        found = [*(result.findings.recommended_notices if model.is_recommended else [])]
+        found += [*result.risk_notices, *coded("infinite_mean", self._about_the_mean())]
+        if model.is_family and (fit := model.fits[0].fit).status == BOUNDARY:
+            found += coded("boundary_fit", f"{model.name} is a boundary fit: {fit.note}.")
+        if self.floor < self.file_deductible:
+            found += coded(
+                "under_the_deductible",
+                f"No claim under {exact(self.file_deductible)} reached the file, so how many lie "
+                "there rests on the model alone. Models that fit alike can differ on it manyfold.",
+            )
+        if self._ignores_terms_by_risk:
+            found += coded(
+                "older_result",
+                "This result was saved before prices allowed for limits and ceilings that go with "
+                "the risk. If they do, the price may be far too high. Run the claims again.",
+            )
+        if model.is_from_claims and result.data.window.hides_large_losses:
+            found += coded(
+                "losses_over_ceiling",
+                f"{self.flag} {model.name} leaves out the losses over the ceiling, so its figures "
+                "are too low. A fitted model allows for them.",
+            )
+        return found + from_the_run(result.findings.run_notices)
+
+    def _about_the_mean(self) -> str | None:
         if heavy := self.infinite_mean():
             weight = figure(100 * math.fsum(heavy.values()), digits=2)
             cause = f"{first_few(list(heavy))}, with {weight}% of the weight"
-            found.append(
+            if self.model.name == FINITE_AVERAGE:
+                return f"This average leaves out {cause}, for having no usable mean."
+            return (
                 f"The average has an infinite mean, or one finite only in name, from {cause}. "
-                f"--model {FINITE_AVERAGE} leaves such models out."
-                if self.model == AVERAGE
-                else f"This average leaves out {cause}, for having no usable mean."
+                f"{self.flag} {FINITE_AVERAGE} leaves such models out."
             )
-        elif self.is_family and not has_mean(self.distribution):
-            fit = self.result.fit(self.name)
-            found.append(
-                no_mean(self.result.family(fit), fit)
-                or f"The mean of {self.name} is finite only in name: most of it comes from beyond "
-                "one claim in a million. Price only limited layers from it."
-            )
-        if self.is_family and (fit := self.result.fit(self.name)).status == BOUNDARY:
-            found.append(f"{self.name} is a boundary fit: {fit.note}.")
-        if self.floor < self.file_deductible:
-            found.append(
-                f"No claim under {exact(self.file_deductible)} reached the file, so how many lie "
-                "there rests on the model alone. Models that fit alike can differ on it manyfold."
-            )
-        if self._ignores_terms_by_risk:
-            found.append(
-                "This result was saved before prices allowed for limits and ceilings that go with "
-                "the risk. If they do, the price may be far too high. Run the claims again."
-            )
-        if self.model in REFERENCES and self.result.data.ceiling:
-            found.append(
-                f"--model {self.model} leaves out the losses over the ceiling, so its figures are "
-                "too low. A fitted model allows for them."
-            )
-        return found + [FROM_THE_RUN + warning for warning in self.result.findings.warnings]
+        if not self.model.is_family or has_mean(self.distribution):
+            return None
+        fit = self.model.fits[0].fit
+        return no_mean(self.result.family(fit), fit) or (
+            f"The mean of {fit.family} is finite only in name: most of it comes from beyond one "
+            "claim in a million. Price only limited layers from it."
+        )
 
     @property
     def _ignores_terms_by_risk(self) -> bool:
         result, effects = self.result, self.result.best.factors
         if self.counts or result.risk or not effects or effects.mix.over_ceilings is not None:
             return False
-        return bool(result.data.windows or (result.data.censored and self.model == RECOMMENDED))
+        return bool(result.data.windows or (result.data.censored and self.model.is_recommended))
 
     @property
     def hides_claims(self) -> bool:
@@ -238,7 +251,7 @@ class Basis:
         mix = self.result.data.deductibles
         return bool(self.result.data.windows) or (mix is not None and self.floor < max(mix.x))
 
-    def is_counted_by(self, counts: Basis) -> bool:
+    def is_counted_by(self, counts: Selection) -> bool:
         """Whether a result of counts was read from the very rows that these claims were."""
         mine, theirs = self.result, counts.result
         same_rows = all(
@@ -259,7 +272,7 @@ class Basis:
         return subject + (f", then inflated by {100 * self.inflation:g}%" if self.inflation else "")
 
 
-def basis_of(whole: Models, options: SeverityOptions) -> Basis:
+def selection_of(whole: Models, options: SeverityOptions) -> Selection:
     result = segment_of(whole, options.segment)
     if (risk := options.risk_asked) is not None:
         result = OneRisk(result, risk)
@@ -270,7 +283,7 @@ def basis_of(whole: Models, options: SeverityOptions) -> Basis:
         above is not None and above < result.data.deductible
     )
     usual = BEST if needs_family or not result.findings.recommended else RECOMMENDED
-    return Basis(result, options.model or usual, above, inflation)
+    return Selection(result, options.model or usual, above, inflation)
 
 
 def segment_of(result: Models, label: str | None) -> Models:

@@ -1,0 +1,125 @@
+"""The rows of a price: each layer on one claim, on the file's own years, and on a modelled year."""
+
+from __future__ import annotations
+
+import math
+from statistics import fmean
+
+import numpy as np
+from msgspec.structs import replace
+
+from lossframe._distributions.base import Distribution
+from lossframe._document.notice import coded
+from lossframe._document.pricing import Annual, LayerPrice
+from lossframe._document.record import known
+from lossframe._document.risk import Interval, Ranged
+from lossframe._errors import InputError
+from lossframe._pricing.annual import YearOverDraws
+from lossframe._pricing.burning_cost import as_if_years
+from lossframe._pricing.layer import WHOLE_CLAIM, Layer
+from lossframe._pricing.projection import projection_of
+from lossframe._pricing.quote import USUAL_TAIL, Quote, as_range
+from lossframe._pricing.request import Request
+from lossframe._pricing.selection import Selection
+from lossframe._ranking.risk import Figure, tabled
+from lossframe._recommended.ensemble import ranged
+from lossframe._recommended.figures import is_swayed
+
+
+class LayerPricer:
+    """`notices` gathers what each layer gives rise to."""
+
+    def __init__(self, chosen: Selection, request: Request) -> None:
+        if chosen.counts:
+            raise InputError(
+                "This result is of claim counts. Price a result of claim amounts, and give this "
+                "one as --frequency."
+            )
+        self.chosen, self.request = chosen, request
+        self.projection = projection_of(chosen, request)
+        self.notices = [*(self.projection.notices if self.projection else []), *chosen.about_draws]
+
+    def quote(self, layer: Layer) -> Quote[Ranged]:
+        if self.projection is None:
+            raise InputError(
+                "The claims have no dates, so there is no frequency. Give --frequency, as an "
+                "expected number of claims or a distribution of counts, or read them with --date."
+            )
+        request = self.request
+        tail = min([USUAL_TAIL, *(1 - figure.argument for figure in request.figures)])
+        # One named family with a frequency that was given is a model, taken as it stands.
+        as_known = self.chosen.model.is_family and request.frequency is not None
+        return Quote(layer, self.projection.model, as_range, request.loading, tail, as_known)
+
+    def priced(self, layer: Layer) -> LayerPrice:
+        row, chosen = self._per_claim(layer), self.chosen
+        if book := chosen.result.findings.book:
+            years = as_if_years(book, layer, chosen.floor, chosen.inflation)
+            scaled = [year.at_volume for year in years if year.at_volume is not None]
+            row = replace(
+                row,
+                as_if=years,
+                burning_cost=fmean(year.loss for year in years) if years else None,
+                burning_cost_at_volume=fmean(scaled) if scaled else None,
+            )
+        if self.projection is None or row.expected_loss is None:
+            return row
+        quote, loading = self.quote(layer), self.request.loading
+        annual, is_asked = self._annual(quote), layer in self.request.layers
+        if loading and is_asked and quote.loaded_premium == math.inf > quote._known.loss:
+            why = loading.why_infinite(quote._tabled_year.tail_index)
+            self.notices += coded("infinite_loading", f"{layer}: {why}")
+        return replace(
+            row,
+            pure_premium=quote.premium.value,
+            aggregate=annual,
+            expected_annual_loss=quote.expected_loss,
+            premium=quote.premium,
+            loaded_premium=quote.loaded_premium,
+            rate_on_line=quote.rate_on_line.value,
+            return_period=known(quote.return_period),
+            exhaustion=quote.exhaustion if annual.mixed else quote._known.exhaustion,
+            doubt=quote._doubt,
+        )
+
+    def _per_claim(self, layer: Layer) -> LayerPrice:
+        def loss(severity: Distribution) -> float:
+            return float(severity.layer(layer.limit, layer.attachment))
+
+        chosen, drawn = self.chosen, np.array(list(map(loss, self.chosen.draws)))
+        found = ranged(loss(chosen.distribution), drawn, chosen.result.settings.confidence)
+        tail = chosen.result.recommended.tail if chosen.model.is_recommended else None
+        if tail and drawn.size and layer != WHOLE_CLAIM and is_swayed(drawn, tail):
+            self.notices += coded(
+                "prior_decides",
+                f"The prior for the tail index, more than the claims, decides the price "
+                f"of {layer}.",
+            )
+        tied = [loss(rival.distribution) for rival in chosen.rivals]
+        return LayerPrice(
+            label=layer._label,
+            limit=layer.limit,
+            attachment=layer.attachment,
+            aad=layer.aad,
+            aal=layer._annual_limit if layer._annual_limit < math.inf else None,
+            reinstatements=None if layer.reinstatements is None else list(layer.reinstatements),
+            probability=known(chosen.distribution.sf(layer.attachment)),
+            expected_loss=found.value,
+            interval=Interval(found.low, found.high),
+            range=Interval(min(tied), max(tied)) if tied else None,
+        )
+
+    def _annual(self, quote: Quote[Ranged]) -> Annual:
+        def value(figure: Figure) -> float | None:
+            try:
+                return known(figure.of(year))
+            except InputError as error:
+                self.notices += coded("unresolved_total", f"{quote.layer._label}: {error.message}")
+                return None
+
+        year = quote._tabled_year
+        spread, risk = known(year.std()), tabled(self.request.figures, value)
+        self.notices += quote._about_the_grids()
+        if isinstance(year, YearOverDraws):
+            return Annual(spread, risk, year.beyond, 0.0, mixed=True, mean=known(year.mean()))
+        return Annual(spread, risk, quote._total.lost_mass, quote._total.lost_mean, mixed=False)

@@ -1,0 +1,124 @@
+"""The figures of `lossframe price`, as a document. docs/pricing.md describes it."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from msgspec.structs import asdict
+
+from lossframe._document.fits import WithoutMean
+from lossframe._document.notice import (
+    Notice,
+    each_once,
+    texts_of,
+)
+from lossframe._document.pricing import LimitPrice, Prices, Pricing, Stated, ThinLayer
+from lossframe._document.record import known
+from lossframe._document.risk import Ranged
+from lossframe._errors import InputError
+from lossframe._job.options import PricingOptions
+from lossframe._job.spelling import as_keywords
+from lossframe._pricing.cautions import cautions
+from lossframe._pricing.layer_prices import LayerPricer
+from lossframe._pricing.quote import Quote
+from lossframe._pricing.request import Request
+from lossframe._pricing.selection import Selection
+from lossframe._recommended.ensemble import ranged
+from lossframe._results.models import AVERAGE, FINITE_AVERAGE
+
+_MOST_LIMITS = 9
+_LADDERS = ((1, 1.5, 2, 2.5, 3, 4, 5, 7.5), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
+_RATES = 40
+
+
+def pricing_of(chosen: Selection, request: Request) -> Pricing:
+    request = replace(request, limits=request.limits or _round_limits(chosen))
+    pricer, heavy, finite = LayerPricer(chosen, request), chosen.infinite_mean(), None
+    if request.loading and not (pricer.projection and request.layers):
+        raise InputError("--loading needs a --layer, and a frequency from --date or --claims.")
+    prices = _prices(pricer)
+    if 0 < len(heavy) < len(chosen.model.fits) and chosen.model.name == AVERAGE:
+        finite = _prices(LayerPricer(replace(chosen, asked=FINITE_AVERAGE), request))
+    notices = each_once([*cautions(chosen, request, prices), *pricer.notices, *chosen.notices()])
+    return Pricing(
+        **asdict(prices),
+        model=chosen.model.name,
+        segment=chosen.result.findings.key,
+        basis=Stated(chosen.floor, chosen.inflation, chosen.sentence),
+        confidence=chosen.result.settings.confidence,
+        mean=known(chosen.distribution.mean()),
+        tail_index=chosen.distribution.tail_index,
+        frequency=pricer.projection.record if pricer.projection else None,
+        figures=[figure.asked for figure in request.figures],
+        loading=request.loading.label if request.loading else None,
+        rates=_rates(pricer),
+        infinite_mean=WithoutMean(list(heavy), math.fsum(heavy.values())),
+        finite_average=finite,
+        near_ties=[rival.model.name for rival in chosen.rivals],
+        warnings=texts_of(notices),
+        notices=notices,
+    )
+
+
+def quote_of(chosen: Selection, request: Request, kept: PricingOptions) -> Quote[Ranged]:
+    """For the request's one layer. Its notices are those of the whole document."""
+    quote = LayerPricer(chosen, request).quote(*request.layers)
+    quote.kept, quote._explain = tuple(as_keywords(kept)), partial(_notices, chosen, request)
+    return quote
+
+
+def _notices(chosen: Selection, request: Request) -> list[Notice]:
+    return pricing_of(chosen, request).notices
+
+
+def _prices(pricer: LayerPricer) -> Prices:
+    severity, request = pricer.chosen.distribution, pricer.request
+    basic = request.basic_limit or request.limits[0]
+    if basic == math.inf:
+        raise InputError("Limit factors need a finite limit to start from. Add --basic-limit.")
+    return Prices(
+        cover=pricer.priced(request.cover),
+        layers=[pricer.priced(layer) for layer in request.layers],
+        basic_limit=basic,
+        limits=[
+            LimitPrice(x, *map(known, (severity.lev(x), severity.ilf(x, basic), severity.ler(x))))
+            for x in sorted({basic, *request.limits})
+        ],
+    )
+
+
+def _rates(pricer: LayerPricer) -> list[ThinLayer]:
+    """From under the lowest layer to over the highest."""
+    layers = pricer.request.layers
+    if not (pricer.projection and layers):
+        return []
+    model = pricer.projection.model
+    frequency, severity = model._central
+    ends = [x for one in layers for x in (one.attachment, one.attachment + one.limit)]
+    if not (ends := [x for x in ends if 0 < x < math.inf]):
+        return []
+    low = max(min(ends) / 2, min(severity.support()[0], min(ends)))
+    x = np.geomspace(low, 2 * max(ends), _RATES)
+    drawn = np.array([count.mean * law.sf(x) for count, law in model._draws]).reshape(-1, x.size)
+    central = frequency.mean * severity.sf(x)
+    rows = zip(x.tolist(), central.tolist(), drawn.T, strict=True)
+    return [ThinLayer(at, ranged(rate, own, model._confidence)) for at, rate, own in rows]
+
+
+def _round_limits(chosen: Selection) -> list[float]:
+    """Round amounts, from the median claim to the first that is beyond the largest."""
+    summary, growth = chosen.result.data.summary, 1 + chosen.inflation
+    median = summary.median or known(chosen.wide.ppf(0.5)) or chosen.largest
+    low = max(median, chosen.floor) * growth
+    high = max(chosen.largest, 2 * low)
+    powers = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 2)
+    for ladder in _LADDERS:
+        steps = [float(f"{digit}e{power}") for power in powers for digit in ladder]
+        limits = steps[bisect_right(steps, low) : bisect_left(steps, high) + 1]
+        if len(limits) <= _MOST_LIMITS:
+            break
+    return limits[:: -math.ceil(len(limits) / _MOST_LIMITS)][::-1]
