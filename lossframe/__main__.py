@@ -1,3 +1,3 @@
-from lossframe._cli import main
+from lossframe._interface.shell import main
 
 main()

@@ -11,16 +11,24 @@ import warnings
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
-from lossframe._api.result import Result
-from lossframe._document.risk import Asked
+from lossframe._distributions.registry.loading import registry
 from lossframe._errors import InputError
+from lossframe._exhibits.plots import (
+    counts,
+    densities,
+    factors,
+    intervals,
+    probabilities,
+    tails,
+    timeline,
+)
+from lossframe._exhibits.plots import recommended as pooled
+from lossframe._exhibits.plots.axes import NothingToDraw
+from lossframe._exhibits.plots.scene import Scene
+from lossframe._exhibits.tables.escaping import printable
+from lossframe._interface.python.result import Result
 from lossframe._numbers import listed
-from lossframe._plots import counts, densities, factors, intervals, probabilities, tails, timeline
-from lossframe._plots import recommended as pooled
-from lossframe._plots.axes import NothingToDraw
-from lossframe._plots.scene import Scene
-from lossframe._registry.loading import registry
-from lossframe._tables.escaping import printable
+from lossframe._records.risk import Asked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,7 +6,7 @@ def test_conforms(case):
         pytest.skip(reason)
 """
 
-from lossframe._conformance.failure import ConformanceError
-from lossframe._conformance.suite import Case, cases
+from lossframe._interface.conformance.failure import ConformanceError
+from lossframe._interface.conformance.suite import Case, cases
 
 __all__ = ["Case", "ConformanceError", "cases"]

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from lossframe._cli import output
+from lossframe._interface.shell import output
 
 
 @pytest.fixture(autouse=True)

@@ -4,7 +4,7 @@ import json
 
 from click.testing import CliRunner
 
-from lossframe._cli import commands
+from lossframe._interface.shell import commands
 
 
 def invoke(*words):

@@ -12,10 +12,10 @@ import click
 
 import lossframe as lf
 from lossframe._claims.observed import observe
-from lossframe._cli import commands
-from lossframe._fitting.experience import Experience
-from lossframe._registry import hooks
-from lossframe._registry.listing import listing
+from lossframe._distributions.registry import hooks
+from lossframe._distributions.registry.listing import listing
+from lossframe._fits.fitting.experience import Experience
+from lossframe._interface.shell import commands
 
 PINNED = Path(__file__).with_name("public_interface.txt")
 MADE_BY_THE_LIBRARY = {"Case", "Distribution", "Empirical", "Evidence", "Fit", "Result", "Sample"}

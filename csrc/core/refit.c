@@ -1,4 +1,4 @@
-/* A refit from starts that are known already. It takes the stages of _fitting/search.py and the
+/* A refit from starts that are known already. It takes the stages of _fits/fitting/search.py and the
  * tests of peak.py, and declines whatever would make those look further.
  */
 #include "refit.h"

@@ -17,7 +17,7 @@
 #define CUBIC_ERROR 0.024   /* the most, as a share of the fourth difference */
 #define SHARE_OF_NOISE 0.01 /* that error, beside the standard error of a drawn log hazard */
 
-/* As in _fitting/spikes.py */
+/* As in _fits/fitting/spikes.py */
 #define SPIKE 100.0
 #define NEARBY 0.01
 #define POINTED 0.2

@@ -12,11 +12,11 @@ from lossframe._claims.cleaning import Reason
 from lossframe._claims.points import distinct
 from lossframe._claims.rounding import off_grid
 from lossframe._claims.terms import censored_rows
-from lossframe._document.notice import (
+from lossframe._numbers import exact
+from lossframe._records.notice import (
     Notice,
     coded,
 )
-from lossframe._numbers import exact
 from lossframe._typing import Array
 
 _FEWEST_CLAIMS = 30

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.segments import Labels
-from lossframe._document.factors import Part
+from lossframe._records.factors import Part
 from lossframe._typing import Array, Mask
 
 Column = Labels | Array

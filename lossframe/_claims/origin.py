@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lossframe._claims.cleaning import Reason
-from lossframe._document.notice import (
+from lossframe._job.options import ReadingOptions
+from lossframe._records.notice import (
     Notice,
 )
-from lossframe._job.options import ReadingOptions
 from lossframe._typing import Codes, Mask
 
 

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from lossframe._claims.bands import CLOSE, stated_edges
 from lossframe._claims.claims import Claims
 from lossframe._claims.points import distinct
-from lossframe._document.claims import Statistics, Summary
-from lossframe._document.record import tally
+from lossframe._records.claims import Statistics, Summary
+from lossframe._records.record import tally
 from lossframe._typing import Array
 
 _KEYS = ("mean", "se", "sd", "min", "q1", "median", "q3", "max", "skewness", "kurtosis")

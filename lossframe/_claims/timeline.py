@@ -7,8 +7,8 @@ import numpy as np
 from lossframe._claims.claims import Claims, details_of, subset
 from lossframe._claims.points import distinct
 from lossframe._claims.summary import summarise, weighted_quantile
-from lossframe._document.claims import Timeline, Year
-from lossframe._document.record import tally
+from lossframe._records.claims import Timeline, Year
+from lossframe._records.record import tally
 from lossframe._typing import Array
 
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from lossframe import Layer
-    from lossframe._tasks.runner import Event, Progress
+    from lossframe._job.running.runner import Event, Progress
     from lossframe.plugin import Estimator, Family
 
 Path: TypeAlias = str | os.PathLike[str]

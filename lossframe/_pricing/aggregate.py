@@ -7,11 +7,11 @@ from numbers import Integral, Real
 from typing import Any
 
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.registry.expansion import one_family
 from lossframe._errors import InputError
 from lossframe._pricing.frequency import Frequency
 from lossframe._pricing.payment import payment_of
 from lossframe._pricing.total import Total
-from lossframe._registry.expansion import one_family
 from lossframe._settings import PLAIN_COUNTS
 
 _MOST_CLAIMS = 1e18

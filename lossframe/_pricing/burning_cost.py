@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from lossframe._document.book import Book
-from lossframe._document.pricing import AsIfYear
-from lossframe._document.record import tally
 from lossframe._pricing.layer import Layer
+from lossframe._records.book import Book
+from lossframe._records.pricing import AsIfYear
+from lossframe._records.record import tally
 
 
 def as_if_years(book: Book, layer: Layer, above: float, inflation: float) -> list[AsIfYear]:

@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 
 from lossframe._claims.period import YearStart
-from lossframe._document.notice import (
-    Notice,
-    coded,
-)
-from lossframe._document.pricing import Prices
 from lossframe._numbers import counted, exact, figure, first_few
 from lossframe._pricing.filing import per_filed
 from lossframe._pricing.layer import WHOLE_CLAIM
 from lossframe._pricing.projection import is_counted_in_file
 from lossframe._pricing.request import Request
 from lossframe._pricing.selection import Selection
+from lossframe._records.notice import (
+    Notice,
+    coded,
+)
+from lossframe._records.pricing import Prices
 from lossframe._results.models import EMPIRICAL
 
 

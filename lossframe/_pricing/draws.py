@@ -10,7 +10,7 @@ import numpy as np
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
-from lossframe._ranking.plan import check_whole
+from lossframe._fits.ranking.plan import check_whole
 
 _PIECE = 1 << 17
 _MOST_DRAWS = 1_000_000_000  # which fill about 19 GB

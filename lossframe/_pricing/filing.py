@@ -12,17 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lossframe._claims.reading.words import name_key
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.mixture import Mixture
-from lossframe._document.factors import Truncation
-from lossframe._factors.cells import joint_codes
-from lossframe._factors.design import parts_of
-from lossframe._factors.prediction import Placed, needed_columns
-from lossframe._factors.truncation import truncations_of
+from lossframe._fits.factors.cells import joint_codes
+from lossframe._fits.factors.design import parts_of
+from lossframe._fits.factors.prediction import Placed, needed_columns
+from lossframe._fits.factors.truncation import truncations_of
+from lossframe._fits.ranking.order import Model
 from lossframe._numbers import listed
 from lossframe._pricing.selection import Selection
-from lossframe._ranking.order import Model
-from lossframe._reading.words import name_key
+from lossframe._records.factors import Truncation
 from lossframe._results.models import Models
 from lossframe._results.rated import OneRisk, lead_of
 from lossframe._typing import Array, Codes

@@ -9,11 +9,10 @@ import numpy as np
 from msgspec.structs import replace
 
 from lossframe._distributions.base import Distribution
-from lossframe._document.notice import coded
-from lossframe._document.pricing import Annual, LayerPrice
-from lossframe._document.record import known
-from lossframe._document.risk import Interval, Ranged
 from lossframe._errors import InputError
+from lossframe._fits.ranking.risk import Figure, tabled
+from lossframe._fits.recommended.ensemble import ranged
+from lossframe._fits.recommended.figures import is_swayed
 from lossframe._pricing.annual import YearOverDraws
 from lossframe._pricing.burning_cost import as_if_years
 from lossframe._pricing.layer import WHOLE_CLAIM, Layer
@@ -21,9 +20,10 @@ from lossframe._pricing.projection import projection_of
 from lossframe._pricing.quote import USUAL_TAIL, Quote, as_range
 from lossframe._pricing.request import Request
 from lossframe._pricing.selection import Selection
-from lossframe._ranking.risk import Figure, tabled
-from lossframe._recommended.ensemble import ranged
-from lossframe._recommended.figures import is_swayed
+from lossframe._records.notice import coded
+from lossframe._records.pricing import Annual, LayerPrice
+from lossframe._records.record import known
+from lossframe._records.risk import Interval, Ranged
 
 
 class LayerPricer:

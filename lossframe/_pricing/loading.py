@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
-from lossframe._ranking.risk import Figure, figures_of
+from lossframe._fits.ranking.risk import Figure, figures_of
 
 _NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*(%?)\s*"
 _OWN = re.compile(rf"(mean|sd|std)\({_NUMBER}\)|{_NUMBER}(?:of the |of |x |\* ?)?(mean|sd|std|)")

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
+from lossframe._fits.ranking.plan import check_confidence
 from lossframe._pricing.aggregate import check_severity, counts_of
 from lossframe._pricing.frequency import Frequency
 from lossframe._pricing.layer import Layer, layer_of
 from lossframe._pricing.loading import loading_of
-from lossframe._ranking.plan import check_confidence
 from lossframe._settings import CONFIDENCE
 
 if TYPE_CHECKING:

@@ -9,15 +9,15 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from lossframe._document.notice import (
-    texts_of,
-)
+from lossframe._claims.reading import money
+from lossframe._claims.reading.risks import Risks
 from lossframe._errors import InputError
-from lossframe._factors.prediction import Placed, needed_columns
+from lossframe._fits.factors.prediction import Placed, needed_columns
 from lossframe._pricing.policy_claims import Cover, PolicyClaims
 from lossframe._pricing.selection import Selection
-from lossframe._reading import money
-from lossframe._reading.risks import Risks
+from lossframe._records.notice import (
+    texts_of,
+)
 from lossframe._results.rated import predicted
 from lossframe._results.spreadsheet import inert
 from lossframe._typing import Array

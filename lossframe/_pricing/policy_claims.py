@@ -10,7 +10,7 @@ import numpy as np
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
-from lossframe._factors.prediction import Measure, Placed
+from lossframe._fits.factors.prediction import Measure, Placed
 from lossframe._numbers import counted, exact
 from lossframe._pricing import terms
 from lossframe._pricing.filing import CountedUnder, at_their_own, counted_under, per_counted

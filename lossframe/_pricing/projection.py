@@ -9,16 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lossframe._claims.period import YearStart
-from lossframe._diagnostics.years import exposures
 from lossframe._distributions.base import Distribution
-from lossframe._document.book import Book
-from lossframe._document.notice import (
-    Notice,
-    coded,
-)
-from lossframe._document.pricing import Counted
-from lossframe._document.risk import Interval
 from lossframe._errors import InputError
+from lossframe._fits.diagnostics.years import exposures
+from lossframe._fits.recommended.draws import generator
+from lossframe._fits.recommended.ensemble import ranged
 from lossframe._numbers import counted, exact, figure, first_few
 from lossframe._pricing.filing import about_one_risk, per_filed
 from lossframe._pricing.frequency import Frequency
@@ -26,8 +21,13 @@ from lossframe._pricing.loss_model import LossModel
 from lossframe._pricing.request import Request
 from lossframe._pricing.selection import Selection
 from lossframe._pricing.yearly_counts import YearlyPosterior
-from lossframe._recommended.draws import generator
-from lossframe._recommended.ensemble import ranged
+from lossframe._records.book import Book
+from lossframe._records.notice import (
+    Notice,
+    coded,
+)
+from lossframe._records.pricing import Counted
+from lossframe._records.risk import Interval
 
 
 class Projection(NamedTuple):

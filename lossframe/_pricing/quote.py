@@ -9,10 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from lossframe._distributions.base import Distribution
-from lossframe._document.notice import Notice, coded, for_python, texts_of
-from lossframe._document.pricing import Doubt
-from lossframe._document.record import known
-from lossframe._document.risk import Ranged
+from lossframe._fits.recommended.ensemble import ranged
 from lossframe._lazy import lazy
 from lossframe._numbers import figure
 from lossframe._pricing.annual import Ceded, YearOverDraws
@@ -24,7 +21,10 @@ from lossframe._pricing.loss_model import LossModel
 from lossframe._pricing.payment import payment_of
 from lossframe._pricing.slices import ALL
 from lossframe._pricing.total import Total
-from lossframe._recommended.ensemble import ranged
+from lossframe._records.notice import Notice, coded, for_python, texts_of
+from lossframe._records.pricing import Doubt
+from lossframe._records.record import known
+from lossframe._records.risk import Ranged
 from lossframe._typing import Array
 
 F = TypeVar("F")

@@ -9,13 +9,13 @@ from typing import Any
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
+from lossframe._fits.ranking.risk import Figure, figures_of
 from lossframe._job.options import PricingOptions
 from lossframe._pricing import terms
 from lossframe._pricing.aggregate import counts_of
 from lossframe._pricing.layer import WHOLE_CLAIM, Layer, layer_of
 from lossframe._pricing.loading import Loading, loading_of
 from lossframe._pricing.selection import Selection, segment_of
-from lossframe._ranking.risk import Figure, figures_of
 from lossframe._results.loading import read_result
 from lossframe._results.models import BEST, Models
 from lossframe._results.rated import counts_for

@@ -7,20 +7,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from lossframe._distributions.base import Distribution, exp_or_inf
-from lossframe._document.fits import BOUNDARY
-from lossframe._document.notice import (
-    Notice,
-    coded,
-    from_the_run,
-)
 from lossframe._errors import InputError, LossframeError, suggestion
+from lossframe._fits.ranking.averaging import averaged, has_mean, members, no_mean
+from lossframe._fits.ranking.order import distinct_models, near_ties
+from lossframe._fits.recommended.family_draws import borrowed_draws, family_draws
 from lossframe._job.options import SeverityOptions
 from lossframe._lazy import lazy
 from lossframe._numbers import exact, figure, first_few, listed
 from lossframe._pricing import terms
-from lossframe._ranking.averaging import averaged, has_mean, members, no_mean
-from lossframe._ranking.order import distinct_models, near_ties
-from lossframe._recommended.family_draws import borrowed_draws, family_draws
+from lossframe._records.fits import BOUNDARY
+from lossframe._records.notice import (
+    Notice,
+    coded,
+    from_the_run,
+)
 from lossframe._results.models import BEST, FINITE_AVERAGE, RECOMMENDED, Models, NamedModel
 from lossframe._results.rated import OneRisk
 from lossframe._settings import METHOD

@@ -10,16 +10,8 @@ from functools import partial
 import numpy as np
 from msgspec.structs import asdict
 
-from lossframe._document.fits import WithoutMean
-from lossframe._document.notice import (
-    Notice,
-    each_once,
-    texts_of,
-)
-from lossframe._document.pricing import LimitPrice, Prices, Pricing, Stated, ThinLayer
-from lossframe._document.record import known
-from lossframe._document.risk import Ranged
 from lossframe._errors import InputError
+from lossframe._fits.recommended.ensemble import ranged
 from lossframe._job.options import PricingOptions
 from lossframe._job.spelling import as_keywords
 from lossframe._pricing.cautions import cautions
@@ -27,7 +19,15 @@ from lossframe._pricing.layer_prices import LayerPricer
 from lossframe._pricing.quote import Quote
 from lossframe._pricing.request import Request
 from lossframe._pricing.selection import Selection
-from lossframe._recommended.ensemble import ranged
+from lossframe._records.fits import WithoutMean
+from lossframe._records.notice import (
+    Notice,
+    each_once,
+    texts_of,
+)
+from lossframe._records.pricing import LimitPrice, Prices, Pricing, Stated, ThinLayer
+from lossframe._records.record import known
+from lossframe._records.risk import Ranged
 from lossframe._results.models import AVERAGE, FINITE_AVERAGE
 
 _MOST_LIMITS = 9

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lossframe._distributions.base import Distribution
-from lossframe._recommended.draws import generator
-from lossframe._registry.expansion import one_family
+from lossframe._distributions.registry.expansion import one_family
+from lossframe._fits.recommended.draws import generator
 from lossframe._settings import PLAIN_COUNTS, SPREAD_COUNTS
 from lossframe._typing import Array
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lossframe._document.run import Environment
+from lossframe._distributions.registry.catalogue import NAME
+from lossframe._distributions.registry.loading import OWN_PACKAGE, UNPACKAGED, registry
 from lossframe._native.core import INSTRUCTION_SET
-from lossframe._registry.catalogue import NAME
-from lossframe._registry.loading import OWN_PACKAGE, UNPACKAGED, registry
+from lossframe._records.run import Environment
 
 
 def environment(expressions: Iterable[str]) -> Environment:

@@ -10,16 +10,16 @@ from typing import Any, TypeVar
 from msgspec.structs import replace
 
 from lossframe import __version__
-from lossframe._document.codec import Damage, typed
-from lossframe._document.consistency import parts_of, validate
-from lossframe._document.fits import FitRecord
-from lossframe._document.run import FORMAT, Document, Findings
+from lossframe._distributions.families.family import Family
+from lossframe._distributions.registry.catalogue import NAME
+from lossframe._distributions.registry.expansion import one_family
+from lossframe._distributions.registry.loading import registry
 from lossframe._errors import InputError, PluginError
-from lossframe._families.family import Family
 from lossframe._numbers import listed
-from lossframe._registry.catalogue import NAME
-from lossframe._registry.expansion import one_family
-from lossframe._registry.loading import registry
+from lossframe._records.codec import Damage, typed
+from lossframe._records.consistency import parts_of, validate
+from lossframe._records.fits import FitRecord
+from lossframe._records.run import FORMAT, Document, Findings
 from lossframe._results.models import Models
 
 F = TypeVar("F", bound=Findings)

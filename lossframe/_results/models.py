@@ -8,28 +8,28 @@ from typing import NamedTuple, cast
 import numpy as np
 from msgspec.structs import asdict, astuple
 
-from lossframe._diagnostics.staircase import empirical_from
-from lossframe._diagnostics.years import unseen
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.families.family import Family
+from lossframe._distributions.families.rated import own_law
 from lossframe._distributions.kde import KernelDensity
-from lossframe._document.fits import FitRecord
-from lossframe._document.notice import (
+from lossframe._distributions.registry.expansion import one_family
+from lossframe._errors import FitError, InputError, LossframeError, suggestion
+from lossframe._fits.diagnostics.staircase import empirical_from
+from lossframe._fits.diagnostics.years import unseen
+from lossframe._fits.factors.mixed_risks import MixedRisks, mixed_risks
+from lossframe._fits.ranking.averaging import averaged, members, with_mean
+from lossframe._fits.ranking.order import Model
+from lossframe._fits.recommended.counts import count_ensemble
+from lossframe._fits.recommended.draws import central_curve, curve_ensemble
+from lossframe._fits.recommended.ensemble import Ensemble
+from lossframe._lazy import lazy
+from lossframe._records.fits import FitRecord
+from lossframe._records.notice import (
     Notice,
 )
-from lossframe._document.recommended import Recommended
-from lossframe._document.run import Document, Findings
-from lossframe._errors import FitError, InputError, LossframeError, suggestion
-from lossframe._factors.mixed_risks import MixedRisks, mixed_risks
-from lossframe._families.family import Family
-from lossframe._families.rated import own_law
-from lossframe._lazy import lazy
-from lossframe._ranking.averaging import averaged, members, with_mean
-from lossframe._ranking.order import Model
-from lossframe._recommended.counts import count_ensemble
-from lossframe._recommended.draws import central_curve, curve_ensemble
-from lossframe._recommended.ensemble import Ensemble
-from lossframe._registry.expansion import one_family
+from lossframe._records.recommended import Recommended
+from lossframe._records.run import Document, Findings
 from lossframe._settings import METHOD, REFERENCES
 
 BEST, AVERAGE, FINITE_AVERAGE = "best", "average", "finite_average"

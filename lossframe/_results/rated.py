@@ -8,24 +8,24 @@ from typing import Any, cast
 import numpy as np
 from msgspec.structs import replace
 
+from lossframe._claims.reading.risks import one_risk
+from lossframe._claims.reading.words import name_key
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.curve import Curve
+from lossframe._distributions.families.rated import Rated
 from lossframe._distributions.mixture import average_of
-from lossframe._document.factors import Rating
-from lossframe._document.fits import FitRecord
-from lossframe._document.notice import (
-    coded,
-)
 from lossframe._errors import InputError
-from lossframe._factors.one_risk import curve_at, fit_for, log_relativity, relativity_errors
-from lossframe._factors.prediction import Measure, Placed, figures_at, one_number
-from lossframe._families.rated import Rated
+from lossframe._fits.factors.one_risk import curve_at, fit_for, log_relativity, relativity_errors
+from lossframe._fits.factors.prediction import Measure, Placed, figures_at, one_number
+from lossframe._fits.recommended.draws import central_curve, curve_ensemble
+from lossframe._fits.recommended.ensemble import Ensemble
 from lossframe._lazy import lazy
 from lossframe._numbers import listed
-from lossframe._reading.risks import one_risk
-from lossframe._reading.words import name_key
-from lossframe._recommended.draws import central_curve, curve_ensemble
-from lossframe._recommended.ensemble import Ensemble
+from lossframe._records.factors import Rating
+from lossframe._records.fits import FitRecord
+from lossframe._records.notice import (
+    coded,
+)
 from lossframe._results.models import AVERAGE, Models, NamedModel
 from lossframe._typing import Array
 

@@ -7,11 +7,11 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from lossframe._document.fits import FitRecord
-from lossframe._document.pricing import LayerPrice, Pricing
-from lossframe._document.risk import Ranged
-from lossframe._document.run import Document, Findings
-from lossframe._factors.relativities import COLUMNS, shown_relativities
+from lossframe._fits.factors.relativities import COLUMNS, shown_relativities
+from lossframe._records.fits import FitRecord
+from lossframe._records.pricing import LayerPrice, Pricing
+from lossframe._records.risk import Ranged
+from lossframe._records.run import Document, Findings
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 

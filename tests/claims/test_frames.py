@@ -15,7 +15,7 @@ import pytest
 
 import lossframe as lf
 from lossframe._claims.claims import details_of, segments_in
-from lossframe._reading import segmented
+from lossframe._claims.reading import segmented
 
 pa = pytest.importorskip("pyarrow")
 pq = pytest.importorskip("pyarrow.parquet")

@@ -6,7 +6,7 @@ from scipy import stats
 
 import lossframe as lf
 from lossframe._claims.summary import summarise, weighted_quantile
-from lossframe._document.codec import plain
+from lossframe._records.codec import plain
 
 
 def reference(x):

@@ -2,7 +2,7 @@ import io
 
 import lossframe as lf
 from lossframe._claims.timeline import timeline
-from lossframe._document.codec import plain
+from lossframe._records.codec import plain
 
 TEXT = "Date,Paid,N\n2023-11-30,10,1\n2023-11-01,30,3\n2024-01-01,7,1\n,99,1\n"
 

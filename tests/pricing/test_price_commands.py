@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 import lossframe as lf
-from lossframe._cli import commands
+from lossframe._interface.shell import commands
 from lossframe._pricing.layer import layer_of
 
 

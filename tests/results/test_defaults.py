@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import lossframe as lf
-from lossframe._document.codec import plain
-from lossframe._document.record import Record
+from lossframe._records.codec import plain
+from lossframe._records.record import Record
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -11,10 +11,10 @@ import pytest
 from click.testing import CliRunner
 
 import lossframe as lf
-from lossframe._cli import commands
+from lossframe._exhibits.tables.text import full_sections
+from lossframe._interface.shell import commands
 from lossframe._results.loading import from_json
 from lossframe._results.spreadsheet import fits_csv
-from lossframe._tables.text import full_sections
 
 AMOUNTS, COUNTS = (Path(__file__).with_name(n) for n in ("format1.json", "format1_counts.json"))
 

@@ -1,0 +1,1 @@
+"""A result's records as tables, as plots and as the report."""

@@ -1,0 +1,1 @@
+"""From claims to ranked fits and the recommended distribution. `comparison` runs the others."""

@@ -1,0 +1,1 @@
+"""What users call: the Python functions, the shell, and the tools of plugin authors."""
