@@ -5,8 +5,8 @@ import re
 
 import pytest
 from click.testing import CliRunner
-from plugins.broken import criteria, estimators, families, risk_measures
-from plugins.broken.families import Sound, Unnormalised
+from distributions.registry.broken import criteria, estimators, families, risk_measures
+from distributions.registry.broken.families import Sound, Unnormalised
 
 import lossframe as lf
 from lossframe._distributions.registry.loading import registry

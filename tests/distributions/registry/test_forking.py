@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from plugins.test_loading import EXPONENTIAL
+from distributions.registry.test_loading import EXPONENTIAL
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="this system does not fork")
 

@@ -5,8 +5,8 @@ import json
 from functools import cache
 
 import pytest
-from fitting.simulated.files import FILES
-from fitting.simulated.search import TABLE, exact_nll, oracle
+from fits.fitting.simulated.files import FILES
+from fits.fitting.simulated.search import TABLE, exact_nll, oracle
 
 import lossframe as lf
 

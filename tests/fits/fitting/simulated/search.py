@@ -1,6 +1,6 @@
 """Writes best_fits.csv, by a slow search from many random starts that uses no part of lossframe.
 
-In the folder tests: python -m fitting.simulated.search
+In the folder tests: python -m fits.fitting.simulated.search
 """
 
 import csv
@@ -10,8 +10,8 @@ from pathlib import Path
 import mpmath as mp
 import numpy as np
 import oracles
-from fitting.simulated import laws
-from fitting.simulated.files import FILES
+from fits.fitting.simulated import laws
+from fits.fitting.simulated.files import FILES
 from scipy import optimize, special
 
 TABLE = Path(__file__).with_name("best_fits.csv")
