@@ -10,7 +10,8 @@ import numpy as np
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
-from lossframe._fits.ranking.plan import check_whole
+from lossframe._job.options import Job
+from lossframe._job.values import whole
 
 _PIECE = 1 << 17
 _MOST_DRAWS = 1_000_000_000  # which fill about 19 GB
@@ -18,8 +19,8 @@ _MOST_DRAWS = 1_000_000_000  # which fill about 19 GB
 
 def draws_csv(distribution: Distribution, n: int, seed: int) -> Iterator[str]:
     """The same numbers as `distribution.rvs(n, seed)`. Bad input is refused before any is drawn."""
-    check_whole("--n", n, 1, _MOST_DRAWS)
-    check_whole("--seed", seed, 0)
+    whole(1, _MOST_DRAWS)(n, "--n")
+    Job.seed.kept(seed)
     if math.isnan(distribution.isf(1e-16)):
         raise InputError(
             "The claims say nothing beyond their own limits, so the largest draws are unknown. "

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
-from lossframe._fits.ranking.plan import check_confidence
+from lossframe._job.options import Job
 from lossframe._pricing.aggregate import check_severity, counts_of
 from lossframe._pricing.frequency import Frequency
 from lossframe._pricing.layer import Layer, layer_of
@@ -40,7 +40,7 @@ class LossModel:
         *,
         confidence: float = CONFIDENCE,
     ) -> None:
-        check_confidence(confidence)
+        Job.confidence.kept(confidence)
         self._central, self._confidence = _pair((frequency, severity)), confidence
         self._draws = tuple(map(_pair, draws if isinstance(draws, Iterable) else [draws]))
 

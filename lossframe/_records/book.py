@@ -11,7 +11,7 @@ class BookYear(Record, frozen=True):
     year: Whole
     claims: Tally
     amounts: list[Size] | None
-    """None under bands or a ceiling. In a large year, the smaller are means of groups."""
+    """None where the costs are not all known. In a large year, small claims are grouped."""
     weights: list[Size] | None = None
     volume: Positive = 1.0
     """As a share of that of the year being priced."""

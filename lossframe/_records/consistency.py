@@ -116,7 +116,7 @@ def _check_factors(findings: Findings, fitted: list[FitRecord], path: str) -> No
         widths = {len(table.parts), len(table.edges), *(len(row.classes) for row in table.rows)}
         is_whole = len(widths) == 1 and names >= set(table.parts) and bool(table.rows)
         _holds(is_whole and all(row.share for row in table.rows), f"{where}.truncation is partial")
-    is_open = all(cell.deductible < cell.ceiling and cell.share for cell in rating.cells)
+    is_open = all(cell.lets_claims_through for cell in rating.cells)
     _holds(is_open, f"{where}.cells has one that lets no claim through")
 
 

@@ -85,6 +85,10 @@ class Truncation(Record, frozen=True):
     ceiling: NotNegative
     share: Share
 
+    @property
+    def lets_claims_through(self) -> bool:
+        return self.deductible < self.ceiling and self.share > 0
+
 
 class Cell(Truncation, frozen=True):
     """Claims that are alike in relativity and terms. Its share is of the file's claims."""

@@ -9,17 +9,16 @@ from lossframe._amounts import written_amount
 from lossframe._claims.reading import money
 from lossframe._claims.reading.factor_terms import named_columns
 from lossframe._claims.reading.money import CellKind
+from lossframe._claims.reading.roles import TERMS
 from lossframe._claims.rounding import rounding_of
 from lossframe._errors import InputError
 from lossframe._job.options import ReadingOptions
-
-_TERMS = ("deductible", "limit", "ceiling", "weight", "exposure")
 
 
 class ReaderOptions(ReadingOptions):
     def terms(self) -> dict[str, str | float]:
         """The options that are each a number or the name of a column."""
-        return {name: value for name in _TERMS if (value := getattr(self, name)) is not None}
+        return {name: value for name in TERMS if (value := getattr(self, name)) is not None}
 
     def column_names(self) -> list[str]:
         names = [self.column, self.date, self.upper, *self.by, *self.where, *self.open]

@@ -18,5 +18,7 @@ class Role(StrEnum):
     FACTOR = auto()
 
 
+TERMS = (Role.DEDUCTIBLE, Role.LIMIT, Role.CEILING, Role.WEIGHT, Role.EXPOSURE)
+"""Each of these options is one number or the name of a column."""
 IN_MONEY = (Role.AMOUNT, Role.UPPER, Role.DEDUCTIBLE, Role.LIMIT, Role.CEILING)
 MAY_HAVE_NO_END = (Role.UPPER, Role.LIMIT, Role.CEILING)

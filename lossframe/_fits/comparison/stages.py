@@ -78,7 +78,7 @@ def analyse_segment(
     try:
         return replace(_analyse(claims, plan, Runner(), whole, is_segment=True)[0], key=key)
     except InputError as error:
-        if plan.holdout:  # which may be all that the segment is too small for
+        if plan.options.holdout:  # which may be all that the segment is too small for
             found = analyse_segment(plan.without_holdout(), whole, segment)
             excuse = no_holdout(error, plan) if found.fits else None
             return found.with_notices(found.notices + coded("no_holdout", excuse))
@@ -105,7 +105,7 @@ def _analyse(
     check_enough(rest, experience.observed, FEWEST_CLAIMS)
     if whole is None:
         check_overruling(everything.observed, plan)
-    split = split_claims(rest, plan) if plan.holdout else None
+    split = split_claims(rest, plan.options)
     # Claims that lack their largest losses have no figures to set beside a model's.
     own = None if data.window.hides_large_losses else everything.empirical
     empirical = tabled(plan.figures, partial(_or_none, own))
@@ -118,7 +118,7 @@ def _analyse(
         holdout, assessments = _held_out(trial, split, assessments, plan, runner)
     fits = ranked(assessments, plan)
     fitted = [fit for fit in fits if fit.rank]
-    if plan.bootstrap and fitted:
+    if plan.options.bootstrap and fitted:
         resampling, fits[: len(fitted)] = bootstrap(
             rest, experience, trial.samplers(), fitted, plan, runner
         )

@@ -148,7 +148,7 @@ def _rejection(best: FitRecord, plan: Plan, bounds: Bounds, alone: bool) -> str:
         )
     if all(best.criteria[name] is None for name in best.pvalues):
         return "There are too few different values for its fit to be tested."
-    if plan.bootstrap:
+    if plan.options.bootstrap:
         return "Too many refits failed for its fit to be tested."
     return "Its p-values would be slow to find, and are left to --bootstrap 999."
 

@@ -9,6 +9,7 @@ import numpy as np
 from lossframe._claims.bands import edges_of
 from lossframe._claims.claims import Claims, subset
 from lossframe._claims.observed import observe
+from lossframe._claims.terms import windows_of
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.families.measures import Evidence
 from lossframe._fits.fitting.experience import Experience
@@ -56,13 +57,13 @@ def evidence_of(base: Distribution, residuals: Claims, nll: float, k: int, n: fl
 
 def hazards(base: Distribution, residuals: Claims) -> tuple[Array, Array]:
     """Minus the log survival at each claim's two edges, among claims on its own terms."""
-    lower, upper = edges_of(residuals)
+    (lower, upper), windows = edges_of(residuals), windows_of(residuals)
     reach = 0.0 if residuals.deductible is None else log_survival(base, residuals.deductible)
 
     def at(x: Array) -> Array:
         found = log_survival(base, x) - reach
-        if residuals.ceiling is not None:
-            lost = np.fmin(log_survival(base, residuals.ceiling) - reach, 0.0)
+        if windows.hide_large_losses:
+            lost = np.fmin(log_survival(base, windows.high) - reach, 0.0)
             with np.errstate(invalid="ignore"):
                 found += core.log1mexp(np.fmin(lost - found, 0.0)) - core.log1mexp(lost)
         return np.asarray(np.fmax(-found, 0.0))

@@ -67,7 +67,7 @@ def reviewed(
         tests=runner.map("factors", test, portfolio.terms) if plan.method is None else [],
         balance=balance,
         cap=cap,
-        residuals=qq_points(base, residuals, plan.seed),
+        residuals=qq_points(base, residuals, plan.options.seed),
     )
     if residuals.counts:
         return rating
@@ -79,8 +79,8 @@ def reviewed(
         law = Rated(plan.family(fit.family), [*fit.params.values()])(shift)
         return law.above(observed.deductible)
 
-    threshold = plan.threshold and plan.threshold / math.exp(typical)
-    own = dataclasses.replace(plan, threshold=threshold, figures=[])
+    threshold = plan.options.threshold and plan.options.threshold / math.exp(typical)
+    own = dataclasses.replace(plan, options=plan.options.overruled(threshold=threshold), figures=[])
     recommended = recommend(observed, fitted, reaching, own, None, whole)
     rating = replace(rating, recommended=recommended, lowest=observed.deductible)
     rows = RatedRows(portfolio, base, portfolio.design.times(coefficients))

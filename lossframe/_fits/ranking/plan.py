@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
 from statistics import NormalDist
 from typing import Any
 
@@ -19,11 +18,10 @@ from lossframe._distributions.registry.methods import method_of
 from lossframe._distributions.registry.parsing import number_text
 from lossframe._errors import InputError, suggestion
 from lossframe._fits.ranking.risk import Figure, figures_of, foreseen_of
-from lossframe._job.options import Job
+from lossframe._job.options import FittingOptions, Job
 from lossframe._lazy import lazy
 from lossframe._settings import (
     HOLDOUT_NLL,
-    MOST_REPLICATES,
     RANK_BY,
     RANK_WITHOUT_LIKELIHOOD,
     WEIGHT_BY,
@@ -37,32 +35,22 @@ class Plan:
     criteria: Sequence[Criterion]
     figures: Sequence[Figure]
     rank_by: str
-    confidence: float
-    seed: int
-    bootstrap: int = 0
-    holdout: float = 0.0
-    holdout_latest: bool = False
+    options: FittingOptions
+    """In their saved form. The fields beside it hold those that name plugins or need the claims."""
     profile: Sequence[str] = ()
-    threshold: float | None = None
-    tail_index: tuple[float, float] | None = None
     method: Method | None = None
     atoms: Sequence[float] = ()
     has_factors: bool = False
 
     def __post_init__(self) -> None:
-        check_confidence(self.confidence)
-        check_whole("--seed", self.seed, 0)
         check_profile(self.profile, self.method is not None, bool(self.atoms), self.has_factors)
-        if self.bootstrap:
-            check_whole("--bootstrap", self.bootstrap, 1, MOST_REPLICATES)
-            if self.bootstrap < self.fewest_replicates:
-                raise InputError(
-                    f"A {100 * self.confidence:g}% interval needs at least "
-                    f"{self.fewest_replicates} replicates, not {self.bootstrap}. Try 999."
-                )
-        if not (isinstance(self.holdout, Real) and 0 <= self.holdout < 1):
-            raise InputError(f"--holdout is a share between 0 and 1, not {self.holdout!r}.")
-        if not self.holdout and (self.holdout_latest or self.rank_by == HOLDOUT_NLL):
+        options = self.options
+        if options.bootstrap and options.bootstrap < self.fewest_replicates:
+            raise InputError(
+                f"A {100 * options.confidence:g}% interval needs at least "
+                f"{self.fewest_replicates} replicates, not {options.bootstrap}. Try 999."
+            )
+        if not options.holdout and (options.holdout_latest or self.rank_by == HOLDOUT_NLL):
             raise InputError("No claims are held out. Add a share, such as --holdout 0.15.")
 
     @lazy
@@ -71,12 +59,17 @@ class Plan:
 
     @lazy
     def z(self) -> float:
-        return z_score(self.confidence)
+        return z_score(self.options.confidence)
+
+    @property
+    def tail_index(self) -> tuple[float, float] | None:
+        low, _, high = (self.options.tail_index or "").partition("..")
+        return (float(low), float(high)) if low else None
 
     @property
     def fewest_replicates(self) -> int:
         """So that each end of a percentile interval falls on a replicate, not beyond them all."""
-        return math.ceil(2 / (1 - self.confidence) - 1e-9) - 1
+        return math.ceil(2 / (1 - self.options.confidence) - 1e-9) - 1
 
     @property
     def weight_by(self) -> str:
@@ -91,7 +84,8 @@ class Plan:
         return self.weight_by if self.rank_by == HOLDOUT_NLL else self.rank_by
 
     def without_holdout(self) -> Plan:
-        return replace(self, holdout=0.0, holdout_latest=False, rank_by=self.wins_by)
+        options = self.options.overruled(holdout=None, holdout_latest=None)
+        return replace(self, options=options, rank_by=self.wins_by)
 
     def family(self, name: str) -> Family:
         return self._by_name[name]
@@ -112,23 +106,10 @@ def plan_of(job: Job, counts: bool) -> Plan:
     method = method_of(job.as_given(Job.method))
     criteria = [*criteria_for(counts, False, method), *criteria_for(counts, True, method)]
     criteria = list(dict.fromkeys(criteria))
-    low, _, high = (job.tail_index or "").partition("..")
-    return Plan(
-        families,
-        references,
-        criteria,
-        figures,
-        ranking_name(job.as_given(Job.rank_by), criteria, method),
-        job.confidence,
-        job.seed,
-        job.bootstrap or 0,
-        job.holdout or 0.0,
-        job.holdout_latest,
-        profile_targets(job.profile, families),
-        job.threshold,
-        (float(low), float(high)) if job.tail_index else None,
-        method,
-    )
+    rank_by = ranking_name(job.as_given(Job.rank_by), criteria, method)
+    options = FittingOptions.as_saved(job.only(FittingOptions).chosen())
+    profile = profile_targets(job.profile, families)
+    return Plan(families, references, criteria, figures, rank_by, options, profile, method)
 
 
 def criteria_for(
@@ -209,17 +190,3 @@ def check_profile(
 
 def z_score(confidence: float) -> float:
     return NormalDist().inv_cdf((1 + confidence) / 2)
-
-
-def check_confidence(confidence: Any) -> None:
-    if not (isinstance(confidence, Real) and 0 < float(confidence) < 1):
-        raise InputError(
-            f"--confidence must lie between 0 and 1, such as 0.95, not {confidence!r}."
-        )
-
-
-def check_whole(flag: str, value: Any, least: int, most: float = math.inf) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{flag} must be a whole number, {least} or more, not {value!r}.")
-    if int(value) > most:
-        raise InputError(f"{flag} can be at most {most:,}, not {int(value):,}. Ask for fewer.")

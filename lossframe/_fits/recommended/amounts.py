@@ -40,12 +40,12 @@ def amounts_tail(
     if observed.bands.size:
         start = min(start, lowest_edge(observed, seen))
         amounts = np.minimum(amounts, closed.x[-2:][0])
-    if plan.threshold is not None:
+    if plan.options.threshold is not None:
         # A segment may lie wholly to one side of it.
-        amounts = np.array([max(min(plan.threshold, closed.x[-1]), observed.deductible)])
+        amounts = np.array([max(min(plan.options.threshold, closed.x[-1]), observed.deductible)])
         start = min(start, float(amounts[0]))
     amounts = np.minimum(amounts, max(_HIGHEST_THRESHOLD * window.high, (start + window.high) / 2))
-    thresholds = _drawn_above(whole, amounts, prior, plan.confidence)
+    thresholds = _drawn_above(whole, amounts, prior, plan.options.confidence)
     body = knots_up_to(observed, start, amounts)
     scale = math.exp(np.median(thresholds[-1].log_scales))
     with np.errstate(over="ignore"):
@@ -60,7 +60,7 @@ def amounts_tail(
     rises = rises_of(observed, x, expected)
     rise, claims = _gamma_laws(rises, body.size - 1)
     hazards = drawn_hazards(x, rise, claims, thresholds, window)
-    is_overruled = prior.source != "default" or plan.threshold is not None
+    is_overruled = prior.source != "default" or plan.options.threshold is not None
     lean = 0.0 if is_overruled or plan.method is not None else _lean(rises, expected)
     ranked = np.sort(np.ascontiguousarray(hazards.T)).T  # rows sort faster than columns
     central = _central(ranked, modelled, lean, float(rises.mean.sum()) + _LEAN_BEYOND)
@@ -68,7 +68,7 @@ def amounts_tail(
     shapes = shapes_of(thresholds)
     within = float(np.mean([np.var(threshold.shapes) for threshold in thresholds]))
     tail = Tails(
-        index=ranged(float(1 / np.median(shapes)), 1 / shapes, plan.confidence),
+        index=ranged(float(1 / np.median(shapes)), 1 / shapes, plan.options.confidence),
         infinite_mean=float(np.mean(shapes >= 1)),
         prior=prior,
         prior_share=min(within / prior_variance(prior), 1.0),

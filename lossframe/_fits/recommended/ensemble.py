@@ -11,7 +11,8 @@ import numpy as np
 
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._errors import InputError
-from lossframe._fits.ranking.plan import check_confidence, z_score
+from lossframe._fits.ranking.plan import z_score
+from lossframe._job.options import Job
 from lossframe._records.record import known
 from lossframe._records.risk import Ranged
 from lossframe._typing import Array
@@ -24,7 +25,7 @@ class Ensemble(NamedTuple):
     draws: Sequence[Distribution]
 
     def figure(self, function: Callable[[Distribution], float], confidence: float) -> Ranged:
-        check_confidence(confidence)
+        Job.confidence.kept(confidence)
         if not callable(function):
             raise InputError(
                 "figure takes a function of a distribution, such as lambda d: d.ppf(0.99), "

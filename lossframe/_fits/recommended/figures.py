@@ -101,7 +101,7 @@ def _figures(
             value, drawn = figure.of(ensemble.central), np.array(figure.of_each(ensemble.draws))
         except Exception:  # a plugin's fault, which each fit reports
             return FitFigure(None, None, None, None, None)
-        found = ranged(value, drawn, plan.confidence)
+        found = ranged(value, drawn, plan.options.confidence)
         if tail and is_swayed(drawn, tail):
             swayed.append(figure.label)
         arp = relative_error(figure, found.value, empirical)

@@ -9,20 +9,21 @@ from lossframe._numbers import exact
 
 
 def check_overruling(observed: Observed, plan: Plan) -> None:
-    """Of the whole file's ordered claims."""
-    if observed.counts and (plan.threshold is not None or plan.tail_index is not None):
+    """Refuses a threshold or a tail index that the whole file's ordered claims cannot take."""
+    threshold = plan.options.threshold
+    if observed.counts and (threshold is not None or plan.tail_index is not None):
         raise InputError(
             "--threshold and --tail-index apply to amounts, and these are counts. Leave them out."
         )
-    if plan.threshold is None:
+    if threshold is None:
         return
-    if plan.threshold < observed.deductible:
+    if threshold < observed.deductible:
         raise InputError(
-            f"--threshold {exact(plan.threshold)} is under the deductible of "
+            f"--threshold {exact(threshold)} is under the deductible of "
             f"{exact(observed.deductible)}, where the claims show nothing. Raise it."
         )
-    if plan.threshold >= (largest := float(observed.closed_ends().x[-1])):
+    if threshold >= (largest := float(observed.closed_ends().x[-1])):
         raise InputError(
-            f"No claim is known exactly above --threshold {exact(plan.threshold)}: the largest is "
+            f"No claim is known exactly above --threshold {exact(threshold)}: the largest is "
             f"{exact(largest)}. Lower it."
         )

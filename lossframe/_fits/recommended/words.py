@@ -32,8 +32,9 @@ def of_amounts(tail: Tails, plan: Plan) -> str:
     lean = f" It leans up to {tail.lean:.0%} of the way to the model average." * (tail.lean > 0)
     return (
         f"It follows the claims, then a generalised Pareto tail from {start}. The tail index is "
-        f"{_index(tail.index.value)} ({percent(plan.confidence)} range {_index(tail.index.low)} to "
-        f"{_index(tail.index.high)}), from {_prior(tail.prior)}.{lean}"
+        f"{_index(tail.index.value)} ({percent(plan.options.confidence)} range "
+        f"{_index(tail.index.low)} to {_index(tail.index.high)}), from "
+        f"{_prior(tail.prior)}.{lean}"
     )
 
 

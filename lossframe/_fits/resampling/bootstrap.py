@@ -40,7 +40,7 @@ def bootstrap(
     """
     models = [Refitter.of(plan.family(fit.family), fit, plan.method) for fit in fitted]
     replicator = Replicator(plan, models, samplers[0], samplers[1:])
-    numbers = range(plan.bootstrap)
+    numbers = range(plan.options.bootstrap or 0)
     if is_complete(claims, experience, plan):
         batches = Batches.of(replicator, experience, runner)
         by_number = runner.map_batches("bootstrap", batches, numbers, batches.size)
@@ -48,7 +48,7 @@ def bootstrap(
         batch = 1 if plan.has_factors else max(_FITS_PER_TASK // len(fitted), 1)
         by_number = runner.map("bootstrap", replicator.warmed(runner), numbers, batch)
     by_fit = zip(fitted, zip(*by_number, strict=True), _wins(by_number, fitted), strict=True)
-    return Bootstrap(plan.bootstrap, plan.wins_by), [_revised(*one, plan) for one in by_fit]
+    return Bootstrap(len(numbers), plan.wins_by), [_revised(*one, plan) for one in by_fit]
 
 
 def _wins(by_number: list[list[Replicate]], fitted: list[FitRecord]) -> list[float]:
@@ -118,7 +118,7 @@ def _spread_of(figures: list[float], plan: Plan) -> Spread:
     values = np.sort([value for value in figures if not math.isnan(value)])
     if values.size < plan.fewest_replicates:
         return NO_SPREAD
-    rank = max(math.floor((values.size + 1) * (1 - plan.confidence) / 2 + 1e-9), 1)
+    rank = max(math.floor((values.size + 1) * (1 - plan.options.confidence) / 2 + 1e-9), 1)
     largest = float(np.abs(values).max()) or 1.0
     se = largest * float(np.std(values / largest, ddof=1)) if largest < math.inf else math.inf
     return Spread(se, float(values[rank - 1]), float(values[-rank]))

@@ -88,7 +88,7 @@ class Batches:
             resample, own = _Later(partial(self._resample, number)), []
             sides = []
             if one.sides:
-                rng = generator(one.plan.seed, BOOTSTRAP_STREAM, number)
+                rng = generator(one.plan.options.seed, BOOTSTRAP_STREAM, number)
                 sides = [side.simulator.chances(rng) for side in one.sides]
             for m, model in enumerate(one.models):
                 own.append(
@@ -113,7 +113,7 @@ class Batches:
 
     @lazy
     def _keys(self) -> list[int]:
-        sequence = np.random.SeedSequence(self.one.plan.seed, spawn_key=(BOOTSTRAP_STREAM,))
+        sequence = np.random.SeedSequence(self.one.plan.options.seed, spawn_key=(BOOTSTRAP_STREAM,))
         return list(sequence.generate_state(2, np.uint64).tolist())
 
     @lazy

@@ -18,6 +18,7 @@ from lossframe._fits.fitting.fitter import Fitted, Fitter
 from lossframe._fits.ranking.order import criterion_label
 from lossframe._fits.ranking.plan import Plan
 from lossframe._fits.resampling.drawing import generator
+from lossframe._job.options import FittingOptions
 from lossframe._records.fits import HeldOutFit, Holdout
 from lossframe._records.record import known
 from lossframe._settings import HOLDOUT_TESTS
@@ -33,19 +34,25 @@ class Split(NamedTuple):
     held: Claims
 
 
-def split_claims(claims: Claims, plan: Plan) -> Split:
-    needed = math.ceil(FEWEST_ON_A_SIDE / min(plan.holdout, 1 - plan.holdout) - 1e-9)
+def split_claims(claims: Claims, options: FittingOptions) -> Split | None:
+    if not (share := options.holdout):
+        return None
+    needed = math.ceil(FEWEST_ON_A_SIDE / min(share, 1 - share) - 1e-9)
     if claims.n < needed:
         raise InputError(
-            f"--holdout {plan.holdout:g} needs at least {needed:,} claims, to leave "
+            f"--holdout {share:g} needs at least {needed:,} claims, to leave "
             f"{FEWEST_ON_A_SIDE} on each side, and there are {claims.n:,.10g}. Change the share, "
             "or leave it out."
         )
     weight = np.ones(len(claims)) if claims.weight is None else claims.weight
-    held = _latest(claims, weight, plan) if plan.holdout_latest else _random(weight, plan)
+    held = (
+        _latest(claims, weight, share)
+        if options.holdout_latest
+        else _random(weight, share, options.seed)
+    )
     if min(held.sum(), (weight - held).sum()) < FEWEST_ON_A_SIDE:
         raise InputError(
-            f"--holdout {plan.holdout:g} holds out {held.sum():,.10g} of {claims.n:,.10g} claims, "
+            f"--holdout {share:g} holds out {held.sum():,.10g} of {claims.n:,.10g} claims, "
             f"since those of one date or row stay together. Each side needs {FEWEST_ON_A_SIDE}."
         )
     return Split(_reweighted(claims, weight - held), _reweighted(claims, held))
@@ -67,7 +74,7 @@ def holdout_record(split: Split, held: Experience, plan: Plan) -> Holdout:
     return Holdout(
         fitted=split.kept.n,
         held_out=split.held.n,
-        since=str(dates.min()) if plan.holdout_latest and dates is not None else None,
+        since=str(dates.min()) if plan.options.holdout_latest and dates is not None else None,
         test=test.name if test else None,
         quantiles=_by_level(map(held.empirical.sample_quantile, LEVELS)),
     )
@@ -97,22 +104,20 @@ def held_out_statistic(judged: Fitted, plan: Plan) -> float:
     return math.nan if value is None else value
 
 
-def _random(weight: Array, plan: Plan) -> Array:
+def _random(weight: Array, share: float, seed: int) -> Array:
     """How much of each row is held out. Whole weights are split claim by claim."""
-    rng, total = generator(plan.seed, _STREAM), weight.sum()
+    rng, total = generator(seed, _STREAM), weight.sum()
     if weight.max() > 1 and total < 1e9 and np.all(weight == np.round(weight)):
-        drawn = rng.multivariate_hypergeometric(
-            weight.astype(np.int64), round(plan.holdout * total)
-        )
+        drawn = rng.multivariate_hypergeometric(weight.astype(np.int64), round(share * total))
         return drawn.astype(float)
     order = rng.permutation(weight.size)
-    chosen = order[np.cumsum(weight[order]) <= plan.holdout * total + 0.5]
+    chosen = order[np.cumsum(weight[order]) <= share * total + 0.5]
     held = np.zeros(weight.size)
     held[chosen] = weight[chosen]
     return held
 
 
-def _latest(claims: Claims, weight: Array, plan: Plan) -> Array:
+def _latest(claims: Claims, weight: Array, share: float) -> Array:
     if (dates := details_of(claims).dates) is None:
         raise InputError("--holdout-latest needs the dates of the claims. Add --date.")
     if not details_of(claims).months_known:
@@ -121,7 +126,7 @@ def _latest(claims: Claims, weight: Array, plan: Plan) -> Array:
             "days from months. If it has only years or quarters, leave this flag out."
         )
     order = np.argsort(dates)[::-1]
-    last = np.searchsorted(np.cumsum(weight[order]), plan.holdout * weight.sum() - 1e-9)
+    last = np.searchsorted(np.cumsum(weight[order]), share * weight.sum() - 1e-9)
     return np.where(dates >= dates[order[last]], weight, 0.0)
 
 

@@ -48,7 +48,7 @@ class Replicator:
     """The models again, with starts that suit their own samples."""
 
     def warmed(self, runner: Runner) -> Replicator:
-        work = partial(self.sampler.warmed, self.plan.seed)
+        work = partial(self.sampler.warmed, self.plan.options.seed)
         pairs = replace(runner, progress=None).map("starts", work, self.models)
         models, simulating = zip(*pairs, strict=True)
         return replace(self, models=models, simulating=simulating)
@@ -70,7 +70,7 @@ class Replicator:
         return [[unless_failed(self.simulated, m, own) for m in self.simulating] for own in chances]
 
     def _drawn(self, number: int) -> tuple[Fitter, list[Array]]:
-        rng = generator(self.plan.seed, BOOTSTRAP_STREAM, number)
+        rng = generator(self.plan.options.seed, BOOTSTRAP_STREAM, number)
         resample = self.sampler.resampled(rng)
         return resample, [one.simulator.chances(rng) for one in (self.sampler, *self.sides)]
 

@@ -23,11 +23,13 @@ from lossframe._errors import InputError
 from lossframe._fits.fitting.experience import Experience
 from lossframe._fits.fitting.fitter import Fitter
 from lossframe._fits.ranking.assessment import assess
-from lossframe._fits.ranking.plan import Plan, check_whole
+from lossframe._fits.ranking.plan import Plan
 from lossframe._fits.ranking.risk import figures_of, tabled
 from lossframe._fits.resampling.drawing import MOST_SIMULATED, Simulator, generator
 from lossframe._fits.resampling.recording import Banding, Censoring
+from lossframe._job.options import FittingOptions
 from lossframe._job.running.runner import Event, Progress, Runner
+from lossframe._job.values import whole
 from lossframe._native.core import Likelihood
 from lossframe._records.codec import plain
 from lossframe._records.fits import BOUNDARY, FAILED, OK, FitRecord
@@ -71,14 +73,15 @@ def study(
     chosen = one_family(family)
     truth = chosen._at(params)
     values: dict[str, float] = truth.params  # type: ignore[attr-defined]
-    check_whole("--n", n, max(defaults.FEWEST_CLAIMS, len(values) + 1), MOST_SIMULATED)
-    check_whole("--replicates", replicates, 2, defaults.MOST_REPLICATES)
+    whole(max(defaults.FEWEST_CLAIMS, len(values) + 1), MOST_SIMULATED)(n, "--n")
+    whole(2, defaults.MOST_REPLICATES)(replicates, "--replicates")
     if int(n) * int(replicates) > _MOST_IN_ALL:
         raise InputError(
             f"A study can simulate at most {_MOST_IN_ALL:,} claims in all. Lower --n or "
             "--replicates."
         )
-    plan = Plan([chosen], (), (), figures_of(risk, levels), defaults.RANK_BY, confidence, seed)
+    options = FittingOptions.as_saved(FittingOptions(confidence=confidence, seed=seed).chosen())
+    plan = Plan([chosen], (), (), figures_of(risk, levels), defaults.RANK_BY, options)
     deductible, limit = _term("--deductible", deductible), _term("--limit", limit)
     top = None if ceiling is None else _amounts("--ceiling", [ceiling])[0]
     edges = None if bands is None else _amounts("--bands", bands)
@@ -165,7 +168,7 @@ def _refit(
 ) -> tuple[FitRecord, float]:
     """With the NLL of the true parameters."""
     [family] = plan.families
-    chances = simulator.chances(generator(plan.seed, _STREAM, number))
+    chances = simulator.chances(generator(plan.options.seed, _STREAM, number))
     claims = Experience(simulator.draw(truth, chances))
     true_nll = Likelihood(family.kernel, claims.sketches.full)([params])[0]
     return assess(Fitter(claims), plan, None, family).fit, float(true_nll)

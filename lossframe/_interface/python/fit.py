@@ -16,8 +16,9 @@ from lossframe._errors import FitError, InputError
 from lossframe._fits.comparison.trials import trial_of
 from lossframe._fits.fitting.experience import without_atoms
 from lossframe._fits.fitting.intervals import wald
-from lossframe._fits.ranking.plan import check_confidence, check_profile, profile_targets, z_score
+from lossframe._fits.ranking.plan import check_profile, profile_targets, z_score
 from lossframe._interface.python.factors import FitFactors
+from lossframe._job.options import Job
 from lossframe._keywords import in_keywords
 from lossframe._lazy import lazy
 from lossframe._records.codec import plain
@@ -135,13 +136,13 @@ class Fit:
     def wald(self, confidence: float = CONFIDENCE) -> dict[str, dict[str, float | None]]:
         """For each parameter with a standard error: `low`, `high` and p-values."""
         self._require_success()
-        check_confidence(confidence)
+        Job.confidence.kept(confidence)
         return dict(plain(wald(self._family, self._record, z_score(confidence))))
 
     def profile(self, target: str | float, confidence: float = CONFIDENCE) -> tuple[float, float]:
         """The profile-likelihood interval of a parameter, or of the quantile at a level."""
         self._require_success()
-        check_confidence(confidence)
+        Job.confidence.kept(confidence)
         if self._claims is None:
             raise InputError(
                 "A profile needs the claims, which this fit does not hold. Use lossframe.fit on "

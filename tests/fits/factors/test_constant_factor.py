@@ -38,5 +38,7 @@ def test_a_constant_factor_reproduces_the_plain_run(book):
     plain, rated = segment(), segment(factors="zone")
     assert rated["factors"] and any(fit["profile"] for fit in plain["fits"])
     for one, other in zip(plain["fits"], rated["fits"], strict=True):
+        assert "does not vary" in other["holdout"]["note"]
+        other["holdout"]["note"] = one["holdout"]["note"]
         for key in ("nll", "criteria", "pvalues", "risk", "holdout", "bootstrap", "profile"):
             assert other[key] == nearly(one[key]), key
