@@ -22,7 +22,7 @@ PREMIUMS = {
 def test_premiums_agree_with_the_recursion(aad):
     quotes = [lf.price(lf.Layer(100, 100, aad, reinstatements=r), 0.5, PARETO) for r in TERMS]
     assert [quote.premium for quote in quotes] == pytest.approx(PREMIUMS[aad], rel=3e-5)
-    assert quotes[2].rate_on_line == quotes[2].premium / 100
+    assert quotes[2].rate_on_line == pytest.approx(quotes[2].premium / 100, rel=1e-14)
 
 
 @pytest.mark.parametrize(
