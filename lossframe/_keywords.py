@@ -16,7 +16,7 @@ _TWICE = re.compile(r"\b(\w+=),? or \1(?![\w'\"])")
 
 
 def in_keywords(text: str) -> str:
-    """So "Add --date-format dmy." becomes "Add date_format='dmy'."."""
+    """Rewords flags: "Add --date-format dmy." becomes "Add date_format='dmy'."."""
 
     def worded(match: re.Match[str]) -> str:
         if not (flag := match[1]):

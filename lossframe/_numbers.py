@@ -8,7 +8,7 @@ UNKNOWN = "-"
 
 
 def figure(value: float | None, error: float | None = None, digits: int = 4) -> str:
-    """To `digits` significant figures, or to the second figure of its standard error."""
+    """A number to `digits` significant figures, or to the second figure of its error."""
     if value is None or math.isnan(value):
         return UNKNOWN
     if math.isinf(value) or value == 0:
@@ -59,13 +59,13 @@ def listed(words: list[str]) -> str:
 
 
 def first_few(names: list[str], most: int = 3) -> str:
-    """As in "a, b, c and 2 others"."""
+    """Names for a sentence, as in "a, b, c and 2 others"."""
     rest = [counted(len(names) - most, "other")] if len(names) > most else []
     return listed(names[:most] + rest)
 
 
 def named_rows(first: list[int], count: int) -> str:
-    """As in "rows 3, 8, 21 and 40 more", from the numbers of the first few."""
+    """Rows for a sentence, as in "rows 3, 8, 21 and 40 more", from the first few numbers."""
     more = f" and {count - len(first):,} more" if count > len(first) else ""
     return f"row{'s' if count > 1 else ''} {', '.join(map(str, first))}{more}"
 

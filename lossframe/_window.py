@@ -14,7 +14,7 @@ class Window(NamedTuple):
 
     @property
     def top_only(self) -> Window:
-        """For a law that is already of a claim over the deductible."""
+        """The window without its deductible, for a law that is already truncated there."""
         return Window(0.0, self.high)
 
     @property

@@ -28,7 +28,7 @@ def stated_edges(claims: Claims) -> tuple[Array, Array]:
 
 
 def edges_of(claims: Claims) -> tuple[Array, Array]:
-    """Each loss is over the first and at most the second, or else both are its exact amount."""
+    """Each row's lower and upper edge. Both are the amount where that is exact."""
     lower, upper = stated_edges(claims)
     if claims.open is not None:
         lower = np.where(claims.open, claims.amounts, lower)

@@ -57,7 +57,7 @@ def cautions(claims: Claims, has_atoms: bool = False) -> list[Notice]:
 
 
 def heaped_amounts(claims: Claims) -> list[float]:
-    """As the file shows them. A pile on the largest amount is a cap, and no heap."""
+    """The heaps as the file shows them. A pile on the largest amount is a cap, and no heap."""
     values, weights = _as_recorded(claims)
     if claims.n < _FEWEST_CLAIMS:
         return []
@@ -139,7 +139,7 @@ def _first_band(claims: Claims) -> str | None:
 
 
 def heaps_among(values: Array, weights: Array) -> list[int]:
-    """Their places among distinct, ascending amounts, with the largest heap first."""
+    """The places of the heaps among distinct, ascending amounts, with the largest first."""
     if values.size < _FEWEST_VALUES:
         return []
     heavy = np.flatnonzero(weights >= max(_HEAP_SHARE * weights.sum(), _HEAP_CLAIMS)).tolist()

@@ -172,7 +172,7 @@ class Claims:
         return f"<Claims: {self.n:,} {'counts' if self.counts else 'amounts'}{dropped}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without the pandas index, so that a worker needs no pandas."""
+        """The pandas index is left out, so that a worker needs no pandas."""
         values = {one.name: value for one, value in _fields_of(self)}
         return values | {"intake": self._details.intake._replace(index=None)}
 
@@ -234,7 +234,7 @@ def changed(claims: Claims, **changes: Any) -> Claims:
 
 
 def subset(claims: Claims, rows: Mask | Codes | slice, **changes: Any) -> Claims:
-    """These rows, which keep their identifiers, with any `changes`. They count no dropped row."""
+    """The claims in `rows`, with their identifiers and any `changes`, and no dropped rows."""
     cut: dict[str, Any] = {
         "intake": Intake(),
         "ids": None if "ids" in changes else ids_of(claims)[rows],
@@ -246,7 +246,7 @@ def subset(claims: Claims, rows: Mask | Codes | slice, **changes: Any) -> Claims
 
 
 def multiplied(claims: Claims, factors: Array) -> Claims:
-    """With every figure of each row that is in money multiplied by the row's factor."""
+    """The claims with every figure in money multiplied by its row's factor."""
     money = {
         one.name: value * factors
         for one, value in _fields_of(claims)

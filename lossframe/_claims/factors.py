@@ -18,7 +18,7 @@ Column = Labels | Array
 
 @dataclass(frozen=True)
 class Factors:
-    """Each term as its parts, and each part's column under its name."""
+    """The claims' rating factors: each term as its parts, and each part's column by name."""
 
     terms: Sequence[Sequence[Part]]
     columns: Mapping[str, Column]

@@ -35,7 +35,7 @@ class Index(NamedTuple):
     """Why its years may not be calendar years, where the user has not said."""
 
     def log_on(self, days: Days) -> Array:
-        """Between rows it is interpolated. Past either end it goes on as in the year there."""
+        """The log of the index on each day. Past either end it grows as in the year there."""
         known, at = self.days.astype(np.int64), days.astype(np.int64)
         inside = np.clip(at, known[0], known[-1])
         year = min(DAYS_PER_YEAR, max(known[-1] - known[0], 1))
@@ -46,7 +46,7 @@ class Index(NamedTuple):
 
 
 def trended(claims: Claims, rate: float, to: str | None = None) -> Claims:
-    """At a yearly rate, by default to the date that they were indexed to, or else to the latest."""
+    """The claims inflated at a yearly rate, by default to their index's date or their latest."""
     dates, period = _dates_of(claims), details_of(claims).period
     indexed_day = period.indexed_day if period else None
     day = _day(to) if to else dates.max() if indexed_day is None else indexed_day
@@ -66,7 +66,7 @@ def trended(claims: Claims, rate: float, to: str | None = None) -> Claims:
 
 
 def indexed(claims: Claims, index: Index) -> Claims:
-    """To the middle of the year being priced, or else to the index's last row."""
+    """The claims indexed to the middle of the year being priced, or to the index's last row."""
     details, dates = details_of(claims), _dates_of(claims)
     start, period = details.year_start, details.period
     assert period is not None

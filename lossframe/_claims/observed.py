@@ -56,7 +56,7 @@ class Observed(NamedTuple):
 
     @property
     def window(self) -> Window:
-        """From the smallest deductible to the largest ceiling."""
+        """The amounts that could be seen, from the smallest deductible to the largest ceiling."""
         return Window(self.deductible, self.ceiling)
 
     def of(self, kind: Known) -> Points:
@@ -64,7 +64,7 @@ class Observed(NamedTuple):
         return points
 
     def mapped(self, change: Callable[[Points], Points]) -> Observed:
-        """With each set of points changed; `self` if none was."""
+        """A copy with each set of points changed, or `self` if none was."""
         return self.with_sets({kind: change(self.of(kind)) for kind in Known if self.of(kind).size})
 
     def with_sets(self, sets: Mapping[Known, Points]) -> Observed:
@@ -81,7 +81,7 @@ class Observed(NamedTuple):
 
     @property
     def deductibles_differ(self) -> bool:
-        """Of ordered claims: whether any has more than the smallest deductible."""
+        """Whether any claim has more than the smallest deductible. Claims must be in order."""
         return self.entries.size > (self.deductible > 0)
 
     @property
@@ -90,7 +90,7 @@ class Observed(NamedTuple):
 
     @property
     def is_partitioned(self) -> bool:
-        """Of ordered claims: whether they are simply counted, in bands that do not overlap."""
+        """Whether the claims, which must be in order, are counted in bands that do not overlap."""
         bands, open_from = self.bands, self.censored.x
         if self.exact.size or not bands.size or self.deductibles_differ or self.ceilings_differ:
             return False
@@ -118,8 +118,8 @@ class Observed(NamedTuple):
         return Observed(self.n, exact, self.censored, self.entries, self.deductible, paid=self.paid)
 
     def risk_set(self) -> Callable[[Array, bool, bool], Array]:
-        """Of ordered claims: the weight at risk at amounts, with or without the claims that end
-        at each, and with or without those whose deductible it is."""
+        """A function that gives the weight of ordered claims at risk at amounts. Its flags include
+        the claims that end at each amount, and those whose deductible it is."""
         exact, censored, later = map(_weight_from, (self.exact, self.censored, self.entries))
         # A band counts up to its end.
         banded = _weight_from(Points(self.bands.ends, self.bands.weight, False).ordered())
@@ -131,7 +131,7 @@ class Observed(NamedTuple):
         return at_risk
 
     def gaps(self) -> list[float]:
-        """Of ordered claims: the deductibles just under which no claim is at risk."""
+        """The deductibles just under which no claim is at risk. Claims must be in order."""
         if not self.deductibles_differ:
             return []
         at_risk, entries, found = self.risk_set(), self.entries, []
@@ -153,7 +153,7 @@ class Observed(NamedTuple):
         return self.mapped(Points.ordered)
 
     def above(self, threshold: float) -> Observed:
-        """Of ordered claims, those over a threshold, which becomes their deductible.
+        """The claims over a threshold, which becomes their deductible. They must be in order.
 
         A band that holds the threshold is shared out evenly in logs.
         """
@@ -194,7 +194,7 @@ def _weight_from(points: Points) -> Callable[[Array, bool], Array]:
 
 
 def _part_above(bands: Points, threshold: float) -> Points:
-    """Of bands that start at or under a threshold."""
+    """The share of each band that lies over a threshold, for bands that start at or under it."""
     cut = bands.where(bands.ends > threshold)
     return Points(
         np.full(cut.size, threshold), _weights_above(cut, threshold), False, upper=cut.ends

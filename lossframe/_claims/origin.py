@@ -40,7 +40,7 @@ class Intake(NamedTuple):
     dropped: Mapping[Reason, int] = {}
     left_out: Mapping[Reason, Codes] = {}
     index: Any = None
-    """That of the pandas Series or frame which held the rows."""
+    """The index of the pandas Series or frame which held the rows."""
     in_file: NDArray[np.uint8] | None = None
     """One bit for each row of the file, headings included, which is set where it is a claim."""
 

@@ -21,7 +21,7 @@ class YearStart(NamedTuple):
 
     @classmethod
     def of(cls, text: str | None) -> YearStart:
-        """From text that ends in a month and a day, such as 07-01. None is the calendar year."""
+        """Reads text that ends in a month and a day, such as 07-01. None is the calendar year."""
         return cls(*map(int, text.split("-")[-2:])) if text else cls()
 
     def __str__(self) -> str:
@@ -51,7 +51,7 @@ CALENDAR_YEAR = YearStart()
 class Period(NamedTuple):
     years: range
     volume: Mapping[int, float] = {}
-    """As a share of that of the year being priced."""
+    """Each year's volume, as a share of the volume of the year being priced."""
     reported: Mapping[int, float] = {}
     priced: int | None = None
     indexed_to: str | None = None

@@ -27,7 +27,7 @@ class Rounding(NamedTuple):
         return _STEPS_BELOW[self.direction]
 
     def __str__(self) -> str:
-        """As `--rounded` takes it."""
+        """The rounding in the words that `--rounded` takes."""
         return f"{self.direction}:{self.step:.15g}".removeprefix("nearest:")
 
     @property
@@ -56,7 +56,7 @@ class Rounding(NamedTuple):
         origin, is_rounded = 0.0 if net_of is None else net_of, steps > 0
         are_all = is_rounded.all()
         step = steps if are_all else np.where(is_rounded, steps, 1.0)
-        # From whole steps, so that neighbouring bands share an edge to the last bit.
+        # Edges come from whole steps, so that neighbouring bands share one to the last bit.
         start = np.rint((lower - origin) / step) - self.below
         low, high = np.maximum(start, 0.0) * step + origin, (start + 1) * step + origin
         if are_all:
@@ -65,7 +65,7 @@ class Rounding(NamedTuple):
 
 
 def rounding_of(given: Any) -> Rounding:
-    """From a step, or from text such as `1000`, `up:1k` or `down:500`."""
+    """Reads a step, or text such as `1000`, `up:1k` or `down:500`."""
     if isinstance(given, Rounding):
         return given
     direction, step = "", None

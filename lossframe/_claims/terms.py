@@ -22,12 +22,12 @@ class RowWindows(NamedTuple):
 
     @property
     def widest(self) -> Window:
-        """It holds the window of every row."""
+        """The smallest window that holds the window of every row."""
         return Window(extremes(self.low)[0], extremes(self.high)[1]) if self.low.size else Window()
 
     @property
     def narrowest(self) -> Window:
-        """It lies within the window of every row."""
+        """The largest window that lies within the window of every row."""
         return Window(extremes(self.low)[1], extremes(self.high)[0]) if self.low.size else Window()
 
     @property

@@ -39,7 +39,7 @@ class Masses(NamedTuple):
 
 
 def turnbull(observed: Observed) -> Masses:
-    """From ordered claims."""
+    """Turnbull's estimate of the distribution, from claims that are in order."""
     x, lower, innermost = _cells(observed)
     rounds = _Rounds(observed, x, lower == x)
     mass = rounds.solved()
@@ -66,7 +66,7 @@ def turnbull(observed: Observed) -> Masses:
 
 
 class Sharing:
-    """One round, from a model, over the stretches between all the edges.
+    """One round of Turnbull's method, from a model, over the stretches between all edges.
 
     Where bands overlap, Turnbull's estimate is too rough to test a model against: it heaps each
     band's claims on a few amounts. This shares them out as the model itself expects.
@@ -85,7 +85,7 @@ class Sharing:
         self._rounds = _Rounds(observed, self._x, self._lower == self._x)
 
     def cells(self, log_sf: Array) -> Masses:
-        """From the model's log survival at the `edges`."""
+        """The claims shared among the stretches, by the model's log survival at the `edges`."""
         x, lower, censored = self._x, self._lower, self._observed.censored.x
         before = np.append(0.0, log_sf)
         mass = np.zeros(x.size + 1)

@@ -36,7 +36,7 @@ class Banded(Stepped):
         return _banded(starts, kept.x, kept.survival, self.known_until)
 
     def at_middles(self, low: float, high: float) -> Stepped:
-        """For a layer between two amounts: each band at the middle of its part in the layer.
+        """The claims for pricing a layer, with each band at the middle of its part in the layer.
 
         The layer's mean is as it was, and every other figure has a value too.
         """

@@ -200,11 +200,11 @@ class Distribution(ABC):
         )
 
     def _pgf(self, z: Any) -> Any:
-        """For counts: the mean of z^X, at complex z."""
+        """The generating function of a count, which is the mean of z^X at complex z."""
         return summed_pgf(self.pdf, self.sf, repr(self), z)
 
     def _log_at(self, what: int, x: Array, exposure: Array) -> Array:
-        """For counts: `_log`, with each count on its own exposure."""
+        """The same as `_log`, for counts that each have their own exposure."""
         raise InputError(f"{self!r} has no form with exposure.")
 
     def _log_anywhere(self, what: int, x: Array) -> Array:
@@ -259,7 +259,7 @@ class Distribution(ABC):
         return np.array([core.exp(log_cdf), log_cdf, self._log_anywhere(LOGSF, x)])
 
     def _sorted_log_sf(self, x: Array) -> Array:
-        """At many ascending amounts, where interpolation makes a slow law as quick as any."""
+        """The log survival at many ascending amounts, interpolated so that any law is quick."""
         log_sf: Array = core.sorted_tails(*self._compiled, x, 0.0, self._by_density)[2]
         return log_sf
 

@@ -167,7 +167,7 @@ class Curve(Distribution):
 
 
 def areas_between(x: Array, hazard: Array) -> Array:
-    """Under a curve from each knot to the next; `hazard` may have a row for each of many."""
+    """The area under a survival curve between knots. `hazard` may have a row for each curve."""
     width = np.log(x[1:] / x[:-1])
     growth = width - np.diff(hazard)
     growth[growth == 0] = 1e-300

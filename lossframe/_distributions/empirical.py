@@ -88,7 +88,7 @@ class Empirical(Stepped):
         )
 
     def frequencies(self, starts: ArrayLike, model: Distribution | None = None) -> Array:
-        """For counts: the rows in each cell, or those that a model expects on their exposures.
+        """The rows of counts in each cell, or those that a model expects on their exposures.
 
         A cell runs from its start up to the next. The first starts at 0, and the last has no end.
         """
@@ -168,7 +168,7 @@ def empirical_in(
 
 
 def empirical_of(observed: Observed) -> Empirical:
-    """From claims whose points are ascending and distinct."""
+    """The claims' own distribution. Their points must be ascending and distinct."""
     if observed.bands.size or observed.ceilings_differ:
         return empirical_from_cells(turnbull(observed), observed)
     exact = observed.exact.without_exposure()

@@ -184,7 +184,7 @@ def mix_of(risks: RiskLaws, log_weights: Array) -> Distribution:
 
 
 def with_atoms(smooth: Distribution, x: Array, log_odds: Array, deductible: float) -> Distribution:
-    """Each amount in `x` has its odds against the smooth law. The deductible is the file's."""
+    """A smooth law with a heap at each amount in `x`, for claims over the file's deductible."""
     if not x.size:
         return smooth
     log_weights = np.array([0.0, np.logaddexp.reduce(log_odds)])

@@ -84,7 +84,7 @@ class RiskLaws:
         return np.asarray(np.logaddexp.reduce(own, axis=1, initial=-np.inf) + order * self.logs)
 
     def _piece_areas(self, order: float, lows: Array, highs: Array) -> Array:
-        """By Gauss's rule where two of its orders agree, and otherwise by the base law itself."""
+        """Integrates by Gauss's rule where two of its orders agree, or else by the base law."""
         found = np.full(lows.size, np.nan)
         if (short := np.flatnonzero(highs < 2 * lows)).size:
             radius = np.log1p((highs[short] - lows[short]) / lows[short])[:, None] / 2

@@ -18,7 +18,7 @@ _LOG_HALF = math.log(0.5)
 
 
 class Truncated(Distribution):
-    """All is in logs, since a fit may put less than the smallest float inside the window.
+    """A law inside a window. It works in logs, since the window's chance may underflow.
 
     The law is cut from below first, and `_log_reach` is the chance of passing that cut. Of the
     claims that pass, `_log_kept` is the share inside the window and `_log_lost` the share over it.

@@ -129,12 +129,12 @@ class Options(_Declared):
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
-        """From keywords that a type checker cannot see."""
+        """Makes the options from keywords that a type checker cannot see."""
         return cls(**given)
 
     @classmethod
     def by_keys(cls, given: Mapping[str, Any]) -> Self:
-        """From values under the names of their flags, as at the shell and in a job file."""
+        """Makes the options from values named as flags, as at the shell and in a job file."""
         keys = {key: one for one in cls.declared.values() for key in (one.key, one.key_for(0))}
         found: dict[str, Any] = {}
         for key, value in given.items():
@@ -149,7 +149,7 @@ class Options(_Declared):
 
     @classmethod
     def as_saved(cls, kept: Mapping[str, Any]) -> Self:
-        """From values that were checked when they were saved, perhaps by an older rule."""
+        """Makes the options from saved values, unchecked, since an older rule passed them."""
         options = cls(**kept)
         vars(options).update(options.given)
         return options
@@ -161,7 +161,7 @@ class Options(_Declared):
         return given
 
     def as_given(self, option: Option[Given, Any]) -> Given | None:
-        """For a value that has no saved form, such as a frame or an array."""
+        """A stand-in for a value that has no saved form, such as a frame or an array."""
         return self.given.get(option.name)
 
     def chosen(self) -> dict[str, Any]:

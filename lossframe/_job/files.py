@@ -16,7 +16,7 @@ HEADING = "# Written by lossframe. To run it again, give this file to `lossframe
 
 
 def with_job_file(job: AnyJob) -> AnyJob:
-    """Where the job names a job file in place of claims: that file's job, overruled by this one."""
+    """If a job file is named in place of claims, returns its job overruled by this one."""
     path = job.as_given(Job.claims)
     if not (isinstance(path, str | os.PathLike) and os.fspath(path).lower().endswith(".toml")):
         return job

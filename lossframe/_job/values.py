@@ -165,7 +165,7 @@ def yearly_rate(value: Any, flag: str) -> float:
 
 
 def years(value: Any, flag: str) -> str:
-    """As "1988-2000"."""
+    """A span of years, written as "1988-2000"."""
     if isinstance(value, tuple | list | range) and len(value):
         value = f"{value[0]}-{value[-1]}"
     match = _SPAN.fullmatch(str(value).strip())
@@ -175,7 +175,7 @@ def years(value: Any, flag: str) -> str:
 
 
 def year_start(value: Any, flag: str) -> str:
-    """As "07-01", or as a whole date where that could be read day first."""
+    """The year's first day as "07-01", or as a whole date where that could be read day first."""
     written = str(value).strip()
     try:
         day = datetime.date.fromisoformat(written if len(written) == 10 else f"2001-{written}")
@@ -238,7 +238,7 @@ def layers(value: Any, flag: str) -> list[str]:
 
 
 def one_risk(value: Any, flag: str) -> list[str]:
-    """As COLUMN=VALUE for each rating factor."""
+    """A risk, written as COLUMN=VALUE for each rating factor."""
     if hasattr(value, "items"):
         return [f"{column}={level}" for column, level in value.items()]
     pairs = [str(pair) for pair in _listed(value) if pair != ""]

@@ -201,7 +201,7 @@ LOG: int
 LOG_SQUARE: int
 
 def mean(x: Array, of: int, centre: float = 0) -> float:
-    """Of x, 1 / x, log x or (log x - centre)²."""
+    """The mean of x, 1 / x, log x or (log x - centre)²."""
 
 def log_excess(kernel: Kernel, params: Sequence[float], log_from: float, by_density: bool) -> float:
     """The log of the area under the survival function, from an amount on."""

@@ -53,7 +53,7 @@ class Ceded(Distribution):
 
     @property
     def _log_median(self) -> float:
-        """Only an anchor for integrals, since the median itself may be 0."""
+        """This is only an anchor for integrals, since the true median may be 0."""
         return min(self._total._log_median, math.log(self._cover / 2))
 
     def _log_area(self, order: float, low: float, high: float) -> float:
@@ -75,7 +75,7 @@ class Ceded(Distribution):
         return super()._distorted_mean(distort) if self.mean() else 0.0
 
     def _nodes(self) -> tuple[Array, Array]:
-        """Where the cover is all but sure to be used up. A total has no remote quantiles."""
+        """Nodes up to where the cover is all but used up, as a total has no remote quantiles."""
         levels = (np.arange(_NODES) + 0.5) / _NODES
         return self._draws(np.log(levels)), np.full(_NODES, 1 / _NODES)
 

@@ -11,7 +11,7 @@ from lossframe._records.record import tally
 
 
 def as_if_years(book: Book, layer: Layer, above: float, inflation: float) -> list[AsIfYear]:
-    """Of the claims from `above`, inflated. There are none where amounts are only known by band."""
+    """The layer applied to each year's inflated claims from `above`. Bands give no years."""
 
     def ceded(gross: float) -> float:
         return float(layer._on_a_year.paid_on(gross))

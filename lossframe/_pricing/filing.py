@@ -41,7 +41,7 @@ class CountedUnder(NamedTuple):
 def per_filed(
     chosen: Selection, draws: Sequence[Distribution], counts: Models | None
 ) -> list[float]:
-    """By the central model, and then by each of `draws`, which are all its `wide_draws` or none."""
+    """The priced claims for each filed one, by the central model and then by each draw."""
     result, laws = chosen.result, [chosen.wide, *draws]
     if not (isinstance(result, OneRisk) and (result.data.deductibles or result.data.windows)):
         pairs = zip(_stands_for(chosen, laws), laws, strict=False)

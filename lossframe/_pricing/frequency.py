@@ -18,7 +18,7 @@ class Frequency:
     def __init__(self, counts: Distribution, policies: int, factor: float = 1.0) -> None:
         self.counts, self.policies, self.factor = counts, policies, factor
         self.mean = policies * factor * counts.mean()
-        # That of the generating function, which magnifies its argument's by about the mean
+        # The generating function multiplies its argument's rounding error by about the mean count.
         self.rounding = 1e-16 * max(policies, self.mean if self.mean < math.inf else 0.0, 1.0)
         if factor > 1:  # only a mixed Poisson stays a distribution, and it takes an exposure
             counts._log_at(LOGPDF, np.zeros(1), np.array([factor]))
@@ -43,7 +43,7 @@ class Frequency:
         return mean + 3 * math.sqrt(mean * each) + each
 
     def total_cumulants(self, claim_moments: Sequence[float]) -> list[float]:
-        """Those of a total of claims, from order 1 up to that of the claims' raw moments."""
+        """The cumulants of a total of claims, up to the order of the claims' raw moments."""
         order = len(claim_moments)
         own = _cumulants([self.counts.moment(k) for k in range(1, order + 1)])
         # Raw moments of a large count cancel, and its central ones do not.

@@ -126,7 +126,7 @@ def refined(on: Callable[[int], T], agree: Callable[[T, T], bool], fewest: int, 
 
 
 def step_for(top: float, count: int, limit: float) -> float:
-    """So that `count` cells go past `top`, and the step or the limit divides the other."""
+    """A step that takes `count` cells past `top`, and divides the limit or is a multiple of it."""
     step = top / (count - 2)
     if step <= limit < math.inf:
         return limit / math.floor(limit / step)

@@ -65,7 +65,7 @@ class Lattice(NamedTuple):
 
 
 def lattice_of(scenarios: Sequence[Scenario], top: float, cells: int) -> Lattice:
-    """It goes past `top`, and whole limits fall on it."""
+    """A lattice that goes past `top`, and on which whole limits fall."""
     step = step_for(top, cells, scenarios[0].payment.limit)
     rows = np.empty((len(scenarios), cells))
     for row, (frequency, payment) in zip(rows, scenarios, strict=True):

@@ -63,7 +63,7 @@ class Layer:
             )
 
     def __str__(self) -> str:
-        """As `--layer` takes it."""
+        """The layer in the words that `--layer` takes."""
         clauses = [f"{short(self.limit)} xs {short(self.attachment)}"]
         clauses += [f"aad {short(self.aad)}"] * (self.aad > 0)
         if self.reinstatements is None:
@@ -95,7 +95,7 @@ class Layer:
         return ALL.between(self.aad, math.inf).between(0.0, self._annual_limit)
 
     def _loss_and_premium(self, lev: Callable[[float], Array]) -> tuple[Array, Array]:
-        """From the limited mean of a year's losses before the annual terms (Sundt, 1991)."""
+        """The expected loss and pure premium, from a year's limited mean (Sundt, 1991)."""
         recovered, limit = self._on_a_year, self.limit
         reinstating = sum(
             rate * recovered.between(k * limit, (k + 1) * limit).mean(lev) / limit

@@ -84,7 +84,7 @@ class Payment:
         return order * exp_or_inf(core.log_integral(kernel, (0.0,), LOGSF, order, *ends, anchor))
 
     def log_survival(self, y: Array, logy: Array | None = None) -> Array:
-        """At positive payments, as if there were no limit."""
+        """The log survival at positive payments, as if there were no limit."""
         if logy is not None and self.deductible:
             logy = np.logaddexp(logy, math.log(self.deductible))
         return self.severity._log(LOGSF, y + self.deductible, logy)
@@ -125,7 +125,7 @@ class Payment:
         self._mend(areas[half:], step, first + half, max(exact - lower, 0.0), slack)
 
     def _areas(self, starts: Array, step: float, count: int, whole: float, depth: int) -> Array:
-        """By Simpson's rule, a row of cells from each start. Rough cells are cut finer."""
+        """The area of a row of cells from each start, by Simpson. Rough cells are cut finer."""
         y = starts[:, None] + step / 2 * np.arange(2 * count + 3)
         x = np.maximum(y.ravel(), 1e-300) + self.deductible
         log_sf = self.severity._log(LOGSF, x) if depth else self.severity._sorted_log_sf(x)

@@ -24,7 +24,7 @@ _NEAR = 0.8
 
 
 class Cover(NamedTuple):
-    """Each is an amount or the name of a column, as it was given."""
+    """A policy's terms, each as an amount or as the name of a column."""
 
     above: str | None = None
     deductible: str | None = None

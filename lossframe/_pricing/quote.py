@@ -116,7 +116,7 @@ class Quote(Generic[F]):
 
     @lazy
     def loaded_premium(self) -> float | None:
-        """Under a loading. Reinstatement premiums pay as much of it as of the pure premium."""
+        """The premium with a loading. Reinstatements pay the same share as of the pure premium."""
         if self._loading is None:
             return None
         loss, premium, _ = self._known
@@ -200,7 +200,7 @@ class Quote(Generic[F]):
 
     @property
     def _doubt(self) -> Doubt | None:
-        """Both act through the yearly loss before the annual terms, which is their product."""
+        """How the doubt divides between frequency and severity, whose product is the loss."""
         widths = []
         for drawn in zip(*((s.frequency.mean, s.payment.mean) for s in self._drawn), strict=True):
             ends = ranged(float(np.median(drawn)), np.array(drawn), self._confidence)

@@ -63,7 +63,7 @@ class Selection:
 
     @lazy
     def wide(self) -> Distribution:
-        """Of every claim that is priced or that reaches the file, before inflation."""
+        """The severity before inflation, of all claims that are priced or reach the file."""
         if self.counts and (self.above or self.inflation):
             raise InputError("--above and --inflation apply to amounts, and these are counts.")
         reaching = self.result.distribution(self.model)
@@ -287,7 +287,7 @@ def selection_of(whole: Models, options: SeverityOptions) -> Selection:
 
 
 def segment_of(result: Models, label: str | None) -> Models:
-    """By its values, as in `2023` or `Motor,2023`, or by `COL=VALUE`."""
+    """The segment named by its values, as in `2023` or `Motor,2023`, or by `COL=VALUE`."""
     if label is None:
         return result
     if not result.segments:

@@ -65,7 +65,7 @@ def pricing_of(chosen: Selection, request: Request) -> Pricing:
 
 
 def quote_of(chosen: Selection, request: Request, kept: PricingOptions) -> Quote[Ranged]:
-    """For the request's one layer. Its notices are those of the whole document."""
+    """The quote for the request's one layer, with the notices of the whole document."""
     quote = LayerPricer(chosen, request).quote(*request.layers)
     quote.kept, quote._explain = tuple(as_keywords(kept)), partial(_notices, chosen, request)
     return quote
@@ -92,7 +92,7 @@ def _prices(pricer: LayerPricer) -> Prices:
 
 
 def _rates(pricer: LayerPricer) -> list[ThinLayer]:
-    """From under the lowest layer to over the highest."""
+    """The yearly rate of claims over amounts, from under the lowest layer to over the highest."""
     layers = pricer.request.layers
     if not (pricer.projection and layers):
         return []

@@ -254,7 +254,7 @@ class Total(Distribution):
 
     @property
     def _log_median(self) -> float:
-        """Only an anchor for integrals, since the median itself may be 0."""
+        """This is only an anchor for integrals, since the true median may be 0."""
         return math.log(self._top / 2)
 
     def _log_area(self, order: float, low: float, high: float) -> float:

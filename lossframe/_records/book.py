@@ -14,7 +14,7 @@ class BookYear(Record, frozen=True):
     """None where the costs are not all known. In a large year, small claims are grouped."""
     weights: list[Size] | None = None
     volume: Positive = 1.0
-    """As a share of that of the year being priced."""
+    """The year's volume, as a share of the volume of the year being priced."""
     reported: Positive = 1.0
     deductibles: DeductibleMix | None = None
     """Only where they differ within the file."""

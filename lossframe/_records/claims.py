@@ -95,7 +95,7 @@ class Data(Record, frozen=True):
 
     @property
     def window(self) -> Window:
-        """From the smallest deductible to the largest ceiling."""
+        """The amounts that could be seen, from the smallest deductible to the largest ceiling."""
         return Window(self.deductible, self.ceiling or math.inf)
 
     def within(self, window: Window) -> Data:

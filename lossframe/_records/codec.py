@@ -24,7 +24,7 @@ class Damage(Exception):
 
 
 def plain(record: Any) -> Any:
-    """As dictionaries and lists, with infinite figures as floats."""
+    """A record as dictionaries and lists, with infinite figures as floats."""
     found = _builtins(record)
     if isinstance(found, dict) and "format" in found:
         keys = sorted(found, key=lambda key: (key in _LAST) - (key in _FIRST))

@@ -110,7 +110,7 @@ class TruncationTable(Record, frozen=True):
 
 
 class Effects(Record, frozen=True):
-    """Of one fit, with an entry for each level of each term. A coefficient is a log relativity."""
+    """One fit's coefficients, which are log relativities, for each level of each term."""
 
     coefficients: list[float]
     se: list[Size | None]
@@ -122,7 +122,7 @@ class Effects(Record, frozen=True):
 
 
 class FactorTest(Record, frozen=True):
-    """Of dropping a term, along with any interactions that hold it."""
+    """The test of dropping a term, along with any interactions that hold it."""
 
     factor: str
     statistic: Size | None

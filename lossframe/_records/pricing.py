@@ -39,7 +39,7 @@ class Annual(Record, frozen=True):
 class AsIfYear(Record, frozen=True):
     year: Whole
     claims: Tally
-    """That reach the layer."""
+    """The number of claims that reach the layer."""
     gross: Size
     """Before the annual terms."""
     loss: Size

@@ -35,7 +35,7 @@ class Environment(Record, frozen=True):
 
 
 class Findings(Record, frozen=True, kw_only=True):
-    """For the whole file or one segment. One that could not be fitted says why in `warnings`."""
+    """The findings on the whole file or a segment. If none was fitted, `warnings` says why."""
 
     key: dict[str, str] = {}
     data: Data
@@ -93,7 +93,7 @@ class Document(Findings, frozen=True, kw_only=True):
 
     @property
     def price_notices(self) -> list[Notice]:
-        """Without those that the price only repeats."""
+        """The price's own notices, without those that it only repeats from the run."""
         repeated = texts_of([*self.recommended_notices, *from_the_run(self.run_notices)])
         own = or_uncoded(self.pricing.notices, self.pricing.warnings) if self.pricing else []
         return [notice for notice in own if notice.text not in repeated]

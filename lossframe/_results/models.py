@@ -57,7 +57,7 @@ class NamedModel(NamedTuple):
 
 
 class Models:
-    """Of the whole file or, given its `findings`, of one segment."""
+    """The distributions of a result's whole file or, given its `findings`, of one segment."""
 
     risk = ""
     """Names the one risk that the distributions are of, if they are."""
@@ -97,7 +97,7 @@ class Models:
         return fits[0]
 
     def fit(self, name: str) -> FitRecord:
-        """By any name of its family."""
+        """The fit of a family, found by any of the family's names."""
         try:
             return self._by_name.get(name) or self._by_name[one_family(name).name]
         except (LossframeError, KeyError):
@@ -159,7 +159,7 @@ class Models:
         return NamedModel(fit.family, words, [Model(fit, 1.0)], is_family=True)
 
     def distribution(self, model: NamedModel) -> Distribution:
-        """Of a claim that reaches the file."""
+        """The severity of a claim that reaches the file."""
         if not model.is_from_claims:
             return averaged(model.fits, self.reaching) if model.fits else self._central
         if self.findings.steps is None:

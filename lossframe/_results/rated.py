@@ -155,7 +155,7 @@ def _family_law(models: Models, fit: FitRecord, floor: float) -> Callable[[float
 def _recommended_law(
     models: Models, above: float | None = None
 ) -> Callable[[Curve, float], Distribution]:
-    """From a curve of the residuals and a log relativity."""
+    """A function that gives a risk's law from the residuals' curve and its log relativity."""
     lead, rating, atoms = lead_of(models), cast(Rating, models.findings.factors), models.atoms
     base, deductible = (
         models.family(lead).distribution(*lead.params.values()),

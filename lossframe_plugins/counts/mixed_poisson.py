@@ -24,7 +24,7 @@ def _rate(sample: Sample) -> float:
 
 
 def _dispersions(sample: Sample) -> list[float]:
-    """That of the moments, and others in case a few large counts or exposure mislead it."""
+    """The dispersion by moments, and others in case a few large counts or exposure mislead."""
     mean = max(sample.mean(), 1e-12)
     return [max((sample.mean(lambda x: (x - mean) ** 2) / mean - 1) / mean, 0.01 / mean), 0.05, 2.0]
 

@@ -37,7 +37,7 @@ class ConditionalTailExpectation(RiskMeasure):
         return var + float(distribution.layer(math.inf, var)) / (1 - argument)
 
     def empirical(self, empirical: Empirical, argument: float) -> float:
-        """For complete claims, the mean of those above their VaR."""
+        """The mean of the claims above their VaR, where the claims are complete."""
         if not empirical.complete:
             return self.value(empirical, argument)
         var = empirical.sample_quantile(argument)

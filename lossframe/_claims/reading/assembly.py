@@ -35,7 +35,7 @@ def claims_of(
     is_open: Mask | None = None,
     row_index: Any = None,
 ) -> Claims:
-    """From one table, or from sheets that are joined. The last two go with a frame's rows."""
+    """The claims of a table or of joined sheets. `is_open` and `row_index` are for a frame."""
     plan = plan_for(tables, options)
     scan = Scan(plan, thorough=False)
     is_skimmed = any(table.skimmed for table in tables)
@@ -108,7 +108,7 @@ def claims_of(
 def _intake(
     scan: Scan, rows: OfferedRows, used: Mask, left_out: dict[Reason, Codes], index: Any
 ) -> Intake:
-    """Its positions count only the rows that could have been claims."""
+    """The account of the rows read. Positions count only the rows that could be claims."""
     dropped = rows.dropped | {reason: positions.size for reason, positions in left_out.items()}
     if not rows.kept.all():
         others = np.flatnonzero(~rows.kept)

@@ -137,7 +137,7 @@ class BandFinder:
         return sorted(sorted(found, key=is_unnamed)[:_MOST_RIVALS], key=lambda b: b.lower)
 
     def _hold_the_money(self, bands: Bands) -> bool:
-        """As bands of mileage do not, beside the cost of their claims."""
+        """Whether the bands are of money, unlike bands of mileage beside the cost of claims."""
         counts = self._counts(bands) if self._weight is None else [self._weight]
         others = [c for c in self._others(bands) if c not in counts and not self._is_key(c, bands)]
         money = [c for c in others if words.names_an_amount(self._names[c])] or others * (
@@ -236,14 +236,15 @@ class BandFinder:
         ]
 
     def _may_be_sizes(self, column: int) -> bool:
-        """As "Size band" may, unlike "Age band" and "Sum insured"."""
+        """Whether a heading could mean sizes of claims: "Size band" could, and "Age band" not."""
         rest = [w for w in words.words(self._names[column]) if w not in _BAND_WORDS | _EDGE_WORDS]
         if _EDGE_WORDS.intersection(words.words(self._names[column])):
             rest = [word for word in rest if word != "limit"]
         return rest[:1] == ["column"] or not words.names_something_else(" ".join(rest))
 
     def _look_like_sizes(self, bands: Bands) -> bool:
-        """As references such as 23-101 and periods such as 2004-2005 do not."""
+        """Whether labels are sizes, unlike references such as 23-101 or periods such as
+        2004-2005."""
         spans = sorted({(low, high) for low, high in bands.edges.values() if low != high})
         if all(1900 < low < high < 2100 for low, high in spans):
             return False

@@ -43,7 +43,7 @@ _FORMS = [
     rf"{_LOW} ?(?:{_BETWEEN})? ?(?:{NO_END})",
     rf"{_LOW} -",
     rf"(?:{_OVER}|between|von|zwischen|de|entre|da|van)? ?{_LOW} ?(?:{_BETWEEN}) ?{_HIGH}",
-    # As R and pandas name the intervals that they cut.
+    # R and pandas name the intervals that they cut in this way.
     rf"[(\[\]]{_LOW} ?(?:; ?|, |,(?=[^,]*$)) ?(?:{_HIGH}|{NO_END})[)\]\[]",
     rf"[(\[]-inf, ?{_HIGH}[)\]]",
 ]

@@ -54,7 +54,7 @@ def only_amounts(table: SourceTable, layout: Layout, taken: set[int | None], cou
 
 
 def _names_money(name: str) -> bool:
-    """As "Paid" and "Claim (USD)" do, and "Loss description" does not."""
+    """ "Paid" and "Claim (USD)" name money, and "Loss description" does not."""
     signs = re.findall(r"\b[A-Z]{3}\b|[^\w\s]", name)
     is_plain = words.names_an_amount(name) and words.familiarity(name) > 1
     return (is_plain or any(map(currencies, signs))) and not words.names_something_else(name)

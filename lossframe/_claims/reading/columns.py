@@ -145,7 +145,7 @@ def _is_header_alone(table: SourceTable, layout: Layout) -> bool:
 
 
 def _rated(part: factors.Part, plan: ColumnPlan) -> tuple[factors.Part, int]:
-    """Under the column's name as the file spells it, unless other columns share that."""
+    """A factor's part, named as the file spells its column unless others share that name."""
     place = plan.position(part.column, "--factors")
     name = plan.names[place] if plan.matches(plan.names[place]) == [place] else part.column
     return factors.Part(part_name(part.form, name, part.edges), name, part.form, part.edges), place

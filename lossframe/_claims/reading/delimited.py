@@ -132,7 +132,7 @@ def _keep_freed_memory() -> None:
 
 
 def _label_offsets(data: bytes, whole: bool, is_first: bool, is_last: bool) -> list[int]:
-    """Where words for a total may be. Seeking them all everywhere would triple the reading time."""
+    """The places where a total's label may be. A search everywhere would triple the time."""
     if whole:
         return _find(data.lower(), _STEMS)
     offsets = _find_total(data)

@@ -56,7 +56,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _is_one_band(line: str) -> bool:
-    """As "0 - 1,000" is, while "0-1000,400" is a band and its count."""
+    """ "0 - 1,000" is one band, while "0-1000,400" is a band and its count."""
     return not re.search(r"\d{4},|,(?!\d{3}(?!\d))", line) and band_of(line) is not None
 
 

@@ -49,7 +49,7 @@ def check_row_length(row: bytes) -> None:
 
 
 def _unpadded(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    """Without the zero bytes that fill a last record, or the Ctrl-Z that ends a DOS file."""
+    """The blocks without the zeros that fill a last record, or a DOS file's final Ctrl-Z."""
     held = b""
     for block in blocks:
         text = block.rstrip(b"\x00\x1a\r\n ")

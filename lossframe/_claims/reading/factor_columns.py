@@ -50,7 +50,7 @@ class FactorReader:
     row_number: Callable[[int], str]
 
     def read(self, parts: Sequence[tuple[Part, int]]) -> list[tuple[Part, Column]]:
-        """From each part and the place of its column. A `plain` part is settled by its cells."""
+        """Reads each part from the column at its place. A `plain` part is settled by its cells."""
         labels: dict[int, LabelColumn] = {}
         unread: dict[int, LabelColumn] = {}
         for part, place in parts:
@@ -142,7 +142,7 @@ class FactorReader:
 
 
 def looks_like_text(head: Sequence[Cell]) -> bool:
-    """From the first cells of a column, which spares reading all of it as numbers in vain."""
+    """Only the first cells are tried, which spares reading a column of text as numbers."""
     cells = [cell for cell in head if cell != ""]
     is_text = (isinstance(c, str) and money.spelling(c).form.kind is CellKind.TEXT for c in cells)
     return len(cells) > _MANY_ROWS and all(is_text)
@@ -164,7 +164,7 @@ def _check_distinct(name: str, count: int) -> None:
 
 
 def check_not_identifier(part: Part, column: Column, n: float) -> None:
-    """Of the rows that are fitted, which stand for `n` claims."""
+    """Refuses a factor with nearly a level for each of the `n` claims that are fitted."""
     if isinstance(column, Labels):
         count = len(column.names)
         if part.form == "levels" and count > min(MOST_LEVELS, max(n / 2, _FEW_NUMBERS)):

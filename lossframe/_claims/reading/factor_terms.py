@@ -77,7 +77,7 @@ def _edge(text: str, term: str) -> float:
 
 
 def _split(text: str, mark: str, is_column: IsColumn) -> list[str]:
-    """At each mark outside brackets and quotation marks."""
+    """Splits the text at each mark that is outside brackets and quotation marks."""
     if is_column(text):
         return [text]
     cuts, depth, is_quoted = [-1], 0, False

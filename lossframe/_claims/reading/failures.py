@@ -12,5 +12,5 @@ _FAILURE = re.compile(rf"#[¡¿]?[\w/.]+\s?[!?]|{_NUMBERED}\s?:\d+|{NOT_AVAILABL
 
 
 def is_failure(text: str) -> bool:
-    """As "#DIV/0!", "#¡VALOR!" and "#ИМЯ?" are, but not the comment "# End"."""
+    """ "#DIV/0!", "#¡VALOR!" and "#ИМЯ?" are failed formulas, but the comment "# End" is not."""
     return _FAILURE.fullmatch(text) is not None

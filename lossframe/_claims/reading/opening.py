@@ -38,7 +38,7 @@ class Sheets(Protocol):
 
 @contextmanager
 def opened(source: Source, options: ReaderOptions) -> Iterator[list[SourceTable]]:
-    """One table, or the sheets that are to be joined."""
+    """Opens the one table that is asked for, or the sheets that are to be joined."""
     with contents_of(source, options.encoding, options.decimal) as contents:
         if not isinstance(contents, SourceTable):
             yield _sheets(contents, options)

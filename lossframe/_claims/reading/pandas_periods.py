@@ -70,7 +70,7 @@ def _middle(period: pd.Period) -> str:
 
 
 def _days(period: pd.Period) -> tuple[int, int]:
-    """Its first day and the day after its last, counted from 1970."""
+    """A period's first day and the day after its last, counted from 1970."""
     return period.asfreq("D", "start").ordinal, period.asfreq("D", "end").ordinal + 1
 
 

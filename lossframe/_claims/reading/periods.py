@@ -25,7 +25,7 @@ _SPLIT_YEAR = re.compile(
 
 
 def part_of_year(text: str, is_shape: bool = False) -> date | None:
-    """As in 2019Q1, Q1 2019, 1Q19 and H2-2019. A shape has zeros for all its digits."""
+    """Reads 2019Q1, Q1 2019, 1Q19 or H2-2019. A shape is such text with zeros for digits."""
     for form in _PARTS_OF_YEARS if len(text) < 30 else ():
         if found := form.fullmatch(text):
             if is_shape:

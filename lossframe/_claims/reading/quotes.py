@@ -91,7 +91,7 @@ class StrayQuotes:
         return b"\n".join(plain) if is_row and len(rows) > fewest else None
 
     def _cells(self, line: bytes) -> list[bytes] | None:
-        """Those of one line, or None if it leaves a quoted cell open."""
+        """The cells of one line, or None if the line leaves a quoted cell open."""
         if b'"' in line:
             line = self._quoted.sub(
                 lambda cell: cell[0].translate(None, b'"' + self._separator), line

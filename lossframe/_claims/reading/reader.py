@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 
 class _Arguments(ReadingOptions, kw_only=False):
-    """Those of `read`, for type checkers."""
+    """The arguments of `read`, for type checkers."""
 
     source: str | os.PathLike[str] | IO[Any] | IntoFrame | IntoSeries
 

@@ -57,7 +57,7 @@ class Risks:
         return bool(self._plan.matches(column))
 
     def columns(self, parts: Sequence[Part]) -> dict[str, Column]:
-        """By the name of each part."""
+        """The column of each part, under the part's name."""
         if absent := list(dict.fromkeys(p.column for p in parts if not self.has(p.column))):
             raise InputError(
                 f"The model needs {listed(list(map(repr, absent)))}, which "
@@ -134,8 +134,8 @@ def risks_in(source: Any, wanted: list[str], **reading: Any) -> Iterator[Risks]:
 
 
 def one_risk(values: Any, terms: Sequence[Term]) -> Risks:
-    """From a mapping of columns to values, such as a row of a frame. Where the `terms` take a
-    column as a number, its value may be written as 9k."""
+    """Reads a risk from a mapping of columns to values, such as a row of a frame. Where the `terms`
+    take a column as a number, its value may be written as 9k."""
     if not hasattr(values, "items"):
         raise InputError(
             "A risk is a mapping of each factor to its value, such as {'state': 'TX', 'age': 40}, "

@@ -117,7 +117,7 @@ def _as_pandas(column: nw.Series[Any]) -> pd.Series[Any]:
 
 
 def _converted(column: nw.Series[Any]) -> pd.Series[Any]:
-    """By way of NumPy, since polars needs pyarrow for the direct way."""
+    """A polars column as a pandas one. It goes through NumPy, which needs no pyarrow."""
     dtype = column.dtype
     if (periods := polars_periods(column.to_native())) is not None:
         return periods

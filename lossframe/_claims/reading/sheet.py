@@ -91,7 +91,7 @@ class Sheet(SourceTable):
         return found
 
     def _rows(self) -> Iterator[list[Any]]:
-        """With the faults put in, even those beyond the last value, where the grid stops."""
+        """The rows with their error cells put in, even those beyond the grid's last value."""
         if not self._faults:
             yield from self._values()
             return

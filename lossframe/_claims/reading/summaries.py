@@ -12,7 +12,7 @@ from lossframe._typing import Mask
 
 
 class Summaries:
-    """Those among the `data` rows. The label or formula of an `asked` row says nothing."""
+    """The totals among the `data` rows. An `asked` row has no label or formula to tell by."""
 
     def __init__(self, scan: Scan, data: Mask, counts: bool, asked: Mask | None = None) -> None:
         self._scan, self._counts = scan, counts

@@ -119,7 +119,7 @@ class Survey:
         )
 
     def _has_values_as_names(self, i: int) -> bool:
-        """As in "Ref, 2023, 2024" or "Claim, Year, 12, 24, 36", which no claim looks like."""
+        """Whether a row is a header such as "Ref, 2023, 2024" or "Claim, Year, 12, 24, 36"."""
         row, kinds = self.head[i], self.kinds[i]
         below = [self.head[j] for j in self.data if j > i]
         columns = [c for c in self.value_columns if kinds[c : c + 1] == VALUE]
@@ -203,7 +203,7 @@ class Survey:
 
 
 def _is_mostly_digits(cell: Cell) -> bool:
-    """As "12O0" is, but not "AY2023" or "2023 paid"."""
+    """ "12O0" is mostly digits, but "AY2023" and "2023 paid" are not."""
     text = shown(cell)
     return 2 * sum(map(str.isdigit, text)) > len(text) and not re.search(r"(19|20)\d\d", text)
 

@@ -92,7 +92,7 @@ class SourceTable:
         raise NotImplementedError
 
     def cells(self, layout: Layout, columns: Collection[int]) -> Iterator[dict[int, Cells]]:
-        """Those cells alone, for a second look."""
+        """The cells of these columns alone, for a second look."""
         return (block.cells for block in self.blocks(layout, columns, thorough=False))
 
     def declared_totals(self, layout: Layout) -> list[int]:

@@ -73,7 +73,7 @@ def names_an_amount(name: str) -> bool:
 
 
 def names_a_count(name: str) -> bool:
-    """As "Claims" and "No. of losses" do, but not "Claims paid" or "Claim number"."""
+    """ "Claims" and "No. of losses" name a count, but "Claims paid" and "Claim number" do not."""
     found = [word for word in words(name) if word != "total"]
     if found[:1] in (["n"], ["no"], ["num"], ["number"], ["nr"], ["numero"], ["aantal"], ["antal"]):
         return len(found) == 1 or found[1] == "of" or found[1].endswith(("s", "en", "er"))

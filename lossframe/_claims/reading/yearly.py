@@ -25,7 +25,7 @@ def years_in(span: str) -> range:
 
 
 def stray_dates(dates: Days, rows: Mask, start: YearStart, volumes: Volumes | None) -> Mask:
-    """Those of `rows` that are cut off from the rest by empty years which chance cannot explain.
+    """The `rows` that are cut off from the rest by empty years which chance cannot explain.
 
     One mistyped year would otherwise stretch the period, and dilute the frequency.
     """

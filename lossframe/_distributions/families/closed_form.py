@@ -13,7 +13,7 @@ ClosedForm = tuple[Sequence[float], float, Sequence[Sequence[float]]]
 
 
 class Means:
-    """Of `n` claims that are all exact, with no deductible. Each takes one pass, when asked for."""
+    """The means of `n` exact claims with no deductible. Each takes one pass, when asked for."""
 
     def __init__(self, amounts: Array) -> None:
         self._x, self.n = amounts, amounts.size

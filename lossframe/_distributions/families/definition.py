@@ -49,7 +49,7 @@ class Definition:
         return None
 
     def pgf(self, z: Any, *params: Any, **_: Any) -> Any:
-        """For counts: the mean of z^X at complex z in the unit disc. None has it summed."""
+        """The mean of z^X for a count, at complex z in the unit disc. None has it summed."""
         return None
 
     def support(self, *params: Any, **_: Any) -> tuple[float, float]:

@@ -59,7 +59,7 @@ class Family(Definition):
         return automatic_starts(self, sample)
 
     def closed_form(self, means: Means) -> ClosedForm | None:
-        """For complete claims: the parameters, the NLL and the covariance, with no search."""
+        """The parameters, NLL and covariance of complete claims, found with no search."""
         return None
 
     def corners(self, sample: Sample) -> Iterable[Sequence[float]]:

@@ -50,7 +50,7 @@ class ParameterKind:
         return position
 
     def slope(self, value: float) -> float:
-        """Of the parameter along its axis."""
+        """The derivative of the parameter along its axis."""
         return 1.0
 
     def reach(self, centre: float) -> tuple[float, float]:
@@ -61,7 +61,7 @@ class ParameterKind:
         return 1.0 if self.money else max(abs(value), 1.0)
 
     def rescaled(self, value: float, log_factor: float) -> float:
-        """Its value once every amount is multiplied by a factor."""
+        """The parameter's value once every amount is multiplied by a factor."""
         return value + self.money * log_factor
 
     def shifted(self, value: float, change: float) -> float:

@@ -65,7 +65,7 @@ class Criterion:
         raise NotImplementedError
 
     def lenient_bound(self, evidence: Evidence) -> float | None:
-        """For a test: the 5% critical value if the parameters had been known in advance.
+        """A test's 5% critical value, had the parameters been known in advance.
 
         Fitting makes the statistic smaller, so a value above this is rejected with no bootstrap.
         """

@@ -19,7 +19,7 @@ _RUNGS = 256  # exposures at which quantiles are bracketed, for a large simulati
 
 
 class ParametricCounts(Parametric, Discrete):
-    """It is the count on one unit of exposure."""
+    """The number of claims on one unit of exposure."""
 
     @lazy
     def tail_index(self) -> float:

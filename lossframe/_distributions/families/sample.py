@@ -64,7 +64,7 @@ class Sample:
 
     @lazy
     def mean_exposure(self) -> float:
-        """Of a row of counts; 1 where there is no exposure."""
+        """The mean exposure of a row of counts, or 1 where there is none."""
         exact = self._sketch.exact
         return 1.0 if exact.exposure is None else float(exact.weights @ exact.exposure) / self.n
 
@@ -152,7 +152,7 @@ class Sample:
         return [p._kind.rescaled(v, shift) for p, v in zip(family.parameters, start, strict=True)]
 
     def likeliest(self, family: Family, starts: Iterable[Sequence[float]]) -> list[Sequence[float]]:
-        """Those of the starts that can give the claims, the likeliest first."""
+        """The starts under which the claims are possible, with the likeliest first."""
         if not (starts := list(starts)):
             return []
         nlls = core.Likelihood(family.kernel, self._sketches.coarse)(starts)

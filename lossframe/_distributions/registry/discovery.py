@@ -56,7 +56,7 @@ def _declared(distribution: Distribution) -> list[str]:
 
 
 def _package(distribution: Distribution, lines: list[str]) -> Package:
-    """Without a name, its plugins still work, under that of a module."""
+    """The plugins of a package that has no name still work, under the name of a module."""
     try:
         fields = distribution.metadata.json
     except (OSError, ValueError, TypeError):

@@ -54,8 +54,8 @@ def scale(
     shares: bool = False,
     room: int = 5,
 ) -> None:
-    """With `room` for about that many ticks. They are plain text, since mathtext is slow and its
-    parser is not safe across threads."""
+    """Sets an axis with `room` for about that many ticks. They are plain text, since mathtext is
+    slow and its parser is not safe across threads."""
     if not high > low:
         low, high = (low / 2, low * 2) if low > 0 else (low, low + 1)
     text = _share_text if shares else tick_text
@@ -109,7 +109,7 @@ def name_ticks(ax: Axes | Canvas, side: Side, places: ArrayLike, names: list[str
 
 
 def name_rows(ax: Axes | Canvas, names: list[str]) -> None:
-    """From the top down, with no line beside them."""
+    """Labels the rows from the top down, with no line beside them."""
     name_ticks(ax, "y", range(len(names)), names)
     ax.set_ylim(len(names) - 0.4, -0.6)
     if isinstance(ax, Canvas):

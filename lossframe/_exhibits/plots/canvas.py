@@ -43,7 +43,7 @@ class Mark(NamedTuple):
 
 
 class Word(NamedTuple):
-    """It ends at a share of the width."""
+    """A label that ends at a share of the width."""
 
     share: float
     y: float

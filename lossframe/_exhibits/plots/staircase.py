@@ -63,11 +63,11 @@ class Staircase:
         return np.asarray(np.interp(x, self.x, self.survival, left=1.0))
 
     def quantile(self, level: float) -> float:
-        """Or the highest amount that the claims speak of, if the quantile lies beyond it."""
+        """The claims' quantile, or their highest known amount if the quantile is beyond it."""
         return float(self.x[min(int(np.searchsorted(-self.survival, level - 1)), self.x.size - 1)])
 
     def shares(self, edges: Array) -> Array:
-        """Of claims in each bin. Bins hold their upper edge, and the first its lower too."""
+        """The share of claims in each bin. Bins hold their upper edge, and the first both."""
         return -np.diff(np.append(1.0, self.sf(edges[1:])))
 
     def area_above(self, threshold: float) -> float:

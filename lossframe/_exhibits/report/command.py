@@ -36,6 +36,6 @@ def settings_rows(document: Document) -> list[tuple[str, str]]:
 
 
 def _job(document: Document) -> Job:
-    """It names the column that was chosen, so that a reviewer sees which was fitted."""
+    """The run's job, with the chosen column named so that a reviewer sees which was fitted."""
     data = document.data
     return document.settings.job(column=document.settings.column or (data.source and data.column))

@@ -85,7 +85,7 @@ def _derived(part: Family, params: list[float]) -> Mapping[str, float]:
 
 
 def _check(whole: Distribution, reaching: Distribution) -> str:
-    """At a round amount in the upper tail, where a slip in a formula shows most."""
+    """A figure to check a formula by, in the upper tail, where a slip shows most."""
     x = float(f"{float(reaching.ppf(0.9)):.2g}")
     if not 0 <= x < math.inf or not (chance := float(whole.sf(x))) > 0:
         return ""

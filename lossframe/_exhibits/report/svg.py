@@ -175,7 +175,7 @@ def _rules(lines: list[str], colour: str, width: float) -> str:
 
 
 def _marker(shape: str, half: float) -> tuple[str, str]:
-    """In relative commands, so that one outline serves every point."""
+    """A marker's outline in relative commands, so that it serves every point."""
     if shape == "o":
         arc = f"a{half:g} {half:g} 0 1 0 "
         return f"m-{half:g} 0", f"{arc}{2 * half:g} 0{arc}-{2 * half:g} 0z"

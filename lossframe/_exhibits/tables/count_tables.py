@@ -12,7 +12,7 @@ _ROOM = 80
 
 
 def frequency_table(findings: Findings, fits: list[FitRecord]) -> Table | None:
-    """With as many of the fits as a line has room for."""
+    """Observed and expected frequencies, for as many fits as a line has room for."""
     if not (section := findings.frequencies):
         return None
     columns = [["count", *section.labels], ["observed", *map(exact, section.observed)]]

@@ -79,7 +79,7 @@ def atoms_sentence(data: Data) -> str:
 
 
 def summary_table(data: Data) -> Table:
-    """In two halves side by side, so that it takes six lines."""
+    """The claims' summary, in two halves side by side so that it takes six lines."""
     summary, logs = data.summary, data.summary.log
     lines = []
     for key, label in _STATISTICS.items():

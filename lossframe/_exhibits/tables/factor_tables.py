@@ -31,7 +31,7 @@ def relativities_table(rating: Rating, fit: FitRecord, confidence: float) -> Tab
 
 
 def _figures(one: Relativity) -> tuple[str, str]:
-    """To the digits that the interval supports, which per unit of money may be many."""
+    """A relativity and its interval, to the digits that the interval supports."""
     if one.role != "free" or one.low is None or one.high is None:
         return figure(one.relativity, digits=3), _NO_INTERVAL.get(one.role, UNKNOWN)
     error = min(abs(one.relativity - one.low) / 2, one.relativity / 20)

@@ -80,7 +80,7 @@ def quote_tables(pricing: Pricing) -> list[Table]:
 
 
 def as_if_tables(pricing: Pricing) -> list[Table]:
-    """As the years were and, where there are volumes, as the report's charts show them."""
+    """Each year's loss to the layers as it was and, given volumes, at next year's volume."""
     if not (layers := [row for row in pricing.layers if row.as_if]):
         return []
     columns = ["year", *(row.label.partition(", ")[0] for row in layers)]
@@ -180,7 +180,7 @@ def _frequency_text(frequency: Counted, pricing: Pricing) -> str:
 
 
 def _by_columns(title: str, columns: dict[str, list[str]], notes: list[str]) -> Table:
-    """Without the columns in which nothing is known."""
+    """A table made from its columns, without those in which nothing is known."""
     kept = {name: cells for name, cells in columns.items() if set(cells) != {UNKNOWN}}
     return Table(title, list(kept), list(zip(*kept.values(), strict=True)), notes)
 

@@ -24,7 +24,7 @@ class Table:
     """What to say under each row, where there is room."""
 
     def for_python(self) -> Table:
-        """With keywords in place of the flags that its notes name."""
+        """The table with keywords in place of the flags that its notes name."""
         notes, row_notes = ([*map(in_keywords, own)] for own in (self.notes, self.row_notes))
         return replace(self, notes=notes, row_notes=row_notes)
 

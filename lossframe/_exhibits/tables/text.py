@@ -123,7 +123,7 @@ def _explanation(document: Document) -> list[Section]:
 
 
 def height(sections: Iterable[Section]) -> int:
-    """In lines, with a blank one after each."""
+    """The number of lines that the sections take, with a blank one after each."""
     return sum(_as_text([section]).count("\n") + 2 for section in sections if section)
 
 

@@ -27,14 +27,14 @@ from lossframe._records.notice import (
 
 
 class Trial:
-    """Of claims without their atoms. `sides` are the kept and the held claims of any holdout."""
+    """The claims to fit, without atoms. `sides` are the kept and held claims of any holdout."""
 
     def __init__(self, claims: Claims, experience: Experience, split: Split | None) -> None:
         self.claims, self.split, self.fitter = claims, split, Fitter(experience)
         self.sides = [Fitter(Experience(observe(side, ordered=True))) for side in split or ()]
 
     def samplers(self) -> list[Sampler]:
-        """Of the whole file, and then of each side."""
+        """A sampler for the whole file, and then one for each side of a holdout."""
         pairs = zip([self.claims, *(self.split or ())], [self.fitter, *self.sides], strict=True)
         return [Sampler(claims, fitter.experience) for claims, fitter in pairs]
 

@@ -15,7 +15,7 @@ MOST_CELLS = 30
 
 
 def cell_starts(empirical: Empirical) -> Array:
-    """Each count from 0 where there is room for that, and otherwise cells that widen."""
+    """Each count from 0 starts a cell where there is room. Otherwise the cells widen."""
     least, most = float(empirical.x[0]), float(empirical.x[-1])
     if most < MOST_CELLS:
         return np.arange(most + 1)

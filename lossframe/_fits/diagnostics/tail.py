@@ -99,7 +99,7 @@ def _hill_shapes(claims: Experience, thresholds: Array) -> Array:
 
 
 def _log_excesses(points: Points, thresholds: Array) -> tuple[Array, Array]:
-    """Above each threshold u: the sum of log(x / u), and the weight."""
+    """The sum of log(x / u) over the claims above each threshold u, and their weight."""
     cuts = [*points.x.searchsorted(thresholds, side="right"), points.size]
     pieces = [points.where(slice(a, b)) for a, b in pairwise(cuts)]
     sums = np.cumsum([np.sum(piece.weights * core.log(piece.x)) for piece in pieces][::-1])[::-1]

@@ -28,7 +28,7 @@ _CAP_LEVEL = 0.995
 def balance_of(
     base: Distribution, portfolio: Portfolio, coefficients: Array
 ) -> tuple[list[Balance], float | None]:
-    """Also gives the cap on amounts, if the model needs one to have a mean."""
+    """Actual against fitted cost by level, and any cap that the model needs to have a mean."""
     claims, design, cap = portfolio.whole, portfolio.whole_design, None
     logs = design.times(coefficients)
     weight = np.ones(len(claims)) if claims.weight is None else claims.weight

@@ -46,7 +46,7 @@ class Point(NamedTuple):
 
 
 class Climb:
-    """From one optimum of the residuals, whose `optimiser` keeps its bounds and pins."""
+    """A search over coefficients from one optimum, whose `optimiser` keeps bounds and pins."""
 
     def __init__(
         self, family: Family, portfolio: Portfolio, optimiser: Search, log_sd: float

@@ -22,7 +22,7 @@ Rows = Mask | NDArray[np.intp] | slice
 
 @dataclass(frozen=True)
 class Design:
-    """It has a column for every level of every term, bases included, and none for a constant.
+    """A design matrix with a column for every level, bases included, and no constant.
 
     `places` has a row for each term, with the column of each entry. Those of the last terms are
     `values`, and the rest 1.
@@ -77,7 +77,7 @@ def levels_of(terms: Sequence[Term]) -> list[tuple[Term, Level]]:
 
 
 def parts_of(terms: Sequence[Term]) -> list[Part]:
-    """Each once, though several terms may share it."""
+    """The parts of the terms, each once, though several terms may share one."""
     return list({part.name: part for term in terms for part in term.parts}.values())
 
 
@@ -94,7 +94,7 @@ def column_name(term: Term, level: Level) -> str:
 def design_of(
     terms: Sequence[Term], columns: Mapping[str, Column], rows: int
 ) -> tuple[Design, Mask]:
-    """Also gives the rows that lack a factor, whose entries mean nothing.
+    """The design matrix, and the rows that lack a factor, whose entries mean nothing.
 
     A level that the terms do not have is an error.
     """

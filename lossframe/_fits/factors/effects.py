@@ -47,7 +47,7 @@ def leading(fitted: Sequence[FitRecord]) -> FitRecord:
 
 
 def finite_coefficients(fit: FitRecord) -> Array:
-    """With 0 for those that run away."""
+    """The coefficients, with 0 for those that run to infinity."""
     assert fit.factors is not None
     return np.nan_to_num(fit.factors.coefficients, posinf=0.0, neginf=0.0)
 
@@ -57,7 +57,7 @@ def free_columns(terms: Sequence[Term]) -> Mask:
 
 
 def covariances(fit: FitRecord) -> tuple[Array, Array] | None:
-    """Of the free coefficients with the parameters, and with each other, where they were kept."""
+    """The free coefficients' covariances with the parameters and with each other, if kept."""
     if fit.factors is None or not (rows := fit.factors.cov):
         return None
     size, among = len(fit.params), np.zeros((len(rows), len(rows)))
@@ -66,7 +66,7 @@ def covariances(fit: FitRecord) -> tuple[Array, Array] | None:
 
 
 def mix_of(base: Distribution, claims: Claims, logs: Array) -> tuple[Mix, Array]:
-    """Without its `moves`. Also gives the weight that each row has in it."""
+    """The file's mix of risks, without its `moves`, and the weight that each row has in it."""
     weight = np.ones(len(claims)) if claims.weight is None else claims.weight
     lowest, reaching = 0.0 if claims.deductible is None else float(claims.deductible.min()), 1.0
     over_ceilings = None if claims.counts else 0.0

@@ -54,7 +54,7 @@ class RatedFitter(Fitter):
         return cls(experience, portfolio.whole, portfolio.whole_design, portfolio)
 
     def side(self, claims: Claims, experience: Experience) -> RatedFitter:
-        """Of some of the file's claims, such as those of a holdout."""
+        """A fitter for some of the file's claims, such as those of a holdout."""
         design = design_of(self.whole.terms, factors_of(claims).columns, len(claims))[0]
         return RatedFitter(experience, claims, design, self.whole)
 

@@ -16,7 +16,7 @@ from lossframe._records.fits import FAILED, FitRecord
 def factor_test(
     family: Family, portfolio: Portfolio, fit: FitRecord, fixed: Mapping[str, float], term: Term
 ) -> FactorTest:
-    """By the likelihood ratio, with everything else fitted again."""
+    """Tests a term by the likelihood ratio, with everything else fitted again."""
     smaller = portfolio.without([other for other in portfolio.terms if holds(other, term)])
     df, found = portfolio.k - smaller.k, regress(family, smaller, fixed).estimate
     if found.status == FAILED or fit.nll is None or not df:

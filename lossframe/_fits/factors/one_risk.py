@@ -32,7 +32,7 @@ def log_relativity(fit: FitRecord, risk: Placed, counts: bool) -> float:
 
 
 def fit_for(fit: FitRecord, rating: Rating, risk: Placed, counts: bool) -> FitRecord:
-    """With a mix of that one risk, whose moves hold the doubt about its relativity."""
+    """The fit with a mix of one risk, whose moves hold the doubt about its relativity."""
     if fit.factors is None:
         return fit
     log, whole = max(log_relativity(fit, risk, counts), -600.0), fit.factors.mix
@@ -65,8 +65,8 @@ def relativity_errors(fit: FitRecord, rating: Rating, risk: Placed, count: int) 
 def curve_at(
     curve: Curve, log: float, deductible: float, lowest: float, base: Distribution
 ) -> Distribution:
-    """Above a deductible, from the curve of the residuals. Those say nothing under the `lowest` of
-    their own deductibles, so there the `base` risk's fitted law stands in."""
+    """One risk's severity above a deductible, from the curve of the residuals. They say nothing
+    under the `lowest` of their deductibles, so there the `base` risk's law stands in."""
     start = deductible * math.exp(-log)
     if start < lowest:
         # The knots do not depend on the start, so that figures for two deductibles agree.

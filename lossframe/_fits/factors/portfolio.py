@@ -96,7 +96,7 @@ class Portfolio:
 
     @lazy
     def metric(self) -> Array:
-        """Among the free columns, each over its `scale`: the variance that they give a log."""
+        """The variance that the free columns give a log relativity, each over its `scale`."""
         return self.scatter[np.ix_(self.free, self.free)] / np.outer(self.scale, self.scale)
 
     @lazy

@@ -149,8 +149,8 @@ def one_number(value: Any) -> float:
 
 
 def _along(at: Callable[[float], float], logs: Array, tolerance: float) -> Array:
-    """At ascending points. A stretch that a polynomial gives within tolerance costs a dozen
-    evaluations, and any other is halved."""
+    """Evaluates a function at ascending points. A stretch that a polynomial gives within tolerance
+    costs a dozen evaluations, and any other is halved."""
     if logs.size < _FEWEST_TO_INTERPOLATE:
         return np.array([at(log) for log in logs.tolist()])
     centre, radius = (logs[-1] + logs[0]) / 2, (logs[-1] - logs[0]) / 2

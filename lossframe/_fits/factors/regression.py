@@ -222,7 +222,7 @@ class _Fitter:
 def _errors(
     portfolio: Portfolio, slopes: Slopes, spread: Array, axes: Sequence[float]
 ) -> tuple[Array, list[int]]:
-    """From the observed information. `spread` has the parameters' errors at known coefficients."""
+    """The observed information's errors. `spread` has the parameters' at known coefficients."""
     cross = climb.coupling(portfolio, slopes, spread * axes)
     curvatures, directions = np.linalg.eigh(climb.profile_curvature(portfolio, slopes, cross))
     # The log relativity that a typical row of each column would gain from one scaled unit

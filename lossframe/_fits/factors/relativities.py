@@ -47,7 +47,7 @@ def relativities_of(terms: Sequence[Term], effects: Effects, confidence: float) 
 
 
 def shown_relativities(findings: Findings, confidence: float) -> list[Relativity]:
-    """Those of the fit that a run shows; none if it has no factors, or fitted nothing."""
+    """The relativities of the fit that a run shows; none if it has no factors or no fit."""
     rating = findings.factors
     lead = rating and next((fit for fit in findings.fits if fit.family == rating.family), None)
     if not (rating and lead and lead.factors):

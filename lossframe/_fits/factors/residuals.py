@@ -73,7 +73,7 @@ def hazards(base: Distribution, residuals: Claims) -> tuple[Array, Array]:
 
 
 def log_survival(law: Distribution, x: Array) -> Array:
-    """At many amounts. In order they can be interpolated, which makes any law quick."""
+    """The log survival at many amounts, interpolated in order so that any law is quick."""
     found = np.where(x > 0, -np.inf, 0.0)
     rows = np.flatnonzero((x > 0) & (x < np.inf))
     if rows.size:

@@ -35,7 +35,7 @@ class Piece(NamedTuple):
 
 
 class Slopes(NamedTuple):
-    """Of the negative log-likelihood, for every column of the design."""
+    """The derivatives of the negative log-likelihood, for every column of the design."""
 
     gradient: Array
     hessian: Array

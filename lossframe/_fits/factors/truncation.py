@@ -58,7 +58,7 @@ def truncation_table(
 def truncations_of(
     table: TruncationTable, parts: Sequence[Part], columns: Mapping[str, Column], size: int
 ) -> tuple[Codes, list[list[Truncation]]]:
-    """For risks that only some `parts` tell apart: each one's class, and each class's mix of terms.
+    """Each risk's class by the given `parts`, and each class's mix of deductibles and ceilings.
 
     A class that the claims never had takes the mix of a wider one.
     """

@@ -50,7 +50,7 @@ class Estimate:
         return Evidence(self.nll, self.k, claims.observed.n, tested, claims.tested_against(tested))
 
     def covariance(self) -> Array:
-        """From the observed information. NaN marks a parameter that has no standard error."""
+        """The inverse of the observed information. NaN marks a parameter with no error."""
         if self.peak is None:
             return np.full((len(self.params),) * 2, np.nan)
         moves = self.peak.spread * self.peak.optimum.slopes

@@ -66,7 +66,7 @@ class Experience:
         return Sharing(seen) if seen.bands.size and not seen.is_partitioned else None
 
     def reaching(self, fitted: Distribution) -> Distribution:
-        """From a family's own law, that of a claim above the smallest deductible, with atoms."""
+        """The law of a claim above the smallest deductible, with atoms, from a family's own."""
         whole = fitted if self.atoms is None else self.atoms.added_to(fitted)
         return whole.above(self.observed.deductible)
 

@@ -64,7 +64,7 @@ class Fitted:
 
     @property
     def coefficients(self) -> Sequence[float]:
-        """Of any rating factors."""
+        """The coefficients of any rating factors."""
         return ()
 
     @property
@@ -95,7 +95,7 @@ class Fitted:
         return self.fitter.experience.laws(found.family, rows, foreseen, are_near=bool(step))
 
     def profile(self, target: str, z: float) -> tuple[float, float] | None:
-        """For a parameter's name or a quantile's level; None where the family has no such thing."""
+        """The profile interval of a named parameter or of a quantile; None if there is none."""
         found, family = self.estimate, self.estimate.family
         if target[0].isdigit():
             return None if family.counts else quantile_interval(found, float(target), z)

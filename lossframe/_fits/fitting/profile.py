@@ -63,7 +63,7 @@ def walked(estimate: Estimate, j: int, profile: Profile, z: float) -> tuple[floa
 
 
 def quantile_interval(estimate: Estimate, level: float, z: float) -> tuple[float, float]:
-    """For a claim above the smallest deductible, as in the risk table."""
+    """The profile interval of a quantile of the claims above the smallest deductible."""
     family, search, peak = estimate.family, estimate.search, estimate.peak
     assert search is not None and peak is not None
     deductible = search.claims.sample.deductible

@@ -208,7 +208,7 @@ class FamilySearch:
         return error[0] + error[1] * self.claims.observed.n
 
     def _thresholds(self) -> list[float]:
-        """Where the density may jump."""
+        """The amounts at which the density may jump."""
         places = [j for j, p in enumerate(self.family.parameters) if p._kind is THRESHOLD]
         jumps = {start[j] for start in self.starts for j in places}
         return sorted(jumps) if self.family.discontinuous else []

@@ -26,7 +26,7 @@ class Model(NamedTuple):
 
 
 def ranked(assessments: list[Assessment], plan: Plan) -> list[FitRecord]:
-    """With `rank`, `weight` and `same_as`, in order, and failures last."""
+    """The fits in order, with `rank`, `weight` and `same_as`, and with failures last."""
     groups = _equivalents([a for a in assessments if a.fit.status != FAILED], plan)
     groups.sort(key=lambda group: _sort_key(group[0], plan.rank_by))
     scores = [_sort_key(group[0], plan.weight_by)[1] for group in groups]

@@ -68,7 +68,7 @@ class Plan:
 
     @property
     def fewest_replicates(self) -> int:
-        """So that each end of a percentile interval falls on a replicate, not beyond them all."""
+        """The fewest that put each end of a percentile interval on a replicate."""
         return math.ceil(2 / (1 - self.options.confidence) - 1e-9) - 1
 
     @property
@@ -115,7 +115,7 @@ def plan_of(job: Job, counts: bool) -> Plan:
 def criteria_for(
     counts: bool, banded: bool = False, method: Method | None = None
 ) -> list[Criterion]:
-    """Those that give weights assume a maximum of the likelihood."""
+    """The criteria that apply. Those that give weights need a maximum of the likelihood."""
     suitable = (c for c in registry().criteria if c._applies(counts, banded))
     return [c for c in suitable if method is None or not c.gives_weights]
 

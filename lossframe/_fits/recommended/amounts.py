@@ -30,7 +30,7 @@ _HIGHEST_THRESHOLD = 0.9  # of the top of the window, so that some of the tail c
 def amounts_tail(
     observed: Observed, average: Distribution, prior: Prior, plan: Plan
 ) -> tuple[Tails, Ensemble]:
-    """Of ordered claims. `average` is the model average, for a claim that reaches the file."""
+    """The tail and draws for ordered claims. `average` is the model average of filed claims."""
     # The body is of the claims in the file's window. Each drawn tail then adds the losses over it.
     whole, observed = observed, open_to_the_top(observed)
     window = observed.window.top_only

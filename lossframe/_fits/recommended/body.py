@@ -20,14 +20,14 @@ _STEEPEST = 20.0  # the most hazard that a model may supply between two knots
 
 
 class Rises(NamedTuple):
-    """Of the cumulative hazard, from each knot to the next."""
+    """The rises of the cumulative hazard, from each knot to the next."""
 
     mean: Array
     variance: Array
 
 
 def lowest_amount(observed: Observed) -> float:
-    """One usual gap under the smallest claim, unless claims are heaped on that."""
+    """The curve starts one usual gap under the smallest claim, unless claims are heaped there."""
     exact = observed.exact
     x, near = exact.x, min(exact.size - 1, 3)
     smallest = float(min([x[0], *observed.censored.x[:1]]))
@@ -37,7 +37,7 @@ def lowest_amount(observed: Observed) -> float:
 
 
 def knots_up_to(observed: Observed, start: float, thresholds: Array) -> Array:
-    """From `start` to the highest threshold. A heap has two, so that it keeps its probability."""
+    """Knots from `start` to the highest threshold. A heap has two, to keep its probability."""
     exact, closed = observed.exact, observed.closed_ends()
     count = int(min(max(math.sqrt(observed.n), _FEWEST_KNOTS), _MOST_KNOTS))
     by_chance = _quantiles(closed, count)
@@ -58,7 +58,7 @@ def knots_up_to(observed: Observed, start: float, thresholds: Array) -> Array:
 
 
 def rises_of(observed: Observed, knots: Array, modelled: Array) -> Rises:
-    """By the product-limit estimate. Where deductibles leave next to no claim at risk, the
+    """The product-limit estimate's rises. Where deductibles leave next to no claim at risk, the
     `modelled` hazard at the knots stands in, with the doubt of half a claim."""
     exact, at_risk = observed.exact, observed.risk_set()
     cuts = exact.x.searchsorted(knots, side="right")

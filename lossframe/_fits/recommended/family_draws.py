@@ -73,8 +73,8 @@ def _curves(
 
 
 def borrowed_draws(law: Distribution, lender: Ensemble, start: float) -> Curves:
-    """For a fit on a boundary, which has no standard errors: its cumulative hazard is as far off
-    as that of each of the lender's draws is from their central curve."""
+    """Draws for a fit on a boundary, which has no standard errors. Each one's cumulative hazard is
+    as far off the fit's as one of the lender's draws is off its central curve."""
     x = _knots(law, [start])
     own, central, *drawn = (
         np.cumsum(_rises(x, one)) for one in (law, lender.central, *lender.draws)
@@ -91,13 +91,13 @@ def _knots(law: Distribution, starts: Sequence[float]) -> Array:
 
 
 def _rises(x: Array, law: Distribution) -> Array:
-    """Of the cumulative hazard, from each knot to the next."""
+    """The rises of the law's cumulative hazard, from each knot to the next."""
     with np.errstate(invalid="ignore"):
         return np.maximum(np.nan_to_num(-np.diff(law._sorted_log_sf(x)), posinf=0.0), 0.0)
 
 
 def _as_curves(x: Array, hazards: Array) -> Curves:
-    """From a row of hazards for each, at all the knots but the first. Each goes on as it ends."""
+    """A curve for each row of hazards, which omit the first knot. Each goes on as it ends."""
     hazards = np.column_stack([np.zeros(len(hazards)), hazards])
     indices = (hazards[:, -1] - hazards[:, -2]) / math.log(x[-1] / x[-2])
     return Curves(x, hazards, np.maximum(indices, 1e-6))

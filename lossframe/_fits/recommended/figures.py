@@ -59,7 +59,7 @@ def recommend(
     empirical: RiskTable[float | None] | None,
     whole: Whole | None,
 ) -> Recommended | None:
-    """From ordered claims and their ranked fits. A segment also gets what its `whole` file says.
+    """The recommendation for ordered claims. A segment also gets what its `whole` file says.
 
     For counts it is the model average, so there is none where the fits have no weights.
     """

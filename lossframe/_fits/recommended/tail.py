@@ -88,7 +88,7 @@ def posterior_above(observed: Observed, threshold: float, prior: Prior) -> Poste
 
 
 def _excesses(observed: Observed, threshold: float) -> dict[Known, Points]:
-    """As multiples of the threshold, so that the currency cannot matter."""
+    """The claims over the threshold as multiples of it, so that the currency cannot matter."""
     if observed.bands.size or observed.windows.size:
         over = observed.above(threshold)
     else:  # the same but for the deductible at the threshold, which is dropped below

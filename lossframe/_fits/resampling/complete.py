@@ -104,7 +104,7 @@ class Batches:
         return found
 
     def statistics(self, numbers: Sequence[int]) -> list[list[list[float] | None]]:
-        """Only the tests of each model's simulations."""
+        """The test statistics of each model's simulations, without the resamples' figures."""
         by_model = [*zip(self.one.models, self._rows(1, None, self._keys[1], numbers), strict=True)]
         return [
             [unless_failed(self._simulated, model, rows[i], number) for model, rows in by_model]
@@ -128,7 +128,7 @@ class Batches:
     def _rows(
         self, side: int, x: Array | None, key: int, numbers: Sequence[int]
     ) -> list[list[Row | None]]:
-        """For each model and replicate; None where the core has no refit."""
+        """A row for each model and replicate, or None where the core has no refit."""
         models, n = self._compiled[side], self._amounts.size
         taken = [model for model in models if model]
         tables = iter(

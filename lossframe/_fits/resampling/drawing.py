@@ -200,5 +200,5 @@ class Simulator:
 
 
 def _collapsed(values: Array) -> Array:
-    """One number where all rows share it."""
+    """The values as one number, where all rows share it."""
     return np.array(values[0]) if values.size and values.min() == values.max() else values

@@ -108,7 +108,7 @@ class FileCensoring:
 
 
 def banding_of(claims: Claims) -> Banding | None:
-    """Of claims with a row each."""
+    """How the claims were put into bands. Each claim must have a row of its own."""
     if claims.upper is None:
         return None
     rows = ~_open_rows(claims)
@@ -121,7 +121,7 @@ def banding_of(claims: Claims) -> Banding | None:
 
 
 def censoring_of(claims: Claims) -> Censoring | None:
-    """Of claims with a row each. A band with no end is an open claim."""
+    """How the claims, a row each, were censored. A band with no end is an open claim."""
     if not (is_open := _open_rows(claims)).any():
         return None
     amounts = claims.amounts

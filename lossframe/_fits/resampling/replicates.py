@@ -65,7 +65,7 @@ class Replicator:
         ]
 
     def statistics(self, numbers: Sequence[int]) -> list[list[list[float] | None]]:
-        """Only the tests of each model's simulations."""
+        """The test statistics of each model's simulations, without the resamples' figures."""
         chances = (self._drawn(number)[1][0] for number in numbers)
         return [[unless_failed(self.simulated, m, own) for m in self.simulating] for own in chances]
 

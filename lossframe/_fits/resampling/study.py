@@ -159,14 +159,14 @@ def _censoring(reaching: Distribution, share: Any) -> Censoring:
 
 
 def _cut_short(reaching: Distribution, share: float, chances: Array) -> Array:
-    """With a hazard in proportion to the claims' own, any claim is open with the same chance."""
+    """The amounts at which claims are censored, so that each is open with the same chance."""
     return reaching._draws(chances * (1 - share) / share)
 
 
 def _refit(
     truth: Distribution, params: Sequence[float], simulator: Simulator, plan: Plan, number: int
 ) -> tuple[FitRecord, float]:
-    """With the NLL of the true parameters."""
+    """The fit to one simulated file, and the NLL of the true parameters on that file."""
     [family] = plan.families
     chances = simulator.chances(generator(plan.options.seed, _STREAM, number))
     claims = Experience(simulator.draw(truth, chances))

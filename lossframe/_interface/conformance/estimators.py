@@ -131,7 +131,7 @@ def _recover(estimator: Estimator, books: list[TrialBook]) -> None:
 
 
 def _first_fit(estimator: Estimator, factor: float = 1.0) -> tuple[TrialBook, Sequence[float]]:
-    """To claims that no Weibull law matches, so that how errors are weighed matters."""
+    """A fit to claims that no Weibull law matches, so that the weighing of errors matters."""
     x, truth = _amounts()[::4], (_TRUTH[0], _TRUTH[1] * factor)
     claims, refusal = Claims(factor * x * (1 + x / 4000)), ""
     for fixed in ((), ("shape",)):

@@ -191,7 +191,7 @@ def _value(figure: Figure, law: Distribution) -> float:
 
 
 def _at_an_extreme(figure: Figure, law: Distribution) -> float:
-    """Where no user would ask for it, so that a formula may fairly overflow or give up."""
+    """A figure that no user would ask for, so a formula may fairly overflow or give up."""
     try:
         return float(figure.measure.value(law, figure.argument))
     except OverflowError:
@@ -201,12 +201,12 @@ def _at_an_extreme(figure: Figure, law: Distribution) -> float:
 
 
 def _size(figure: Figure) -> float:
-    """Of the trial claims, so that an argument which is an amount lies among them."""
+    """The scale of the trial claims, chosen so that an amount as argument lies among them."""
     return max(figure.argument / 2, 1.0)
 
 
 def _law(figure: Figure) -> Distribution:
-    """So light in its tail that every measure is finite."""
+    """A law whose tail is so light that every measure is finite."""
     return WEIBULL.distribution(2.0, _size(figure))
 
 

@@ -76,7 +76,7 @@ class Fit:
 
     @property
     def risk(self) -> dict[str, dict[str, dict[str, Any]]]:
-        """As in the result document: `fit.risk["var"]["0.99"]["value"]`."""
+        """The risk figures, laid out as in the JSON: `fit.risk["var"]["0.99"]["value"]`."""
         return dict(plain(self._record.risk))
 
     @property
@@ -134,7 +134,7 @@ class Fit:
         return self._rated.predict(self._record, self._family, self._atoms, risks, function)
 
     def wald(self, confidence: float = CONFIDENCE) -> dict[str, dict[str, float | None]]:
-        """For each parameter with a standard error: `low`, `high` and p-values."""
+        """The `low`, `high` and p-values of each parameter that has a standard error."""
         self._require_success()
         Job.confidence.kept(confidence)
         return dict(plain(wald(self._family, self._record, z_score(confidence))))

@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 
 
 class _PriceArguments(QuotingOptions, kw_only=False):
-    """Those of `Result.price`, for type checkers."""
+    """The arguments of `Result.price`, for type checkers."""
 
     result: Result
     layer: Layer | str
@@ -111,11 +111,11 @@ class Result:
 
     @property
     def relativities(self) -> pd.DataFrame:
-        """As in relativities.csv: those of the best fit whose relativities the claims fix."""
+        """The table of relativities.csv, from the best fit whose relativities the claims fix."""
         return self[lead_of(self._models).family].relativities
 
     def at(self, risk: Mapping[str, Any], model: str = RECOMMENDED) -> Distribution:
-        """As `distribution`, for one risk, given as {"state": "TX", "value": 9000}."""
+        """The `distribution` of one risk, which is given as {"state": "TX", "value": 9000}."""
         one = OneRisk(self._models, risk)
         return one.distribution(one.named(model))
 
@@ -148,8 +148,8 @@ class Result:
 
     @keywords_of(_PriceArguments)
     def price(self, layer: Any, frequency: Any = None, **keywords: Any) -> Quote[Ranged]:
-        """As `lossframe.price`, with intervals: `expected_loss`, `premium` and `rate_on_line` each
-        have `value`, `low` and `high`, and `annual` carries the doubt too.
+        """A quote like that of `lossframe.price`, with intervals: `expected_loss`, `premium` and
+        `rate_on_line` each have `value`, `low` and `high`, and `annual` carries the doubt too.
 
         It starts from the pricing options of the run, and a keyword replaces that option alone.
         The quote lists those that it `kept`, and has the `notices` that `lossframe price` prints.

@@ -37,7 +37,7 @@ def flags(*options: Option[Any, Any] | type[Options]) -> Decorator:
 
 
 def typed_options(group: type[Group]) -> Group:
-    """Those of a group's options whose flags were typed, which overrule saved ones."""
+    """The options of a group whose flags were typed, and so overrule saved ones."""
     context = click.get_current_context()
     keys = {key for one in group.declared.values() for key in (one.key, one.key_for(0))}
     return group.by_keys(

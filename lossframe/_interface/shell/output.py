@@ -32,7 +32,7 @@ def complain(kind: str, message: str, keep_lines: bool = False) -> None:
 
 @contextmanager
 def warnings_after(warnings: Iterable[str]) -> Iterator[None]:
-    """They are shown even if a reader such as `head` has closed the pipe."""
+    """Shows the warnings last, even if a reader such as `head` has closed the pipe."""
     try:
         yield
     finally:
@@ -60,7 +60,7 @@ def print_json(document: Any) -> None:
 
 
 def write_csv(pieces: Iterable[str], out: Path | None) -> None:
-    """To the file `out`, or else to standard output. Only a terminal is shown escapes."""
+    """Writes to the file `out`, or else to standard output. Only a terminal gets escapes."""
     from lossframe._results.files import write_atomically
 
     if out is not None:

@@ -102,7 +102,7 @@ class _Cluster(Executor):
         return self._shared[1]
 
     def _collect(self) -> None:
-        """Not by Dask's callbacks: they share one thread, which a closing client can block."""
+        """Gathers results without Dask's callbacks, whose thread a closing client can block."""
         while not self._closed.wait(_COLLECT_SECONDS):
             for future, task in self._pending.copy().items():
                 if task.done() and not self._closed.is_set():

@@ -14,7 +14,7 @@ _ROOT = Path("/")
 
 
 def processors() -> float:
-    """At least 1. A quota may give a part of one."""
+    """The processors available, at least 1. A quota may give a part of one."""
     seen = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(min([seen or 1, *map(_quota, _groups())]), 1)
 
@@ -36,7 +36,7 @@ def _groups() -> list[Path]:
 
 
 def _quota(group: Path) -> float:
-    """In processors: the time allowed in each period, over that period. None is `max` or -1."""
+    """A quota in processors, as the time allowed over its period. `max` or -1 sets none."""
     names = "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us"
     try:
         allowed, period = map(int, " ".join(_text(group / name) for name in names).split())

@@ -75,7 +75,7 @@ class MarkedWorkbook(Protocol):
     epoch: str | None
 
     def markings(self, name: str, position: int) -> Markings:
-        """Those of the sheet with this name, which is at this place among all the sheets."""
+        """The markings of the sheet with this name, which is at `position` among the sheets."""
 
 
 def units_of_styles(formats: Iterable[int], codes: Mapping[int, str]) -> dict[int, str]:
@@ -86,7 +86,7 @@ def units_of_styles(formats: Iterable[int], codes: Mapping[int, str]) -> dict[in
 
 
 def _unit(code: str) -> str:
-    """As "€" for the format `#,##0.00 [$€-407]`."""
+    """The currency in a number format, such as "€" in `#,##0.00 [$€-407]`."""
     if named := re.search(r"\[\$([^\]-]+)", code):
         return named[1].strip()
     # Colours, conditions, padding and fill show nothing; a backslash or quotes mark plain text.

@@ -79,7 +79,7 @@ class Xls:
                     markings.faults[row, column] = UNSAVED
 
     def _records(self, at: int, wanted: set[int]) -> Iterator[tuple[int, bytes]]:
-        """Those of the workbook or the sheet that begins at `at`, without its charts."""
+        """The records of the workbook or sheet that begins at `at`, without its charts."""
         data, depth, header = self._data, 0, _HEADER.unpack_from
         last = len(data) - 4
         while at <= last:

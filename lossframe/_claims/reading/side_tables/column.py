@@ -54,7 +54,7 @@ class Column:
         return np.array([None if is_blank(c) else number_in(c) for c in self.cells], dtype=float)
 
     def check(self) -> None:
-        """Of a column that is used. One that is passed over may hold anything."""
+        """Refuses bad cells in a column that is used. An unused column may hold anything."""
         for cell in (cell for cell in self.cells if not is_blank(cell)):
             if (number := number_in(cell)) is None:
                 raise InputError(f"{shown(cell)!r} in {self.name!r} is not a figure. Correct it.")

@@ -27,7 +27,7 @@ _MOST_CELLS = 2_000_000
 
 
 def grids_of(reference: TableReference, decimal: str | None) -> dict[str, Grid]:
-    """By the name of each sheet that may be meant. All the rows of a grid have one length."""
+    """A grid for each sheet that may be meant, by name. All its rows have one length."""
     source, sheet = reference.source, reference.roles.get(SHEET)
     if hasattr(source, "columns"):
         from lossframe._claims.reading.frames import frame_of

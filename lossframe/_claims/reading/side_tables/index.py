@@ -71,8 +71,8 @@ def index_of(source: Any, start: YearStart | None, decimal: str | None, since: i
 
 
 def _finest(rows: list[int], times: list[Time]) -> list[int]:
-    """In order of time. Where years, quarters and months are mixed, the longer rows serve only
-    before and after the shorter."""
+    """The rows to use, in order of time. Where years, quarters and months are mixed, the longer
+    periods serve only before and after the shorter."""
     kept: list[int] = []
     for months in sorted({times[row].months for row in rows}):
         days = [times[row].middle for row in kept]

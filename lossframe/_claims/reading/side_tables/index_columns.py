@@ -92,7 +92,7 @@ def _guessed(table: SideTable, times: list[Time], since: int) -> tuple[str, Colu
 
 
 def _is_change_of(level: Column, change: Column, times: list[Time]) -> bool:
-    """In per cent or as a fraction, to the nearest half a point in most years."""
+    """Whether one column is the other's change, to half a point in most years."""
     levels, changes = _by_year(level, times, 0), _by_year(change, times, 0)
     size = min(levels.size - 1, changes.size)
     own, printed = (levels[1:] / levels[:-1] - 1)[-size:], changes[-size:]

@@ -122,7 +122,7 @@ def _count_times(cells: Sequence[Cell]) -> int:
 
 
 def _repeats_the_times(column: Column, labels: list[str]) -> bool:
-    """As a column of years does beside one of dates."""
+    """Whether a column only says the times again, as years do beside dates."""
     pairs = zip(map(shown, column.cells), labels, strict=True)
     repeats = sum(is_time(text) and text[:4] in label for text, label in pairs)
     return 2 * repeats > len(labels)

@@ -64,7 +64,7 @@ def _is_date(text: str) -> bool:
 
 
 def _first_of(text: str) -> str:
-    """Without the end of a range of dates, or a code in square brackets."""
+    """A label without the end of its range of dates, or its code in square brackets."""
     return _REST.split(text)[0]
 
 

@@ -69,7 +69,7 @@ def volumes_of(source: Any, start: YearStart | None, decimal: str | None) -> Vol
 
 
 def _of_treaty_years(table: SideTable, start: YearStart) -> list[Time]:
-    """Its times, with each year named by its start. Years of another kind are refused."""
+    """The table's times, each treaty year named by its start. Other years are refused."""
     times, label = table.times(), table.labels[-1]
     if start == CALENDAR_YEAR or len({time.year for time in times}) < len(times):
         return times

@@ -191,7 +191,7 @@ def _is_whole(column: Column) -> bool:
 
 
 def _about_rate_changes(table: SideTable, volume: Column, free: list[Column]) -> list[str]:
-    """They are applied only when asked for, since the premium may be on level already."""
+    """Warns of unused rate changes, which wait to be asked for as premium may be on level."""
     for column in (one for one in free if one is not volume):
         advice = "If it is not, put it on level first."
         if is_change := _says(_RATE_CHANGE, column):
