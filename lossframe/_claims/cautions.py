@@ -13,10 +13,7 @@ from lossframe._claims.points import distinct
 from lossframe._claims.rounding import off_grid
 from lossframe._claims.terms import censored_rows
 from lossframe._numbers import exact
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 from lossframe._typing import Array
 
 _FEWEST_CLAIMS = 30

@@ -12,9 +12,7 @@ from lossframe._claims.claims import Claims, changed, details_of, multiplied
 from lossframe._claims.period import CALENDAR_YEAR, Days, YearStart
 from lossframe._errors import InputError
 from lossframe._numbers import first_few
-from lossframe._records.notice import (
-    coded,
-)
+from lossframe._records.notice import coded
 from lossframe._typing import Array
 
 DAYS_PER_YEAR = 365.25

@@ -11,9 +11,7 @@ from numpy.typing import NDArray
 
 from lossframe._claims.cleaning import Reason
 from lossframe._job.options import ReadingOptions
-from lossframe._records.notice import (
-    Notice,
-)
+from lossframe._records.notice import Notice
 from lossframe._typing import Codes, Mask
 
 

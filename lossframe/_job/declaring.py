@@ -161,7 +161,7 @@ class Options(_Declared):
         return given
 
     def as_given(self, option: Option[Given, Any]) -> Given | None:
-        """A stand-in for a value that has no saved form, such as a frame or an array."""
+        """An option's value as it was given, since a frame or an array has no saved form."""
         return self.given.get(option.name)
 
     def chosen(self) -> dict[str, Any]:

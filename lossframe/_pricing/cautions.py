@@ -11,10 +11,7 @@ from lossframe._pricing.layer import WHOLE_CLAIM
 from lossframe._pricing.projection import is_counted_in_file
 from lossframe._pricing.request import Request
 from lossframe._pricing.selection import Selection
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 from lossframe._records.pricing import Prices
 from lossframe._results.models import EMPIRICAL
 

@@ -15,9 +15,7 @@ from lossframe._errors import InputError
 from lossframe._fits.factors.prediction import Placed, needed_columns
 from lossframe._pricing.policy_claims import Cover, PolicyClaims
 from lossframe._pricing.selection import Selection
-from lossframe._records.notice import (
-    texts_of,
-)
+from lossframe._records.notice import texts_of
 from lossframe._results.rated import predicted
 from lossframe._results.spreadsheet import inert
 from lossframe._typing import Array

@@ -22,10 +22,7 @@ from lossframe._pricing.request import Request
 from lossframe._pricing.selection import Selection
 from lossframe._pricing.yearly_counts import YearlyPosterior
 from lossframe._records.book import Book
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 from lossframe._records.pricing import Counted
 from lossframe._records.risk import Interval
 

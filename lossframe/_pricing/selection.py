@@ -16,11 +16,7 @@ from lossframe._lazy import lazy
 from lossframe._numbers import exact, figure, first_few, listed
 from lossframe._pricing import terms
 from lossframe._records.fits import BOUNDARY
-from lossframe._records.notice import (
-    Notice,
-    coded,
-    from_the_run,
-)
+from lossframe._records.notice import Notice, coded, from_the_run
 from lossframe._results.models import BEST, FINITE_AVERAGE, RECOMMENDED, Models, NamedModel
 from lossframe._results.rated import OneRisk
 from lossframe._settings import METHOD

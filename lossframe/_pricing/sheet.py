@@ -20,11 +20,7 @@ from lossframe._pricing.quote import Quote
 from lossframe._pricing.request import Request
 from lossframe._pricing.selection import Selection
 from lossframe._records.fits import WithoutMean
-from lossframe._records.notice import (
-    Notice,
-    each_once,
-    texts_of,
-)
+from lossframe._records.notice import Notice, each_once, texts_of
 from lossframe._records.pricing import LimitPrice, Prices, Pricing, Stated, ThinLayer
 from lossframe._records.record import known
 from lossframe._records.risk import Ranged

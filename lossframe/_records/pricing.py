@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from lossframe._records.fits import WithoutMean
-from lossframe._records.notice import (
-    Notice,
-)
+from lossframe._records.notice import Notice
 from lossframe._records.record import Record, Share, Size, Tally, Whole
 from lossframe._records.risk import Asked, Interval, Ranged, RiskTable
 

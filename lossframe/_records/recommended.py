@@ -8,9 +8,7 @@ from typing import Annotated, Literal
 from msgspec import Meta
 from msgspec.structs import replace
 
-from lossframe._records.notice import (
-    Notice,
-)
+from lossframe._records.notice import Notice
 from lossframe._records.record import Finite, Record, Share, Size
 from lossframe._records.risk import FitFigure, Ranged, RiskTable
 from lossframe._window import Window

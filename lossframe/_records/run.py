@@ -11,12 +11,7 @@ from lossframe._records.book import Book
 from lossframe._records.claims import Data, Frequencies, Steps, Tail
 from lossframe._records.factors import Rating
 from lossframe._records.fits import Average, Bootstrap, FitRecord, Holdout, NestedTest, Reference
-from lossframe._records.notice import (
-    Notice,
-    from_the_run,
-    or_uncoded,
-    texts_of,
-)
+from lossframe._records.notice import Notice, from_the_run, or_uncoded, texts_of
 from lossframe._records.pricing import Pricing
 from lossframe._records.recommended import Recommended
 from lossframe._records.record import Record

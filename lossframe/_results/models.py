@@ -25,9 +25,7 @@ from lossframe._fits.recommended.draws import central_curve, curve_ensemble
 from lossframe._fits.recommended.ensemble import Ensemble
 from lossframe._lazy import lazy
 from lossframe._records.fits import FitRecord
-from lossframe._records.notice import (
-    Notice,
-)
+from lossframe._records.notice import Notice
 from lossframe._records.recommended import Recommended
 from lossframe._records.run import Document, Findings
 from lossframe._settings import METHOD, REFERENCES

@@ -23,9 +23,7 @@ from lossframe._lazy import lazy
 from lossframe._numbers import listed
 from lossframe._records.factors import Rating
 from lossframe._records.fits import FitRecord
-from lossframe._records.notice import (
-    coded,
-)
+from lossframe._records.notice import coded
 from lossframe._results.models import AVERAGE, Models, NamedModel
 from lossframe._typing import Array
 

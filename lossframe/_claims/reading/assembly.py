@@ -22,10 +22,7 @@ from lossframe._claims.reading.table import SourceTable
 from lossframe._claims.segments import Labels, segments_of, year_labels
 from lossframe._errors import InputError
 from lossframe._job.options import ReadingOptions
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 from lossframe._typing import Codes, Mask
 
 

@@ -15,17 +15,10 @@ from lossframe._claims.reading.roles import Role
 from lossframe._claims.reading.scan import Scan
 from lossframe._claims.reading.side_tables.index import index_of
 from lossframe._claims.reading.side_tables.volume import volumes_of
-from lossframe._claims.reading.yearly import (
-    period_of,
-    refuse_placeholders,
-    stray_dates,
-    years_in,
-)
+from lossframe._claims.reading.yearly import period_of, refuse_placeholders, stray_dates, years_in
 from lossframe._errors import InputError
 from lossframe._job.options import ReadingOptions
-from lossframe._records.notice import (
-    coded,
-)
+from lossframe._records.notice import coded
 from lossframe._typing import Array, Mask
 
 

@@ -9,10 +9,7 @@ from lossframe._claims.reading.options import ReaderOptions
 from lossframe._claims.reading.roles import Role
 from lossframe._claims.reading.scan import Scan
 from lossframe._claims.reading.valuations import repeated_claims
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 from lossframe._typing import Array, Mask
 
 _FULL_REGISTERS = (2.0**31 - 1, 2.0**32 - 1, 2.0**63, float(np.finfo(np.float32).max))

@@ -22,10 +22,7 @@ from lossframe._claims.reading.summaries import Summaries
 from lossframe._claims.reading.table import PERCENT
 from lossframe._claims.reading.words import is_bare_label, is_sum_label
 from lossframe._errors import InputError, suggestion
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 from lossframe._typing import Mask
 
 

@@ -37,9 +37,7 @@ from lossframe._fits.ranking.order import criterion_label
 from lossframe._numbers import share
 from lossframe._records.claims import Data
 from lossframe._records.fits import FitRecord
-from lossframe._records.notice import (
-    texts_of,
-)
+from lossframe._records.notice import texts_of
 from lossframe._records.run import Document
 from lossframe._results.models import RECOMMENDED, Models
 from lossframe._settings import METHOD

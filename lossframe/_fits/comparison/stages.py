@@ -49,10 +49,7 @@ from lossframe._fits.resampling.holdout import (
 from lossframe._fits.resampling.leaders import with_pvalues
 from lossframe._job.running.runner import Runner
 from lossframe._records.fits import FAILED, FitRecord, Holdout, Reference
-from lossframe._records.notice import (
-    coded,
-    texts_of,
-)
+from lossframe._records.notice import coded, texts_of
 from lossframe._records.record import known
 from lossframe._records.risk import ReferenceFigure, RiskTable
 from lossframe._records.run import Findings

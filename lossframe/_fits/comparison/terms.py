@@ -16,10 +16,7 @@ from lossframe._claims.claims import Claims, subset
 from lossframe._claims.points import within
 from lossframe._claims.summary import mid_ranks
 from lossframe._claims.terms import differing_terms, windows_of
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 from lossframe._typing import Array, Mask
 
 _MOST_ROWS, _FEWEST_ROWS = 20_000, 30

@@ -20,10 +20,7 @@ from lossframe._job.running.runner import Runner
 from lossframe._numbers import counted
 from lossframe._records.factors import Rating
 from lossframe._records.fits import FitRecord
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 
 
 class Trial:

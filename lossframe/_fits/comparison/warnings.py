@@ -12,10 +12,7 @@ from lossframe._fits.ranking.plan import Plan
 from lossframe._numbers import counted, exact, first_few, listed, share
 from lossframe._records.claims import Data
 from lossframe._records.fits import FitRecord
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 from lossframe._records.risk import RiskTable
 
 

@@ -11,10 +11,7 @@ from lossframe._claims.claims import Claims, details_of
 from lossframe._claims.period import CALENDAR_YEAR, SURELY_MISSED
 from lossframe._numbers import counted, figure, first_few
 from lossframe._records.book import Book
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 from lossframe._typing import Array
 
 _FEWEST_OTHERS, _LATE_YEARS, _FEWEST_FOR_TREND = 3, 3, 5

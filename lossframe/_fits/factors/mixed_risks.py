@@ -27,10 +27,7 @@ from lossframe._fits.recommended.ensemble import Ensemble
 from lossframe._fits.recommended.figures import of_amounts
 from lossframe._records.factors import Rating
 from lossframe._records.fits import FitRecord
-from lossframe._records.notice import (
-    coded,
-    texts_of,
-)
+from lossframe._records.notice import coded, texts_of
 from lossframe._records.recommended import Recommended, Tails
 from lossframe._records.risk import RiskTable
 from lossframe._typing import Array

@@ -17,10 +17,7 @@ from lossframe._errors import InputError
 from lossframe._fits.factors.design import column_name, design_of, levels_of, parts_of
 from lossframe._numbers import counted, first_few, listed
 from lossframe._records.factors import Effects, Term
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 from lossframe._typing import Array
 
 Measure = Callable[[Distribution], Any]

@@ -24,10 +24,7 @@ from lossframe._fits.recommended.figures import Whole, recommend
 from lossframe._job.running.runner import Runner
 from lossframe._records.factors import Rating
 from lossframe._records.fits import FitRecord
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 
 
 def plain_rating(portfolio: Portfolio) -> Rating:

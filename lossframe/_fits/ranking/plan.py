@@ -20,12 +20,7 @@ from lossframe._errors import InputError, suggestion
 from lossframe._fits.ranking.risk import Figure, figures_of, foreseen_of
 from lossframe._job.options import FittingOptions, Job
 from lossframe._lazy import lazy
-from lossframe._settings import (
-    HOLDOUT_NLL,
-    RANK_BY,
-    RANK_WITHOUT_LIKELIHOOD,
-    WEIGHT_BY,
-)
+from lossframe._settings import HOLDOUT_NLL, RANK_BY, RANK_WITHOUT_LIKELIHOOD, WEIGHT_BY
 
 
 @dataclass(frozen=True)

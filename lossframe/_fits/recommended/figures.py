@@ -19,9 +19,7 @@ from lossframe._fits.recommended.draws import shapes_of
 from lossframe._fits.recommended.ensemble import Ensemble, ranged
 from lossframe._fits.recommended.tail import DEFAULT_PRIOR
 from lossframe._records.fits import FitRecord
-from lossframe._records.notice import (
-    texts_of,
-)
+from lossframe._records.notice import texts_of
 from lossframe._records.recommended import Prior, Recommended, Tails
 from lossframe._records.record import known
 from lossframe._records.risk import FitFigure, RiskTable

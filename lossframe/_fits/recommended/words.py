@@ -9,10 +9,7 @@ from lossframe._claims.observed import Observed
 from lossframe._fits.ranking.order import Model
 from lossframe._fits.ranking.plan import Plan
 from lossframe._numbers import counted, exact, figure, first_few, listed, percent
-from lossframe._records.notice import (
-    Notice,
-    coded,
-)
+from lossframe._records.notice import Notice, coded
 from lossframe._records.recommended import Prior, Tails
 
 _MOSTLY = 0.5

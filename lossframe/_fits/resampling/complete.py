@@ -23,12 +23,7 @@ from lossframe._fits.fitting.refit import Refitter
 from lossframe._fits.fitting.warm import Warm, for_resamples, for_simulations
 from lossframe._fits.ranking.plan import Plan
 from lossframe._fits.resampling.drawing import BOOTSTRAP_STREAM, generator
-from lossframe._fits.resampling.replicates import (
-    Replicate,
-    Replicator,
-    Resampled,
-    or_nan,
-)
+from lossframe._fits.resampling.replicates import Replicate, Replicator, Resampled, or_nan
 from lossframe._job.running.runner import Runner, unless_failed
 from lossframe._lazy import lazy
 from lossframe._native import core

@@ -30,9 +30,7 @@ from lossframe._job.running.runner import Runner
 from lossframe._pricing.request import Request, request_of
 from lossframe._pricing.selection import selection_of
 from lossframe._pricing.sheet import pricing_of
-from lossframe._records.notice import (
-    coded,
-)
+from lossframe._records.notice import coded
 from lossframe._records.run import FORMAT, Document
 from lossframe._records.settings import Settings
 from lossframe._results.environment import environment

@@ -23,11 +23,7 @@ from lossframe._pricing.request import kept_options, request_of
 from lossframe._pricing.selection import selection_of
 from lossframe._pricing.sheet import quote_of
 from lossframe._records import codec
-from lossframe._records.notice import (
-    Notice,
-    for_python,
-    texts_of,
-)
+from lossframe._records.notice import Notice, for_python, texts_of
 from lossframe._records.risk import Ranged
 from lossframe._results.files import write_atomically
 from lossframe._results.folder import job_file_name, write_folder
