@@ -13,7 +13,7 @@ class LossframeError(Exception):
 
     @property
     def message(self) -> str:
-        """The text for the shell and a saved result, with flags where `str` names keywords."""
+        """The text with flags, for the shell and a saved result. `str(error)` has keywords."""
         return BaseException.__str__(self)
 
     def __str__(self) -> str:

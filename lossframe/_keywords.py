@@ -9,9 +9,10 @@ KEYWORDS: dict[str, str] = {}
 
 # A command in backticks, and a user's own text in quotation marks, are passed over whole.
 _QUOTED = r"""'[^']*'(?!\w)|"[^"]*"(?!\w)"""
-_WORDS = "auto|best|recommended|finite_average|empirical|kde|mle|dmy|mdy|ymd|year|all"
+_WORDS = "auto|best|recommended|finite_average|empirical|kde|mle|moments|dmy|mdy|ymd|year|all"
 _VALUE = rf"{_QUOTED}|(?:up:|down:)?\d(?:[\w.,%-]*[\w%])?|[A-Z]{{2,}}[\w.]*\w|N\b|(?:{_WORDS})\b"
-_FLAG = re.compile(rf"`[^`]*`|(?<!\w)(?:{_QUOTED})|(?<![\w-])(--[a-z][a-z-]*)(?: ({_VALUE}))?")
+_NAME = r"(?<![\w-])(--[a-z][a-z-]*+)(?!\.\w)"  # What goes on as "--paid.csv" does is a file.
+_FLAG = re.compile(rf"`[^`]*`|(?<!\w)(?:{_QUOTED})|{_NAME}(?: ({_VALUE}))?")
 _TWICE = re.compile(r"\b(\w+=),? or \1(?![\w'\"])")
 
 

@@ -1,7 +1,7 @@
 """Claims: an immutable table of amounts or counts, with all that is known of each row.
 
 A step such as indexing makes new claims by `changed` or `subset`, which share the columns that they
-leave alone. A new column needs only its field here: it is then frozen, cut with the others, and
+leave alone. Once a column has a field here, it is frozen and cut with the others, and it
 keeps the claims off every fast path until its field says what it means to a fit.
 """
 

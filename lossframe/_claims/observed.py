@@ -118,8 +118,8 @@ class Observed(NamedTuple):
         return Observed(self.n, exact, self.censored, self.entries, self.deductible, paid=self.paid)
 
     def risk_set(self) -> Callable[[Array, bool, bool], Array]:
-        """A function that gives the weight of ordered claims at risk at amounts. Its flags include
-        the claims that end at each amount, and those whose deductible it is."""
+        """Returns `at_risk(x, ending, entering)`, the weight of the claims at risk at each x. The
+        booleans add the claims that end at x, and those whose deductible is x."""
         exact, censored, later = map(_weight_from, (self.exact, self.censored, self.entries))
         # A band counts up to its end.
         banded = _weight_from(Points(self.bands.ends, self.bands.weight, False).ordered())

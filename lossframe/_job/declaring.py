@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping
+from types import MappingProxyType
 from typing import (
     TYPE_CHECKING,
     Any,
@@ -31,6 +32,10 @@ Kept = TypeVar("Kept")
 Group = TypeVar("Group", bound="Options")
 Keywords = ParamSpec("Keywords")
 Returned = TypeVar("Returned")
+
+
+class UnknownOption(InputError, TypeError):
+    """Python raises a TypeError for an unknown keyword, and callers may catch that."""
 
 
 class NumberFlag(NamedTuple):
@@ -119,7 +124,7 @@ class Options(_Declared):
         known = self.declared
         given = {name: _lasting(value) for name, value in given.items() if value is not None}
         for name in given.keys() - known.keys():
-            raise InputError(f"There is no option {name!r} here.{suggestion(name, known)}")
+            raise UnknownOption(f"There is no option {name!r} here.{suggestion(name, known)}")
         vars(self)["_given"] = given
 
     def __init_subclass__(cls, kw_only: bool = True) -> None:
@@ -133,9 +138,14 @@ class Options(_Declared):
         return cls(**given)
 
     @classmethod
+    def keys(cls) -> dict[str, Option[Any, Any]]:
+        """Every option by the name of its flag, which is also its key in a job file."""
+        return {key: one for one in cls.declared.values() for key in (one.key, one.key_for(0))}
+
+    @classmethod
     def by_keys(cls, given: Mapping[str, Any]) -> Self:
         """Makes the options from values named as flags, as at the shell and in a job file."""
-        keys = {key: one for one in cls.declared.values() for key in (one.key, one.key_for(0))}
+        keys = cls.keys()
         found: dict[str, Any] = {}
         for key, value in given.items():
             if (option := keys.get(key)) is None:
@@ -157,8 +167,7 @@ class Options(_Declared):
     @property
     def given(self) -> Mapping[str, Any]:
         """The options that were given, as they were given."""
-        given: Mapping[str, Any] = vars(self)["_given"]
-        return given
+        return MappingProxyType(vars(self)["_given"])
 
     def as_given(self, option: Option[Given, Any]) -> Given | None:
         """An option's value as it was given, since a frame or an array has no saved form."""
@@ -177,8 +186,17 @@ class Options(_Declared):
         return group.of({k: v for k, v in self.given.items() if k in group.declared})
 
     def overruled(self, **given: Any) -> Self:
-        """The one rule for overruling: an option that is given replaces that option alone."""
         return self.of({**self.given, **given})
+
+    def left_by(self, later: Options) -> Self:
+        """The options that still stand beside those given later."""
+        return self.overruled(**dict.fromkeys(later.given))
+
+    def under(self, later: Options) -> Self:
+        """The one rule for overruling: a later option replaces that option alone, and empty text
+        takes it away."""
+        given = {name: value for name, value in later.given.items() if not _is_empty(value)}
+        return self.left_by(later).overruled(**given)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"Options are frozen, so {name} cannot be set.")
@@ -188,6 +206,12 @@ class Options(_Declared):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in self.given.items())})"
+
+
+def _is_empty(value: Any) -> bool:
+    """A flag that repeats arrives as a tuple."""
+    only = value[0] if isinstance(value, tuple) and len(value) == 1 else value
+    return isinstance(only, str) and not only
 
 
 def _lasting(value: Any) -> Any:

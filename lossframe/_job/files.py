@@ -21,7 +21,7 @@ def with_job_file(job: AnyJob) -> AnyJob:
     if not (isinstance(path, str | os.PathLike) and os.fspath(path).lower().endswith(".toml")):
         return job
     filed = read_job(os.path.expanduser(path)).only(type(job))
-    return filed.overruled(**job.overruled(claims=None).given)
+    return filed.under(job.overruled(claims=None))
 
 
 def read_job(path: str) -> Command:
@@ -56,17 +56,19 @@ def job_text(job: Job, folder: Path) -> str:
 def _check(job: Command) -> None:
     if not isinstance(job.as_given(Job.claims), str):
         raise InputError('It names no claims. Add a line such as file = "claims.csv".')
-    job.chosen()
     for name, value in job.given.items():
+        if job.declared[name].metavar is None and name not in (Job.claims.name, Job.why.name):
+            raise InputError(f"{name} can be given only in Python. Take its line out.")
         if job.declared[name].is_path and isinstance(value, str) and _is_in_memory(value):
             raise InputError(
                 f"{job.declared[name].key} was given in memory, as {value}. Save it as a file, and "
                 "put that file's name here."
             )
+    job.chosen()
 
 
 def check_reasons(job: Job) -> None:
-    keys = [key for one in Job.declared.values() for key in (one.key, one.key_for(0))]
+    keys = Job.keys()
     for key in job.why.keys() - keys:
         raise InputError(
             f"why gives a reason for {key!r}, which is no option.{suggestion(key, keys)}"

@@ -7,7 +7,8 @@ command that repeats a run all follow. The annotations are read at run time, so 
 import datetime
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, cast
+from numbers import Real
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias, cast
 
 from msgspec import Meta
 
@@ -260,6 +261,14 @@ class PricingOptions(QuotingOptions):
         as_number=NumberFlag("claims", "The expected claims, as Poisson, in place of --frequency."),
     )
 
+    def left_by(self, later: Options) -> Self:
+        """Options that describe a frequency go with it, where the new one cannot have them."""
+        kept, frequency = super().left_by(later), later.as_given(PricingOptions.frequency)
+        if frequency == "":
+            kept = kept.overruled(policies=None, counted_in_file=None)
+        is_a_law = isinstance(frequency, Real) or hasattr(frequency, "sf")
+        return kept.overruled(frequency_model=None) if frequency == "" or is_a_law else kept
+
 
 class RunningOptions(Options):
     """Where the work is done and written. None of these changes a figure, so none is saved."""
@@ -267,7 +276,10 @@ class RunningOptions(Options):
     jobs: Option[int, int | None] = Option("N", "Processors to use; by default all.", parse=int)
     scheduler: Option[str, str | None] = Option("ADDRESS", "Run the work on this Dask cluster.")
     out: Option[Path, Path | None] = Option(
-        "DIR", "Write result.json, report.html, job.toml and tables as CSV here.", is_path=True
+        "DIR",
+        "Write result.json, report.html, job.toml and tables as CSV here.",
+        values.path,
+        is_path=True,
     )
     executor: Option["Executor", "Executor | None"] = Option(
         None, "Run the work on this, and not on threads."
@@ -289,13 +301,11 @@ class Reasons(Options):
     )
 
 
+# Type checkers put the positional options of the last base class first.
 class Job(
     ReadingOptions, FittingOptions, RiskOptions, PricingOptions, RunningOptions, Reasons, _Claims
 ):
-    """All that `lossframe run` and `lossframe.compare` are asked to do.
-
-    Type checkers put the positional options of the last base class first.
-    """
+    """All that `lossframe run` and `lossframe.compare` are asked to do."""
 
 
 class Command(Job):

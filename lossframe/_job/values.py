@@ -100,7 +100,7 @@ def amount_or_column(value: Any, flag: str) -> str | float:
         return value
     if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value):
         raise InputError(
-            f"{flag} takes a number or the name of a column. For an array of them, use "
+            f"{flag} takes a number or the name of a column. For an array of them in Python, use "
             "lossframe.Claims."
         )
     return float(value) if math.isfinite(value) else str(value)
@@ -194,6 +194,12 @@ def year_start(value: Any, flag: str) -> str:
     return str(day) if is_doubtful else f"{day:%m-%d}"
 
 
+def path(value: Any, flag: str) -> str | os.PathLike[str]:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{flag} takes a path, not {value!r}.")
+    return value
+
+
 def source_name(value: Any, flag: str) -> str:
     """A path, or else the kind of thing that was given in memory, as in "<DataFrame>"."""
     return str(value) if isinstance(value, str | os.PathLike) else f"<{type(value).__name__}>"
@@ -234,7 +240,7 @@ def split(value: Any, flag: str) -> list[str]:
 
 
 def layers(value: Any, flag: str) -> list[str]:
-    return list(map(str, value if isinstance(value, list | tuple) else [value]))
+    return list(map(str, _listed(value)))
 
 
 def one_risk(value: Any, flag: str) -> list[str]:
@@ -255,8 +261,8 @@ def frequency(value: Any, flag: str) -> str | float | None:
         return os.fspath(value) or None
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(
-            "frequency= takes an expected number of claims, or the path of a saved result of "
-            "counts. For a distribution, use result.price."
+            f"{flag} takes an expected number of claims, or the path of a saved result of counts."
+            + " For a distribution, use result.price." * hasattr(value, "sf")
         )
     return float(value)
 

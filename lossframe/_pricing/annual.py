@@ -17,6 +17,7 @@ from lossframe._typing import Array
 
 _NODES, _CELLS = 20_000, 2520
 _FAR = np.geomspace(1, 1e9, 600)  # times the top of a lattice
+_ROUNDING = 1e-8  # A smaller chance may be the rounding error of the FFT.
 
 
 class Ceded(Distribution):
@@ -75,7 +76,7 @@ class Ceded(Distribution):
         return super()._distorted_mean(distort) if self.mean() else 0.0
 
     def _nodes(self) -> tuple[Array, Array]:
-        """Nodes up to where the cover is all but used up, as a total has no remote quantiles."""
+        """Equally likely quantiles, since a total has no remote ones."""
         levels = (np.arange(_NODES) + 0.5) / _NODES
         return self._draws(np.log(levels)), np.full(_NODES, 1 / _NODES)
 
@@ -84,7 +85,7 @@ class YearOverDraws(Stepped):
     """The average of the scenarios of a lattice, after the annual terms.
 
     Past the lattice, an unlimited layer has a Pareto tail with the given index. The mixture's own
-    would be that of its one wildest draw.
+    would be that of its one wildest draw. A lighter tail is one point, at its mean.
     """
 
     def __init__(self, lattice: Lattice, terms: Slices, tail_index: float) -> None:
@@ -98,6 +99,8 @@ class YearOverDraws(Stepped):
             survival = np.append(survival, self.beyond * core.exp(-tail_index * np.log(middles)))
             if tail_index > 1:  # the last point stands for all that is further out
                 x[-1] = x[-2] * tail_index / (tail_index - 1)
+        elif self.beyond > _ROUNDING and (mean := float(lattice.means.mean())) < math.inf:
+            x[-1] += max(mean - lattice.step * survival[:-1].sum(), 0.0) / survival[-2]
         survival[-1] = 0.0
         x = terms.paid_on(x)
         is_last = np.append(x[1:] > x[:-1], True)

@@ -10,10 +10,8 @@ from msgspec.structs import replace
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
-from lossframe._fits.ranking.risk import Figure, tabled
 from lossframe._fits.recommended.ensemble import ranged
 from lossframe._fits.recommended.figures import is_swayed
-from lossframe._pricing.annual import YearOverDraws
 from lossframe._pricing.burning_cost import as_if_years
 from lossframe._pricing.layer import WHOLE_CLAIM, Layer
 from lossframe._pricing.projection import projection_of
@@ -21,13 +19,13 @@ from lossframe._pricing.quote import USUAL_TAIL, Quote, as_range
 from lossframe._pricing.request import Request
 from lossframe._pricing.selection import Selection
 from lossframe._records.notice import coded
-from lossframe._records.pricing import Annual, LayerPrice
+from lossframe._records.pricing import LayerPrice
 from lossframe._records.record import known
 from lossframe._records.risk import Interval, Ranged
 
 
 class LayerPricer:
-    """`notices` gathers what each layer gives rise to."""
+    """Prices each layer of a request, and gathers their `notices`."""
 
     def __init__(self, chosen: Selection, request: Request) -> None:
         if chosen.counts:
@@ -64,11 +62,11 @@ class LayerPricer:
             )
         if self.projection is None or row.expected_loss is None:
             return row
-        quote, loading = self.quote(layer), self.request.loading
-        annual, is_asked = self._annual(quote), layer in self.request.layers
-        if loading and is_asked and quote.loaded_premium == math.inf > quote._known.loss:
-            why = loading.why_infinite(quote._tabled_year.tail_index)
-            self.notices += coded("infinite_loading", f"{layer}: {why}")
+        quote = self.quote(layer)
+        annual, notices = quote._year_tabled(self.request.figures)
+        # The whole claim is priced unasked, and its loading is not worth a warning.
+        is_asked = layer in self.request.layers
+        self.notices += [one for one in notices if is_asked or one.code != "infinite_loading"]
         return replace(
             row,
             pure_premium=quote.premium.value,
@@ -108,18 +106,3 @@ class LayerPricer:
             interval=Interval(found.low, found.high),
             range=Interval(min(tied), max(tied)) if tied else None,
         )
-
-    def _annual(self, quote: Quote[Ranged]) -> Annual:
-        def value(figure: Figure) -> float | None:
-            try:
-                return known(figure.of(year))
-            except InputError as error:
-                self.notices += coded("unresolved_total", f"{quote.layer._label}: {error.message}")
-                return None
-
-        year = quote._tabled_year
-        spread, risk = known(year.std()), tabled(self.request.figures, value)
-        self.notices += quote._about_the_grids()
-        if isinstance(year, YearOverDraws):
-            return Annual(spread, risk, year.beyond, 0.0, mixed=True, mean=known(year.mean()))
-        return Annual(spread, risk, quote._total.lost_mass, quote._total.lost_mean, mixed=False)

@@ -27,6 +27,11 @@ class Loading(NamedTuple):
             return f"the expected loss and {self.of_deviation:g} standard deviations"
         return f"the expected loss and {100 * self.of_mean:g}% more"
 
+    @property
+    def tail(self) -> float:
+        """The chance beyond the level of its measure, or 1 if it has no level."""
+        return 1 - self.measure.argument if self.measure and self.measure.measure.takes_level else 1
+
     def loaded(self, expected: float, annual: Distribution) -> float:
         """The expected loss and a margin for the risk in the annual loss.
 

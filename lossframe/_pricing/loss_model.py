@@ -36,12 +36,13 @@ class LossModel:
         self,
         frequency: Counts,
         severity: Distribution,
-        draws: Iterable[tuple[Counts, Distribution]] = (),
+        draws: Iterable[tuple[Counts, Distribution]] | None = None,
         *,
         confidence: float = CONFIDENCE,
     ) -> None:
-        Job.confidence.kept(confidence)
-        self._central, self._confidence = _pair((frequency, severity)), confidence
+        self._central = _pair((frequency, severity))
+        self._confidence = Job(confidence=confidence).confidence
+        draws = () if draws is None else draws
         self._draws = tuple(map(_pair, draws if isinstance(draws, Iterable) else [draws]))
 
     def price(self, layer: Layer | str, *, loading: str | float | None = None) -> Quote[Any]:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from lossframe._distributions.base import Distribution
+from lossframe._errors import InputError
+from lossframe._fits.ranking.risk import Figure, tabled
 from lossframe._fits.recommended.ensemble import ranged
 from lossframe._lazy import lazy
 from lossframe._numbers import figure
@@ -22,7 +24,7 @@ from lossframe._pricing.payment import payment_of
 from lossframe._pricing.slices import ALL
 from lossframe._pricing.total import Total
 from lossframe._records.notice import Notice, coded, for_python, texts_of
-from lossframe._records.pricing import Doubt
+from lossframe._records.pricing import Annual, Doubt
 from lossframe._records.record import known
 from lossframe._records.risk import Ranged
 from lossframe._typing import Array
@@ -50,8 +52,8 @@ class _Figures(NamedTuple):
 
 
 class Quote(Generic[F]):
-    """`expected_loss` is for a year, after the annual terms. `premium` is the pure premium, which
-    with the reinstatement premiums that it brings equals that.
+    """The price of one layer. `expected_loss` is for a year, after the annual terms. The pure
+    `premium` and the expected reinstatement premiums add up to it.
 
     Those two and `rate_on_line` are plain numbers, or have `value`, `low` and `high`. A value is
     that of the model's own frequency and severity. The ends, `annual` and `exhaustion` come from
@@ -73,8 +75,9 @@ class Quote(Generic[F]):
         """`tail` is the smallest chance at which `annual` will be asked for a quantile. The margin
         of a loading leaves out the draws where the model is taken `as_known`."""
         self.layer, self._terms, self._confidence = layer, layer._on_a_year, model._confidence
-        self._loading, self._tail, self._as_known = loading, tail, as_known
-        self._explain: Callable[[], list[Notice]] = self._about_the_grids
+        self._loading, self._as_known = loading, as_known
+        self._tail = min(tail, loading.tail) if loading else tail
+        self._explain: Callable[[], list[Notice]] = self._about_the_figures
         self._central, *self._drawn = (
             Scenario(frequency, payment_of(severity, layer.attachment, layer.limit))
             for frequency, severity in (model._central, *model._draws)
@@ -116,7 +119,7 @@ class Quote(Generic[F]):
 
     @lazy
     def loaded_premium(self) -> float | None:
-        """The premium with a loading. Reinstatements pay the same share as of the pure premium."""
+        """The loaded loss, times the ratio of the pure premium to the expected loss."""
         if self._loading is None:
             return None
         loss, premium, _ = self._known
@@ -142,6 +145,11 @@ class Quote(Generic[F]):
         figures = f"expected loss {words(self.expected_loss)}, premium {words(self.premium)}"
         kept = f"; kept from the run: {', '.join(self.kept)}" * bool(self.kept)
         return f"<quote for {self.layer}: {figures}{kept}>"
+
+    def _of_a_run(self, kept: Iterable[str], explain: Callable[[], list[Notice]]) -> Self:
+        """A run has more to say of its quote: the options that it lent, and its own doubts."""
+        self.kept, self._explain = tuple(kept), explain
+        return self
 
     @lazy
     def _total(self) -> Total:
@@ -183,6 +191,31 @@ class Quote(Generic[F]):
         if not self._terms.paid_on(lattice.top):
             return 0 * lattice.survival[:, 0], 0 * lattice.survival[:, 0]
         return self.layer._loss_and_premium(lattice.lev)
+
+    def _year_tabled(self, figures: Sequence[Figure]) -> tuple[Annual, list[Notice]]:
+        """The figures of a year, and the reasons to doubt them."""
+
+        def value(figure: Figure) -> float | None:
+            try:
+                return known(figure.of(year))
+            except InputError as error:
+                notices.extend(coded("unresolved_total", f"{self.layer._label}: {error.message}"))
+                return None
+
+        year = self._tabled_year
+        notices: list[Notice] = []
+        spread, risk = known(year.std()), tabled(figures, value)
+        if isinstance(year, YearOverDraws):
+            annual = Annual(spread, risk, year.beyond, 0.0, mixed=True, mean=known(year.mean()))
+        else:
+            annual = Annual(spread, risk, self._total.lost_mass, self._total.lost_mean, mixed=False)
+        return annual, notices + self._about_the_figures()
+
+    def _about_the_figures(self) -> list[Notice]:
+        if not (self._loading and self.loaded_premium == math.inf > self._known.loss):
+            return self._about_the_grids()
+        why = self._loading.why_infinite(self._tabled_year.tail_index)
+        return self._about_the_grids() + coded("infinite_loading", f"{self.layer}: {why}")
 
     def _about_the_grids(self) -> list[Notice]:
         if isinstance(self._tabled_year, YearOverDraws):

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
@@ -16,6 +16,7 @@ from lossframe._pricing.aggregate import counts_of
 from lossframe._pricing.layer import WHOLE_CLAIM, Layer, layer_of
 from lossframe._pricing.loading import Loading, loading_of
 from lossframe._pricing.selection import Selection, segment_of
+from lossframe._records.notice import Notice, coded
 from lossframe._results.loading import read_result
 from lossframe._results.models import BEST, Models
 from lossframe._results.rated import counts_for
@@ -38,19 +39,31 @@ class Request:
     loading: Loading | None = None
 
 
-def kept_options(result: Models, given: PricingOptions) -> PricingOptions:
-    """The pricing options of the run that still stand beside those given since."""
+class Resumed(NamedTuple):
+    """The pricing options of a saved run under those given since, and which of them were kept."""
+
+    options: PricingOptions
+    kept: PricingOptions
+    notices: list[Notice]
+
+
+def resumed(result: Models, given: PricingOptions) -> Resumed:
     saved = result.settings.pricing or PricingOptions()
-    kept = saved.overruled(**dict.fromkeys(given.given))
     if result.findings.key:  # A segment that is priced on its own has been chosen already.
-        kept = kept.overruled(segment=None)
-    # Options that describe a frequency go with it, where the new one cannot have them.
-    frequency = given.as_given(PricingOptions.frequency)
-    if frequency == "":
-        kept = kept.overruled(policies=None, counted_in_file=None)
-    if frequency == "" or isinstance(frequency, Real | Distribution):
-        kept = kept.overruled(frequency_model=None)
-    return kept
+        saved = saved.overruled(segment=None)
+    kept, notices = saved.left_by(given), []
+    if isinstance(kept.frequency, str) and not os.path.exists(kept.frequency):
+        raise InputError(
+            f"The run took its frequency from {kept.frequency!r}, which is not there from this "
+            "folder. Give its path as --frequency, or use the dates with --frequency ''."
+        )
+    if (kept.policies or 1) > 1 and PricingOptions.frequency.name in given.given:
+        notices = coded(
+            "kept_policies",
+            f"The new frequency is multiplied by the run's --policies {kept.policies}. If it is "
+            "for the whole book, add --policies 1.",
+        )
+    return Resumed(saved.under(given), kept, notices)
 
 
 def request_of(

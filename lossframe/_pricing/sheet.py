@@ -12,12 +12,11 @@ from msgspec.structs import asdict
 
 from lossframe._errors import InputError
 from lossframe._fits.recommended.ensemble import ranged
-from lossframe._job.options import PricingOptions
 from lossframe._job.spelling import as_keywords
 from lossframe._pricing.cautions import cautions
 from lossframe._pricing.layer_prices import LayerPricer
 from lossframe._pricing.quote import Quote
-from lossframe._pricing.request import Request
+from lossframe._pricing.request import Request, Resumed
 from lossframe._pricing.selection import Selection
 from lossframe._records.fits import WithoutMean
 from lossframe._records.notice import Notice, each_once, texts_of
@@ -60,15 +59,14 @@ def pricing_of(chosen: Selection, request: Request) -> Pricing:
     )
 
 
-def quote_of(chosen: Selection, request: Request, kept: PricingOptions) -> Quote[Ranged]:
+def quote_of(chosen: Selection, request: Request, asked: Resumed) -> Quote[Ranged]:
     """The quote for the request's one layer, with the notices of the whole document."""
     quote = LayerPricer(chosen, request).quote(*request.layers)
-    quote.kept, quote._explain = tuple(as_keywords(kept)), partial(_notices, chosen, request)
-    return quote
+    return quote._of_a_run(as_keywords(asked.kept), partial(_notices, chosen, request, asked))
 
 
-def _notices(chosen: Selection, request: Request) -> list[Notice]:
-    return pricing_of(chosen, request).notices
+def _notices(chosen: Selection, request: Request, asked: Resumed) -> list[Notice]:
+    return asked.notices + pricing_of(chosen, request).notices
 
 
 def _prices(pricer: LayerPricer) -> Prices:

@@ -17,7 +17,7 @@ class Slices:
     """The stretches of a loss that are paid, each as its start and its width, in rising order.
 
     Terms are applied one after another by taking parts of what is paid so far. An annual deductible
-    of 1m is `between(1e6, inf)`, and a corridor would be the sum of the parts on either side of it.
+    of 1m is `between(1e6, inf)`.
     """
 
     stretches: tuple[tuple[float, float], ...] = ((0.0, math.inf),)

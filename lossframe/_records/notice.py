@@ -49,4 +49,4 @@ def from_the_run(notices: Iterable[Notice]) -> list[Notice]:
 
 
 def for_python(notices: Iterable[Notice]) -> list[Notice]:
-    return [Notice(one.code, in_keywords(one.text), one.options) for one in notices]
+    return [Notice(one.code, in_keywords(one.text), list(one.options)) for one in notices]

@@ -46,7 +46,7 @@ def write_atomically(
 
 
 def check_folder(folder: str | os.PathLike[str] | None) -> None:
-    """Refuses a folder that cannot be written, before any work is wasted."""
+    """Refuses an `--out` that is a file, before any work is done."""
     if folder is not None and Path(folder).exists() and not Path(folder).is_dir():
         raise InputError(f"--out takes a folder, and {str(folder)!r} is a file. Choose another.")
 

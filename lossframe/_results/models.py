@@ -157,7 +157,7 @@ class Models:
         return NamedModel(fit.family, words, [Model(fit, 1.0)], is_family=True)
 
     def distribution(self, model: NamedModel) -> Distribution:
-        """The severity of a claim that reaches the file."""
+        """The distribution of a claim that reaches the file, or of a count."""
         if not model.is_from_claims:
             return averaged(model.fits, self.reaching) if model.fits else self._central
         if self.findings.steps is None:

@@ -63,7 +63,7 @@ def test_quantiles_land_on_the_atoms(model):
 
 @pytest.mark.slow
 def test_a_run_saves_resamples_and_reports_them(tmp_path):
-    assert "--atoms auto" in lf.compare(X, "gamma").warnings[0]
+    assert "atoms='auto'" in lf.compare(X, "gamma").warnings[0]
     result = lf.compare(X, "lognormal,gamma", atoms="auto", bootstrap=39, out=tmp_path)
     assert not result.warnings
     assert result.best.pvalues["ks"] > 0.05

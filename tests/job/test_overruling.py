@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from shell import document, succeed
+from shell import document, refusal, succeed
 
 import lossframe as lf
 
@@ -78,3 +78,56 @@ def test_a_keyword_at_its_default_still_overrules(tmp_path):
         json.loads(lf.compare(tmp_path / "job.toml", seed=0).to_json())["settings"],
     ):
         assert (settings["seed"], settings["confidence"]) == (0, 0.9)
+
+
+@pytest.fixture
+def by_policy(tmp_path, monkeypatch):
+    """A run of 20 policies, each with 2 claims a year by a saved result of counts."""
+    monkeypatch.chdir(tmp_path)
+    lf.compare([0, 1, 2, 3, 4] * 20, "poisson").save("counts.json")
+    counted = ["--frequency", "counts.json", "--frequency-model", "poisson", "--policies", 20]
+    succeed("run", *READING, *counted, "--layer", LAYER, "--out", "run")
+    return tmp_path / "run"
+
+
+@pytest.mark.parametrize("flags", [["--claims", 4], ["--frequency", ""], ["--layer", ""]])
+def test_a_job_file_is_overruled_as_a_saved_run_is(by_policy, flags):
+    flags = [*flags, "--inflation", "5%"]
+    assert document("run", by_policy / "job.toml", *flags)["pricing"] == document(
+        "price", by_policy, *flags
+    )
+
+
+def test_kept_policies_under_a_new_frequency_are_warned_of(by_policy):
+    quote = lf.load(by_policy).price(LAYER, 4)
+    assert quote.expected_loss.value == pytest.approx(2 * loss(as_run(by_policy)), rel=1e-6)
+    assert quote.notices[0].code == "kept_policies" and "policies=1" in quote.warnings[0]
+    assert "the run's --policies 20" in succeed("price", by_policy, "--claims", 4).stderr
+    for quiet in ({}, {"frequency": 4, "policies": 1}):
+        assert "policies" not in " ".join(lf.load(by_policy).price(LAYER, **quiet).warnings)
+
+
+def test_a_kept_frequency_that_is_not_there_is_named_as_the_runs(by_policy, monkeypatch):
+    monkeypatch.chdir(by_policy)
+    with pytest.raises(lf.InputError, match=r"The run took its frequency from 'counts.json'"):
+        lf.load(by_policy).price(LAYER)
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [("out = 3", "takes a path"), ("families = 3", "3"), ("progress = 1", "only in Python")],
+)
+def test_a_job_file_with_a_value_of_the_wrong_kind_is_refused(tmp_path, line, said):
+    job = tmp_path / "job.toml"
+    job.write_text(f"file = '{CLAIMS}'\ncolumn = 'Amount'\n{line}", "utf-8")
+    assert said in refusal("run", job)
+
+
+def test_an_unknown_keyword_is_a_type_error_too():
+    with pytest.raises(TypeError, match="Did you mean 'column'"):
+        lf.read(CLAIMS, colum="Amount")
+
+
+def test_a_file_named_like_a_flag_keeps_its_name():
+    with pytest.raises(lf.InputError, match=r"all --paid\.csv"):
+        lf.read("all --paid.csv")

@@ -100,3 +100,18 @@ def test_a_remote_layer_has_one_mean_in_its_premiums(loading):
     [row] = found["pricing"]["layers"]
     assert row["loaded_premium"] == pytest.approx(row["pure_premium"], rel=1e-9)
     assert row["aggregate"]["mean"] > 1.5 * row["pure_premium"]
+
+
+@pytest.mark.parametrize("level", [0.99, 0.9999])
+def test_draws_that_all_agree_load_as_the_model_alone_does(level):
+    pair, asked = (10, lf.distribution("lognormal", meanlog=10, sdlog=1)), f"cte({level})"
+    alone = lf.LossModel(*pair).price("unlimited xs 50k", loading=asked)
+    drawn = lf.LossModel(*pair, [pair] * 30).price("unlimited xs 50k", loading=asked)
+    assert drawn.loaded_premium == pytest.approx(alone.loaded_premium, rel=0.005)
+    assert drawn.annual.mean() == pytest.approx(alone.expected_loss, rel=1e-4)
+
+
+def test_an_infinite_loading_is_explained_without_a_run():
+    quote = lf.LossModel(4, pareto(1.8), None).price("unlimited xs 2", loading="sd(0.1)")
+    assert quote.loaded_premium == math.inf
+    assert "infinite_loading" in [notice.code for notice in quote.notices]

@@ -54,7 +54,7 @@ def figure(given: str | float, flag: str, decimal: str | None) -> float | None:
         if decimal is None:
             raise InputError(
                 f"{flag} {given} may be {value * 1000:.0f} or {value:g}. Write it with no "
-                "separator, or add --decimal."
+                "separator, or add --decimal ',' or --decimal '.'."
             )
         if written.form.mark != decimal:
             return float(round(value * 1000))

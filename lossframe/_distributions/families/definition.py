@@ -49,7 +49,10 @@ class Definition:
         return None
 
     def pgf(self, z: Any, *params: Any, **_: Any) -> Any:
-        """The mean of z^X for a count, at complex z in the unit disc. None has it summed."""
+        """The mean of z^X for a count, at complex z in the unit disc.
+
+        Return None to have it summed from the probabilities.
+        """
         return None
 
     def support(self, *params: Any, **_: Any) -> tuple[float, float]:

@@ -28,7 +28,9 @@ def choose_families(choice: Choice, counts: bool | None) -> tuple[list[Family], 
         return [f for f in registry().families if f.counts == counts and SLOW_TAG not in f.tags], []
     chosen: dict[str, Family] = {}
     references: list[str] = []
-    for item in [choice] if isinstance(choice, str | Family) else choice:
+    for item in (
+        choice if isinstance(choice, Iterable) and not isinstance(choice, str) else [choice]
+    ):
         if isinstance(item, Family):
             chosen.setdefault(item.name, item)
             continue

@@ -222,7 +222,10 @@ class _Fitter:
 def _errors(
     portfolio: Portfolio, slopes: Slopes, spread: Array, axes: Sequence[float]
 ) -> tuple[Array, list[int]]:
-    """The observed information's errors. `spread` has the parameters' at known coefficients."""
+    """The moves of one standard error in parameters and coefficients, and the loose columns.
+
+    `spread` has the moves of the parameters where the coefficients are known.
+    """
     cross = climb.coupling(portfolio, slopes, spread * axes)
     curvatures, directions = np.linalg.eigh(climb.profile_curvature(portfolio, slopes, cross))
     # The log relativity that a typical row of each column would gain from one scaled unit

@@ -63,7 +63,7 @@ class Plan:
 
     @property
     def fewest_replicates(self) -> int:
-        """The fewest that put each end of a percentile interval on a replicate."""
+        """The fewest replicates that put each end of a percentile interval on a replicate."""
         return math.ceil(2 / (1 - self.options.confidence) - 1e-9) - 1
 
     @property

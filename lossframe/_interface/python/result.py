@@ -19,7 +19,7 @@ from lossframe._keywords import in_keywords
 from lossframe._lazy import lazy
 from lossframe._pricing.layer import Layer, layer_of
 from lossframe._pricing.quote import Quote
-from lossframe._pricing.request import kept_options, request_of
+from lossframe._pricing.request import request_of, resumed
 from lossframe._pricing.selection import selection_of
 from lossframe._pricing.sheet import quote_of
 from lossframe._records import codec
@@ -153,13 +153,13 @@ class Result:
         path. If the run was given none, it comes from the dates of the claims.
         """
         given = PricingOptions(layer=layer, frequency=frequency, **keywords)
-        options = (kept := kept_options(self._models, given)).overruled(**given.given)
+        asked = resumed(self._models, given)
         counts = frequency._models if isinstance(frequency, Result) else frequency
         request = request_of(
-            options, counts=counts if isinstance(counts, Models | Distribution) else None
+            asked.options, counts=counts if isinstance(counts, Models | Distribution) else None
         )
         request = replace(request, layers=[layer_of(layer)])
-        return quote_of(selection_of(self._models, options), request, kept)
+        return quote_of(selection_of(self._models, asked.options), request, asked)
 
     def distribution(self, model: str = "best") -> Distribution:
         """The distribution of a claim that reaches the file, as in the risk table.

@@ -39,7 +39,7 @@ def flags(*options: Option[Any, Any] | type[Options]) -> Decorator:
 def typed_options(group: type[Group]) -> Group:
     """The options of a group whose flags were typed, and so overrule saved ones."""
     context = click.get_current_context()
-    keys = {key for one in group.declared.values() for key in (one.key, one.key_for(0))}
+    keys = group.keys()
     return group.by_keys(
         {
             key: context.params[name]

@@ -50,15 +50,16 @@ def price(
 
     from lossframe._pricing import terms
     from lossframe._pricing.layer import Layer
-    from lossframe._pricing.request import kept_options, request_of
+    from lossframe._pricing.request import request_of, resumed
     from lossframe._pricing.selection import selection_of
     from lossframe._pricing.sheet import pricing_of
 
     given, models = typed_options(PricingOptions), loaded(result)
-    kept = kept_options(models, given)
+    chosen, kept, doubts = resumed(models, given)
     if words := as_flags(kept):
         complain("Kept from the run", shlex.join(words))
-    chosen = kept.overruled(**given.given)
+    for doubt in doubts:
+        complain("Warning", doubt.text)
     cover = Layer(
         math.inf if limit is None else terms.amount(limit, "--limit", is_limit=True),
         terms.amount(deductible or "0", "--deductible"),
