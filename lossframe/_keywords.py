@@ -28,7 +28,7 @@ def in_keywords(text: str) -> str:
         is_literal = not value or value[0] in "'\"" or re.fullmatch(r"[\d.]+|[A-Z].*", value)
         return keyword + (value if is_literal else repr(value))
 
-    return _TWICE.sub(r"\1", _FLAG.sub(worded, text))
+    return _TWICE.sub(r"\1", _FLAG.sub(worded, text)) if "--" in text else text
 
 
 def keywords_in(text: str) -> list[str]:

@@ -42,6 +42,8 @@ def numbers(values: ArrayLike, name: str) -> Array:
     """A fresh array of floats, with NaN for whatever is missing or masked."""
     if type(values) is Owned:
         return values.view(np.ndarray)
+    if type(values) is np.ndarray and values.dtype == np.float64:
+        return np.array(values)
     try:
         plain = _unwrapped(values)
         if (posing := _posing_as_numbers(plain)) is None:

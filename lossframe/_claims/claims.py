@@ -10,7 +10,7 @@ keeps the claims off every fast path until its field says what it means to a fit
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import Field, dataclass, field
+from dataclasses import Field, dataclass, field, fields
 from enum import Enum, auto
 from typing import Any
 
@@ -178,18 +178,26 @@ class Claims:
 
     def __setstate__(self, values: dict[str, Any]) -> None:
         """Freezes these fields of the claims and of their details. Every `Claims` starts here."""
+        # The fields of a frozen record are slow to set one by one, and a small fit would notice.
         own = vars(self)
-        details: dict[str, Any] = {}
+        details = vars(own.setdefault("_details", object.__new__(Details)))
         for name, value in values.items():
+            if value is None and name in _TRAITS:
+                continue
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
-            (own if name in Claims.__dataclass_fields__ else details)[name] = value
-        object.__setattr__(self, "_details", Details(**details))
+            (details if _IS_DETAIL[name] else own)[name] = value
 
     @lazy
     def _distinct(self) -> tuple[Array, Array]:
         """The distinct amounts in rising order, and the summed weight of each."""
         return distinct(self.amounts, self.weight)
+
+
+_FIELDS = [one for record in (Claims, Details) for one in fields(record) if one.name != "_details"]
+_IS_DETAIL = {one.name: one in fields(Details) for one in _FIELDS}
+_TRAITS = {one.name: trait for one in _FIELDS if (trait := one.metadata.get(Trait, one))}
+_HARMLESS = {*(_IS_DETAIL.keys() - _TRAITS.keys()), "_details", "_distinct"}
 
 
 def details_of(claims: Claims) -> Details:
@@ -208,10 +216,8 @@ def forget_order(claims: Claims) -> None:
 
 
 def _fields_of(claims: Claims) -> Iterator[tuple[Field[Any], Any]]:
-    for record in (claims, claims._details):
-        for name, one in record.__dataclass_fields__.items():
-            if name != "_details":
-                yield one, getattr(record, name)
+    for one in _FIELDS:
+        yield one, getattr(claims._details if _IS_DETAIL[one.name] else claims, one.name)
 
 
 def is_plain(claims: Claims, *but: Trait) -> bool:
@@ -220,9 +226,10 @@ def is_plain(claims: Claims, *but: Trait) -> bool:
     A fast path names what it can handle, so any trait that is added later turns the path off.
     So does a field that declares nothing.
     """
+    held = vars(claims) | vars(claims._details)
     return all(
-        value is None or value is False or one.metadata.get(Trait, one) in (None, *but)
-        for one, value in _fields_of(claims)
+        held[name] is None or held[name] is False or _TRAITS.get(name) in but
+        for name in held.keys() - _HARMLESS
     )
 
 

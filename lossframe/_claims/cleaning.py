@@ -84,7 +84,7 @@ class RawColumns:
                 unusable = {Reason.MISSING: np.isnan(x), **unusable, Reason.NEGATIVE: x < 0}
         # A row with no claim may have any terms, such as a limit of 0 where there is no cover.
         empty = [*unusable.values(), *([] if self.weight is None else [self.weight == 0])]
-        is_claim = ~np.logical_or.reduce(empty)
+        is_claim = ~np.logical_or.reduce(empty) if empty else np.True_
         if self.rounded is not None:
             self.step = self.rounded.steps_of(x, self.upper)
         if self.deductible is not None:

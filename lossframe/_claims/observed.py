@@ -235,6 +235,10 @@ def observe(claims: Claims, ordered: bool = False) -> Observed:
             # Tails cost far more than densities, and in order they can be interpolated.
             points = points.ordered() if ordered or kind is not Known.EXACT else points
             sets[kind] = joined(sets[kind], points) if kind in sets else points
+    if claims.deductible is None and claims.ceiling is None:
+        return Observed(claims.n).with_sets(
+            {k: points for k, points in sets.items() if points.size}
+        )
     windows = windows_of(claims)
     (low, high), narrowest = windows.widest, windows.narrowest
     if narrowest != (low, high):
