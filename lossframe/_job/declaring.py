@@ -124,7 +124,9 @@ class Options(_Declared):
         known = self.declared
         given = {name: _lasting(value) for name, value in given.items() if value is not None}
         for name in given.keys() - known.keys():
-            raise UnknownOption(f"There is no option {name!r} here.{suggestion(name, known)}")
+            meant = self.keys().get(name)
+            hint = f" In Python it is {meant.name}=." if meant else suggestion(name, known)
+            raise UnknownOption(f"There is no option {name!r} here.{hint}")
         vars(self)["_given"] = given
 
     def __init_subclass__(cls, kw_only: bool = True) -> None:
@@ -149,7 +151,9 @@ class Options(_Declared):
         found: dict[str, Any] = {}
         for key, value in given.items():
             if (option := keys.get(key)) is None:
-                raise InputError(f"There is no option {key!r}.{suggestion(key, keys)}")
+                meant = cls.declared.get(key)
+                hint = f" Here it is {meant.key!r}." if meant else suggestion(key, keys)
+                raise InputError(f"There is no option {key!r}.{hint}")
             if option.name in found:
                 raise InputError(f"Give --{option.key_for(0)} or {option.flag}, not both.")
             if key != option.key and key != option.key_for(value):

@@ -12,7 +12,10 @@ from lossframe._job.options import Command, Job
 
 AnyJob = TypeVar("AnyJob", bound=Job)
 
-HEADING = "# Written by lossframe. To run it again, give this file to `lossframe run`.\n"
+HEADING = (
+    "# Written by lossframe. To run it again, give this file to `lossframe run`.\n"
+    "# The next run into this folder replaces it, unless you take out these two lines.\n"
+)
 
 
 def with_job_file(job: AnyJob) -> AnyJob:
@@ -21,7 +24,11 @@ def with_job_file(job: AnyJob) -> AnyJob:
     if not (isinstance(path, str | os.PathLike) and os.fspath(path).lower().endswith(".toml")):
         return job
     filed = read_job(os.path.expanduser(path)).only(type(job))
-    return filed.under(job.overruled(claims=None))
+    # A reason was given for the file's own value of an option, and not for a new one.
+    options = [Job.declared[name] for name in job.given if name in Job.declared]
+    stale = {key for one in options if one is not Job.claims for key in (one.key, one.key_for(0))}
+    reasons = {key: why for key, why in filed.why.items() if key not in stale}
+    return filed.overruled(why=reasons).under(job.overruled(claims=None))
 
 
 def read_job(path: str) -> Command:
@@ -62,7 +69,7 @@ def _check(job: Command) -> None:
         if job.declared[name].is_path and isinstance(value, str) and _is_in_memory(value):
             raise InputError(
                 f"{job.declared[name].key} was given in memory, as {value}. Save it as a file, and "
-                "put that file's name here."
+                "put that file's name here, with options for any deductibles, limits or weights."
             )
     job.chosen()
 

@@ -28,7 +28,9 @@ _MOST_ATOMS = 200
 def switch(value: Any, flag: str) -> bool:
     """Text such as "no" would otherwise count as true."""
     if value is not None and value not in (True, False):
-        raise InputError(f"{flag} is True or False, not {value!r}.")
+        raise InputError(
+            f"The switch {flag.lstrip('-').replace('-', '_')!r} is True or False, not {value!r}."
+        )
     return bool(value)
 
 
@@ -262,7 +264,7 @@ def frequency(value: Any, flag: str) -> str | float | None:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(
             f"{flag} takes an expected number of claims, or the path of a saved result of counts."
-            + " For a distribution, use result.price." * hasattr(value, "sf")
+            " In Python, result.price also takes such a result, or a distribution."
         )
     return float(value)
 

@@ -113,7 +113,7 @@ def layer_of(given: Layer | str) -> Layer:
     if len(pieces := _EXCESS.split(given.casefold())) != 2:
         raise InputError(
             f"Write a layer as LIMIT xs ATTACHMENT, in quotes, such as '4m xs 1m' or "
-            f"'unlimited xs 500k', not {given!r}. Repeat --layer for each."
+            f"'unlimited xs 500k', not {given!r}. Give each layer apart."
         )
     attachment, *clauses = (part.strip() for part in _CLAUSES.split(pieces[1]))
     annual: dict[str, float] = {}

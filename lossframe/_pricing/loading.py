@@ -42,7 +42,8 @@ class Loading(NamedTuple):
             spread = annual.std() if self.of_deviation else 0.0
             return expected * (1 + self.of_mean) + self.of_deviation * spread
         mean = annual.mean()
-        return max(self.measure.of(annual) - (mean - expected if mean < math.inf else 0.0), 0.0)
+        loaded = self.measure.of(annual) - (mean - expected if mean < math.inf else 0.0)
+        return max(loaded, expected)  # A low VaR of a remote layer is 0, which is no discount.
 
     def why_infinite(self, tail_index: float) -> str:
         what = "the variance" if self.measure is None else self.measure.label

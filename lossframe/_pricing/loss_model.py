@@ -29,7 +29,8 @@ class LossModel:
     """A frequency and a severity, with any `draws` that carry the doubt about them.
 
     A frequency is a distribution of counts, or the mean of a Poisson. Each draw is a pair of a
-    frequency and a severity that the evidence would also allow, and all are equally likely.
+    frequency and a severity that the evidence would also allow, and all are equally likely. An
+    interval is read from their percentiles, and widened where there are too few to show its ends.
     """
 
     def __init__(

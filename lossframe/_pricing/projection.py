@@ -54,8 +54,10 @@ def projection_of(chosen: Selection, request: Request) -> Projection | None:
     central, means = counts.central, np.array([draw.mean for draw in counts.draws])
     found = ranged(central.mean, means, confidence)
     ends = Interval(found.low, found.high)
+    given = request.frequency
+    source = given.result.whole.data.sha256 if isinstance(given, Selection) else None
     record = Counted(
-        counts.model, counts.text, central.policies, central.mean, central.factor, ends
+        counts.model, counts.text, central.policies, central.mean, central.factor, ends, source
     )
     draws = zip(counts.draws, chosen.draws, strict=True)
     model = LossModel(central, chosen.distribution, draws, confidence=confidence)

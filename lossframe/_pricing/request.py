@@ -52,18 +52,39 @@ def resumed(result: Models, given: PricingOptions) -> Resumed:
     if result.findings.key:  # A segment that is priced on its own has been chosen already.
         saved = saved.overruled(segment=None)
     kept, notices = saved.left_by(given), []
-    if isinstance(kept.frequency, str) and not os.path.exists(kept.frequency):
-        raise InputError(
-            f"The run took its frequency from {kept.frequency!r}, which is not there from this "
-            "folder. Give its path as --frequency, or use the dates with --frequency ''."
+    if isinstance(kept.frequency, str):
+        _check_same_counts(result, kept.frequency)
+    subjects = PricingOptions.above, PricingOptions.segment, PricingOptions.at
+    changed = [one for one in subjects if one.name in given.given]
+    changed = [one for one in changed if getattr(given, one.name) != getattr(saved, one.name)]
+    if changed and isinstance(kept.frequency, float):
+        notices += coded(
+            "kept_frequency",
+            f"The run's --claims {kept.frequency:g} is now taken to count the claims that the new "
+            f"{changed[0].flag} describes. If it counted others, give the new number.",
         )
     if (kept.policies or 1) > 1 and PricingOptions.frequency.name in given.given:
-        notices = coded(
+        notices += coded(
             "kept_policies",
             f"The new frequency is multiplied by the run's --policies {kept.policies}. If it is "
             "for the whole book, add --policies 1.",
         )
     return Resumed(saved.under(given), kept, notices)
+
+
+def _check_same_counts(result: Models, path: str) -> None:
+    """A relative path may name another file, or none, when seen from another folder."""
+    counted = result.whole.pricing.frequency if result.whole.pricing else None
+    if not os.path.exists(path):
+        fault = "is not there from this folder"
+    elif counted and counted.claims_sha256 not in (None, read_result(path).data.sha256):
+        fault = "now holds the counts of another file"
+    else:
+        return
+    raise InputError(
+        f"The run took its frequency from {path!r}, which {fault}. Give the path that you mean as "
+        "--frequency, or use the dates with --frequency ''."
+    )
 
 
 def request_of(

@@ -28,7 +28,10 @@ _NOTABLE = 0.25  # of the weight
 
 @dataclass(frozen=True)
 class Selection:
-    """A claim that exceeds `above` before it is inflated. By default, one that reaches the file."""
+    """The model that was `asked` for, as the severity of the claims that are to be priced.
+
+    Those exceed `above` before they are inflated. By default they are all that reach the file.
+    """
 
     result: Models
     asked: str
@@ -74,7 +77,7 @@ class Selection:
 
     @lazy
     def wide_draws(self) -> Sequence[Distribution]:
-        """Others that the claims would allow; none where that doubt cannot be measured."""
+        """Severities like `wide` that the claims would also allow, if that doubt is measured."""
         if self.model.is_recommended:
             return self.result.ensemble.draws
         if self.borrows_doubt:

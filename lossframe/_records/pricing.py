@@ -21,6 +21,8 @@ class Counted(Record, frozen=True):
     mean: float
     factor: float
     interval: Interval
+    claims_sha256: str | None = None
+    """Of the file behind a result of counts, so that another result is not taken for it."""
 
 
 class Annual(Record, frozen=True):

@@ -57,7 +57,7 @@ def check_tables(folder: Path, names: Collection[str]) -> None:
 def job_file_name(folder: Path) -> str:
     """A job file that a user wrote is never overwritten, so ours may need another name."""
     start = _start_of(folder / "job.toml")
-    is_free = start is None or start.startswith(HEADING.strip().encode())
+    is_free = start is None or start.startswith(HEADING.partition("\n")[0].encode())
     return "job.toml" if is_free else "job.as-run.toml"
 
 

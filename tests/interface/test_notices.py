@@ -58,6 +58,13 @@ def test_a_quote_has_the_notices_of_the_command_and_says_what_it_kept(file, tmp_
     assert set(quote.kept) == {"inflation='10%'", "frequency=40.0"} and "kept" in repr(quote)
 
 
+def test_a_notice_that_a_quote_passes_on_keeps_the_options_that_answer_it(file):
+    notices = lf.compare(file, "lognormal").price("10k xs 10k", 40).notices
+    passed_on = {one.code: one.options for one in notices if one.text.startswith("From the run")}
+    assert passed_on["undeclared_deductible"] == ["deductible"]
+    assert passed_on["undeclared_limit"] == ["limit"]
+
+
 def test_a_priced_run_says_each_warning_once(file, tmp_path):
     flags = "--families", "lognormal", "--claims", 9, "--layer", "1m xs 1m", "--out", tmp_path
     said, page = succeed("run", file, *flags).stderr, (tmp_path / "report.html").read_text("utf-8")

@@ -45,6 +45,18 @@ def test_the_written_job_runs_again_from_its_own_folder(job, monkeypatch):
     assert document("run", "job.toml")["pricing"]["layers"] == first["pricing"]["layers"]
 
 
+def test_a_result_of_counts_is_found_from_the_job_file(job, monkeypatch):
+    """The shell's folder has other counts of the same name, which must not be taken."""
+    lf.compare([5, 6, 7, 8, 9] * 20, "poisson").save("2025/counts.json")
+    lf.compare([0, 1, 2, 3, 4] * 20, "poisson").save("counts.json")
+    job.write_text('frequency = "counts.json"' + RENEWAL, "utf-8")
+    assert document("run", job, "--out", "out")["pricing"]["frequency"]["mean"] == pytest.approx(7)
+    written = tomllib.loads(Path("out/job.toml").read_text("utf-8"))
+    assert written["frequency"] == "../2025/counts.json"
+    monkeypatch.chdir("out")
+    assert document("run", "job.toml")["pricing"]["frequency"]["mean"] == pytest.approx(7)
+
+
 def test_reasons_are_saved_written_again_and_shown_as_text(job):
     reasons = {"tail-index": "The <market> study"}
     assert document("run", job, "--out", "out")["settings"]["why"] == reasons

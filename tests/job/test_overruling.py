@@ -98,6 +98,21 @@ def test_a_job_file_is_overruled_as_a_saved_run_is(by_policy, flags):
     )
 
 
+def test_going_back_to_the_dates_takes_away_all_that_described_the_count(tmp_path):
+    """Five years of 20 claims each, all over the same deductible, are 20 claims a year."""
+    rows = [f"{2020 + i % 5},{1000 + 37 * i}" for i in range(100)]
+    (file := tmp_path / "dated.csv").write_text("\n".join(["Year,Amount", *rows]))
+    reading = [file, "--date", "Year", "--deductible", 1000, "--families", "exponential"]
+    counted = ["--claims", 3, "--policies", 50, "--counted-in-file"]
+    succeed("run", *reading, *counted, "--layer", "1k xs 1k", "--out", tmp_path)
+    for pricing in (
+        document("price", tmp_path, "--frequency", ""),
+        document("run", tmp_path / "job.toml", "--frequency", "")["pricing"],
+    ):
+        assert pricing["frequency"]["mean"] == pytest.approx(20)
+    assert lf.load(tmp_path).price("1k xs 1k", "").kept == ()
+
+
 def test_kept_policies_under_a_new_frequency_are_warned_of(by_policy):
     quote = lf.load(by_policy).price(LAYER, 4)
     assert quote.expected_loss.value == pytest.approx(2 * loss(as_run(by_policy)), rel=1e-6)
@@ -131,3 +146,38 @@ def test_an_unknown_keyword_is_a_type_error_too():
 def test_a_file_named_like_a_flag_keeps_its_name():
     with pytest.raises(lf.InputError, match=r"all --paid\.csv"):
         lf.read("all --paid.csv")
+
+
+def test_other_counts_under_the_same_name_are_refused(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def save_counts(text):
+        Path("counts.csv").write_text("claims\n" + text * 20)
+        lf.compare("counts.csv", "poisson", counts=True).save("counts.json")
+
+    save_counts("0\n1\n2\n")
+    succeed("run", *READING, "--frequency", "counts.json", "--layer", LAYER, "--out", "run")
+    before = loss(document("price", "run"))
+    save_counts("0\n10\n20\n")
+    assert "now holds the counts of another file" in refusal("price", "run")
+    asked = document("price", "run", "--frequency", "counts.json")
+    assert loss(asked) == pytest.approx(10 * before)
+
+
+def test_a_kept_count_of_other_claims_is_warned_of(saved):
+    result = lf.load(saved)
+    assert result.price(LAYER, above="5k").notices[0].code == "kept_frequency"
+    for quiet in ({}, {"above": "5k", "frequency": 9}):
+        assert "kept_frequency" not in [one.code for one in result.price(LAYER, **quiet).notices]
+
+
+def test_a_reason_goes_with_the_value_that_it_was_for(tmp_path):
+    job = tmp_path / "job.toml"
+    lines = f"file = '{CLAIMS}'", "column = 'Amount'", "families = 'lomax'", "claims = 40"
+    job.write_text("\n".join([*lines, "[why]", "claims = 'Plan'", "column = 'Gross'"]))
+    assert document("run", job, "--claims", 20)["settings"]["why"] == {"column": "Gross"}
+
+
+def test_a_flags_name_is_turned_into_its_keyword(saved):
+    with pytest.raises(TypeError, match="In Python it is frequency="):
+        lf.load(saved).price(LAYER, claims=3)

@@ -89,7 +89,6 @@ def test_a_margin_is_what_the_measure_adds_to_the_mean_of_the_year(model):
     quote = model.price("5 xs 2", loading="cte(0.9)")
     margin = lf.risk(quote.annual, "cte", 0.9) - quote.annual.mean()
     assert quote.loaded_premium == pytest.approx(4 * per_claim(2.2) + margin)
-    assert model.price("5 xs 2", loading="var(0.01)").loaded_premium == 0
 
 
 @pytest.mark.parametrize("loading", ZEROS)
@@ -115,3 +114,8 @@ def test_an_infinite_loading_is_explained_without_a_run():
     quote = lf.LossModel(4, pareto(1.8), None).price("unlimited xs 2", loading="sd(0.1)")
     assert quote.loaded_premium == math.inf
     assert "infinite_loading" in [notice.code for notice in quote.notices]
+
+
+def test_no_loading_is_a_discount():
+    quote = lf.LossModel(0.1, pareto(2)).price("2 xs 2", loading="var(0.8)")
+    assert quote.annual.ppf(0.8) == 0 < quote.loaded_premium == pytest.approx(quote.premium)

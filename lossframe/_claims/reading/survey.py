@@ -91,7 +91,9 @@ class Survey:
             return False
         if self._merit(i)[0]:
             return True
-        is_mistyped = any(_is_mostly_digits(cell_at(row, c)) for c in self.value_columns)
+        cells = [cell_at(row, c) for c in self.value_columns]
+        is_named = any(familiarity(shown(cell)) > 1 for cell in cells)
+        is_mistyped = any(map(_is_mostly_digits, cells)) and not is_named
         return not is_mistyped and not self.resembles_claims(i)
 
     def is_lower_tier(self, i: int) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from lossframe._exhibits.tables.table import Table, estimate, interval, its_range
+from lossframe._exhibits.tables.table import Table, estimate, interval, its_range, rounded_like
 from lossframe._numbers import UNKNOWN, exact, figure, percent
 from lossframe._records.pricing import AsIfYear, Counted, LayerPrice, Pricing
 from lossframe._records.risk import Ranged
@@ -59,7 +59,7 @@ def quote_tables(pricing: Pricing) -> list[Table]:
         "pure premium": [estimate(row.premium or _NONE) for row in rows],
         ranged: [its_range(row.premium or _NONE) for row in rows],
         "on line": [_percent(row.rate_on_line) for row in rows],
-        "loaded": [figure(row.loaded_premium, digits=3) for row in rows],
+        "loaded": [rounded_like(row.loaded_premium, row.premium or _NONE) for row in rows],
     }
     chances = {
         "layer": losses["layer"],

@@ -40,6 +40,11 @@ def estimate(cell: Estimated) -> str:
     return figure(cell.value, _error_of(cell))
 
 
+def rounded_like(value: float | None, cell: Estimated) -> str:
+    """A figure that is to be compared with the cell's, so that equal ones look equal."""
+    return figure(value, _error_of(cell))
+
+
 def its_range(cell: Estimated) -> str:
     return interval(cell, _error_of(cell))
 

@@ -248,3 +248,10 @@ def test_no_mix_of_cells_raises_anything_but_an_input_error(read):
 def test_one_total_in_the_middle_of_a_long_file(read):
     half = "A,2.5\n" * 30_000
     assert read(f"Ref,Amount\n{half}TOTAL,75000\n{half}").dropped == {"total_row": 1}
+
+
+def test_names_that_are_mostly_digits_are_still_a_header(tmp_path):
+    rows = [f"{100.5 + i},0,1" for i in range(9)]
+    (tmp_path / "wide.csv").write_text("\n".join(["Amount,c10,c11", *rows]))
+    with pytest.raises(lf.InputError, match="may be in 'Amount' or 'c10'"):
+        lf.read(tmp_path / "wide.csv")
