@@ -18,7 +18,7 @@ NAMES = (
     "families",
     "factors",
 )
-STUDIES = ("backtest", "quotes")  # of accuracy, which run only when they are named
+STUDIES = ("backtest", "quotes", "hindsight")  # of accuracy, which run only when they are named
 
 
 def seconds(value: float) -> str:

@@ -22,6 +22,7 @@ from lossframe._exhibits.plots import (
     tails,
     timeline,
 )
+from lossframe._exhibits.plots import development as ultimate
 from lossframe._exhibits.plots import recommended as pooled
 from lossframe._exhibits.plots.axes import NothingToDraw
 from lossframe._exhibits.plots.scene import Scene
@@ -37,6 +38,7 @@ __all__ = [
     "balance",
     "cdf",
     "density",
+    "development",
     "hill",
     "histogram",
     "mean_excess",
@@ -85,6 +87,11 @@ def months(result: Result, *, ax: Axes | None = None) -> Axes:
 def years(result: Result, *, ax: Axes | None = None) -> Axes:
     """A box plot for each year, with whiskers to the extremes. It needs dates."""
     return _drawn(timeline.years, _scene(result), ax)
+
+
+def development(result: Result, *, ax: Axes | None = None) -> Axes:
+    """Each accident year's amount as reported, and at ultimate with its interval."""
+    return _drawn(ultimate.by_year, _scene(result), ax)
 
 
 def density(

@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import Field, dataclass, field, fields
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +21,7 @@ from lossframe._claims import arrays
 from lossframe._claims.arrays import check_aligned, per_row
 from lossframe._claims.cleaning import RawColumns, Reason
 from lossframe._claims.factors import Factors
+from lossframe._claims.history import History
 from lossframe._claims.origin import Intake, Origin
 from lossframe._claims.period import CALENDAR_YEAR, Days, Period, YearStart
 from lossframe._claims.points import distinct
@@ -32,6 +33,7 @@ from lossframe._numbers import named_rows
 from lossframe._typing import Array, Codes, Mask
 
 _MONEY = "money"
+_BY_ROW = (np.ndarray, Factors, History, Segments)
 
 
 class Trait(Enum):
@@ -45,6 +47,7 @@ class Trait(Enum):
     WEIGHTED = auto()
     COUNTS = auto()
     RATED = auto()
+    UNDEVELOPED = auto()
 
 
 ORDINARY = (Trait.CAPPED, Trait.SEEN_ABOVE, Trait.WEIGHTED, Trait.COUNTS, Trait.RATED)
@@ -68,6 +71,10 @@ class Details:
     step: Array | None = _means(Trait.BANDED, is_money=True)
     """The step that each amount was rounded to; 0 where it was not."""
     factors: Factors | None = _means(Trait.RATED)
+    history: History | None = _means(Trait.UNDEVELOPED, is_money=True)
+    """Claims have this only between reading and development. Each amount is then its highest."""
+    development: Any = _harmless()
+    """Of ultimate claims: the `Developed` that says how they were made."""
     paid: bool = _harmless(False)
     recorded: Array | None = _harmless()
     """The amounts as the file showed them, where a deductible or inflation has been added."""
@@ -247,7 +254,7 @@ def subset(claims: Claims, rows: Mask | Codes | slice, **changes: Any) -> Claims
         "ids": None if "ids" in changes else ids_of(claims)[rows],
     }
     for one, value in _fields_of(claims):
-        if isinstance(value, np.ndarray | Factors | Segments) and one.name not in cut | changes:
+        if isinstance(value, _BY_ROW) and one.name not in cut | changes:
             cut[one.name] = value[rows] if isinstance(value, np.ndarray) else value.subset(rows)
     return changed(claims, **cut | changes)
 
@@ -263,13 +270,20 @@ def multiplied(claims: Claims, factors: Array) -> Claims:
     return changed(claims, recorded=claims.amounts if recorded is None else recorded, **money)
 
 
-def segments_in(claims: Claims) -> list[tuple[dict[str, str], Claims]]:
-    """Each segment's key and claims, in natural order. A segment may have no usable claim."""
+class Segment(NamedTuple):
+    key: dict[str, str]
+    claims: Claims
+    refusal: str | None = None
+    """Why it cannot be fitted, where that is known already."""
+
+
+def segments_in(claims: Claims) -> list[Segment]:
+    """The segments in natural order. One may have no usable claim."""
     segments, period, parts = claims._details.segments, claims._details.period, []
     for key, rows, dropped in segments.split() if segments else ():
         part = subset(claims, rows, segments=None, intake=Intake(dropped))
         own_period = period and period.of_segment(key.values(), years_of(part))
-        parts.append((dict(key), changed(part, period=own_period)))
+        parts.append(Segment(dict(key), changed(part, period=own_period)))
     return parts
 
 

@@ -53,6 +53,8 @@ class Period(NamedTuple):
     volume: Mapping[int, float] = {}
     """Each year's volume, as a share of the volume of the year being priced."""
     reported: Mapping[int, float] = {}
+    covered: Mapping[int, float] = {}
+    """The share of each year that its volume, and so the file, covers."""
     priced: int | None = None
     indexed_to: str | None = None
     """The day that an index brought the amounts to, or its year, as the output names it."""

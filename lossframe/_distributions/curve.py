@@ -54,6 +54,12 @@ class Curve(Distribution):
         rest = np.maximum(self.hazard[first:] - reached, 0.0)
         return Curve(np.append(deductible, self.x[first:]), np.append(0.0, rest), self._index)
 
+    def steepened(self, edges: Array, ratios: Array) -> Curve:
+        """The curve with its hazard multiplied by a ratio in each stretch that the edges part."""
+        return Curve(
+            self.x, _steepened(self.x, self.hazard, edges, ratios), self._index * ratios[-1]
+        )
+
     def cell_areas(self, edges: Array) -> Array:
         """The area under the curve between each of many ascending amounts and the next."""
         inside = np.maximum(edges, self.x[0])
@@ -194,6 +200,11 @@ class Curves(Many):
     def __reduce__(self) -> Any:
         return Curves, (self._x, self._hazards, self._indices)
 
+    def steepened(self, edges: Array, ratios: Array) -> Curves:
+        """Each curve `steepened` by its own row of ratios."""
+        hazards = _steepened(self._x, self._hazards, edges, ratios)
+        return Curves(self._x, hazards, self._indices * ratios[:, -1])
+
     @lazy
     def tail_indices(self) -> list[float]:
         return list(self._indices.tolist())
@@ -209,6 +220,13 @@ class Curves(Many):
         for one, areas in zip(found, areas_between(x, hazards), strict=True):
             vars(one).update(_areas=areas, _pieces=core.Pieces(x, one.hazard, areas, one._index))
         return list(found)
+
+
+def _steepened(x: Array, hazards: Array, edges: Array, ratios: Array) -> Array:
+    stretches = edges.searchsorted(np.sqrt(x[:-1]) * np.sqrt(x[1:]))
+    found = np.zeros(hazards.shape)
+    np.cumsum(np.diff(hazards) * ratios[..., stretches], axis=-1, out=found[..., 1:])
+    return found
 
 
 def _log_total(log_heights: Array, logx: Array) -> float:

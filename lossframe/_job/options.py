@@ -114,6 +114,33 @@ class ReadingOptions(Options):
     volume: SideTable = _side_table(
         "Premium or exposure by year. Its last row is the year to price."
     )
+    claim_id: Name = Option("COL", "The number or reference of each claim.", values.name)
+    valued: Name = Option(
+        "COL|across|sheet",
+        "The valuation date of each row, or a column or sheet for each. Claims are developed.",
+        values.name,
+    )
+    status: Name = Option("COL", "Whether each claim is open, closed or reopened.", values.name)
+    reserve: Name = Option(
+        "COL", "The outstanding reserve, which only an open claim has.", values.name
+    )
+    reported: Name = Option(
+        "COL", "When each claim entered the file, to allow for those still to come.", values.name
+    )
+    as_at: Option[str | datetime.date, str | None] = Option(
+        "DATE", "The date of the file, as YYYY-MM-DD. Later rows are left out.", values.day
+    )
+    ldf: Option[str | float | Iterable[float], list[str]] = Option(
+        "LIST", "Your factors to ultimate for open claims, youngest year first.", values.ldf, ()
+    )
+    tail_factor: Option[float, float | None] = Option(
+        "X", "Further growth of claims still open at the oldest age.", values.growth, parse=float
+    )
+
+    @property
+    def develops(self) -> bool:
+        """Whether the claims are taken to ultimate."""
+        return bool(self.valued or self.reported or self.ldf)
 
 
 class _Claims(Options, kw_only=False):

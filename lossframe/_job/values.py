@@ -23,6 +23,7 @@ _SPAN = re.compile(r"(\d{4})(?:/\d\d)?(?:\s*(?:-|–|\.\.|:|to)\s*(\d{4})(?:/\d\
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
 _HEAVIEST_TAIL = 0.05
 _MOST_ATOMS = 200
+_MOST_GROWTH = 100
 
 
 def switch(value: Any, flag: str) -> bool:
@@ -194,6 +195,30 @@ def year_start(value: Any, flag: str) -> str:
             f"{day.day:02}-01 for the first of a month, or {day} if January is meant."
         )
     return str(day) if is_doubtful else f"{day:%m-%d}"
+
+
+def day(value: Any, flag: str) -> str:
+    try:
+        return str(datetime.date.fromisoformat(str(value).strip()[:10]))
+    except ValueError:
+        raise InputError(f"{flag} takes a date such as 2024-12-31, not {value!r}.") from None
+
+
+def growth(value: Any, flag: str) -> float:
+    try:
+        factor = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError):
+        factor = math.nan
+    if not 1 / _MOST_GROWTH <= factor <= _MOST_GROWTH:
+        raise InputError(
+            f"{flag} takes factors between {1 / _MOST_GROWTH:g} and {_MOST_GROWTH}, where 1.3 is "
+            f"growth of 30%, not {value!r}."
+        )
+    return factor
+
+
+def ldf(value: Any, flag: str) -> list[str]:
+    return [f"{growth(one, flag):.15g}" for one in split(value, flag)]
 
 
 def path(value: Any, flag: str) -> str | os.PathLike[str]:

@@ -259,3 +259,27 @@ def beta_end(a: Array, b: Array, chance: float, upper: bool) -> Array:
     """The point of each beta law that has this chance beyond it."""
 
 def normal_log_sf(z: Array) -> Array: ...
+
+class Walker:
+    def __init__(
+        self,
+        bounds: NDArray[np.int32],
+        ratios: Array,
+        tags: NDArray[np.int32],
+        ages: int,
+        sizes: int,
+        offset: float,
+        per_log: float,
+    ) -> None: ...
+    def walk(
+        self,
+        rows: NDArray[np.int32],
+        futures: NDArray[np.int32],
+        amounts: Array,
+        is_open: NDArray[np.int32],
+        limits: Array,
+        stops: Array,
+        ages: NDArray[np.int32],
+        last_ages: NDArray[np.int32],
+        key: int,
+    ) -> tuple[Array, Array]: ...

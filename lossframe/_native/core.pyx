@@ -8,6 +8,7 @@ from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_IsValid
 from cpython.pystate cimport PyThreadState
 from libc cimport math
 from libc.math cimport INFINITY, NAN, fabs, isfinite
+from libc.stdint cimport int32_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset, strcmp
 
@@ -29,3 +30,4 @@ include "objectives.pxi"
 include "search.pxi"
 include "batch.pxi"
 include "design.pxi"
+include "moves.pxi"

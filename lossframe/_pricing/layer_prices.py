@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from statistics import fmean
 
@@ -9,11 +10,14 @@ import numpy as np
 from msgspec.structs import replace
 
 from lossframe._distributions.base import Distribution
-from lossframe._errors import InputError
+from lossframe._errors import InputError, LossframeError
 from lossframe._fits.recommended.ensemble import ranged
 from lossframe._fits.recommended.figures import is_swayed
+from lossframe._lazy import lazy
 from lossframe._pricing.burning_cost import as_if_years
+from lossframe._pricing.development import layer_development
 from lossframe._pricing.layer import WHOLE_CLAIM, Layer
+from lossframe._pricing.loss_model import LossModel
 from lossframe._pricing.projection import projection_of
 from lossframe._pricing.quote import USUAL_TAIL, Quote, as_range
 from lossframe._pricing.request import Request
@@ -60,6 +64,10 @@ class LayerPricer:
                 burning_cost=fmean(year.loss for year in years) if years else None,
                 burning_cost_at_volume=fmean(scaled) if scaled else None,
             )
+        if layer in self.request.layers and chosen.result.findings.development:
+            confidence = chosen.result.settings.confidence
+            checks = layer_development(chosen.result.findings, layer, chosen.inflation, confidence)
+            row = replace(row, development=checks, as_reported=self._as_reported(layer))
         if self.projection is None or row.expected_loss is None:
             return row
         quote = self.quote(layer)
@@ -79,6 +87,20 @@ class LayerPricer:
             exhaustion=quote.exhaustion if annual.mixed else quote._known.exhaustion,
             doubt=quote._doubt,
         )
+
+    def _as_reported(self, layer: Layer) -> Ranged | None:
+        return self._undeveloped.price(layer).expected_loss if self._undeveloped else None
+
+    @lazy
+    def _undeveloped(self) -> LossModel | None:
+        """None where the claims as they stand cannot give the model that was asked for."""
+        if (models := self.chosen.result.as_reported) is None:
+            return None
+        try:
+            found = projection_of(dataclasses.replace(self.chosen, result=models), self.request)
+        except LossframeError:
+            return None
+        return found.model if found and found.model._draws else None
 
     def _per_claim(self, layer: Layer) -> LayerPrice:
         def loss(severity: Distribution) -> float:

@@ -119,7 +119,9 @@ def _from_dates(chosen: Selection, book: Book, wide: Sequence[Distribution]) -> 
 
     factors = list(map(factor, laws, per_filed(chosen, wide, None)))
     law = posterior.central.distribution(factors[0])
-    pairs = zip(posterior.draws(len(wide)), factors[1:], strict=True)
+    development = chosen.result.findings.development
+    futures = np.resize(development.futures.claims if development else [1.0], len(wide))
+    pairs = zip(posterior.draws(len(wide)), np.maximum(futures, 1e-6) * factors[1:], strict=True)
     draws = [Frequency(one.distribution(own), 1) for one, own in pairs]
     text = _described(book, posterior, chosen)
     model = str(getattr(law, "family"))  # noqa: B009 - only a family's distribution has one
@@ -128,7 +130,10 @@ def _from_dates(chosen: Selection, book: Book, wide: Sequence[Distribution]) -> 
 
 def _described(book: Book, posterior: YearlyPosterior, chosen: Selection) -> str:
     first, last = book.years[0].year, book.years[-1].year
-    claims = counted(sum(year.claims for year in book.years), "claim")
+    count = sum(year.claims for year in book.years)
+    claims = counted(count, "claim")
+    if chosen.result.findings.development:
+        claims = counted(round(count), "ultimate claim")
     text = f"The frequency is from {claims} in {counted(len(book.years), 'year')}"
     text += f", {first} to {last}" if last > first else f", {first}"
     if start := chosen.result.settings.year_start:

@@ -11,6 +11,7 @@ from lossframe._errors import InputError, LossframeError, suggestion
 from lossframe._fits.ranking.averaging import averaged, has_mean, members, no_mean
 from lossframe._fits.ranking.order import distinct_models, near_ties
 from lossframe._fits.recommended.family_draws import borrowed_draws, family_draws
+from lossframe._fits.recommended.futures import in_their_futures
 from lossframe._job.options import SeverityOptions
 from lossframe._lazy import lazy
 from lossframe._numbers import exact, figure, first_few, listed
@@ -88,6 +89,7 @@ class Selection:
         draws = family_draws(
             self.model.fits, self.result.family, _FAMILY_DRAWS, starts, self.result.data.n
         )
+        draws = list(in_their_futures(draws, self.result.findings.development))
         if atoms := self.result.atoms:
             draws = [atoms.added_to(draw) for draw in draws]
         return [draw.above(starts[0]) for draw in draws]
@@ -159,7 +161,8 @@ class Selection:
     @property
     def largest(self) -> float:
         """The largest claim, or where its band starts, after inflation."""
-        steps, largest = self.result.findings.steps, self.result.data.summary.max
+        real = self.result.findings.as_reported or self.result.findings
+        steps, largest = real.steps, real.data.summary.max
         if largest is None:
             largest = steps.x[-1] if steps and steps.x else self.wide.isf(1 / self.result.data.n)
         return float(largest) * (1 + self.inflation)
@@ -266,6 +269,7 @@ class Selection:
             is_file = self.floor == self.file_deductible and not self.result.data.deductibles
             subject += " that reaches the file (above {})" if is_file else " above {}"
             subject = subject.format(exact(self.floor))
+        subject += ", at ultimate" * bool(self.result.findings.development)
         if dated := self.result.settings.trend_to or self.result.data.indexed_to:
             subject += f", in the money of {dated}"
         return subject + (f", then inflated by {100 * self.inflation:g}%" if self.inflation else "")

@@ -91,7 +91,9 @@ class Data(Record, frozen=True):
     indexed_to: str | None = None
     atoms: list[Atom] = []
     fitted: Tally | None = None
-    """How many claims are left to fit, where some are atoms."""
+    """How many claims the families are fitted to, where some are atoms or all were developed."""
+    developed: bool = False
+    """Whether these are ultimate claims. `rows` then counts those that are reported."""
 
     @property
     def window(self) -> Window:

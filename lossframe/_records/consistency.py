@@ -11,6 +11,7 @@ from typing import Any
 from msgspec import UNSET
 
 from lossframe._records.codec import Damage
+from lossframe._records.development import Development
 from lossframe._records.fits import FAILED, FitRecord
 from lossframe._records.recommended import Tails
 from lossframe._records.risk import RiskTable
@@ -21,7 +22,8 @@ from lossframe._settings import METHOD
 
 def parts_of(document: Document) -> list[tuple[str, Findings]]:
     """The whole file and each segment, with the start of the path to its fields."""
-    return [("", document), *((f"segments[{i}].", s) for i, s in enumerate(document.segments))]
+    parts = [("", document), *((f"segments[{i}].", s) for i, s in enumerate(document.segments))]
+    return parts + [(f"{at}as_reported.", one.as_reported) for at, one in parts if one.as_reported]
 
 
 def validate(document: Document) -> None:
@@ -71,6 +73,9 @@ def _check_findings(findings: Findings, settings: Settings, path: str) -> None:
         if recommended.tail:
             _check_tail(recommended.tail, f"{path}recommended.tail")
     _check_factors(findings, fitted, path)
+    if findings.development:
+        _holds(bool(findings.book), f"{path}book is missing")
+        _check_development(findings.development, f"{path}development")
     tables |= {f"references.{name}.risk": one.risk for name, one in findings.references.items()}
     for name, table in tables.items():
         for asked in settings.figures:
@@ -118,6 +123,23 @@ def _check_factors(findings: Findings, fitted: list[FitRecord], path: str) -> No
         _holds(is_whole and all(row.share for row in table.rows), f"{where}.truncation is partial")
     is_open = all(cell.lets_claims_through for cell in rating.cells)
     _holds(is_open, f"{where}.cells has one that lets no claim through")
+
+
+def _check_development(development: Development, where: str) -> None:
+    futures, years = development.futures, {year.year: year.age for year in development.years}
+    widths = set(map(len, futures.hazards))
+    is_whole = len(futures.claims) == len(futures.hazards) and widths == {len(futures.edges) + 1}
+    _holds(is_whole and bool(years), f"the lists in {where}.futures do not match")
+    for layers in (futures.losses, *([last.changes] if (last := development.last_year) else [])):
+        sizes = {len(layers.x), len(layers.units), *map(len, layers.multiples or [[]])}
+        in_order = all(a < b for a, b in pairwise(layers.x))
+        _holds(
+            len(sizes) == 1 and in_order and bool(layers.x), f"the layers in {where} are partial"
+        )
+    if large := development.large_claims:
+        ages = [len(amounts) - 1 for amounts in large.amounts]
+        _holds(ages == list(map(years.get, large.years)), f"{where}.large_claims is partial")
+    _holds(not last or years.keys() >= set(last.years), f"{where}.last_year has other years")
 
 
 def _check_tail(tail: Tails, where: str) -> None:

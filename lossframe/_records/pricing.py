@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from lossframe._records.development import LayerDevelopment
 from lossframe._records.fits import WithoutMean
 from lossframe._records.notice import Notice
 from lossframe._records.record import Record, Share, Size, Tally, Whole
@@ -77,6 +78,9 @@ class LayerPrice(Record, frozen=True, kw_only=True, omit_defaults=False):
     burning_cost: float | None = None
     burning_cost_at_volume: float | None = None
     as_if: list[AsIfYear] = []
+    as_reported: Ranged | None = None
+    """Where the claims were developed: the expected annual loss from them as they stand."""
+    development: LayerDevelopment | None = None
 
 
 class LimitPrice(Record, frozen=True):

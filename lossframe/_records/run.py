@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from lossframe._records.book import Book
 from lossframe._records.claims import Data, Frequencies, Steps, Tail
+from lossframe._records.development import Development
 from lossframe._records.factors import Rating
 from lossframe._records.fits import Average, Bootstrap, FitRecord, Holdout, NestedTest, Reference
 from lossframe._records.notice import Notice, from_the_run, or_uncoded, texts_of
@@ -50,6 +51,9 @@ class Findings(Record, frozen=True, kw_only=True):
     tail: Tail | UnsetType | None = UNSET
     steps: Steps | None = None
     book: Book | None = None
+    development: Development | None = None
+    as_reported: Findings | None = None
+    """Where the claims were developed: the findings on them as they stand."""
 
     def with_notices(self, notices: list[Notice]) -> Self:
         return replace(self, notices=notices, warnings=texts_of(notices))

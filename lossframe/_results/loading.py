@@ -145,4 +145,5 @@ def _in_order(findings: F, families: dict[str, Family]) -> F:
             fit, params={n: fit.params[n] for n in names}, se={n: fit.se[n] for n in names}
         )
 
-    return replace(findings, fits=list(map(sorted_back, findings.fits)))
+    as_reported = findings.as_reported and _in_order(findings.as_reported, families)
+    return replace(findings, fits=list(map(sorted_back, findings.fits)), as_reported=as_reported)

@@ -23,6 +23,7 @@ from lossframe._fits.ranking.order import Model
 from lossframe._fits.recommended.counts import count_ensemble
 from lossframe._fits.recommended.draws import central_curve, curve_ensemble
 from lossframe._fits.recommended.ensemble import Ensemble
+from lossframe._fits.recommended.futures import with_futures
 from lossframe._lazy import lazy
 from lossframe._records.fits import FitRecord
 from lossframe._records.notice import Notice
@@ -78,6 +79,12 @@ class Models:
     @lazy
     def segments(self) -> list[Models]:
         return [Models(self.whole, self.families, one) for one in self.document.segments]
+
+    @lazy
+    def as_reported(self) -> Models | None:
+        """The models of the claims as they stand, if those were developed and could be fitted."""
+        own = self.findings.as_reported
+        return Models(self.whole, self.families, own) if own and own.ranked else None
 
     @lazy
     def atoms(self) -> Atoms | None:
@@ -183,7 +190,7 @@ class Models:
         if self.mixed_risks:
             return self.mixed_risks.ensemble
         if tail := self.recommended.tail:
-            return curve_ensemble(tail)
+            return with_futures(curve_ensemble(tail), self.findings.development)
         return count_ensemble(self._central, self.members(AVERAGE), self.family)
 
     @lazy

@@ -6,14 +6,16 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lossframe._claims.arrays import Owned, RowError
 from lossframe._claims.claims import Claims, changed, details_of, subset
 from lossframe._claims.cleaning import Reason
 from lossframe._claims.origin import Intake, Origin
 from lossframe._claims.reading.columns import plan_for
-from lossframe._claims.reading.dating import Dating
+from lossframe._claims.reading.dating import Dating, accident_dates
 from lossframe._claims.reading.factors import FactorRows
+from lossframe._claims.reading.history.reading import HistoryRows
 from lossframe._claims.reading.options import ReaderOptions
 from lossframe._claims.reading.roles import Role
 from lossframe._claims.reading.rows import OfferedRows
@@ -50,6 +52,8 @@ def claims_of(
 
     name, amounts = scan.amounts.name, scan.amounts.values
     reasons: dict[Reason, Mask] = {}
+    dates = accident_dates(scan, scan.dates, rows.kept, options) if scan.dates else None
+    history = HistoryRows(scan, rows.kept, dates, options) if dates and options.develops else None
     if options.drop_above is not None:
         is_above = amounts > options.drop_above
         if scan.is_banded:  # a band that starts there is wholly above it
@@ -59,9 +63,11 @@ def claims_of(
         reasons[Reason.ABOVE_THRESHOLD] = rows.kept & is_above
     has_zeros = options.rounded or options.counts or scan.is_banded
     is_claim = rows.kept & (amounts >= 0 if has_zeros else amounts > 0)
-    dating = None
-    if scan.dates is not None:
-        dating = Dating(scan, scan.dates, is_claim, rows.kept, options)
+    if history:
+        reasons |= history.reasons
+        is_claim &= ~np.logical_or.reduce(list(history.reasons.values()))
+    dating = Dating(scan, dates, is_claim, options) if dates else None
+    if dating:
         reasons |= dating.reasons
     rated = FactorRows(scan, is_claim, options.decimal) if plan.factors else None
     if rated:
@@ -92,12 +98,17 @@ def claims_of(
         claims = dating.dated(claims, used)
         notes += dating.notes
         notices += dating.notices
+    if history:
+        claims = history.attached(claims, used)
+        notes += history.notes
+        notices += history.notices
     origin = Origin(column=name, options=ReadingOptions.as_saved(options.chosen()))
     return changed(
         claims,
         factors=rated.of(used, claims.n) if rated else None,
         segments=segments_of(_labels(scan, dating), used, left_out) if plan.by else None,
         intake=intake,
+        ids=_identifiers(scan, used),
         origin=origin.noting(notes, notices + _losses(intake.dropped, len(claims), scan, options)),
     )
 
@@ -106,7 +117,10 @@ def _intake(
     scan: Scan, rows: OfferedRows, used: Mask, left_out: dict[Reason, Codes], index: Any
 ) -> Intake:
     """The account of the rows read. Positions count only the rows that could be claims."""
-    dropped = rows.dropped | {reason: positions.size for reason, positions in left_out.items()}
+    walks = len(scan.sections) if scan.plan.parts[0].heading else 1  # One for each valuation
+    dropped = {reason: -(-count // walks) for reason, count in rows.dropped.items()}
+    dropped |= {reason: positions.size for reason, positions in left_out.items()}
+    dropped.pop(Reason.EARLIER_VALUATION, None)
     if not rows.kept.all():
         others = np.flatnonzero(~rows.kept)
         left_out = {reason: at - np.searchsorted(others, at) for reason, at in left_out.items()}
@@ -114,6 +128,16 @@ def _intake(
     # The rows of joined sheets are numbered on from one sheet to the next.
     in_file = [np.pad(used[one.rows], (one.part.layout.start, 0)) for one in scan.sections]
     return Intake(dropped, left_out, index, np.packbits(np.concatenate(in_file)))
+
+
+def _identifiers(scan: Scan, used: Mask) -> NDArray[Any] | None:
+    """None where they are the row numbers, which the intake can work out."""
+    if scan.plan.claim_id is not None:
+        names, codes = scan.labels[scan.plan.claim_id].labels
+        return np.asarray(np.array(names, dtype=object)[codes[used]])
+    if scan.plan.parts[0].heading:
+        return np.flatnonzero(used) % scan.sections[0].size + scan.plan.layout.start + 1
+    return None
 
 
 def _labels(scan: Scan, dating: Dating | None) -> dict[str, Labels]:

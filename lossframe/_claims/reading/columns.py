@@ -11,6 +11,7 @@ from lossframe._claims.reading.band_columns import BandFinder
 from lossframe._claims.reading.band_labels import Side
 from lossframe._claims.reading.choice import listed, only_amounts
 from lossframe._claims.reading.factor_terms import parse_terms, part_name
+from lossframe._claims.reading.history.across import Across, across_of
 from lossframe._claims.reading.kinds import heading, is_value
 from lossframe._claims.reading.layout import layout_of
 from lossframe._claims.reading.options import ReaderOptions, figure
@@ -29,6 +30,8 @@ class PlannedTable:
     table: SourceTable
     layout: Layout
     places: dict[int, int]
+    heading: str | None = None
+    """Where each valuation has a column, the table is walked once for each, under its heading."""
 
     def own(self, columns: Collection[int]) -> set[int]:
         return {self.places.get(column, 0) for column in columns}
@@ -48,6 +51,11 @@ class ColumnPlan:
     by: list[int | None] = field(default_factory=list)  # None is the year of the date
     factors: list[list[tuple[factors.Part, int]]] = field(default_factory=list)
     date: int | None = None
+    claim_id: int | None = None
+    valued: int | None = None
+    reported: int | None = None
+    status: int | None = None
+    reserve: int | None = None
     currency: int | None = None
     has_bands: bool = False
     lone_edge: Side | None = None  # the one edge of each band that the column of amounts gives
@@ -55,8 +63,15 @@ class ColumnPlan:
     warnings: list[str] = field(default_factory=list)
 
     def labels(self) -> set[int]:
-        columns = (*self.where, *self.open, *self.by, self.currency)
-        return {column for column in columns if column is not None}
+        columns = (*self.where, *self.open, *self.by, self.currency, self.claim_id, self.status)
+        return {column for column in (*columns, *self.times()) if column is not None}
+
+    def times(self) -> set[int | None]:
+        """The labels that are dates, besides that of the accident."""
+        return {self.valued, self.reported}
+
+    def in_use(self) -> set[int | None]:
+        return {*self.numbers.values(), *self.labels(), *self.rated(), self.date, self.reserve}
 
     def rated(self) -> set[int]:
         return {column for term in self.factors for _, column in term}
@@ -123,7 +138,9 @@ def plan_for(tables: Sequence[SourceTable], options: ReaderOptions) -> ColumnPla
             plan.by.append(None)
     for parts in parse_terms(options.factors, lambda name: bool(plan.matches(name))):
         plan.factors.append([_rated(part, plan) for part in parts])
-    amount = _amounts(table, plan, options)
+    across = across_of(tables, layout, options) if options.is_across else None
+    _place_history(plan, options, across)
+    amount = across.amounts[0] if across else _amounts(table, plan, options)
     if amount in plan.rated():
         raise InputError(f"--factors and --column both name {names[amount]!r}.")
     for term, column in plan.numbers.items():
@@ -136,7 +153,39 @@ def plan_for(tables: Sequence[SourceTable], options: ReaderOptions) -> ColumnPla
             (i for i, w in enumerate(is_currency) if w and w <= words.CURRENCY), None
         )
     plan.parts = [_part(*sheet, plan) for sheet in zip(tables, layouts, strict=True)]
+    if across:
+        plan.parts = _by_valuation(plan, across)
+    if plan.has_bands and options.develops:
+        raise InputError("Claims in bands cannot be developed. Give each claim's own amount.")
     return plan
+
+
+def _place_history(plan: ColumnPlan, options: ReaderOptions, across: Across | None) -> None:
+    def place(name: str | None, flag: str, by_valuation: Sequence[int] = ()) -> int | None:
+        if name is None:
+            return None
+        return by_valuation[0] if by_valuation else plan.position(name, flag)
+
+    plan.claim_id = place(options.claim_id, "--claim-id")
+    plan.reported = place(options.reported, "--reported")
+    plan.status = place(options.status, "--status", across.statuses if across else ())
+    plan.reserve = place(options.reserve, "--reserve", across.reserves if across else ())
+    if across:
+        plan.valued = len(plan.names)
+        plan.names.append("valuation")
+    else:
+        plan.valued = place(options.valued, "--valued")
+
+
+def _by_valuation(plan: ColumnPlan, across: Across) -> list[PlannedTable]:
+    [whole], parts = plan.parts, []
+    for i, time in enumerate(across.times):
+        groups = filter(None, (across.amounts, across.statuses, across.reserves))
+        places = whole.places | {group[0]: group[i] for group in groups}
+        layout = replace(whole.layout, amount=across.amounts[i])
+        parts.append(PlannedTable(whole.table, layout, places, time))
+    plan.names[across.amounts[0]] = across.name
+    return parts
 
 
 def _is_header_alone(table: SourceTable, layout: Layout) -> bool:
@@ -155,7 +204,7 @@ def _amounts(table: SourceTable, plan: ColumnPlan, options: ReaderOptions) -> in
     """The column of amounts, counts or bands. What goes with bands is added to the plan."""
     layout, names = plan.layout, plan.names
     amount = None if options.column is None else plan.position(options.column, "--column")
-    taken = {*plan.numbers.values(), *plan.labels(), *plan.rated(), plan.date}
+    taken = plan.in_use()
     finder, bands = BandFinder(table, layout, taken, plan.numbers.get(Role.WEIGHT)), None
     if not options.counts:
         bands = finder.named(amount, plan.numbers.get(Role.UPPER))
@@ -207,8 +256,7 @@ def _part(table: SourceTable, layout: Layout, plan: ColumnPlan) -> PlannedTable:
         for column, key in enumerate(first)
         if is_same or keys.count(key) == 1
     }
-    needed = {*plan.numbers.values(), *plan.labels(), *plan.rated(), plan.date}
-    for column in needed - {None, len(first)}:
+    for column in plan.in_use() - {None, len(first)}:
         if column is not None and column not in places:
             raise InputError(
                 f"Sheet {table.name!r} has no column {plan.names[column]!r}, so it cannot be "

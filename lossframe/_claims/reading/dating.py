@@ -8,7 +8,7 @@ from lossframe._claims.claims import Claims, changed, details_of
 from lossframe._claims.cleaning import Reason
 from lossframe._claims.inflation import Index
 from lossframe._claims.period import YearStart
-from lossframe._claims.reading.dates import read_dates
+from lossframe._claims.reading.dates import Dates, read_dates
 from lossframe._claims.reading.labels import LabelColumn
 from lossframe._claims.reading.options import ReaderOptions
 from lossframe._claims.reading.roles import Role
@@ -22,30 +22,27 @@ from lossframe._records.notice import coded
 from lossframe._typing import Array, Mask
 
 
+def accident_dates(scan: Scan, column: LabelColumn, kept: Mask, options: ReaderOptions) -> Dates:
+    needs_days = options.trend or options.year_start or options.develops
+    dates = read_dates(
+        column.labels,
+        kept & ~np.isnan(scan.amounts.values),
+        date_format=options.date_format,
+        epoch=scan.table.epoch,
+        only_years_matter=None in scan.plan.by and not needs_days,
+        row_number=scan.row_number,
+        year_start=YearStart.of(options.year_start),
+    )
+    return dates._replace(months_known=dates.months_known and column.months_known)
+
+
 class Dating:
     """`days` has the date of every row, and `reasons` the rows that their dates leave out."""
 
-    def __init__(
-        self,
-        scan: Scan,
-        column: LabelColumn,
-        is_claim: Mask,
-        kept: Mask,
-        options: ReaderOptions,
-    ) -> None:
-        self._options = options
+    def __init__(self, scan: Scan, dates: Dates, is_claim: Mask, options: ReaderOptions) -> None:
+        self._options, self._dates, self._is_claim = options, dates, is_claim
         self.start = YearStart.of(options.year_start)
-        self._dates = read_dates(
-            column.labels,
-            kept & ~np.isnan(scan.amounts.values),
-            date_format=options.date_format,
-            epoch=scan.table.epoch,
-            only_years_matter=None in scan.plan.by and not (options.trend or options.year_start),
-            row_number=scan.row_number,
-            year_start=self.start,
-        )
-        self.days = self._dates.days
-        self._months_known = self._dates.months_known and column.months_known
+        self.days = dates.days
         self.notes, self.notices = [*self._dates.notes], coded("date_order", *self._dates.warnings)
         self._volumes = None
         if (volume := options.as_given(ReaderOptions.volume)) is not None:
@@ -71,7 +68,7 @@ class Dating:
         options = self._options
         if not (is_undated := np.isnat(self.days[used])).any():
             return None
-        must_go = options.trend is not None or options.index or options.years
+        must_go = options.trend is not None or options.index or options.years or options.develops
         if (count := int(is_undated.sum())) > self._strays:
             fate = "were left out" if must_go else "are in no month or year"
             allowed = "" if options.counts else " A frequency allows for them."
@@ -86,7 +83,10 @@ class Dating:
     def dated(self, claims: Claims, used: Mask) -> Claims:
         """The claims with their dates and their period. They came from the `used` rows."""
         dates = self.days[used]
-        period = period_of(dates, self.start, self._options.years, self._volumes)
+        # A young year whose claims are all still small is one in which large ones are to come.
+        is_widened = self._options.develops and not self._options.years
+        spanning = self.days[self._is_claim] if is_widened else dates
+        period = period_of(spanning, self.start, self._options.years, self._volumes)
         if self._volumes is not None:
             self.notes.append(self._volumes.note)
             self.notices += coded("volume_table", *self._volumes.warnings)
@@ -94,7 +94,7 @@ class Dating:
         return changed(
             claims,
             dates=dates,
-            months_known=self._months_known,
+            months_known=self._dates.months_known,
             only_years=self._dates.are_years,
             year_start=self.start,
             period=period and period._replace(per_undated_row=per_row),
@@ -143,12 +143,5 @@ def _check_start(flag: str, doubt: str | None, only_years: bool) -> None:
 
 def _claims_in_rows(scan: Scan, options: ReaderOptions) -> Array:
     """Each row's weight, or 0 under its deductible. Rows outside the period are checked no more."""
-
-    def column(role: Role, usual: float) -> Array | float:
-        own = scan.numbers[role].values if role in scan.numbers else None
-        return (
-            scan.plan.constants.get(role, usual) if own is None else np.nan_to_num(own, nan=usual)
-        )
-
-    is_small = scan.amounts.values < (0.0 if options.paid else column(Role.DEDUCTIBLE, 0.0))
-    return np.where(is_small, 0.0, np.clip(column(Role.WEIGHT, 1.0), 0.0, 1e300))
+    is_small = scan.amounts.values < (0.0 if options.paid else scan.term(Role.DEDUCTIBLE, 0.0))
+    return np.where(is_small, 0.0, np.clip(scan.term(Role.WEIGHT, 1.0), 0.0, 1e300))

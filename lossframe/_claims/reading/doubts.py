@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from lossframe._claims.reading.aggregates import aggregates
+from lossframe._claims.reading.history.unasked import open_claims, other_valuations, repeated_claims
 from lossframe._claims.reading.options import ReaderOptions
 from lossframe._claims.reading.roles import Role
 from lossframe._claims.reading.scan import Scan
-from lossframe._claims.reading.valuations import repeated_claims
 from lossframe._records.notice import Notice, coded
 from lossframe._typing import Array, Mask
 
@@ -24,8 +24,12 @@ def doubts(scan: Scan, kept: Mask, options: ReaderOptions) -> list[Notice]:
     found += coded("currencies", _currencies(scan, claims))
     if not options.counts and not scan.is_banded:
         found += coded("placeholder", _placeholders(scan, Role.AMOUNT, claims))
-        found += coded("repeated_claims", repeated_claims(scan, claims))
         found += coded("rows_of_several_claims", aggregates(scan, claims))
+        if not options.valued:
+            found += coded("repeated_claims", repeated_claims(scan, claims))
+        if not (options.valued or options.ldf or options.open):
+            text = open_claims(scan, claims, options.paid) or other_valuations(scan)
+            found += coded("not_developed", text)
     if scan.is_banded and Role.WEIGHT not in scan.numbers:
         found += coded("uncounted_bands", _uncounted_bands(scan, claims))
     if Role.DEDUCTIBLE in scan.numbers:

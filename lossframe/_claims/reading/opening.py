@@ -77,7 +77,7 @@ def contents_of(
 
 
 def _sheets(book: Sheets, options: ReaderOptions) -> list[SourceTable]:
-    asked = options.sheet
+    asked = options.sheet or (_ALL if options.is_by_sheet else None)
     if asked is not None and (_found(asked, book.names) or name_key(asked) != _ALL):
         listed = [asked] if _found(asked, book.names) else asked.split(",")
         return list(

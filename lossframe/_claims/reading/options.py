@@ -20,9 +20,20 @@ class ReaderOptions(ReadingOptions):
         """The options that are each a number or the name of a column."""
         return {name: value for name in TERMS if (value := getattr(self, name)) is not None}
 
+    @property
+    def is_across(self) -> bool:
+        """Whether each valuation has a column of its own."""
+        return (self.valued or "").casefold() == "across"
+
+    @property
+    def is_by_sheet(self) -> bool:
+        return (self.valued or "").casefold() == "sheet"
+
     def column_names(self) -> list[str]:
         names = [self.column, self.date, self.upper, *self.by, *self.where, *self.open]
         names += named_columns(self.factors)
+        names += [self.claim_id, self.status, self.reserve, self.reported]
+        names += [self.valued] * (not self.is_across and not self.is_by_sheet)
         names += [term for term in self.terms().values() if isinstance(term, str)]
         return [name for name in names if isinstance(name, str) and not _is_figure(name)] + (
             [self.column] if self.column else []
@@ -39,6 +50,7 @@ def checked(given: ReadingOptions) -> ReaderOptions:
         drop_above=_threshold(given.as_given(ReaderOptions.drop_above), given.decimal),
     )
     _check_together(options)
+    _check_development(options)
     return options
 
 
@@ -97,3 +109,26 @@ def _check_together(options: ReaderOptions) -> None:
             and options.counts
         ):
             raise InputError(f"{option.flag} applies to amounts, not to --counts.")
+
+
+def _check_development(options: ReaderOptions) -> None:
+    chosen, each = options.chosen(), ReaderOptions
+    if not options.develops:
+        for idle in (one for one in (each.as_at, each.tail_factor) if one.name in chosen):
+            raise InputError(f"{idle.flag} needs --valued, --reported or --ldf.")
+        return
+    flag = next(one.flag for one in (each.valued, each.reported, each.ldf) if one.name in chosen)
+    if options.date is None:
+        raise InputError(f"{flag} needs --date, the column of accident dates or years.")
+    for option, remedy in (
+        (each.counts, "Give the claims themselves, one to a row"),
+        (each.weight, "Give the claims themselves, one to a row"),
+        (each.upper, "Give each claim's own amount"),
+        (each.rounded, "Leave it out, and the amounts are taken as they stand"),
+        (each.open, "Name the open claims with --status or --reserve"),
+        (each.ceiling, "Leave it out, since a claim may grow past it"),
+        (each.drop_above, "Leave it out, since a claim may grow past it"),
+        (each.factors, "Use --by, which develops each class on its own"),
+    ):
+        if option.name in chosen:
+            raise InputError(f"Development by {flag} does not work with {option.flag}. {remedy}.")

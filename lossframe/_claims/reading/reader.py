@@ -11,6 +11,7 @@ import numpy as np
 
 from lossframe._claims.arrays import check_aligned, index_of, plain_list
 from lossframe._claims.claims import Claims, changed, details_of, years_of
+from lossframe._claims.development.ultimate import developed
 from lossframe._claims.inflation import indexed, trended
 from lossframe._claims.reading.assembly import claims_of
 from lossframe._claims.reading.dating import index_for
@@ -48,6 +49,8 @@ def read(source: Any, **keywords: Any) -> Claims:
       layout are joined by "all", or by their names with commas between.
     - `where` and `open` are as {"Class": ["Motor", "Fire"]}, "Class=Motor" or a list of such text.
       Beside a frame, `open` may be booleans, and `by` a Series of labels.
+    - With `valued`, `reported` or `ldf`, the claims are ultimate ones. Each row is then a way in
+      which a claim may end, and its weight is the chance of that.
     - `volume` and `index` are a file, a frame or a mapping. A file's name may end in the roles of
       its headings, as in "premium.csv#volume=GNPI".
     """
@@ -55,7 +58,9 @@ def read(source: Any, **keywords: Any) -> Claims:
     claims = _read_frame(source, given) if is_frame(source) else _read_file(source, given)
     if (index := index_for(claims, given)) is not None:
         claims = indexed(claims, index)
-    return claims if given.trend is None else trended(claims, given.trend, given.trend_to)
+    if given.trend is not None:
+        claims = trended(claims, given.trend, given.trend_to)
+    return developed(claims) if given.develops else claims
 
 
 def _read_file(source: Any, given: ReadingOptions) -> Claims:
@@ -173,6 +178,8 @@ def _in_order_of(claims: Claims, by: Any) -> Any:
 
 
 def _with_labels(claims: Claims, name: str, labels: Labels) -> Claims:
+    if details_of(claims).development:
+        raise InputError("Segments are developed apart, so give by= to lossframe.read.")
     used, left_out = details_of(claims).intake.used(len(claims)), details_of(claims).intake.left_out
     if labels.codes.size == len(claims):
         used, left_out = np.ones(len(claims), dtype=bool), {}

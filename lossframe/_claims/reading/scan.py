@@ -28,6 +28,7 @@ from lossframe._claims.reading.table import (
 from lossframe._claims.segments import Labels
 from lossframe._errors import InputError
 from lossframe._numbers import named_rows
+from lossframe._typing import Array
 
 MOST_ROWS = 200_000_000
 TAIL_ROWS = 120
@@ -66,6 +67,8 @@ class Section:
 
     @property
     def _of_sheet(self) -> str:
+        if self.part.heading is not None:
+            return f" under {self.part.heading!r}"
         return f" of sheet {self.part.table.name!r}" * self.is_one_of_many
 
 
@@ -79,7 +82,7 @@ class Scan:
             role: NumberColumn(names[column], role) for role, column in plan.numbers.items()
         }
         self.amounts = self.numbers[Role.AMOUNT]
-        self.labels = {column: LabelColumn(names[column]) for column in plan.labels()}
+        self.labels = {c: LabelColumn(names[c], c in plan.times()) for c in plan.labels()}
         self.dates = None if plan.date is None else LabelColumn(names[plan.date], is_date=True)
         self._readers: list[tuple[int, NumberColumn | LabelColumn]] = [*self.labels.items()]
         self._readers += [(plan.numbers[role], reader) for role, reader in self.numbers.items()]
@@ -100,6 +103,12 @@ class Scan:
     @property
     def is_banded(self) -> bool:
         return Role.UPPER in self.numbers
+
+    def term(self, role: Role, usual: float) -> Array | float:
+        """A term of each row, or the one that all share. `usual` stands for none."""
+        if role in self.numbers:
+            return np.where(np.isnan(own := self.numbers[role].values), usual, own)
+        return self.plan.constants.get(role, usual)
 
     def _walk(self, part: PlannedTable, thorough: bool) -> Section:
         section = Section(part, self.size, len(self.plan.parts) > 1)
@@ -185,11 +194,11 @@ class Scan:
 def _as_planned(
     part: PlannedTable, cells: dict[int, Cells], columns: Collection[int]
 ) -> dict[int, Cells]:
-    """A sheet's cells under the plan's column numbers, with its name as a last column."""
+    """A part's cells under the plan's column numbers, with its name as a last column."""
     size = next(iter(cells.values())).text.size
     return {
         column: cells[part.places[column]]
         if column in part.places
-        else cells_of([part.table.name] * size)
+        else Cells(np.repeat(cells_of([part.heading or part.table.name]).text, size))
         for column in columns
     }

@@ -95,6 +95,7 @@ def period_of(
     return Period(
         period,
         {year: own.volume / volumes.years[priced].volume for year, own in volumes.years.items()},
-        {year: own.reported * own.share_covered for year, own in volumes.years.items()},
+        {year: own.reported for year, own in volumes.years.items()},
+        {year: own.share_covered for year, own in volumes.years.items()},
         priced,
     )

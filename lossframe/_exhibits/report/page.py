@@ -21,6 +21,7 @@ from lossframe._exhibits.plots.axes import NothingToDraw
 from lossframe._exhibits.plots.scene import Scene
 from lossframe._exhibits.report import command, tables
 from lossframe._exhibits.report.charts import Chart, Charts
+from lossframe._exhibits.report.development import development_section
 from lossframe._exhibits.report.factors import factors_section
 from lossframe._exhibits.report.formulas import recipe
 from lossframe._exhibits.report.pricing import pricing_section
@@ -67,6 +68,7 @@ def report_html(models: Models) -> str:
         pricing=pricing_section(document.pricing, texts_of(document.price_notices), charts)
         if document.pricing
         else None,
+        development=development_section(document, charts),
         tail=_tail(scene, charts),
         about_data=_about_data(scene, charts),
         ranking=tables.ranking(document, document.ranked_by(settings)),

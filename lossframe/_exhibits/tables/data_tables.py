@@ -50,12 +50,16 @@ def window_words(data: Data) -> WindowWords | None:
 def data_sentences(data: Data) -> list[str]:
     what = counted(data.n, "count" if data.counts else "claim")
     rows = "" if data.rows == data.n else f" in {counted(data.rows, 'row')}"
+    if data.developed:
+        what, rows = counted(round(data.n), "ultimate claim"), f", for {data.rows:,} reported,"
     column = f", column {data.column}" if data.column else ""
     sentences = [f"{what}{rows}" + (f" from {data.source}{column}." if data.source else ".")]
+    if data.developed and data.fitted:
+        sentences.append(f"For the doubt about their ends, fits count them as {data.fitted:,.0f}.")
     if data.deductible:
         sentences.append(f"The smallest deductible is {exact(data.deductible)}.")
     if data.censored:
-        sentences.append(f"At a limit: {counted(data.censored, 'claim')}.")
+        sentences.append(f"At a limit: {counted(round(data.censored, 1), 'claim')}.")
     if words := window_words(data):
         sentences.append(words.largest)
     if data.open:

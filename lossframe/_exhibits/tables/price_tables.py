@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from lossframe._exhibits.tables.table import Table, estimate, interval, its_range, rounded_like
+from lossframe._exhibits.tables import development_tables
+from lossframe._exhibits.tables.table import (
+    Table,
+    by_columns,
+    estimate,
+    interval,
+    its_range,
+    rounded_like,
+)
 from lossframe._numbers import UNKNOWN, exact, figure, percent
 from lossframe._records.pricing import AsIfYear, Counted, LayerPrice, Pricing
 from lossframe._records.risk import Ranged
@@ -73,9 +81,10 @@ def quote_tables(pricing: Pricing) -> list[Table]:
         about_premium.append("Reinstatement premiums pay the rest of the expected loss.")
     about_chances = ["Return periods are in years. The last two share out the interval's width."]
     return [
-        _by_columns("Quote: the loss in a year", losses, []),
-        _by_columns("Quote: the premium", premiums, about_premium),
-        _by_columns("Quote: chances and doubt", chances, about_chances),
+        by_columns("Quote: the loss in a year", losses, []),
+        *filter(None, [development_tables.side_by_side(pricing)]),
+        by_columns("Quote: the premium", premiums, about_premium),
+        by_columns("Quote: chances and doubt", chances, about_chances),
     ]
 
 
@@ -91,8 +100,8 @@ def as_if_tables(pricing: Pricing) -> list[Table]:
         return Table(f"As if: {title}", columns, rows, [note])
 
     own = table(
-        "the file's own claims",
-        lambda year: f"{figure(year.loss)} ({exact(year.claims)})",
+        "the file's own claims" + ", at ultimate" * bool(layers[0].development),
+        lambda year: f"{figure(year.loss)} ({exact(year.claims, 1)})",
         "The loss after the annual terms, and in brackets the claims that reach the layer. Its "
         "mean is the burning cost.",
     )
@@ -117,7 +126,7 @@ def per_claim_table(pricing: Pricing) -> Table:
         notes.append("Intervals take the fitted families to be right, and so are often too narrow.")
     if ties:
         notes.append(f"The range is over the {len(ties)} models that the claims cannot tell apart.")
-    return _by_columns("Per claim", columns, notes)
+    return by_columns("Per claim", columns, notes)
 
 
 def limits_table(pricing: Pricing) -> Table:
@@ -177,12 +186,6 @@ def _frequency_text(frequency: Counted, pricing: Pricing) -> str:
         return f"{frequency.text} Expected claims{above}{book}: {figure(frequency.mean, digits=6)}."
     mean = figure(frequency.mean)
     return f"{frequency.text} Expected claims{above}{book}: {mean} ({interval(ends)})."
-
-
-def _by_columns(title: str, columns: dict[str, list[str]], notes: list[str]) -> Table:
-    """A table made from its columns, without those in which nothing is known."""
-    kept = {name: cells for name, cells in columns.items() if set(cells) != {UNKNOWN}}
-    return Table(title, list(kept), list(zip(*kept.values(), strict=True)), notes)
 
 
 def _covers(pricing: Pricing) -> Iterator[tuple[str, LayerPrice]]:

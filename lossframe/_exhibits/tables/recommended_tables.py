@@ -31,9 +31,10 @@ def subject(data: Data) -> str:
         return "the count in one row, or on one unit of exposure"
     if words := window_words(data):
         return words.subject
+    claim = "one ultimate claim" if data.developed else "one claim"
     if data.deductible:
-        return f"one claim above {exact(data.deductible)}, ground-up and uncapped"
-    return "one claim" + ", uncapped" * bool(data.censored)
+        return f"{claim} above {exact(data.deductible)}, ground-up and uncapped"
+    return claim + ", uncapped" * bool(data.censored)
 
 
 def figures_table(document: Document) -> Table | None:

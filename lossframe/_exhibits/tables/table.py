@@ -29,6 +29,12 @@ class Table:
         return replace(self, notes=notes, row_notes=row_notes)
 
 
+def by_columns(title: str, columns: dict[str, list[str]], notes: list[str]) -> Table:
+    """A table made from its columns, without those in which nothing is known."""
+    kept = {name: cells for name, cells in columns.items() if set(cells) != {UNKNOWN}}
+    return Table(title, list(kept), list(zip(*kept.values(), strict=True)), notes)
+
+
 def interval(ends: Ends | None, error: float | None = None) -> str:
     if ends is None or ends.low is None or ends.high is None:
         return UNKNOWN

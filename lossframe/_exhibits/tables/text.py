@@ -14,6 +14,7 @@ from rich.text import Text
 from lossframe._exhibits.tables import (
     count_tables,
     data_tables,
+    development_tables,
     factor_tables,
     fit_tables,
     price_tables,
@@ -29,7 +30,6 @@ from lossframe._records.run import Document
 
 WIDTH, SCREEN = 80, 60
 _FEWEST_ROWS = 5
-_FIRST_OF_QUOTE = 2  # tables
 _CUT = "--full prints the rows that are left out."
 _MOST_RANKED = 40
 _MOST_AT_PROMPT = 10
@@ -56,8 +56,22 @@ def answer_sections(document: Document, full: bool) -> list[Section]:
     """What comes before the warnings."""
     if document.pricing:
         sections = price_tables.answer_sections(document.pricing)
-        return sections if full else [*sections[:-1][:_FIRST_OF_QUOTE], sections[-1]]
-    return [recommended_tables.figures_table(document)]
+        return sections if full else [*sections[:-1][: _first_of_quote(document)], sections[-1]]
+    development, confidence = document.development, document.settings.confidence
+    headline = development_tables.headline(development, confidence) if development else None
+    return [recommended_tables.figures_table(document), headline]
+
+
+def _first_of_quote(document: Document) -> int:
+    """How many of a quote's tables are shown before the warnings: those up to the premium."""
+    return 2 + bool(document.pricing and development_tables.side_by_side(document.pricing))
+
+
+def _development(document: Document) -> list[Section]:
+    if (development := document.development) is None:
+        return []
+    table = development_tables.years_table(development, document.settings.confidence)
+    return [replace(table, notes=[*table.notes, development.description])]
 
 
 def brief_sections(document: Document, lines_used: int) -> list[Section]:
@@ -76,9 +90,13 @@ def brief_sections(document: Document, lines_used: int) -> list[Section]:
     elif document.pricing:  # which leaves room for only the start of the verdict
         figures, description, _ = explanation
         explanation = [figures, " ".join(document.verdict[:1])]
-        extras = [*price_tables.quote_tables(document.pricing)[_FIRST_OF_QUOTE:], *extras]
+        extras = [
+            *price_tables.quote_tables(document.pricing)[_first_of_quote(document) :],
+            *extras,
+        ]
         extras += [" ".join(document.verdict[1:]), description]
     sections = [
+        *_development(document),
         *explanation,
         fit_tables.leading_table(document, settings),
         *extras,
@@ -92,6 +110,8 @@ def full_sections(document: Document) -> list[Section]:
     tail = document.recommended.tail if document.recommended else None
     sections: list[Section] = [
         *_explanation(document),
+        *_development(document),
+        *(development_tables.layer_tables(document.pricing) if document.pricing else []),
         *(price_tables.detail_sections(document.pricing) if document.pricing else []),
         data_tables.summary_table(document.data),
         data_tables.years_table(document.data),
@@ -164,6 +184,7 @@ def result_text(document: Document) -> str:
     return _at_the_prompt(
         [
             recommended_tables.figures_table(document),
+            *_development(document),
             " ".join(document.verdict or document.warnings),
             fit_tables.ranking_table(document, document.settings, _MOST_AT_PROMPT),
             factor_tables.tests_table(document),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from msgspec.structs import replace
 
@@ -26,14 +28,14 @@ _PER_UNIT = (
 
 def describe(claims: Claims) -> Data:
     origin, summary = details_of(claims).origin, summarise(claims)
-    period = details_of(claims).period
+    period, developed = details_of(claims).period, details_of(claims).development
     return Data(
         source=origin.source,
         sha256=origin.sha256,
         column=origin.column,
         counts=bool(claims.counts),
         n=claims.n,
-        rows=len(claims),
+        rows=len(developed.as_reported if developed else claims),
         dropped=dict(claims.dropped),
         deductible=0.0,
         censored=_total(claims, None if claims.limit is None else claims.amounts >= claims.limit),
@@ -44,6 +46,7 @@ def describe(claims: Claims) -> Data:
         banded=_total(claims, _band_rows(claims)),
         indexed_to=period.indexed_to if period else None,
         open=_total(claims, claims.open),
+        developed=bool(developed),
     ).within(windows_of(claims).widest)
 
 
@@ -82,6 +85,8 @@ def with_terms(data: Data, claims: Experience) -> Data:
         listed = list(map(Atom, atoms.x.tolist(), atoms.share.tolist()))
         data = replace(data, atoms=listed, fitted=tally(claims.observed.n))
         data = data.within(claims.observed.window)
+    elif not math.isclose(claims.observed.n, data.n):
+        data = replace(data, fitted=tally(claims.observed.n))
     if claims.observed.windows.size:
         cut = claims.sketches.coarse_points.windows
         columns = cut.x, cut.ends, cut.weights / claims.observed.n

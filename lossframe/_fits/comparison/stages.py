@@ -8,7 +8,8 @@ from functools import partial
 from msgspec.structs import replace
 
 from lossframe._claims.cautions import cautions
-from lossframe._claims.claims import Claims, details_of, forget_order
+from lossframe._claims.claims import Claims, Segment, details_of, forget_order
+from lossframe._claims.development.ultimate import Developed
 from lossframe._claims.observed import observe
 from lossframe._claims.timeline import timeline
 from lossframe._distributions.base import Distribution
@@ -17,6 +18,7 @@ from lossframe._distributions.families.rated import own_law
 from lossframe._distributions.kde import KernelDensity
 from lossframe._errors import InputError
 from lossframe._fits.comparison.description import describe, with_terms
+from lossframe._fits.comparison.development import development_record
 from lossframe._fits.comparison.reservations import reservations
 from lossframe._fits.comparison.trials import Trial, trial_of
 from lossframe._fits.comparison.verdict import verdict
@@ -67,12 +69,12 @@ def analyse_file(claims: Claims, plan: Plan, runner: Runner) -> Findings:
     )
 
 
-def analyse_segment(
-    plan: Plan, whole: Whole | None, segment: tuple[dict[str, str], Claims]
-) -> Findings:
+def analyse_segment(plan: Plan, whole: Whole | None, segment: Segment) -> Findings:
     """A segment that cannot be fitted has no fits, and says why."""
-    key, claims = segment
+    key, claims, refusal = segment
     try:
+        if refusal:
+            raise InputError(refusal)
         return replace(_analyse(claims, plan, Runner(), whole, is_segment=True)[0], key=key)
     except InputError as error:
         if plan.options.holdout:  # which may be all that the segment is too small for
@@ -93,7 +95,21 @@ def _analyse(
     The second value holds every claim, even those at atoms, which the families are not fitted to.
     """
     # The claims are described first, so that the sorted copy which that takes can be let go.
-    notices, data = [] if plan.atoms else cautions(claims), describe(claims)
+    developed: Developed | None = details_of(claims).development
+    if developed and plan.options.holdout:
+        raise InputError(
+            "--holdout does not work with development, since a claim's other futures would stay "
+            "in the fit. The report checks last year's forecast instead."
+        )
+    notices = [] if plan.atoms else cautions(developed.as_reported if developed else claims)
+    data, share = describe(claims), 1.0 if whole is None else claims.n / whole.n
+    development = as_reported = None
+    if developed:
+        notices += developed.notices
+        development = development_record(claims, developed, plan.options.confidence, share)
+        as_reported = analyse_segment(
+            plan.without_trials(), whole, Segment({}, developed.as_reported)
+        )
     if data.censored or data.open:
         forget_order(claims)
     rest, experience = without_atoms(claims, plan.atoms, ordered=True)
@@ -136,17 +152,21 @@ def _analyse(
             rating, leading(fitted), experience, plan, comparable
         )
     elif fitted:
-        recommended = recommend(everything.observed, fitted, reaching, plan, comparable, whole)
+        recommended = recommend(
+            everything.observed, fitted, reaching, plan, comparable, whole, development
+        )
         central = central_curve(recommended.tail) if recommended and recommended.tail else None
     if fitted:
         sentences = verdict(fits, plan, best.lenient_bounds, trial.residuals(fitted[0]))
         sentences += reservations(fits, plan, reaching, recommended, experience.observed)
-    book = book_of(claims, 1.0 if whole is None else claims.n / whole.n)
+    book = book_of(claims, share)
     if book and central is not None:
         notices += about_the_years(book, exposures(book, central, data.deductible), claims)
     notices += faults(assessments) + failed_refits(fits)
     findings = Findings(
         book=book,
+        development=development,
+        as_reported=as_reported,
         recommended=recommended,
         data=with_terms(data, experience),
         warnings=texts_of(notices),

@@ -67,7 +67,8 @@ def partly_known(data: Data, best: Distribution | None) -> list[Notice]:
             "open_claims",
             f"{exact(data.open)} open claims ({share(data.open / data.n)}) are taken to be at "
             "least their amounts. If those are case estimates, this is not claims development: it "
-            "assumes that none settles for less, and overstates the tail.",
+            "assumes that none settles for less, and overstates the tail. To develop them, give "
+            "--valued or --ldf in place of --open.",
         )
     if count := data.dropped.get(Reason.ABOVE_CEILING):
         notices += coded(

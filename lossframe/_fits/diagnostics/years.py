@@ -48,7 +48,7 @@ def book_of(claims: Claims, share: float = 1.0) -> Book | None:
                 x.tolist() if is_known else None,
                 weights.tolist() if is_known and np.any(weights != 1) else None,
                 period.volume.get(year, 1.0),
-                period.reported.get(year, 1.0),
+                period.reported.get(year, 1.0) * period.covered.get(year, 1.0),
                 None if deductible is None or not rows.size else _mix(deductible[rows], own),
             )
         )

@@ -9,6 +9,7 @@ import numpy as np
 
 from lossframe._claims.atoms import rows_at
 from lossframe._claims.claims import Claims, details_of, subset
+from lossframe._claims.development.ultimate import at_their_worth
 from lossframe._claims.observed import Observed, observe
 from lossframe._claims.origin import Intake
 from lossframe._claims.sketches import Sketches
@@ -95,6 +96,10 @@ def without_atoms(
     claims: Claims, amounts: Sequence[float], ordered: bool = False
 ) -> tuple[Claims, Experience]:
     """The claims that families are fitted to. An amount that no claim has is no atom."""
+    if details_of(claims).development:
+        if amounts:
+            raise InputError("--atoms does not work with development, which moves the amounts.")
+        claims = at_their_worth(claims)
     pairs = zip(amounts, rows_at(claims, amounts), strict=True) if amounts else ()
     if not (found := {amount: rows for amount, rows in pairs if rows.any()}):
         return claims, Experience(observe(claims, ordered))

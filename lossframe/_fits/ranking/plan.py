@@ -82,6 +82,11 @@ class Plan:
         options = self.options.overruled(holdout=None, holdout_latest=None)
         return replace(self, options=options, rank_by=self.wins_by)
 
+    def without_trials(self) -> Plan:
+        """The plan for fits that are only to be priced."""
+        options = self.options.overruled(bootstrap=None)
+        return replace(self, options=options, profile=())
+
     def family(self, name: str) -> Family:
         return self._by_name[name]
 

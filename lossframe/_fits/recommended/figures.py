@@ -17,7 +17,9 @@ from lossframe._fits.recommended.amounts import amounts_tail
 from lossframe._fits.recommended.counts import count_ensemble
 from lossframe._fits.recommended.draws import shapes_of
 from lossframe._fits.recommended.ensemble import Ensemble, ranged
+from lossframe._fits.recommended.futures import tail_with_futures, with_futures
 from lossframe._fits.recommended.tail import DEFAULT_PRIOR
+from lossframe._records.development import Development
 from lossframe._records.fits import FitRecord
 from lossframe._records.notice import texts_of
 from lossframe._records.recommended import Prior, Recommended, Tails
@@ -56,6 +58,7 @@ def recommend(
     plan: Plan,
     empirical: RiskTable[float | None] | None,
     whole: Whole | None,
+    development: Development | None = None,
 ) -> Recommended | None:
     """The recommendation for ordered claims. A segment also gets what its `whole` file says.
 
@@ -73,7 +76,8 @@ def recommend(
     heaviest = max(model.weight for model in models)
     average = averaged([model for model in models if model.weight > _SLIGHT * heaviest], fitted)
     tail, ensemble = amounts_tail(observed, average, _prior(observed, plan, whole), plan)
-    return of_amounts(ensemble, tail, observed, plan, empirical)
+    tail = tail_with_futures(tail, development, plan.options.confidence)
+    return of_amounts(with_futures(ensemble, development), tail, observed, plan, empirical)
 
 
 def of_amounts(

@@ -15,6 +15,7 @@ from msgspec.structs import replace as revised
 from lossframe import __version__
 from lossframe._claims.atoms import atoms_of
 from lossframe._claims.claims import Claims, details_of, segments_in
+from lossframe._claims.development.ultimate import developed_segments
 from lossframe._claims.terms import is_banded
 from lossframe._distributions.registry.expansion import Choice, choose_families
 from lossframe._distributions.registry.loading import registry
@@ -104,7 +105,9 @@ def _check_out(job: Job) -> None:
 
 
 def _result(claims: Claims, plan: Plan, settings: Settings, runner: Runner) -> Result:
-    findings, segments = analyse_file(claims, plan, runner), segments_in(claims)
+    findings, developed = analyse_file(claims, plan, runner), details_of(claims).development
+    source = developed and developed.source
+    segments = developed_segments(source) if source else segments_in(claims)
     used = [*(f.name for f in plan.families), *(f.measure.name for f in plan.figures), plan.rank_by]
     used += [plan.method.estimator.name] if plan.method else []
     notices = coded("plugin_fault", *registry().warnings()) + findings.notices

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from lossframe._claims.claims import Claims
 from lossframe._distributions.base import Distribution
+from lossframe._interface.python.development import Development
 from lossframe._interface.python.factors import FitFactors, placed_in
 from lossframe._interface.python.fit import Fit
 from lossframe._job.declaring import keywords_of
@@ -109,6 +110,11 @@ class Result:
     def relativities(self) -> pd.DataFrame:
         """The table of relativities.csv, from the best fit whose relativities the claims fix."""
         return self[lead_of(self._models).family].relativities
+
+    @property
+    def development(self) -> Development:
+        """The ultimate claims by year and by layer, of a run with `valued`, `reported` or `ldf`."""
+        return Development(self._models)
 
     def at(self, risk: Mapping[str, Any], model: str = RECOMMENDED) -> Distribution:
         """The `distribution` of one risk, which is given as {"state": "TX", "value": 9000}."""

@@ -71,9 +71,10 @@ def price(
         with warnings_after(pricing.warnings):
             print_json(pricing)
         return
+    from lossframe._exhibits.tables.development_tables import layer_tables
     from lossframe._exhibits.tables.price_tables import answer_sections, detail_sections
 
     with warnings_after(pricing.warnings):
         print_sections(answer_sections(pricing))
     click.echo()
-    print_sections(detail_sections(pricing))
+    print_sections([*layer_tables(pricing), *detail_sections(pricing)])

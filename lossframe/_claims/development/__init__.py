@@ -1,0 +1,1 @@
+"""The step from claims as they stand to ultimate claims. docs/development.md gives the method."""

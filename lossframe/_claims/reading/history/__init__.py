@@ -1,0 +1,1 @@
+"""Reads what was known of each claim at each date, for development."""

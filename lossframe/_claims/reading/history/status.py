@@ -1,0 +1,83 @@
+"""Which rows are of open claims, by a status as people write it or by a reserve."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lossframe._claims.reading import words
+from lossframe._claims.reading.labels import LabelColumn
+from lossframe._claims.reading.money import CellKind
+from lossframe._claims.reading.numbers import NumberColumn
+from lossframe._claims.reading.roles import Role
+from lossframe._claims.reading.scan import Scan
+from lossframe._errors import InputError
+from lossframe._typing import Mask
+
+_OPEN = words.vocabulary(
+    """o op open opened r ro re reopen reopened outstanding os pending active live unsettled
+    litigation offen ouvert ouverte rouvert cours abierto abierta reabierto pendiente aperto
+    riaperto aberto reaberto heropend"""
+)
+# An incident is a notice from which no claim has yet come.
+_CLOSED = words.vocabulary(
+    """c cl close closed reclosed rc s settled f final finalised finalized paid complete completed
+    cwp cwop cnp nil denied declined rejected repudiated withdrawn void cancelled i incident notice
+    record geschlossen abgeschlossen erledigt clos close cloture ferme termine cerrado cerrada
+    liquidado chiuso encerrado fechado gesloten"""
+)
+_YES, _NO = (
+    words.vocabulary("y yes t true 1 ja oui si"),
+    words.vocabulary("n no f false 0 nein non"),
+)
+
+
+def is_open_in(label: str, heading: str) -> bool | None:
+    """None where the label is no known status. A yes or a no answers the column's heading."""
+    found = words.words(label.removesuffix(".0"))
+    asks = [name for name in words.words(heading) if len(name) > 2 and name in _OPEN | _CLOSED]
+    if len(asks) == len(found) == 1 and found[0] in _YES | _NO:
+        return (found[0] in _YES) == (asks[0] in _OPEN)
+    # The first word decides "Open, part paid" and "Closed after litigation".
+    for word in found[1:] if found[:1] == ["re"] else found:
+        if word in _OPEN | _CLOSED:
+            return (word in _OPEN) != ("not" in found)
+    return None
+
+
+def open_rows(scan: Scan, rows: Mask) -> Mask | None:
+    """The `rows` that `--status` or `--reserve` shows to be open; None if neither was given."""
+    plan, found = scan.plan, []
+    if plan.status is not None:
+        found.append(_by_status(scan, scan.labels[plan.status], rows))
+    if plan.reserve is not None:
+        reserves = reserves_in(scan, plan.reserve)
+        if (wrong := rows & reserves.rows(CellKind.TEXT)).any():
+            raise InputError(
+                f"Row {scan.row_number(int(wrong.argmax()))}: {reserves.name!r}, for --reserve, "
+                "is not a number. Correct it, or leave it blank for a closed claim."
+            )
+        found.append(reserves.values > 0)
+    return np.logical_or.reduce(found) if found else None
+
+
+def reserves_in(scan: Scan, column: int) -> NumberColumn:
+    reserves = NumberColumn(scan.plan.names[column], Role.AMOUNT)
+    for cells in scan.cells({column}):
+        reserves.add(cells[column])
+    reserves.finish()
+    return reserves
+
+
+def _by_status(scan: Scan, column: LabelColumn, rows: Mask) -> Mask:
+    names, codes = column.labels
+    states = [is_open_in(name, column.name) for name in names]
+    # The status of a row with no amount changes nothing.
+    is_unknown = np.array([state is None for state in states])[codes] & rows
+    if (is_unknown := is_unknown & (scan.amounts.values > 0)).any():
+        row = int(is_unknown.argmax())
+        raise InputError(
+            f"Row {scan.row_number(row)}: the status {names[codes[row]][:40]!r} in {column.name!r} "
+            "is not known to be open or closed. Write it as open, reopened or closed, or give "
+            "--reserve in place of --status."
+        )
+    return np.asarray(np.array(states, dtype=bool)[codes])
