@@ -17,6 +17,7 @@ NAMES = (
     "report",
     "families",
     "factors",
+    "development",
 )
 STUDIES = ("backtest", "quotes", "hindsight")  # of accuracy, which run only when they are named
 

@@ -4,13 +4,13 @@ A `Business` says how claims arise, which terms they meet, how they are recorded
 The truth comes from SciPy and a recursion of its own, and from nothing in lossframe.
 
 `python tests/books.py [COMBINATIONS] [BOOKS]` quotes many books of random businesses, and prints
-the bias and the coverage of each.
+the bias and the coverage of each. With a third argument, `young`, their claims are young.
 """
 
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy import integrate, stats
+from young_claims import VALUED, settled, valuations
 
 import lossframe as lf
 
@@ -82,6 +83,8 @@ class Business:
     asked: str = "book"
     """A `segment` or a `risk` is class B. A risk has its frequency from a result of counts."""
     model: str = "recommended"
+    history: str | None = None
+    """Young claims come as `valuations`, those with a `change of reserves`, or once `settled`."""
 
     def __str__(self):
         own = ((field, getattr(self, field.name)) for field in fields(self))
@@ -114,6 +117,15 @@ def random_business(rng):
     while True:
         chosen = {key: own[rng.integers(len(own))] for key, own in CHOICES.items()}
         if (found := Business(**chosen | {"classes": classes})).makes_sense:
+            return found
+
+
+def young_business(rng):
+    """Development refuses factors, ceilings, and amounts that are known only in part."""
+    while True:
+        history = str(rng.choice(["valuations", "change of reserves", "settled"]))
+        found = replace(random_business(rng), ceiling=None, recording=None, history=history)
+        if found.classes != "rated" and found.growth != "young":
             return found
 
 
@@ -183,7 +195,13 @@ def book_of(business, seed):
     frame["cut"] = frame.get("deductible", 0) + 4 * scale * LAWS[business.law].rvs(
         size, random_state=rng
     )
-    frame = frame[(loss > frame.get("deductible", 0)) & (loss <= frame.get("ceiling", np.inf))]
+    if business.history:
+        ends = [np.datetime64(f"{one}-{start}") - 1 for one in years[1:]]
+        frame, options = _young(
+            business, frame.assign(time=year + elapsed - years[0]), ends, options, rng
+        )
+    else:
+        frame = frame[(loss > frame.get("deductible", 0)) & (loss <= frame.get("ceiling", np.inf))]
     counts = frame.groupby(["class", "year"]).size().unstack(fill_value=0)
     policies = counts.reindex(columns=years[:-1], fill_value=0).stack().reset_index(name="claims")
     policies["exposure"] = exposure[policies.year - years[0]]
@@ -193,6 +211,14 @@ def book_of(business, seed):
     )
     options |= {"factors": "class"} if business.classes == "rated" else {}
     return Book(frame.reset_index(drop=True), options, policies)
+
+
+def _young(business, frame, ends, options, rng):
+    if business.history == "settled":
+        frame, more = settled(frame, ends, rng), {"reported": "settled", "as_at": str(ends[-1])}
+    else:
+        frame, more = valuations(frame, ends, rng, business.history != "valuations"), VALUED
+    return frame.drop(columns="time"), options | more
 
 
 def _recorded(business, frame, rng):
@@ -313,11 +339,11 @@ def score(business, seeds, families=None, mapping=map):
     return Score(np.median([one["value"] for one in prices]) / truth, np.mean(held), refusals)
 
 
-def survey(combinations=60, books=100, seed=0):
-    rng = np.random.default_rng(seed)
+def survey(combinations=60, books=100, choose=random_business):
+    rng = np.random.default_rng(0)
     with ProcessPoolExecutor() as pool:
         for number in range(combinations):
-            business = random_business(rng)
+            business = choose(rng)
             found = score(business, range(number * books, (number + 1) * books), mapping=pool.map)
             refused = (
                 f"; {len(found.refusals)} refused: {found.refusals[0]}" if found.refusals else ""
@@ -326,4 +352,4 @@ def survey(combinations=60, books=100, seed=0):
 
 
 if __name__ == "__main__":
-    survey(*map(int, sys.argv[1:]))
+    survey(*map(int, sys.argv[1:3]), *[young_business] * (sys.argv[3:] == ["young"]))

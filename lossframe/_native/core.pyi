@@ -264,6 +264,7 @@ class Walker:
     def __init__(
         self,
         bounds: NDArray[np.int32],
+        changes: NDArray[np.int32],
         ratios: Array,
         tags: NDArray[np.int32],
         ages: int,

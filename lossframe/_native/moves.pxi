@@ -5,6 +5,7 @@ cdef enum:
     ENDS_OPEN = 1  # The two low bits of a move's tag. The rest are the number of its claim.
     HIT_LIMIT = 2
     MOST_TRIES = 64
+    NO_MOVE = -1
 
 
 cdef const int32_t *whole_numbers(array, Py_ssize_t size, Py_ssize_t bound) except? NULL:
@@ -28,20 +29,25 @@ cdef inline uint64_t scrambled(uint64_t z) noexcept nogil:
 
 @cython.final
 cdef class Walker:
-    """The pool of a state, an age and a size runs from one of the `bounds` to the next."""
+    """The pool of a state, an age and a size runs from one of the `bounds` to the next.
+
+    The moves that change a claim come first in their pool, and `changes` counts them.
+    """
 
     cdef const int32_t *bounds
+    cdef const int32_t *changes
     cdef const int32_t *tags
     cdef const double *ratios
     cdef Py_ssize_t ages, sizes
     cdef double offset, per_log
     cdef tuple held
 
-    def __cinit__(self, bounds, ratios, tags, Py_ssize_t ages, Py_ssize_t sizes, double offset,
-                  double per_log):
-        self.held, self.ages, self.sizes = (bounds, ratios, tags), ages, sizes
+    def __cinit__(self, bounds, changes, ratios, tags, Py_ssize_t ages, Py_ssize_t sizes,
+                  double offset, double per_log):
+        self.held, self.ages, self.sizes = (bounds, changes, ratios, tags), ages, sizes
         self.offset, self.per_log = offset, per_log
         self.bounds = whole_numbers(bounds, 4 * ages * sizes + 1, len(ratios))
+        self.changes = whole_numbers(changes, 4 * ages * sizes, len(ratios))
         self.ratios = numbers(ratios, len(ratios))
         self.tags = whole_numbers(tags, len(ratios), 2**31 - 1)
 
@@ -72,9 +78,9 @@ cdef class Walker:
                 for age in range(first[row], last[row]):
                     size = self.size_of(x) if size < 0 else size
                     pool = ((state + 2 * (x >= limit[row])) * self.ages + age) * self.sizes + size
-                    if self.bounds[pool] >= self.bounds[pool + 1]:
-                        continue
                     move = self.drawn(pool, future[i], x, limit[row], &luck)
+                    if move == NO_MOVE:
+                        continue
                     state = self.tags[move] & ENDS_OPEN
                     if self.ratios[move] != 1:
                         x, size = min(self.moved(x, move), limit[row]), -1
@@ -97,16 +103,27 @@ cdef class Walker:
         luck[0] += 0x9e3779b97f4a7c15ULL
         return self.bounds[pool] + <int32_t>((scrambled(luck[0]) >> 32) * width >> 32)
 
+    cdef inline bint teaches(self, int32_t move, uint64_t future) noexcept nogil:
+        """A future learns from one half of the past claims, and the next from the other."""
+        cdef uint64_t claim = self.tags[move] >> 2
+        return (scrambled((claim << 32) + (future >> 1) + 1) ^ future) & 1
+
     cdef inline int32_t drawn(self, Py_ssize_t pool, uint64_t future, double x, double limit,
                               uint64_t *luck) noexcept nogil:
-        cdef int32_t move = 0, other, tries
-        cdef uint64_t claim
-        # A future learns from one half of the past claims, and the next future from the other.
-        for tries in range(MOST_TRIES):
-            move = self.any_of(pool, luck)
-            claim = self.tags[move] >> 2
-            if (scrambled((claim << 32) + (future >> 1) + 1) ^ future) & 1:
-                break
+        cdef int32_t move = 0, other, tries, first = self.bounds[pool]
+        if first >= self.bounds[pool + 1]:
+            return NO_MOVE
+        if 4 * self.changes[pool] < self.bounds[pool + 1] - first:
+            # Closed claims seldom change, so most draws need not look at a move. Each change has
+            # twice its chance in the futures that learn from it, and none in the others.
+            move = first + (self.any_of(pool, luck) - first) // 2
+            if move >= first + self.changes[pool] or not self.teaches(move, future):
+                return NO_MOVE
+        else:
+            for tries in range(MOST_TRIES):
+                move = self.any_of(pool, luck)
+                if self.teaches(move, future):
+                    break
         # A move that a limit cut short was at least as large as it looks, so it gives way to a
         # larger one, as in the product-limit estimate.
         for tries in range(MOST_TRIES):

@@ -62,8 +62,8 @@ def test_every_kind_of_frame(convert):
         assert (claims.amounts.tolist(), claims.dropped) == ([950.25, 75, 8], {"missing": 1})
         assert details_of(claims).dates[0] == np.datetime64("2023-01-31")
         assert claims.open.tolist() == [True, False, True]
-        assert [part.n for _, part in segments_in(claims)] == [2, 0, 1]
-    keys = [key["Policy"] for key, _ in segments_in(lf.read(convert(TABLE), by="Policy"))]
+        assert [part.n for _, part, _ in segments_in(claims)] == [2, 0, 1]
+    keys = [key["Policy"] for key, _, _ in segments_in(lf.read(convert(TABLE), by="Policy"))]
     assert keys == [str(LONG), str(LONG + 1), "(blank)"]
     assert lf.read(convert(TABLE), where={"Policy": LONG}).n == 1
     with pytest.raises(lf.InputError, match=r"Row 1: .* is not a date"):
@@ -101,7 +101,11 @@ def test_a_null_is_no_claim(values):
     for claims in (lf.Claims(values), lf.read(values)):
         assert (claims.amounts.tolist(), claims.dropped) == ([5, 7, 5], {"missing": 1})
     parts = segments_in(segmented(lf.Claims([1, 2, 3, 4]), values))
-    assert [(*key.values(), part.n) for key, part in parts] == [("5", 2), ("7", 1), ("(blank)", 1)]
+    assert [(*key.values(), part.n) for key, part, _ in parts] == [
+        ("5", 2),
+        ("7", 1),
+        ("(blank)", 1),
+    ]
 
 
 def test_long_whole_labels_stay_apart():
@@ -114,7 +118,7 @@ def test_labels_are_paired_by_index():
     for claims in (lf.Claims(frame["Paid"]), lf.read(frame)):
         for by in (frame["Class"], frame["Class"].sort_index(), frame["Class"].drop(9)[::-1]):
             parts = segments_in(segmented(claims, by))
-            assert [part.amounts.tolist() for _, part in parts] == [[5, 7], [900]]
+            assert [part.amounts.tolist() for _, part, _ in parts] == [[5, 7], [900]]
         with pytest.raises(lf.InputError, match="different indexes"):
             segmented(claims, frame["Class"].reset_index(drop=True))
 
@@ -122,7 +126,7 @@ def test_labels_are_paired_by_index():
 def test_a_series_of_labels_beside_a_frame():
     frame = pd.DataFrame({"Paid": [5, 6, 900, 7], "Kept": list("ynyy")}, index=[3, 9, 4, 1])
     claims = lf.read(frame, where="Kept=y", by=pd.Series(list("abaa"), index=[1, 4, 9, 3]))
-    assert [part.amounts.tolist() for _, part in segments_in(claims)] == [[5, 7], [900]]
+    assert [part.amounts.tolist() for _, part, _ in segments_in(claims)] == [[5, 7], [900]]
 
 
 def shifted(value):
@@ -209,7 +213,7 @@ def test_integers_that_numpy_lacks(dtype):
     frame = pl.DataFrame(columns, schema=dict.fromkeys(columns, getattr(pl, dtype)))
     claims = lf.read(frame, by="Policy")
     assert claims.amounts.tolist() == lf.Claims(frame["Paid"]).amounts.tolist() == [5, 7, 9]
-    assert [part.n for _, part in segments_in(claims)] == [0, 1, 1, 1]
+    assert [part.n for _, part, _ in segments_in(claims)] == [0, 1, 1, 1]
 
 
 def test_a_column_that_python_cannot_hold_matters_only_if_it_is_used():

@@ -19,7 +19,7 @@ _FUTURES, _FEWEST_FUTURES, _MOST_OUTCOMES = 240, 60, 12_000_000
 _AT_ONCE = 1 << 19  # Outcomes
 # The future may be unlike the past. These are standard deviations, in logs, which all the claims of
 # one future share: of a claim that is still to change, and for each unit of a user's own factor.
-_UNLIKE_THE_PAST, _DOUBT_OF_FACTOR = 0.07, 0.25
+_UNLIKE_THE_PAST, _DOUBT_OF_FACTOR = 0.06, 0.25
 
 
 class Starts(NamedTuple):

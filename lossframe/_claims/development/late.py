@@ -14,9 +14,9 @@ from lossframe._claims.period import SURELY_MISSED
 from lossframe._errors import InputError
 from lossframe._typing import Array, Codes, Mask
 
-_DECAY = 0.7  # The weight of a year's claims in the level of the next
-_VARIATION = 0.15  # Of a year's level, about that of the years around it
-_CHANGE_OF_PACE = 0.1  # The standard deviation, in logs, of late claims from the past's pattern
+_DECAY = 0.8  # The weight of a year's claims in the level of the next
+_VARIATION = 0.1  # Of a year's level, about that of the years around it
+_CHANGE_OF_PACE = 0.05  # The standard deviation, in logs, of late claims from the past's pattern
 
 
 class LateClaims:

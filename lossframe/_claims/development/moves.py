@@ -18,11 +18,10 @@ from lossframe._native.core import Walker
 from lossframe._typing import Array, Codes
 
 _SIZES = 96  # Claims of one size share a pool. The sizes are evenly spaced in logs.
-_NEAREST = 50  # The moves in a pool, of which the nearer half count twice
+_NEAREST = 36  # The moves in a pool, of which the nearer half count twice
 _AGE_WEIGHT = 2.2  # Twice the age is as far off as 4.6 times the size.
-_OFFSET = (
-    0.1  # Of the median. It is added to amounts, so that a token reserve grows no thousandfold.
-)
+# This share of the median is added to amounts, so that a token reserve grows no thousandfold.
+_OFFSET = 0.1
 _STATES = 4  # Closed or open, and under or at the limit
 _UNLIKELY = 2.5  # Standard errors
 
@@ -59,8 +58,13 @@ class Moves:
         pools = [pool for state in range(_STATES) for pool in self._pools(state)]
         moves = np.concatenate(pools)
         bounds = np.cumsum([0, *map(len, pools)]).astype(np.int32)
+        pool = np.repeat(np.arange(len(pools)), np.diff(bounds))
+        is_still = ((self._ratio == 1) & (self._ends_open == self._state % 2))[moves]
+        moves = moves[np.argsort(2 * pool + is_still, kind="stable")]
+        changes = np.bincount(pool[~is_still], minlength=len(pools)).astype(np.int32)
         ratios, tags = self._ratio[moves], self._tag[moves].astype(np.int32)
-        return Walker(bounds, ratios, tags, self._ages, _SIZES, self._offset, self._per_log)
+        scale = self._ages, _SIZES, self._offset, self._per_log
+        return Walker(bounds, changes, ratios, tags, *scale)
 
     @lazy
     def shift(self) -> Shift:

@@ -169,7 +169,7 @@ def test_bands_with_a_filter_segments_and_a_trend(read):
         "Year,Class,Band,Claims", [2020] * 4 + [2021] * 4, "MMMMMMMF", PLAIN * 2, COUNTS * 2
     )
     claims = read(text, where="Class=M", date="Year", by="Year", trend=0.1)
-    assert [part.n for _, part in segments_in(claims)] == [688, 685]
+    assert [part.n for _, part, _ in segments_in(claims)] == [688, 685]
     factor = 1.1 ** (365 / 365.25)
     assert claims.upper[[0, 4]] == pytest.approx([1000 * factor, 1000])
     assert claims.amounts[1] == claims.upper[0]

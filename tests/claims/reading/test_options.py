@@ -122,7 +122,7 @@ def test_day_and_month_are_never_guessed(read):
     assert str(details_of(read(text, date="date", date_format="mdy")).dates[0]) == "2023-01-02"
     assert str(details_of(read(text + "13/04/2024;5", date="date")).dates[0]) == "2023-02-01"
     yearly = read(text, date="date", by="year")
-    assert [key["year"] for key, _ in segments_in(yearly)] == ["2023", "2024"]
+    assert [key["year"] for key, _, _ in segments_in(yearly)] == ["2023", "2024"]
     assert plain(timeline(yearly))["months"] == {}
 
 
@@ -150,14 +150,14 @@ def test_trend_drops_claims_without_a_date(read):
 
 def test_segments(read):
     claims = pickle.loads(pickle.dumps(read(REGISTER, column="Paid", by="class", date="date")))
-    assert [(key, part.amounts.tolist(), part.dropped) for key, part in segments_in(claims)] == [
+    assert [(key, part.amounts.tolist(), part.dropped) for key, part, _ in segments_in(claims)] == [
         ({"Class": "Fire"}, [50, 9000], {}),
         ({"Class": "Marine"}, [], {"missing": 1}),
         ({"Class": "Motor"}, [950], {"zero": 1}),
         ({"Class": "(blank)"}, [2400], {}),
     ]
     large = segments_in(subset(claims, claims.amounts > 5000))
-    assert [(key, str(details_of(part).dates[0])) for key, part in large] == [
+    assert [(key, str(details_of(part).dates[0])) for key, part, _ in large] == [
         ({"Class": "Fire"}, "2024-09-17")
     ]
 
@@ -165,7 +165,7 @@ def test_segments(read):
 def test_segments_by_two_columns_in_natural_order(read):
     text = "Zone,Date,Paid\nZ10,2023-01-01,1\nZ2,2024-01-01,2\nZ2,2023-01-01,4\n"
     parts = segments_in(read(text, by=["zone", "year"], date="date"))
-    assert [" ".join(key.values()) for key, _ in parts] == ["Z2 2023", "Z2 2024", "Z10 2023"]
+    assert [" ".join(key.values()) for key, _, _ in parts] == ["Z2 2023", "Z2 2024", "Z10 2023"]
 
 
 def test_options_reproduce_the_reading(read):
@@ -180,8 +180,8 @@ def test_segmenting_afterwards(tmp_path):
     path = tmp_path / "claims.csv"
     path.write_text(REGISTER)
     claims = lf.read(path, column="Paid")
-    assert [part.n for _, part in segments_in(segmented(claims, "year", "Date"))] == [2, 2]
-    assert [part.n for _, part in segments_in(segmented(claims, list("abbb")))] == [1, 3]
+    assert [part.n for _, part, _ in segments_in(segmented(claims, "year", "Date"))] == [2, 2]
+    assert [part.n for _, part, _ in segments_in(segmented(claims, list("abbb")))] == [1, 3]
     assert segments_in(segmented(claims, list("aabbbb")))[0][1].dropped == {"zero": 1}
     assert segments_in(claims) == []
     with pytest.raises(lf.InputError, match="one label for each"):

@@ -42,7 +42,8 @@ def test_reads_as_expected(case):
     claims = read(case["file"], case["flags"])
     assert claims.n == int(case["n"])
     assert np.dot(*claims._distinct) == pytest.approx(float(case["sum"]), rel=1e-14)
-    assert warnings_of(claims) == ()
+    is_triangle = case["file"] == "development_ages.csv"
+    assert ["--valued across" in text for text in warnings_of(claims)] == [True] * is_triangle
 
 
 def test_dropped_rows_are_counted():

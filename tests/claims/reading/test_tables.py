@@ -127,7 +127,7 @@ def test_typed_columns(frame, as_parquet):
     )
     assert (claims.amounts.tolist(), claims.dropped) == ([950, 75, 8], {"missing": 1})
     assert details_of(claims).dates[0] == np.datetime64("2023-01-31")
-    assert [part.n for _, part in segments_in(claims)] == [2, 0, 1]
+    assert [part.n for _, part, _ in segments_in(claims)] == [2, 0, 1]
 
 
 def test_a_frame_of_mixed_cells_with_a_total():

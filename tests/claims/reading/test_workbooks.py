@@ -190,7 +190,10 @@ def test_sheets_are_joined_by_the_names_of_their_columns(read):
     claims = read(book, sheet="all", by="sheet")
     assert claims.amounts.tolist() == [*AMOUNTS, 7, 8]
     assert (claims.dropped, warnings_of(claims)) == ({"total_row": 1, "zero": 1}, ())
-    assert [(key["sheet"], part.n) for key, part in segments_in(claims)] == [("Y21", 6), ("Y22", 2)]
+    assert [(key["sheet"], part.n) for key, part, _ in segments_in(claims)] == [
+        ("Y21", 6),
+        ("Y22", 2),
+    ]
     assert "'Cover'" in details_of(claims).origin.notes[0]
     assert read(book, sheet="all", where="Name=Z").n == 1
     with pytest.raises(lf.InputError, match="sheet='all'"):
