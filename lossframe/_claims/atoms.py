@@ -23,6 +23,8 @@ def atoms_of(claims: Claims, asked: str | None) -> tuple[float, ...]:
         return ()
     if claims.counts:
         raise InputError("--atoms applies to amounts. For counts, try zero_modified().")
+    if details_of(claims).development:
+        raise InputError("--atoms does not work with development, which moves the amounts.")
     shift = _shift(claims)
     named = heaped_amounts(claims) if asked == AUTO else map(float, asked.split(","))
     candidates, found = np.unique(claims.amounts[_settled(claims)]), set()

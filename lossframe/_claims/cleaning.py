@@ -37,7 +37,7 @@ class Reason(StrEnum):
     MISSING_DATE = auto()
     MISSING_FACTOR = auto()
     FACTOR_NOT_POSITIVE = auto()
-    AFTER_THE_AS_AT_DATE = auto()
+    AFTER_THE_CUTOFF = auto()
     DUPLICATE = auto()
     EARLIER_VALUATION = auto()  # Such a row is part of a claim's history, so it is not dropped.
 

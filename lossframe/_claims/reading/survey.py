@@ -80,6 +80,8 @@ class Survey:
 
     def _may_be_header(self, i: int, is_first: bool) -> bool:
         row = self.head[i]
+        if is_first and self._is_times_over_names(i):
+            return True
         above_values = [self.kinds[i][c : c + 1] for c in self.value_columns]
         if VALUE in above_values:
             return is_first and self._has_values_as_names(i)
@@ -100,10 +102,14 @@ class Survey:
         """Whether row `i` carries on the header above it, as "Paid, Incurred" below "Gross"."""
         if not self.data or i >= self.data[-1] or is_units(self.head[i]):
             return False
+        if self._is_times_over_names(i - 1):
+            return True
         kinds = self.kinds[i]
         above_values = [kinds[c : c + 1] for c in self.value_columns]
         if VALUE in above_values:
-            return self._spans_columns(i - 1) and self._has_values_as_names(i)
+            # In a triangle, the first column under a merged heading may be blank in most rows.
+            unnamed = sum(cell_at(self.head[i - 1], c) == "" for c in self.value_columns)
+            return (self._spans_columns(i - 1) or unnamed > 1) and self._has_values_as_names(i)
         if TEXT not in above_values or self.resembles_claims(i):
             return False
         names = [shown(cell) for cell in self.head[i] if cell != ""]
@@ -119,6 +125,15 @@ class Survey:
             for c in self.value_columns
             if c - 1 in self.value_columns
         )
+
+    def _is_times_over_names(self, i: int) -> bool:
+        """Whether dates or ages each head the same names, such as "Incurred, Status"."""
+        times = [c for c, kind in enumerate(self.kinds[i]) if kind == VALUE]
+        if len({self.head[i][c] for c in times}) < 2 or i + 1 in (*self.data, len(self.head)):
+            return False
+        names = [cell_at(self.head[i + 1], c) for c in times]
+        are_times = all(_is_period(self.head[i][c]) or is_whole(self.head[i][c]) for c in times)
+        return are_times and all(kind_of(name) == TEXT and names.count(name) > 1 for name in names)
 
     def _has_values_as_names(self, i: int) -> bool:
         """Whether a row is a header such as "Ref, 2023, 2024" or "Claim, Year, 12, 24, 36"."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from lossframe._exhibits.tables.table import Table, by_columns, estimate, its_range
 from lossframe._numbers import UNKNOWN, exact, figure, percent
 from lossframe._records.development import Development, LayerDevelopment
@@ -30,11 +32,17 @@ def years_table(development: Development, confidence: float) -> Table:
         "open": [exact(year.open) for year in years],
         "at end": [f"{year.ultimate_claims:,.0f}" for year in years],
         "reported": [figure(year.reported) for year in years],
-        "ultimate": [estimate(year.ultimate) for year in years],
-        f"{percent(confidence)} interval": [its_range(year.ultimate) for year in years],
+        "ultimate": [figure(year.ultimate.value) for year in years],
+        f"{percent(confidence)} interval": [_range_if_any(year.ultimate) for year in years],
     }
     note = "The claims at the end include late ones, and leave out those that fall away."
     return by_columns("Reported and ultimate, by accident year", columns, [note])
+
+
+def _range_if_any(ultimate: Ranged) -> str:
+    """The oldest year is taken to be at its ultimate, and so has no interval."""
+    is_fixed = math.isclose(ultimate.low or 0.0, ultimate.high or 0.0)
+    return "" if is_fixed else its_range(ultimate)
 
 
 def side_by_side(pricing: Pricing) -> Table | None:

@@ -97,8 +97,6 @@ def without_atoms(
 ) -> tuple[Claims, Experience]:
     """The claims that families are fitted to. An amount that no claim has is no atom."""
     if details_of(claims).development:
-        if amounts:
-            raise InputError("--atoms does not work with development, which moves the amounts.")
         claims = at_their_worth(claims)
     pairs = zip(amounts, rows_at(claims, amounts), strict=True) if amounts else ()
     if not (found := {amount: rows for amount, rows in pairs if rows.any()}):

@@ -197,8 +197,9 @@ def test_open_claims_of_a_frame_by_booleans():
 
 
 def test_dropping_large_claims_points_to_the_ceiling(read):
-    assert "--ceiling 5000" in warnings_of(read(REGISTER, column="Paid", drop_above="5k"))[0]
-    assert warnings_of(read(REGISTER, column="Paid", drop_above="5k", ceiling="5k")) == ()
+    text = "Paid\n100\n700\n9000\n"
+    assert "--ceiling 5000" in warnings_of(read(text, drop_above="5k"))[0]
+    assert warnings_of(read(text, drop_above="5k", ceiling="5k")) == ()
 
 
 def test_what_is_counted_beside_each_claims_own_interval(read):

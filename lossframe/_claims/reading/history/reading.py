@@ -98,8 +98,8 @@ class HistoryRows:
                 f"--as-at {self._options.as_at} is before every row of the file, whose first date "
                 f"is {days[is_later].min()}. Give a later one."
             )
-        self.reasons[Reason.AFTER_THE_AS_AT_DATE] = is_later | self.reasons.get(
-            Reason.AFTER_THE_AS_AT_DATE, False
+        self.reasons[Reason.AFTER_THE_CUTOFF] = is_later | self.reasons.get(
+            Reason.AFTER_THE_CUTOFF, False
         )
         return rows & ~is_later
 
