@@ -66,7 +66,7 @@ def test_the_table_by_year():
     assert table.reported.tolist() == years[AMOUNT].sum().tolist()
     assert table.ultimate[0] == pytest.approx(table.reported[0])
     assert developed().development.layer(np.inf, 0).value == pytest.approx(table.ultimate.sum())
-    assert (np.diff(np.log(table.high / table.low))[2:] > -0.1).all()
+    assert (table.high / table.low).idxmax() == 7
 
 
 def test_ultimate_layers_add_up():

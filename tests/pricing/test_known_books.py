@@ -4,7 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from books import ATTACHMENT, LIMIT, Business, book_of, quote, random_business, score, true_price
+from books import (
+    ATTACHMENT,
+    LIMIT,
+    Business,
+    book_of,
+    quote,
+    random_business,
+    score,
+    true_price,
+    young_business,
+)
 from shell import succeed
 
 import lossframe as lf
@@ -56,6 +66,23 @@ def test_bias_and_coverage(group):
     scores = [score(one, range(20 * i, 20 * i + 20), FEW) for i, one in enumerate(businesses)]
     for business, found in zip(businesses, scores, strict=True):
         assert not found.refusals and abs(found.median - 1) < 0.1, (business, found)
+    assert np.mean([found.held for found in scores]) >= 0.88
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_large_young_book_is_priced_near_the_truth(seed):
+    business = replace(young_business(np.random.default_rng(seed)), claims=900, variation=0.0)
+    loss = quote(business, seed, FEW)["layers"][0]["expected_annual_loss"]
+    assert loss["value"] == pytest.approx(true_price(business), rel=0.12), business
+
+
+@pytest.mark.slow
+def test_bias_and_coverage_of_young_books():
+    rng = np.random.default_rng(200)
+    businesses = [replace(young_business(rng), claims=300) for _ in range(4)]
+    scores = [score(one, range(15 * i, 15 * i + 15), FEW) for i, one in enumerate(businesses)]
+    for business, found in zip(businesses, scores, strict=True):
+        assert not found.refusals and abs(found.median - 1) < 0.12, (business, found)
     assert np.mean([found.held for found in scores]) >= 0.88
 
 

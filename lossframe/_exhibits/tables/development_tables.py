@@ -70,18 +70,24 @@ def layer_tables(pricing: Pricing) -> list[Table]:
     if not rows:
         return []
     labels, ranged = list(rows), f"{percent(pricing.confidence)} interval"
-    methods = {
+    ultimate = [estimate(own.ultimate) for own in rows.values()]
+    totals = {
         "layer": labels,
         "reported": [figure(own.reported, digits=3) for own in rows.values()],
-        "ultimate": [estimate(own.ultimate) for own in rows.values()],
+        "ultimate": ultimate,
         ranged: [its_range(own.ultimate) for own in rows.values()],
+    }
+    note = "These are totals over the file's years, before annual terms."
+    tables = [by_columns("Development of each layer", totals, [note])]
+    checks = {
+        "layer": labels,
+        "ultimate": ultimate,
         "chain ladder": [figure(own.chain_ladder, digits=3) for own in rows.values()],
         "Schnieper": [figure(own.schnieper, digits=3) for own in rows.values()],
     }
-    notes = ["These are totals over the file's years, before annual terms."]
-    if any(own.triangle for own in rows.values()):
-        notes[0] += " The two checks use only the layer's own triangle, and no tail factor."
-    tables = [by_columns("Development of each layer", methods, notes)]
+    if any(own.schnieper is not None for own in rows.values()):
+        note = "The two checks use only the layer's own triangle, and no tail factor."
+        tables.append(by_columns("The usual methods, as checks", checks, [note]))
     if checked := {label: own.last_year for label, own in rows.items() if own.last_year}:
         forecasts = {
             "layer": list(checked),

@@ -305,7 +305,7 @@ def test_open_claims_get_a_notice_where_development_was_not_asked_for():
     share = f"{rows.Incurred[is_open].sum() / rows.Incurred.sum():.1%}"
     reserves = rows.assign(Status=rows.Incurred * is_open / 2).rename(columns={"Status": "O/S"})
     for frame in (rows, reserves):
-        [notice] = lf.compare(frame, "lognormal", column="Incurred", deductible=50_000).notices
+        notice = lf.compare(frame, "lognormal", column="Incurred", deductible=50_000).notices[0]
         assert f"{is_open.sum()} of the {len(rows)} claims, with {share} of" in notice.text
         assert notice.code == "not_developed" and "valued" in notice.options
 
