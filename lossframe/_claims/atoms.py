@@ -24,7 +24,9 @@ def atoms_of(claims: Claims, asked: str | None) -> tuple[float, ...]:
     if claims.counts:
         raise InputError("--atoms applies to amounts. For counts, try zero_modified().")
     if details_of(claims).development:
-        raise InputError("--atoms does not work with development, which moves the amounts.")
+        raise InputError(
+            "--atoms does not work with development, which moves the amounts. Leave it out."
+        )
     shift = _shift(claims)
     named = heaped_amounts(claims) if asked == AUTO else map(float, asked.split(","))
     candidates, found = np.unique(claims.amounts[_settled(claims)]), set()

@@ -176,6 +176,8 @@ class Claims:
 
     def __repr__(self) -> str:
         dropped = f", dropped {self.dropped}" if self.dropped else ""
+        if self._details.development:
+            return f"<Claims: {self.n:,.0f} ultimate amounts{dropped}>"
         return f"<Claims: {self.n:,} {'counts' if self.counts else 'amounts'}{dropped}>"
 
     def __getstate__(self) -> dict[str, Any]:

@@ -89,7 +89,11 @@ class LayerPricer:
         )
 
     def _as_reported(self, layer: Layer) -> Ranged | None:
-        return self._undeveloped.price(layer).expected_loss if self._undeveloped else None
+        try:
+            model = self._undeveloped
+            return Quote(layer, model, as_range).expected_loss if model else None
+        except InputError:  # The claims' own distribution may end under the layer.
+            return None
 
     @lazy
     def _undeveloped(self) -> LossModel | None:
@@ -100,7 +104,7 @@ class LayerPricer:
             found = projection_of(dataclasses.replace(self.chosen, result=models), self.request)
         except LossframeError:
             return None
-        return found.model if found and found.model._draws else None
+        return found.model if found else None
 
     def _per_claim(self, layer: Layer) -> LayerPrice:
         def loss(severity: Distribution) -> float:

@@ -85,9 +85,13 @@ class Selection:
             return borrowed_draws(self.wide, self.result.ensemble, self.file_deductible)
         if self.model.is_from_claims or self.without_errors:
             return []
-        starts = sorted({self.floor, self.file_deductible})
+        starts, data = sorted({self.floor, self.file_deductible}), self.result.data
+        # The errors of developed claims include the doubt about them, which the futures will add.
+        share = (
+            min(data.fitted / min(data.n, data.rows), 1) if data.developed and data.fitted else 1
+        )
         draws = family_draws(
-            self.model.fits, self.result.family, _FAMILY_DRAWS, starts, self.result.data.n
+            self.model.fits, self.result.family, _FAMILY_DRAWS, starts, data.n, share
         )
         draws = list(in_their_futures(draws, self.result.findings.development))
         if atoms := self.result.atoms:

@@ -113,7 +113,39 @@ def test_futures_add_doubt_and_no_claims():
     for model in ("recommended", "lognormal"):
         first, second = (one.price("2m xs 0", model=model).expected_loss for one in (grown, known))
         assert first.value == pytest.approx(second.value, rel=0.01)
-        assert width(first) > 1.4 * width(second)
+        assert width(first) > 1.3 * width(second)
+
+
+def test_inflation_raises_each_claim_before_the_layer_takes_its_part():
+    result = lf.compare(LISTING, "lognormal", **VALUED, layer=LAYER, inflation=0.25)
+    rows, found = listing(), layer_of(result)["development"]
+    rows["paid"] = (1.25 * rows[AMOUNT] - 1e5).clip(0, 4e5)
+    for year, row in rows.pivot_table("paid", "year", "age", "sum").iterrows():
+        assert found["triangle"][str(year)] == pytest.approx(row.dropna().tolist())
+    assert found["reported"] == pytest.approx(rows.query("Valued > '2024'").paid.sum())
+    same = result.development.layer(4e5 / 1.25, 1e5 / 1.25)
+    for end in ("value", "low", "high"):
+        assert found["ultimate"][end] == pytest.approx(1.25 * getattr(same, end))
+
+
+def test_the_interval_of_the_tail_index_is_that_of_the_drawn_tails():
+    """The index is the slope of the log survival against the log amount, far out."""
+    slope = developed().figure(lambda law: (law.logsf(1e30) - law.logsf(1e31)) / np.log(10))
+    index = developed().to_dict()["recommended"]["tail"]["index"]
+    assert [index["low"], index["high"]] == pytest.approx([slope.low, slope.high], rel=1e-4)
+
+
+def test_a_familys_price_carries_the_doubt_of_the_factors_once():
+    """A factor is in doubt by a quarter of its log. The mean of n lognormal claims with an sdlog
+    of 1 is in doubt by the root of 1.5 / n."""
+    from scipy import stats
+
+    amounts = stats.lognorm(1, scale=1000).ppf((np.arange(4000) + 0.5) / 4000)
+    rows = pd.DataFrame({"x": amounts, "year": 2020 + np.arange(4000) % 4})
+    result = lf.compare(rows, "lognormal", column="x", date="year", ldf=[1.5] * 4)
+    found = result.price("10m xs 0", 100, model="lognormal").expected_loss
+    expected = np.hypot(np.log(1.5) / 4, np.sqrt(1.5 / 4000))
+    assert width(found) / (2 * 1.96) == pytest.approx(expected, rel=0.15)
 
 
 def test_families_are_no_surer_than_the_real_claims_allow():

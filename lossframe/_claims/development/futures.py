@@ -47,7 +47,7 @@ class Futures(NamedTuple):
     future: NDArray[np.int32]
     row: NDArray[np.int32]
     amount: Array
-    swayed: Array
+    shocked: Array
     """The amount, if that future is unlike the past."""
     open_share: float
     """Of the ultimate amount, at the oldest age."""
@@ -59,10 +59,10 @@ def starts_of(whole: Triangle, own: Mask, late: LateClaims) -> Starts:
     age = np.append(whole.age[own], late.age)
     amounts, is_open = np.nan_to_num(whole.amounts[rows, age]), whole.history.is_open[rows, age]
     deductible, limit = whole.deductible[rows], whole.limit[rows]
-    # Older years show only which claims passed the bar, so late claims are of those alone.
-    deductible[real:] = np.maximum(deductible[real:], whole.bar)
+    # Older years show only which claims passed the threshold, so late claims are of those alone.
+    deductible[real:] = np.maximum(deductible[real:], whole.threshold)
     stop = np.full(rows.size, np.inf)
-    stop[:real][whole.arrival[own] > whole.oldest] = whole.bar
+    stop[:real][whole.arrival[own] > whole.oldest] = whole.threshold
 
     details, year = details_of(whole.claims), np.append(whole.year[own], late.year)
     options = details.origin.options
@@ -96,7 +96,7 @@ def futures_of(
         starts.age[starts.real + late_row] <= last_ages[starts.year[starts.real + late_row]]
     )
     late_future, late_row = late_future[is_in_time], starts.real + late_row[is_in_time]
-    sways = rng.permutation([NormalDist().inv_cdf((i + 0.5) / count) for i in range(count)])
+    shocks = rng.permutation([NormalDist().inv_cdf((i + 0.5) / count) for i in range(count)])
     unlike = math.hypot(_UNLIKE_THE_PAST, moves.shift.change / 2 if moves else 0.0)
     start, base = starts.claims.amounts, starts.deductible * details_of(starts.claims).paid
     states = starts.is_open.astype(np.int32), starts.limit, starts.stop
@@ -122,10 +122,10 @@ def futures_of(
         limit = starts.limit[row]
         amount = _grown(amount[kept], tail, base[row], limit)
         doubt = unlike * is_new[kept] + doubt_of_ldf[row] + _DOUBT_OF_FACTOR * np.abs(np.log(tail))
-        swayed = _grown(amount, np.exp(doubt * sways[future]), base[row], limit)
-        found.append((future, row, amount, swayed))
-    future, row, amount, swayed = (np.concatenate(column) for column in zip(*found, strict=True))
-    return Futures(count, starts, future, row, amount, swayed, totals[0] / (totals[1] or 1))
+        shocked = _grown(amount, np.exp(doubt * shocks[future]), base[row], limit)
+        found.append((future, row, amount, shocked))
+    future, row, amount, shocked = (np.concatenate(column) for column in zip(*found, strict=True))
+    return Futures(count, starts, future, row, amount, shocked, totals[0] / (totals[1] or 1))
 
 
 def _grown(amounts: Array, factors: Array, base: Array, limit: Array) -> Array:

@@ -106,7 +106,7 @@ class Triangle:
         return {**self.period.covered, **({self.now: 1.0} if is_running else {})}
 
     @lazy
-    def bar(self) -> float:
+    def threshold(self) -> float:
         """The highest threshold of a listing, which indexing makes that of its oldest year.
 
         It is 0 where each policy has its own excess.
@@ -119,6 +119,8 @@ class Triangle:
 
     @lazy
     def arrival(self) -> Codes:
-        """The age at which each claim first passed the bar, or one past the oldest."""
-        has_passed = np.column_stack([self.amounts >= self.bar, np.ones(self.year.size, bool)])
+        """The age at which each claim first passed the threshold, or one past the oldest."""
+        has_passed = np.column_stack(
+            [self.amounts >= self.threshold, np.ones(self.year.size, bool)]
+        )
         return np.asarray(has_passed.argmax(axis=1))

@@ -102,19 +102,19 @@ def _ultimate(whole: Triangle, own: Mask, given: Claims, is_one_column: bool = T
     is_a_year = not own.all() and np.ptp(part.year) <= 1 < np.ptp(whole.year)
     if is_a_year and not is_one_column:
         raise InputError("Its claims are all of one or two years, so it has no history of its own.")
-    peers, shares, moves, teachers = own | is_a_year, None, None, part
+    peers, shares, moves, learned_from = own | is_a_year, None, None, part
     if is_a_year:
         counts = (np.bincount(one.year, minlength=whole.ages.size) for one in (part, whole))
         shares = next(counts) / np.maximum(next(counts), 1)
     if whole.history.shows_growth and whole.oldest:
         moves = Moves(part)
         if not own.all() and (moves.of_open_claims < _MOVES_OF_ITS_OWN or not moves.seen_at.all()):
-            moves = Moves(teachers := whole)
+            moves = Moves(learned_from := whole)
     late = LateClaims(whole, peers, shares)
     tail_factor = (options.tail_factor or 1.0) if moves else 1.0
     last_ages = np.full(whole.ages.size, whole.oldest)
     futures = futures_of(starts_of(whole, own, late), moves, late, last_ages, tail_factor)
-    tallies = tallies_of(futures, futures.swayed, whole.ages.size)
+    tallies = tallies_of(futures, futures.shocked, whole.ages.size)
 
     details, ultimate = details_of(given), pooled(futures)
     if not len(ultimate):
@@ -126,7 +126,7 @@ def _ultimate(whole: Triangle, own: Mask, given: Claims, is_one_column: bool = T
     if is_estimated := whole.history.shows_growth or bool(options.reported):
         period = period._replace(reported={}, covered=whole.covered)
     period = period._replace(per_undated_row=period.per_undated_row * len(ultimate) / ultimate.n)
-    is_borrowed = teachers is whole and not own.all()
+    is_borrowed = learned_from is whole and not own.all()
     development = Developed(
         part,
         as_reported,

@@ -8,7 +8,7 @@ from lossframe._claims.claims import details_of
 from lossframe._claims.development.moves import Moves
 from lossframe._claims.development.triangle import Triangle
 from lossframe._errors import InputError
-from lossframe._numbers import counted, first_few, share
+from lossframe._numbers import counted, figure, first_few, share
 from lossframe._records.notice import Notice, coded
 
 _NOTABLE_SHIFT = 0.1  # In logs
@@ -41,6 +41,9 @@ def description(triangle: Triangle, moves: Moves | None, is_borrowed: bool, futu
         volume = "the volume" if triangle.period.volume else "the counts so far"
         until = "" if moves else f", up to {oldest}"
         steps.append(f"Late claims come as they did in older years, in step with {volume}{until}.")
+        if triangle.threshold > triangle.deductible.min():
+            highest = figure(triangle.threshold, digits=3)
+            steps.append(f"They are only those over {highest}, the highest year's threshold.")
     return (
         f"The claims were developed to ultimate from {history.as_at}. {' '.join(steps)} Intervals "
         f"come from {futures} futures."
@@ -54,11 +57,14 @@ def notices(
     options, found = details_of(triangle.claims).origin.options, []
     if moves and open_share and not options.tail_factor:
         left = f"{share(open_share)} of the amount is" if history.has_status else "claims may be"
+        span, remedy = "the file", "add --tail-factor"
+        if options.years:
+            span, remedy = "--years", f"start --years earlier, or {remedy}"
         found += coded(
             "still_open",
             f"Ultimate means {counted(triangle.oldest, 'year')} after the accident year, the "
-            f"oldest age in the file, and {left} still open then. To allow for later growth, add "
-            "--tail-factor.",
+            f"oldest age in {span}, and {left} still open then. To allow for later growth, "
+            f"{remedy}.",
         )
     if moves and abs(change := moves.shift.change) > _NOTABLE_SHIFT:
         size = f"{abs(math.expm1(change)):.0%} {'more' if change > 0 else 'less'}"

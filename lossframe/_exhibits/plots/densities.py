@@ -69,7 +69,7 @@ def _draw(ax: Axes, scene: Scene, edges: Array, traces: list[Trace], log: bool) 
     widths = np.diff(np.log(edges) if log else edges)
     usual = float(np.median(widths)) if scene.staircase.edges.size else widths[0]
     heights = scene.staircase.shares(edges) * usual / widths
-    ax.stairs(heights, edges, fill=True, color=BARS, linewidth=0, label="claims")
+    ax.stairs(heights, edges, fill=True, color=BARS, linewidth=0, label=scene.claims)
     gaps = np.column_stack([0 * heights, heights, math.nan * heights]).ravel()
     ax.plot(np.repeat(edges[1:], 3), gaps, color="white", linewidth=0.6, linestyle="-", zorder=1.2)
     x, top = _grid(edges, log), heights.max()

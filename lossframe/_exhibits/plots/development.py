@@ -33,5 +33,5 @@ def by_year(ax: Axes, scene: Scene) -> None:
     scale(ax, "x", years[0] - 0.7, years[-1] + 0.7)
     named = years[:: math.ceil(years.size / _MOST_YEARS_NAMED)]
     name_ticks(ax, "x", named, [f"{year:.0f}" for year in named])
-    scale(ax, "y", 0, 1.06 * finite(reported, ultimate, high).max())
+    scale(ax, "y", 0, 1.25 * finite(reported, ultimate, high).max())
     frame(ax, "accident year", scene.amount, "y")

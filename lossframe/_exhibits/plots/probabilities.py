@@ -102,7 +102,7 @@ def _claims(ax: Axes, scene: Scene, y: Array) -> None:
         look = dots if steps.edges.size <= _DOTS else {"linewidth": 1.1}
         curve(ax, steps.x, y, Look(INK), "claims (Turnbull)", zorder=3, **look)
         return
-    label = "claims" if steps.complete else "claims (product-limit)"
+    label = scene.claims + " (product-limit)" * (not steps.complete)
     curve(ax, steps.x, y, Look(INK), label, linewidth=1.1, zorder=3)
 
 

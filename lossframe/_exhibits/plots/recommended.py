@@ -49,7 +49,9 @@ def survival(ax: Axes, scene: Scene) -> None:
         break
     if amounts.size:
         dots: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 2.4, "zorder": 4}
-        curve(ax, amounts[amounts >= left], levels[amounts >= left], Look(INK), "claims", **dots)
+        curve(
+            ax, amounts[amounts >= left], levels[amounts >= left], Look(INK), scene.claims, **dots
+        )
     scale(ax, "x", left, right, log=True)
     scale(ax, "y", least, 1.2, log=True, shares=True)
     frame(ax, f"{scene.amount}, log scale", "share of claims above it, log scale")

@@ -56,6 +56,11 @@ class Scene:
         return Staircase(self.document)
 
     @property
+    def claims(self) -> str:
+        """The label of the claims' own marks. Developed ones are no evidence of the tail."""
+        return "simulated ultimate claims" if self.data.developed else "claims"
+
+    @property
     def amount(self) -> str:
         """The label of an axis of money."""
         if self.document.settings.paid:

@@ -35,7 +35,7 @@ def mean_excess(ax: Axes, scene: Scene) -> None:
     if steps.unplaced or np.isnan(seen).any():
         seen = np.array([steps.area_above(u) for u in thresholds]) / steps.sf(thresholds)
     dots: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 2.6, "zorder": 3}
-    curve(ax, thresholds, seen, Look(INK), "claims", **dots)
+    curve(ax, thresholds, seen, Look(INK), scene.claims, **dots)
     x = thresholds[0] + (thresholds[-1] - thresholds[0]) * np.linspace(0, 1, _POINTS) ** 2
 
     def excess(law: Distribution) -> Any:

@@ -55,7 +55,9 @@ def data_sentences(data: Data) -> list[str]:
     column = f", column {data.column}" if data.column else ""
     sentences = [f"{what}{rows}" + (f" from {data.source}{column}." if data.source else ".")]
     if data.developed and data.fitted:
-        sentences.append(f"For the doubt about their ends, fits count them as {data.fitted:,.0f}.")
+        sentences.append(
+            f"Their amounts are uncertain, so fits count them as {data.fitted:,.0f} known claims."
+        )
     if data.deductible:
         sentences.append(f"The smallest deductible is {exact(data.deductible)}.")
     if data.censored:

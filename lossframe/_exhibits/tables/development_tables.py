@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 
-from lossframe._exhibits.tables.table import Table, by_columns, estimate, its_range
+from msgspec.structs import replace
+
+from lossframe._exhibits.tables.table import Table, by_columns, estimate, its_range, rounded_like
 from lossframe._numbers import UNKNOWN, exact, figure, percent
-from lossframe._records.development import Development, LayerDevelopment
+from lossframe._records.development import DevelopedYear, Development, LayerDevelopment
 from lossframe._records.pricing import Pricing
 from lossframe._records.risk import Ranged
 
@@ -16,18 +18,20 @@ _UNITS = ((1e9, "billions"), (1e6, "millions"), (1e3, "thousands"))
 
 
 def headline(development: Development, confidence: float) -> str:
-    reported, ultimate = sum(year.reported for year in development.years), development.ultimate
+    total = _all_years(development)
+    reported, ends = rounded_like(total.reported, total.ultimate), _range_if_any(total.ultimate)
+    ends = f" ({percent(confidence)} interval {ends})" * bool(ends)
     return (
-        f"As at {development.as_at} the claims stand at {figure(reported, digits=3)}. They are "
-        f"expected to end at {estimate(ultimate)} ({percent(confidence)} interval "
-        f"{its_range(ultimate)}), and every figure here is of those ultimate claims."
+        f"As at {development.as_at} the claims stand at {reported}. They are expected to end at "
+        f"{estimate(total.ultimate)}{ends}, and every figure here is of those ultimate claims."
     )
 
 
 def years_table(development: Development, confidence: float) -> Table:
-    years = development.years
+    """The youngest years come first, since they change most and a short screen cuts the rest."""
+    years = [_all_years(development), *reversed(development.years)]
     columns = {
-        "year": [str(year.year) for year in years],
+        "year": ["all", *(str(year.year) for year in years[1:])],
         "claims": [exact(year.claims) for year in years],
         "open": [exact(year.open) for year in years],
         "at end": [f"{year.ultimate_claims:,.0f}" for year in years],
@@ -37,6 +41,18 @@ def years_table(development: Development, confidence: float) -> Table:
     }
     note = "The claims at the end include late ones, and leave out those that fall away."
     return by_columns("Reported and ultimate, by accident year", columns, [note])
+
+
+def _all_years(development: Development) -> DevelopedYear:
+    years = development.years
+    return replace(
+        years[0],
+        claims=sum(year.claims for year in years),
+        open=None if years[0].open is None else sum(year.open or 0 for year in years),
+        reported=sum(year.reported for year in years),
+        ultimate_claims=sum(year.ultimate_claims for year in years),
+        ultimate=development.ultimate,
+    )
 
 
 def _range_if_any(ultimate: Ranged) -> str:

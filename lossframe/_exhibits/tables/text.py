@@ -71,7 +71,7 @@ def _development(document: Document) -> list[Section]:
     if (development := document.development) is None:
         return []
     table = development_tables.years_table(development, document.settings.confidence)
-    return [replace(table, notes=[*table.notes, development.description])]
+    return [table, development.description]
 
 
 def brief_sections(document: Document, lines_used: int) -> list[Section]:

@@ -32,12 +32,14 @@ def family_draws(
     count: int,
     starts: Sequence[float] = (),
     claims: float = math.inf,
+    variance: float = 1.0,
 ) -> list[Distribution]:
     """Models in proportion to their weights, each with an error drawn from the normal law of its
     estimate. Opposite draws are paired, which keeps the middle in place.
 
     A law of amounts is good above the lowest of `starts`, and has knots for claims above each.
-    With factors, the number of `claims` says how well they fix the file's mix of risks.
+    With factors, the number of `claims` says how well they fix the file's mix of risks. The
+    draws carry only this share of each estimate's `variance`.
     """
     reached = np.cumsum([model.weight for model in models])
     pairs = np.diff((reached / reached[-1] * (count // 2)).round(), prepend=0).astype(int)
@@ -46,7 +48,8 @@ def family_draws(
     for (fit, _), share in zip(models, pairs, strict=True):
         if not share:
             continue
-        errors, moved = _errors(fit, claims), partial(_moved, family_of(fit), fit)
+        errors = math.sqrt(variance) * _errors(fit, claims)
+        moved = partial(_moved, family_of(fit), fit)
         normals, law = paired_normals(share, len(errors), rng), moved(0 * errors[0])
         if law.counts or law.support()[1] < math.inf:  # A curve cannot move the end of a law.
             found += map(moved, normals @ errors)

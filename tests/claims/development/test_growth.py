@@ -172,6 +172,34 @@ def test_a_change_in_how_reserves_are_set_is_noticed():
     assert codes(rows)["reserves_changed"].startswith("In 2022, open claims grew about")
 
 
+def test_a_file_that_ends_in_march_takes_a_quarter_of_each_years_change():
+    """Claims double in their second year, and 31 March is 90 days into it."""
+    rows = book((400, 1000, [1, 2, 2, 2], 1))
+    days = (rows.valued.astype(str) + "-12-31").replace("2023-12-31", "2023-03-31")
+    rows = rows.assign(year=rows.year.astype(str) + "-01-01", valued=days)
+    result = lf.compare(rows, "lognormal", **VALUED, layer="1m xs 0")
+    found = result.to_dict()["pricing"]["layers"][0]["development"]["triangle"]["2021"]
+    assert found == pytest.approx([400_000 * own for own in (90 / 365, 1 + 90 / 365, 2)], rel=0.03)
+
+
+def test_growth_that_never_varied_is_still_in_doubt_by_six_percent():
+    table = lf.compare(book(GROWING), "lognormal", **VALUED).development.table
+    factors = np.exp(1.96 * 0.06 * np.array([0, 1, 1, 1]))
+    assert table.low.to_numpy() == pytest.approx(330_000 / factors, rel=0.01)
+    assert table.high.to_numpy() == pytest.approx(330_000 * factors, rel=0.01)
+
+
+def test_late_claims_widen_the_interval_of_the_frequency():
+    """Of 4,800 claims, 3,000 are to come. Their pace alone is in doubt by 5%."""
+    rows = book((200, 1000, [1, 1, 1, 1], 0), (1000, 1000, [0, 0, 0, 1], 0))
+    result = lf.compare(rows, "lognormal", **VALUED, layer="1 xs 0")
+    found = result.to_dict()["pricing"]["frequency"]
+    assert found["mean"] == pytest.approx(1200, rel=0.01)
+    spread = np.log(found["interval"]["high"] / found["interval"]["low"]) / (2 * 1.96)
+    least = np.hypot(4800**-0.5, 0.05 * 3000 / 4800)
+    assert least < spread < 2 * least
+
+
 def test_factors_raise_open_claims_from_the_youngest_year():
     rows = one_valuation(book((100, 1000, [1, 1, 1, 1], 9), SETTLED))
     found = by_year(rows, ONCE, ldf=[1.8, 1.3, 1.1])[1]
@@ -203,3 +231,23 @@ def test_a_file_cut_by_the_date_of_reporting_is_refused():
 def test_too_few_open_claims_are_refused_with_the_remedy():
     with pytest.raises(lf.InputError, match=r"too little history.*only 6 years.*ldf"):
         by_year(book((1, 1000, [1, 2, 3, 4], 9), SETTLED))
+
+
+@pytest.mark.parametrize("delay", [1, 90, 250])
+@pytest.mark.parametrize("accident", ["day", "year"])
+def test_a_last_valuation_in_june_after_those_in_december(delay, accident):
+    rng, start = np.random.default_rng(0), np.datetime64("2016-01-01")
+    day = start + rng.integers(2922, size=16_000)
+    came = day + rng.exponential(delay, day.size).astype(int)
+    claims = pd.DataFrame({"day": day, "x": rng.lognormal(7, 1, day.size), "status": "O"})
+    dates = [*(f"{year}-12-31" for year in range(2016, 2023)), "2023-06-30"]
+    rows = pd.concat(claims[came <= np.datetime64(one)].assign(valued=one) for one in dates)
+    rows = rows.assign(id=rows.index, year=rows.day.dt.year)
+    found = lf.read(rows, **VALUED | {"date": accident})
+    assert found.weight[years_of(found) == 2023].sum() == pytest.approx(2000, rel=0.15)
+    assert "irregular_history" in [notice.code for notice in details_of(found).origin.notices]
+
+
+def test_years_cut_the_history_short_and_say_so():
+    found = codes(book((100, 1000, [1, 2, 2, 2], 9), SETTLED), years="2022-2023")["still_open"]
+    assert "1 year after the accident year, the oldest age in --years" in found

@@ -75,6 +75,8 @@ def test_ages_in_place_of_dates(age):
         ("State", "Re-opened", "Settled"),
         ("State", "Open, part paid", "Closed after litigation"),
         ("State", "not settled", "Finalised"),
+        ("State", "Open - not admitted", "Closed - not litigated"),
+        ("State", "Partially settled", "Closed, not covered"),
         ("Open?", "Y", "N"),
         ("Closed", False, True),
         ("Is open", 1, 0),
@@ -247,6 +249,30 @@ def test_a_listing_that_drops_claims_under_its_threshold():
     assert as_reported(shown).sum() == latest[latest > 50_000].sum()
 
 
+@pytest.mark.parametrize("repeats", [0, 1])
+def test_settled_claims_that_leave_a_listing_with_no_status(repeats):
+    rows = listing().groupby("Claim").filter(lambda own: own.Incurred.min() > 50_000)
+    kept = rows[rows.groupby(["Claim", "Incurred"]).cumcount() <= repeats]
+    whole = ultimate(rows, status=None)
+    assert ultimate(kept, status=None) == pytest.approx(whole, rel=0.04)
+
+
+def test_a_listing_of_open_claims_alone_is_refused():
+    with pytest.raises(lf.InputError, match="left the listing without being shown as closed"):
+        ultimate(listing().query("Status == 'Open' and Incurred > 50_000"))
+
+
+def test_ages_to_come_that_repeat_the_last_amount():
+    wide = across("Incurred", "Age").ffill(axis=1).add_prefix("DY").reset_index()
+    assert ultimate(wide, ACROSS) == expected(None)
+
+
+def test_factors_cannot_look_back():
+    rows = listing().query("Valued > '2024'")
+    with pytest.raises(lf.InputError, match="would grow them again"):
+        ultimate(rows, valued=None, ldf=1.5, as_at="2020-12-31")
+
+
 def test_reopened_moved_and_nil_claims_are_counted():
     rows = listing()
     rows.loc[long_lived(rows, 2).nth(1).index, "Status"] = "Closed"
@@ -277,6 +303,7 @@ def test_a_listing_without_its_threshold_is_refused():
     ("change", "options", "message"),
     [
         ("Status = Status.str.replace('Open', 'Hmm')", {}, "'Hmm'.*open or closed"),
+        ("Status = Status.str.replace('Open', 'Closed/Reopened')", {}, "open or closed"),
         ("Claim = Claim.where(index != 7)", {}, "has no 'Claim'"),
         ("Valued = Valued.where(index != 7)", {}, "has no date for valued"),
         ("Valued = Valued.where(index != 7, '2042-12-31')", {}, "end on 2024-12-31"),

@@ -13,13 +13,19 @@ from lossframe._claims.history import History
 from lossframe._claims.period import Days, YearStart
 from lossframe._claims.reading import words
 from lossframe._claims.reading.dates import Dates
+from lossframe._claims.reading.history.checks import (
+    check_latest_date,
+    check_look_back,
+    check_threshold,
+)
 from lossframe._claims.reading.history.irregular import Irregularities
-from lossframe._claims.reading.history.status import open_rows
+from lossframe._claims.reading.history.status import open_rows, status_note
 from lossframe._claims.reading.history.times import days_of
 from lossframe._claims.reading.history.valuations import (
     Valuations,
     anniversary,
     by_age,
+    earliest_days,
     valuations_of,
 )
 from lossframe._claims.reading.options import ReaderOptions
@@ -27,12 +33,8 @@ from lossframe._claims.reading.scan import Scan
 from lossframe._claims.reading.yearly import stray_dates
 from lossframe._claims.rounding import SINGLE_PRECISION
 from lossframe._errors import InputError
-from lossframe._numbers import exact
 from lossframe._records.notice import Notice, coded
 from lossframe._typing import Array, Codes, Mask
-
-_FEWEST_UNDER, _SHARE_UNDER = 20, 0.1  # Claims that began under the rest, and so show a threshold
-_MOST_STRAYS, _LONE = 3, 20  # Rows with mistyped dates, and the usual gaps that they lie apart
 
 
 class HistoryRows:
@@ -52,6 +54,8 @@ class HistoryRows:
         if not rows.any():
             raise InputError(f"There are no claims in {scan.amounts.name!r}: every row is blank.")
         self._is_open = open_rows(scan, rows)
+        if scan.plan.status is not None:
+            self.notes.append(status_note(scan, scan.plan.status))
         days = None
         if scan.plan.valued is not None:
             days = days_of(scan, scan.plan.valued, rows, "--valued", options, accidents.days)
@@ -76,16 +80,26 @@ class HistoryRows:
         amounts = np.where(np.maximum.accumulate(is_over, axis=1), amounts, np.nan)
         history = replace(history, amounts=amounts)
         if self._irregular:
-            _refuse_hidden_threshold(amounts, self._peaks[places], claims)
+            check_threshold(amounts, self._peaks[places], claims)
             history = self._irregular.settled(history, places, floor)
             self.notes += self._irregular.notes
             self.notices += self._irregular.notices
         return changed(claims, history=replace(history, amounts=np.minimum(history.amounts, limit)))
 
     def _without_empty_dates(self, rows: Mask, days: Days) -> Mask:
-        """A triangle may have zeros for the valuations that are yet to come."""
-        priced = rows & (self._scan.amounts.values != 0) & ~np.isnat(days)
-        is_empty = rows & (days > days[priced].max()) if priced.any() else ~rows
+        """A triangle may fill valuations that are yet to come with zeros, or the last amount."""
+        amounts = self._scan.amounts.values
+        is_news = rows & (amounts != 0) & ~np.isnat(days)
+        if self._options.is_across and not self._options.as_at:
+            cells = np.arange(days.size).reshape(len(self._scan.sections), -1)
+            cells = np.take_along_axis(cells, days[cells].argsort(axis=0), axis=0)
+            is_news[cells[1:]] &= amounts[cells[1:]] != amounts[cells[:-1]]
+        is_empty = rows & (days > days[is_news].max()) if is_news.any() else ~rows
+        if np.any(amounts[is_empty]):
+            self.notes.append(
+                f"No amount changes after {days[is_news].max()}, so that was taken as the date of "
+                "the file. If it is later, give --as-at."
+            )
         self._scan.amounts.values[is_empty] = np.nan
         return rows & ~is_empty
 
@@ -106,7 +120,7 @@ class HistoryRows:
     def _read_valuations(self, kept: Mask, rows: Mask, days: Days) -> None:
         scan, amounts = self._scan, self._scan.amounts.values
         self._check_valuations()
-        self._check_latest(rows, days, "--valued")
+        check_latest_date(scan, rows, days, "--valued", self._options)
         valued = valuations_of(scan, rows & ~np.isnat(days), days, self.reasons)
         latest, own = valued.rows[valued.is_last], amounts[valued.rows]
         accidents = _filled(self._accidents.days[valued.rows], valued)
@@ -115,7 +129,7 @@ class HistoryRows:
         self._peaks = np.maximum.reduceat(own, np.flatnonzero(np.roll(valued.is_last, 1)))
         # A claim with no date is left out later, and any date will serve until then.
         accidents = np.where(np.isnat(accidents), valued.dates[-1], accidents)
-        ages = by_age(valued, accidents, self._earliest(accidents), self._peaks, self._start)
+        ages = by_age(valued, accidents, self._peaks, self._start)
         if ages.first_valued == self._start.years_of(valued.dates[-1:])[0]:
             raise too_little(f"its valuations span under a year, from {valued.dates[0]}")
         self._history = History(
@@ -126,7 +140,7 @@ class HistoryRows:
             has_status=self._is_open is not None,
             shows_growth=True,
         )
-        self._irregular = irregular.by_age(ages.is_absent)
+        self._irregular = irregular.by_age(ages)
         is_earlier = np.bincount(valued.rows[~valued.is_last], minlength=scan.size) > 0
         if self._options.is_across:  # A blank cell is no missing row, unless all its row's are.
             is_blank = (kept & np.isnan(amounts)).reshape(len(scan.sections), -1)
@@ -157,16 +171,19 @@ class HistoryRows:
         days = accidents = self._accidents.days
         if scan.plan.reported is not None:
             days = days_of(scan, scan.plan.reported, rows, "--reported", options, accidents)
-            self._check_latest(rows, days, "--reported")
-        rows = self._up_to_as_at(rows, days if options.reported else self._earliest(accidents))
+            check_latest_date(scan, rows, days, "--reported", options)
+        every, rows = (
+            rows,
+            self._up_to_as_at(rows, days if options.reported else earliest_days(accidents, start)),
+        )
+        check_look_back(int(every.sum() - rows.sum()), options)
         is_dated = rows & ~np.isnat(accidents) & ~stray_dates(accidents, rows, start, None)
         youngest = int(start.years_of(accidents[is_dated]).max())
         as_at = (days if valued is None else valued)[is_dated].max()
         if valued is None and options.as_at:
             as_at = np.datetime64(options.as_at)
-        elif (
-            valued is None and not options.reported
-        ):  # The file does not say how far that year ran.
+        elif valued is None and not options.reported:
+            # The file does not say how far that year ran.
             as_at = start.first_day(youngest + 1) - np.timedelta64(1, "D")
         at, now = np.flatnonzero(rows), int(start.years_of(np.array([as_at]))[0])
         years = start.years_of(accidents[at]).astype(np.intp)
@@ -199,31 +216,8 @@ class HistoryRows:
         if is_early.any():
             self.notices += coded("irregular_history", f"{fault}, which was taken as no delay.")
 
-    def _check_latest(self, rows: Mask, days: Days, flag: str) -> None:
-        """One mistyped date would make every claim look older than it is."""
-        known = np.sort(days[rows & ~np.isnat(days)])
-        if self._options.as_at or known.size < _FEWEST_UNDER * _MOST_STRAYS:
-            return
-        usual = known[-1 - _MOST_STRAYS]
-        spacing = np.diff(np.unique(known[known <= usual])[-_FEWEST_UNDER:]).astype(float)
-        gap = (known[-1] - usual).astype(float)
-        is_listed_whole = np.count_nonzero(known == usual) > _FEWEST_UNDER * _MOST_STRAYS
-        if gap > (0 if is_listed_whole else _LONE * max(spacing.mean() if spacing.size else 0, 3)):
-            late = self._scan.listed(np.flatnonzero(rows & (days > usual)).tolist())
-            raise InputError(
-                f"The dates for {flag} end on {usual}, but for {late}, up to {known[-1]}. Correct "
-                "that, or give the date of the file as --as-at."
-            )
-
     def _states(self, valued: Valuations) -> Mask | None:
         return None if self._is_open is None else self._is_open[valued.rows]
-
-    def _earliest(self, accidents: Days) -> Days:
-        """An accident that gives only its year may have happened on its first day."""
-        if not self._accidents.are_years:
-            return accidents
-        months = accidents.astype("datetime64[M]") - np.timedelta64(6, "M")
-        return np.asarray(months.astype("datetime64[D]") + np.timedelta64(self._start.day - 1, "D"))
 
     def _number(self, rows: Codes) -> None:
         self._claim_of = np.zeros(self._scan.size, dtype=np.intp)
@@ -238,19 +232,3 @@ def _filled(accidents: Days, valued: Valuations) -> Days:
 
 def _column(terms: Array | None, usual: float) -> Array:
     return np.array([[usual]]) if terms is None else terms[:, None]
-
-
-def _refuse_hidden_threshold(amounts: Array, peaks: Array, claims: Claims) -> None:
-    """Many claims began under an amount that all have since passed, even the youngest."""
-    is_listed = ~np.isnan(amounts)
-    is_young = is_listed[:, 0] & (is_listed.sum(axis=1) == 1)
-    if details_of(claims).paid or not is_young.any():
-        return
-    under = np.count_nonzero(amounts[np.arange(peaks.size), is_listed.argmax(axis=1)] < peaks.min())
-    if under >= max(_FEWEST_UNDER, _SHARE_UNDER * peaks.size):
-        raise InputError(
-            f"Every claim has at some time reached {exact(peaks.min())}, though {under:,} began "
-            "under that, so this looks like a listing of large losses. Such claims are in it only "
-            "because they grew, and would overstate growth. Give the listing's threshold as "
-            "--deductible."
-        )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from lossframe._claims.reading import words
@@ -11,6 +13,7 @@ from lossframe._claims.reading.numbers import NumberColumn
 from lossframe._claims.reading.roles import Role
 from lossframe._claims.reading.scan import Scan
 from lossframe._errors import InputError
+from lossframe._numbers import first_few
 from lossframe._typing import Mask
 
 _OPEN = words.vocabulary(
@@ -25,6 +28,7 @@ _CLOSED = words.vocabulary(
     record geschlossen abgeschlossen erledigt clos close cloture ferme termine cerrado cerrada
     liquidado chiuso encerrado fechado gesloten"""
 )
+_NOT_QUITE = words.vocabulary("not non nicht no yet part partly partially partial awaiting")
 _YES, _NO = (
     words.vocabulary("y yes t true 1 ja oui si"),
     words.vocabulary("n no f false 0 nein non"),
@@ -37,11 +41,15 @@ def is_open_in(label: str, heading: str) -> bool | None:
     asks = [name for name in words.words(heading) if len(name) > 2 and name in _OPEN | _CLOSED]
     if len(asks) == len(found) == 1 and found[0] in _YES | _NO:
         return (found[0] in _YES) == (asks[0] in _OPEN)
-    # The first word decides "Open, part paid" and "Closed after litigation".
-    for word in found[1:] if found[:1] == ["re"] else found:
-        if word in _OPEN | _CLOSED:
-            return (word in _OPEN) != ("not" in found)
-    return None
+    found = found[1:] if found[:1] == ["re"] else found
+    states = [
+        (word in _OPEN) != (before in _NOT_QUITE)
+        for before, word in pairwise(["", *found])
+        if word in _OPEN | _CLOSED
+    ]
+    # The first state decides "Closed after litigation", but not "Closed, reopened".
+    is_mixed = len(set(states)) > 1 and not {"reopened", "reopen", "re"}.isdisjoint(found)
+    return states[0] if states and not is_mixed else None
 
 
 def open_rows(scan: Scan, rows: Mask) -> Mask | None:
@@ -58,6 +66,17 @@ def open_rows(scan: Scan, rows: Mask) -> Mask | None:
             )
         found.append(reserves.values > 0)
     return np.logical_or.reduce(found) if found else None
+
+
+def status_note(scan: Scan, column: int) -> str:
+    """Which labels were taken as open, so that a reviewer can check them."""
+    own = scan.labels[column]
+    sides = {
+        side: [repr(name[:40]) for name in own.labels.names if is_open_in(name, own.name) is state]
+        for side, state in (("open", True), ("closed", False))
+    }
+    taken = [f"{first_few(names, 6)} as {side}" for side, names in sides.items() if names]
+    return f"--status took {', and '.join(taken)}."
 
 
 def reserves_in(scan: Scan, column: int) -> NumberColumn:

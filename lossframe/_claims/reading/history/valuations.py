@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from lossframe._claims.cleaning import Reason
 from lossframe._claims.period import Days, YearStart
+from lossframe._claims.reading.history.delays import Delays
 from lossframe._claims.reading.history.unasked import cell_keys
 from lossframe._claims.reading.scan import Scan
 from lossframe._errors import InputError
@@ -47,6 +49,8 @@ class ByAge(NamedTuple):
     is_absent: Mask
     """Where the file was valued without the claim, so that its row is an earlier one."""
     first_valued: int
+    widest_gap: int
+    """The most days between two valuations that had to stand for an anniversary between them."""
 
 
 def valuations_of(scan: Scan, rows: Mask, days: Days, reasons: dict[Reason, Mask]) -> Valuations:
@@ -64,37 +68,65 @@ def valuations_of(scan: Scan, rows: Mask, days: Days, reasons: dict[Reason, Mask
     return Valuations(at[~is_repeat], claim[~is_repeat], time[~is_repeat], dates)
 
 
-def by_age(
-    valued: Valuations, accidents: Days, earliest: Days, peaks: Array, start: YearStart
-) -> ByAge:
-    """`earliest` is the first day on which each claim could have been listed.
+def by_age(valued: Valuations, accidents: Days, peaks: Array, start: YearStart) -> ByAge:
+    """Each claim's row on each anniversary of the latest valuation.
 
     Where an anniversary falls between two valuations, each claim is taken to have changed on one
     day between them. Those days are spread evenly over the claims, whatever the order of the rows.
+    A new claim comes on a day that follows the file's own delays, since most come early.
     """
-    dates, size = valued.dates, accidents.size
+    dates, size, earliest = valued.dates, peaks.size, earliest_days(accidents, start)
     years, now = start.years_of(accidents).astype(np.intp), int(start.years_of(dates[-1:])[0])
     ages = start.years_of(dates).astype(np.intp)[valued.time] - years[valued.claim]
     oldest = int(ages.max())
-    luck = np.empty(size)
-    luck[np.lexsort((peaks, accidents))] = np.arange(size) * _GOLDEN % 1
+    turn = np.empty(size)  # From 0 to 1: how late between two valuations each claim changes
+    turn[np.lexsort((peaks, earliest))] = np.arange(size) * _GOLDEN % 1
+    came = valued.time[np.roll(valued.is_last, 1)]
+
+    def days_to(day: Days | np.datetime64) -> Array:
+        return np.asarray((day - earliest).astype(float))
+
+    @cache
+    def delays() -> Delays:
+        after = np.where(came > 0, days_to(dates[came - 1]), -1.0)
+        only_years = _gives_only_years(accidents, start)
+        return Delays(after, days_to(dates[came]), days_to(dates[-1]), only_years)
+
     keys, claims = valued.claim * dates.size + valued.time, np.arange(size)
     places, is_absent = np.full((size, oldest + 1), -1), np.zeros((size, oldest + 1), dtype=bool)
-    first = now
+    first, widest = now, 0
     for year in range(now, int(years.min()) - 1, -1):
         day = anniversary(dates[-1], year - now)
         if (before := int(dates.searchsorted(day + _NEAR, side="right")) - 1) < 0:
             break
         first, time = year, np.full(size, before)
         if dates[before] < day - _NEAR:
-            since = np.minimum(np.maximum(earliest, dates[before]), day)
-            time += luck < (day - since) / (dates[before + 1] - since)
+            gap, is_new = dates[before + 1] - dates[before], came == before + 1
+            time += turn < np.where(
+                is_new, delays().chance_by(days_to(day)), (day - dates[before]) / gap
+            )
+            widest = max(widest, int(gap.astype(int)))
         found = keys.searchsorted(claims * dates.size + time, side="right") - 1
         has_row = (valued.claim[found] == claims) & (found >= 0)
         own = np.flatnonzero(has_row & (years <= year) & (year - years <= oldest))
         places[own, year - years[own]] = found[own]
         is_absent[own, year - years[own]] = valued.time[found[own]] != time[own]
-    return ByAge(places, is_absent, first)
+    return ByAge(places, is_absent, first, widest)
+
+
+def earliest_days(accidents: Days, start: YearStart) -> Days:
+    """An accident that gives only its year may have happened on its first day."""
+    if not _gives_only_years(accidents, start):
+        return accidents
+    days, which = np.unique(accidents, return_inverse=True)
+    years = start.years_of(days).tolist()
+    return np.array([start.first_day(y) if y else "NaT" for y in years], "datetime64[D]")[which]
+
+
+def _gives_only_years(accidents: Days, start: YearStart) -> bool:
+    """A year may also be written as one of its days."""
+    days = np.unique(accidents)
+    return np.unique(start.years_of(days)).size == days.size
 
 
 def anniversary(day: np.datetime64, years_later: int) -> np.datetime64:
