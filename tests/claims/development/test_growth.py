@@ -189,6 +189,16 @@ def test_growth_that_never_varied_is_still_in_doubt_by_six_percent():
     assert table.high.to_numpy() == pytest.approx(330_000 * factors, rel=0.01)
 
 
+def test_a_tail_factor_is_in_doubt_by_a_quarter_of_its_log():
+    """No claim ever moves, so the only doubt is that of the factor, on the 100,000 that is open."""
+    rows = book((100, 1000, [1, 1, 1, 1], 9), SETTLED)
+    table = lf.compare(rows, "lognormal", **VALUED, tail_factor=2).development.table
+    factor = np.exp(1.96 * np.log(2) / 4)
+    assert table.ultimate.to_numpy() == pytest.approx(300_000, rel=0.001)
+    assert table.low.to_numpy() == pytest.approx(100_000 + 200_000 / factor, rel=0.02)
+    assert table.high.to_numpy() == pytest.approx(100_000 + 200_000 * factor, rel=0.02)
+
+
 def test_late_claims_widen_the_interval_of_the_frequency():
     """Of 4,800 claims, 3,000 are to come. Their pace alone is in doubt by 5%."""
     rows = book((200, 1000, [1, 1, 1, 1], 0), (1000, 1000, [0, 0, 0, 1], 0))

@@ -63,6 +63,14 @@ def test_valuation_dates_as_people_write_them(form, tmp_path):
     assert ultimate(saved(rows, tmp_path)) == expected()
 
 
+@pytest.mark.parametrize("form", ["%b %Y", "%b-%Y", "%Y/%m", "%m/%Y", "Q2 %Y"])
+def test_a_month_is_not_taken_for_its_year(form):
+    rows = listing()
+    days = pd.to_datetime(rows.Valued.replace("2024-12-31", "2024-06-30"))
+    texts = days.dt.strftime(form).where((days.dt.month == 6) | ("Q" not in form), days.astype(str))
+    assert ultimate(rows.assign(Valued=texts)) == pytest.approx(ultimate(rows.assign(Valued=days)))
+
+
 @pytest.mark.parametrize("age", ["Age", "Age + 1", "12 * Age + 12", "4 * Age + 4"])
 def test_ages_in_place_of_dates(age):
     assert ultimate(listing().eval(f"Valued = {age}")) == expected()

@@ -17,7 +17,7 @@ from lossframe._job.options import ReadingOptions
 from lossframe._typing import Codes, Mask
 
 _A_DAY = np.timedelta64(1, "D")
-_YEAR = re.compile(r"(?:[a-z]{2,3}[ -]?)?(\d{4})(?:\.0+|/\d\d)?", re.I)
+_YEAR = re.compile(r"(?:([a-z]{2,3})[ -]?)?(\d{4})(?:\.0+|/(\d\d))?", re.I)
 _NAMED_MONTH = re.compile(r"([^\W\d]{3,})\.?[ '-]*(\d\d|\d{4})")
 _MONTH = re.compile(r"\d{4}[-/.]?\d\d|\d\d?[-/.]\d{4}")
 _AGE = re.compile(r"\d{1,3}(\.0+)?")
@@ -61,8 +61,10 @@ def _cleaned(name: str, scan: Scan, column: int) -> str:
 
 def _last_day(text: str, start: YearStart) -> str:
     """The end of a year, a quarter or a month. Any other text is left as it is."""
-    if year := _YEAR.fullmatch(text):
-        return str(start.first_day(int(year[1]) + 1) - _A_DAY)
+    if found := _YEAR.fullmatch(text):  # As in "FY 2023" or "2023/24", but not "Jun 2023"
+        word, year, second = found[1] or "", int(found[2]), found[3]
+        if not month_named(word.lower()) and (not second or int(second) == (year + 1) % 100):
+            return str(start.first_day(year + 1) - _A_DAY)
     if middle := part_of_year(text):
         month = np.datetime64(middle, "M") + (1 if middle.day == 15 else 2)
     elif (named := _NAMED_MONTH.fullmatch(text)) and (number := month_named(named[1].lower())):
