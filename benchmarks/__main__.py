@@ -18,8 +18,9 @@ NAMES = (
     "families",
     "factors",
     "development",
+    "exposure",
 )
-STUDIES = ("backtest", "quotes", "hindsight")  # of accuracy, which run only when they are named
+STUDIES = ("backtest", "quotes", "hindsight", "blend")  # of accuracy, which run only when named
 
 
 def seconds(value: float) -> str:

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from lossframe._interface.python.result import Result as Result
     from lossframe._interface.python.result import load as load
     from lossframe._pricing.aggregate import aggregate as aggregate
+    from lossframe._pricing.exposure import exposure as exposure
     from lossframe._pricing.layer import Layer as Layer
     from lossframe._pricing.loss_model import LossModel as LossModel
     from lossframe._pricing.quote import price as price
@@ -56,6 +57,7 @@ _HOMES = {
     "compare": "_interface.python.compare",
     "distribution": "_interface.python.models",
     "empirical": "_interface.python.models",
+    "exposure": "_pricing.exposure",
     "fit": "_interface.python.models",
     "get_include": "_interface.python.models",
     "kde": "_interface.python.models",

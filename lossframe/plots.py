@@ -18,6 +18,7 @@ from lossframe._exhibits.plots import (
     densities,
     factors,
     intervals,
+    prices,
     probabilities,
     tails,
     timeline,
@@ -42,6 +43,7 @@ __all__ = [
     "hill",
     "histogram",
     "mean_excess",
+    "methods",
     "months",
     "pp",
     "qq",
@@ -92,6 +94,12 @@ def years(result: Result, *, ax: Axes | None = None) -> Axes:
 def development(result: Result, *, ax: Axes | None = None) -> Axes:
     """Each accident year's amount as reported, and at ultimate with its interval."""
     return _drawn(ultimate.by_year, _scene(result), ax)
+
+
+def methods(result: Result, *, ax: Axes | None = None) -> Axes:
+    """Experience, the exposure rate, their blend and the burning cost, against attachment."""
+    scene = _scene(result)
+    return _drawn(prices.by_method, scene, ax, scene.document.pricing)
 
 
 def density(

@@ -76,8 +76,12 @@ class Details:
     development: Any = _harmless()
     """Of ultimate claims: the `Developed` that says how they were made."""
     paid: bool = _harmless(False)
+    end: float | None = _harmless()
+    """No claim can pass this, as a share of the sum insured cannot pass 1."""
     recorded: Array | None = _harmless()
     """The amounts as the file showed them, where a deductible or inflation has been added."""
+    inflated_by: Array | None = _harmless(is_money=True)
+    """The factor that took each row from the money of its own date."""
     ids: NDArray[Any] | None = _harmless()
     """None while the identifiers are row numbers that `intake` can work out."""
     dates: Days | None = _harmless()
@@ -268,7 +272,7 @@ def multiplied(claims: Claims, factors: Array) -> Claims:
         for one, value in _fields_of(claims)
         if value is not None and one.metadata.get(_MONEY)
     }
-    recorded = claims._details.recorded
+    recorded, money = claims._details.recorded, {"inflated_by": factors} | money
     return changed(claims, recorded=claims.amounts if recorded is None else recorded, **money)
 
 

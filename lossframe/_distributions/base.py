@@ -123,10 +123,10 @@ class Distribution(ABC):
         if isinstance(limit, _PLAIN) and isinstance(attachment, _PLAIN):
             return self._layer(limit, attachment)
         try:
-            pairs = np.broadcast(*(np.asarray(v, dtype=float) for v in (limit, attachment)))
+            pair = np.broadcast_arrays(*(np.asarray(v, dtype=float) for v in (limit, attachment)))
         except (TypeError, ValueError) as error:
             raise InputError(f"A limit and an attachment are numbers ({error}).") from None
-        return np.array([self._layer(*pair) for pair in pairs]).reshape(pairs.shape)[()]
+        return self._layers(pair[0].ravel(), pair[1].ravel()).reshape(pair[0].shape)[()]
 
     def above(self, deductible: float) -> Distribution:
         """The law of the ground-up amount of a claim that exceeds the deductible."""
@@ -142,6 +142,12 @@ class Distribution(ABC):
         from lossframe._distributions.truncated import truncated
 
         return truncated(self, window)
+
+    def _capped(self, end: float | None) -> Distribution:
+        """The law of the lesser of a claim and `end`."""
+        from lossframe._distributions.capped import Capped
+
+        return self if end is None or end >= self.support()[1] else Capped(self, end)
 
     def ilf(self, limit: ArrayLike, basic_limit: float) -> Any:
         """The increased limit factor: `lev(limit)` over `lev(basic_limit)`."""
@@ -287,6 +293,9 @@ class Distribution(ABC):
         if limit == math.inf and (attachment == 0 or self.tail_index <= 1):
             return self.mean()
         return exp_or_inf(self._log_area(1.0, attachment, attachment + limit))
+
+    def _layers(self, limits: Array, attachments: Array) -> Array:
+        return np.array(list(map(self._layer, limits, attachments)), dtype=float)
 
     def _moment(self, order: float) -> float:
         """A moment of an order that is under the tail index."""

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lossframe._distributions.base import Distribution, exp_or_inf
 from lossframe._distributions.many import Many, Statistic
+from lossframe._errors import InputError
 from lossframe._lazy import lazy
 from lossframe._native import core
 from lossframe._native.core import LOGCDF, LOGPDF, LOGSF
@@ -18,12 +19,16 @@ from lossframe._typing import Array
 
 _GAUSS = np.array([-1, 0, 1]) * math.sqrt(0.15) + 0.5, np.array([5, 8, 5]) / 18
 _BEYOND = np.expm1(np.linspace(0.05, 9, 180))  # distances in logs past the last knot
+# A curve that ends has a last heap with this hazard, and then a tail of this index, on no claims.
+_ENDED, _NO_TAIL = 1e9, 1e3
+_LIGHT = 5.0  # The least index that stands for a tail with every moment
 
 
 class Curve(Distribution):
     """`hazard` is minus the log survival at each ascending knot `x`, and starts at 0.
 
-    A repeated knot is a heap, which `pdf` leaves out. Past the last knot the tail is Pareto.
+    A repeated knot is a heap, which `pdf` leaves out. Past the last knot the tail is Pareto,
+    unless the curve was `ended` there.
     """
 
     def __init__(self, x: Array, hazard: Array, index: float) -> None:
@@ -31,12 +36,14 @@ class Curve(Distribution):
 
     @property
     def tail_index(self) -> float:
-        return self._index
+        return math.inf if _has_ended(self.hazard) else self._index
 
     def support(self) -> tuple[float, float]:
-        return float(self.x[0]), math.inf
+        return float(self.x[0]), float(self.x[-1]) if _has_ended(self.hazard) else math.inf
 
     def __repr__(self) -> str:
+        if _has_ended(self.hazard):
+            return f"<survival curve from {self.x[0]:g} to {self.x[-1]:g}>"
         return f"<survival curve from {self.x[0]:g}, with tail index {self._index:.3g}>"
 
     def ppf(self, q: ArrayLike) -> Any:
@@ -47,6 +54,8 @@ class Curve(Distribution):
         return {"x": self.x, "hazard": self.hazard, "_index": self._index}
 
     def above(self, deductible: float) -> Distribution:
+        if self.support()[1] <= deductible < math.inf:
+            raise InputError(f"No claim exceeds {deductible:g} under {self!r}. Choose a lower one.")
         if not self.x[0] < deductible < math.inf:
             return super().above(deductible)
         first = int(self.x.searchsorted(deductible, side="right"))
@@ -59,6 +68,12 @@ class Curve(Distribution):
         return Curve(
             self.x, _steepened(self.x, self.hazard, edges, ratios), self._index * ratios[-1]
         )
+
+    def _capped(self, end: float | None) -> Curve:
+        if end is None or end >= self.support()[1]:
+            return self
+        [curve] = Curves(self.x, self.hazard[None], np.array([self._index])).capped(end)
+        return cast(Curve, curve)
 
     def cell_areas(self, edges: Array) -> Array:
         """The area under the curve between each of many ascending amounts and the next."""
@@ -157,7 +172,8 @@ class Curve(Distribution):
     def _nodes(self) -> tuple[Array, Array]:
         """Gauss's points in the probability of each piece."""
         at, weights = _GAUSS
-        ends = np.append(self.hazard, self.hazard[-1] + np.arange(1, 40))
+        known = self.hazard[:-1] if _has_ended(self.hazard) else self.hazard
+        ends = np.append(known, known[-1] + np.arange(1, 40))
         hazard = (ends[:-1, None] + np.diff(ends)[:, None] * at).ravel()
         mass = (np.diff(ends)[:, None] * weights).ravel() * np.exp(-hazard)
         return self._draws(-hazard[mass > 0]), mass[mass > 0] / mass.sum()
@@ -205,9 +221,22 @@ class Curves(Many):
         hazards = _steepened(self._x, self._hazards, edges, ratios)
         return Curves(self._x, hazards, self._indices * ratios[:, -1])
 
+    def capped(self, end: float) -> Curves:
+        """The laws of the lesser of a claim and `end`."""
+        if end == math.inf:
+            return self
+        x, hazards = self._x, self._hazards
+        if not (kept := int(x.searchsorted(end))):
+            return ended(np.array([end]), hazards[:, :1])
+        slopes = self._indices
+        if kept < x.size:
+            slopes = (hazards[:, kept] - hazards[:, kept - 1]) / math.log(x[kept] / x[kept - 1])
+        last = hazards[:, kept - 1] + slopes * math.log(end / x[kept - 1])
+        return ended(np.append(x[:kept], end), np.column_stack([hazards[:, :kept], last]))
+
     @lazy
     def tail_indices(self) -> list[float]:
-        return list(self._indices.tolist())
+        return list(np.where(_has_ended(self._hazards), math.inf, self._indices).tolist())
 
     def at_once(self, statistic: Statistic, level: float) -> list[float]:
         is_mean = statistic == "tail mean"
@@ -216,10 +245,36 @@ class Curves(Many):
     @lazy
     def _each(self) -> list[Distribution]:
         x, hazards = self._x, self._hazards
-        found = [Curve(x, *row) for row in zip(hazards, self.tail_indices, strict=True)]
+        found = [Curve(x, *row) for row in zip(hazards, self._indices.tolist(), strict=True)]
         for one, areas in zip(found, areas_between(x, hazards), strict=True):
             vars(one).update(_areas=areas, _pieces=core.Pieces(x, one.hazard, areas, one._index))
         return list(found)
+
+
+def ended(x: Array, hazards: Array) -> Curves:
+    """Curves on which all the claims that reach the last knot end there."""
+    last = np.full(len(hazards), _ENDED)
+    return Curves(np.append(x, x[-1]), np.column_stack([hazards, last]), last * _NO_TAIL / _ENDED)
+
+
+def through(x: Array, rates: Array, index: float) -> Curve:
+    """The curve whose survival is in proportion to a rate at each knot.
+
+    It ends where the rates do. Otherwise it goes on with the tail `index`, or as it last fell.
+    """
+    rates = np.minimum.accumulate(rates)
+    size = max(int(np.count_nonzero(rates > 0)), 1)
+    hazard = 0.0 - core.log(rates[:size] / rates[0]) if rates[0] > 0 else np.zeros(1)
+    if size < x.size:
+        return Curve(np.append(x[:size], x[size - 1]), np.append(hazard, _ENDED), _NO_TAIL)
+    if index == math.inf:
+        index = max((hazard[-1] - hazard[-2]) / max(math.log(x[-1] / x[-2]), 1e-9), _LIGHT)
+    return Curve(x, hazard, index)
+
+
+def _has_ended(hazards: Array) -> Any:
+    """A curve that was `steepened` after it ended keeps at least this share of its last heap."""
+    return hazards[..., -1] >= _ENDED / 100
 
 
 def _steepened(x: Array, hazards: Array, edges: Array, ratios: Array) -> Array:

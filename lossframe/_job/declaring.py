@@ -50,7 +50,8 @@ class Option(Generic[Given, Kept]):
 
     `metavar` stands for the value in `--help`. A switch has an empty one, and an option that is no
     flag has None. `tidy` checks a given value and puts it in its kept form; it is told the flag, so
-    that a refusal can name it. `parse` makes a number of what is typed at a shell.
+    that a refusal can name it. `parse` makes a number of what is typed at a shell. Where
+    only some values name a file, `is_path` tells which.
     """
 
     def __init__(
@@ -62,7 +63,7 @@ class Option(Generic[Given, Kept]):
         *,
         parse: type | None = None,
         repeats: bool = False,
-        is_path: bool = False,
+        is_path: bool | Callable[[Any], bool] = False,
         key: str | None = None,
         as_number: NumberFlag | None = None,
     ) -> None:
@@ -94,6 +95,9 @@ class Option(Generic[Given, Kept]):
 
     def kept(self, value: Any) -> Any:
         return None if value is None else self.tidy(value, self.flag)
+
+    def names_a_file(self, value: Any) -> bool:
+        return self.is_path(value) if callable(self.is_path) else self.is_path
 
     def as_parameter(self) -> inspect.Parameter:
         default = self.default if self.default or self.default is False else None

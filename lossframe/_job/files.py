@@ -88,7 +88,7 @@ def _is_in_memory(name: str) -> bool:
 
 def _paths(job: Job) -> dict[str, str]:
     """The options that name a file by a relative path."""
-    given: dict[str, Any] = {k: v for k, v in job.given.items() if job.declared[k].is_path}
+    given: dict[str, Any] = {k: v for k, v in job.given.items() if job.declared[k].names_a_file(v)}
     return {
         name: path
         for name, path in given.items()

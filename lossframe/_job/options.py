@@ -248,9 +248,39 @@ class SeverityOptions(Options):
         return {name.strip(): level.strip() for name, _, level in pairs} or None
 
 
-class QuotingOptions(SeverityOptions):
+class BenchmarkOptions(Options):
+    """An exposure rate, and how it is weighed against experience."""
+
+    limit_profile: SideTable = _side_table("Premium by size of risk, for an exposure rate.")
+    curve: Option[Any, str | None] = Option(
+        "CURVE",
+        "Such as 'swissre(3)' or 'riebesell(0.2)'; or a saved result, or a file of limit factors.",
+        values.curve,
+        is_path=values.names_a_file,
+    )
+    loss_ratio: Option[float | str, float | None] = Option(
+        "SHARE", "The expected loss over the profile's premium, such as 60%.", values.loss_ratio
+    )
+    benchmark_doubt: Option[float | str, float] = Option(
+        "SD",
+        "The standard deviation, in logs, of the exposure rate.",
+        values.doubt,
+        defaults.BENCHMARK_DOUBT,
+    )
+    credibility: Option[float | str, float | None] = Option(
+        "Z", "The weight of experience in every layer, in place of that.", values.credibility
+    )
+
+
+class QuotingOptions(SeverityOptions, BenchmarkOptions):
     """All that a price depends on, but for the layers and the frequency."""
 
+    basis: Option[str, str] = Option(
+        "ground-up|policy",
+        "Whether layers apply to the whole loss, or to what each policy pays.",
+        values.basis,
+        defaults.BASES[0],
+    )
     loading: Option[float | str, str | None] = Option(
         "RULE", "On the premium: 20%, 'sd(0.15)' or a measure such as 'wang(0.3)'.", values.text
     )

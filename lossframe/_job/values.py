@@ -14,10 +14,10 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
-from lossframe._amounts import short, written_amount
+from lossframe._amounts import number_of, short, written_amount
 from lossframe._errors import InputError
 from lossframe._numbers import as_in_a_sheet
-from lossframe._settings import AUTO, DATE_FORMATS, LONGEST_PERIOD, MOST_REPLICATES
+from lossframe._settings import AUTO, BASES, DATE_FORMATS, LONGEST_PERIOD, MOST_REPLICATES
 
 _SPAN = re.compile(r"(\d{4})(?:/\d\d)?(?:\s*(?:-|–|\.\.|:|to)\s*(\d{4})(?:/\d\d)?)?")
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
@@ -292,6 +292,50 @@ def frequency(value: Any, flag: str) -> str | float | None:
             " In Python, result.price also takes such a result, or a distribution."
         )
     return float(value)
+
+
+def basis(value: Any, flag: str) -> str:
+    found = str(value).strip().casefold().replace("_", "-").replace(" ", "-") or BASES[0]
+    if found not in BASES:
+        raise InputError(f"{flag} is {' or '.join(BASES)}, not {value!r}.")
+    return found
+
+
+def names_a_file(value: Any) -> bool:
+    """Whether a curve is a path, and not an expression such as "swissre(3)"."""
+    if not isinstance(value, str):
+        return isinstance(value, os.PathLike)
+    return not (re.fullmatch(r"\s*\w+\s*\(.*\)\s*|<.*>", value, re.S) and not os.path.exists(value))
+
+
+def curve(value: Any, flag: str) -> str:
+    """A family at given parameters is kept as the expression that gives it again."""
+    try:
+        params = ",".join(f"{name}={float(own)!r}" for name, own in value.params.items())
+        is_plain = value.family.isidentifier() and not getattr(value, "atoms", None)
+    except AttributeError:
+        return source_name(value, flag)
+    return f"{value.family}({params})" if is_plain else source_name(value, flag)
+
+
+def _share(value: Any, flag: str, low: float, high: float, rule: str) -> float:
+    text = str(value).strip()
+    found = number_of(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    if not low <= found <= high:
+        raise InputError(f"{flag} is {rule}, not {value!r}.")
+    return found
+
+
+def loss_ratio(value: Any, flag: str) -> float:
+    return _share(value, flag, 1e-6, 5, "a share above 0, such as 60% or 0.6")
+
+
+def doubt(value: Any, flag: str) -> float:
+    return _share(value, flag, 1e-3, 3, "a standard deviation from 0.1% to 300%, such as 30%")
+
+
+def credibility(value: Any, flag: str) -> float | None:
+    return None if value == "" else _share(value, flag, 0, 1, "a weight from 0 to 1, such as 0.4")
 
 
 def reasons(value: Any, flag: str) -> dict[str, str]:

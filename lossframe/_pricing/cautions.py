@@ -8,20 +8,25 @@ from lossframe._claims.period import YearStart
 from lossframe._numbers import counted, exact, figure, first_few
 from lossframe._pricing.filing import per_filed
 from lossframe._pricing.layer import WHOLE_CLAIM
+from lossframe._pricing.methods import Methods
 from lossframe._pricing.projection import is_counted_in_file
 from lossframe._pricing.request import Request
 from lossframe._pricing.selection import Selection
 from lossframe._records.notice import Notice, coded
+from lossframe._records.policies import ByMethod
 from lossframe._records.pricing import Prices
 from lossframe._results.models import EMPIRICAL
 
 
-def cautions(chosen: Selection, request: Request, prices: Prices) -> list[Notice]:
-    found, growth = [], 1 + chosen.inflation
-    largest = chosen.largest
+def cautions(chosen: Selection, request: Request, methods: Methods, prices: Prices) -> list[Notice]:
+    found = _about_the_basis(request, methods, prices) + _about_the_blend(request, methods, prices)
+    largest, growth = chosen.largest, 1 + chosen.inflation
+    terms = methods.policies if methods.is_on_policy_terms else None
+    most = terms.covers.limits.max() if terms else chosen.result.data.end or math.inf
     # Every unlimited layer runs past the largest claim, so only one that starts there is named.
     tops = [x.attachment + (x.limit if x.limit < math.inf else 0.0) for x in prices.layers]
-    if beyond := [x.label for x, top in zip(prices.layers, tops, strict=True) if largest < top]:
+    pairs = () if methods.blend else zip(prices.layers, tops, strict=True)
+    if beyond := [x.label for x, top in pairs if largest < min(top, most) and x.attachment < most]:
         rests = (
             "has no loss there" if chosen.model.name == EMPIRICAL else "rests on the model alone"
         )
@@ -30,7 +35,7 @@ def cautions(chosen: Selection, request: Request, prices: Prices) -> list[Notice
             f"The largest claim is {exact(largest)}, so the price of {_named(beyond)} {rests} "
             "for the part above it.",
         )
-    floor = chosen.floor * growth
+    floor = chosen.floor * growth - (terms.covers.deductibles.min() if terms else 0.0)
     covers = [*prices.layers, *([prices.cover] if request.cover != WHOLE_CLAIM else [])]
     if under := [layer.label for layer in covers if layer.attachment < floor]:
         found += coded(
@@ -57,24 +62,75 @@ def cautions(chosen: Selection, request: Request, prices: Prices) -> list[Notice
             "The claims say nothing beyond their own limits or inside their bands, so some "
             "figures are unknown.",
         )
-    return found + _about_the_book(chosen, prices)
+    return found + _about_the_book(chosen, methods, prices)
 
 
-def _about_the_book(chosen: Selection, prices: Prices) -> list[Notice]:
+def _about_the_basis(request: Request, methods: Methods, prices: Prices) -> list[Notice]:
+    if methods.refusal and prices.layers:
+        text = f"These prices are ground-up, and the policies pay less. {methods.refusal}"
+        return coded("policy_terms", text)
+    if request.is_on_policy_terms and methods.policies is None:
+        text = "--basis policy changes nothing, since the claims were given no --limit or --paid."
+        return coded("policy_terms", text)
+    rows = [row for row in prices.layers or [prices.cover] if row.bases_differ]
+    if methods.is_on_policy_terms or not rows:
+        return []
+    return coded(
+        "policy_terms",
+        f"The price of {_named([row.label for row in rows])} is of the ground-up loss, and the "
+        "policies pay less. To price what they pay, as a treaty does, add --basis policy.",
+    )
+
+
+def _about_the_blend(request: Request, methods: Methods, prices: Prices) -> list[Notice]:
+    if request.exposure is None:
+        return []
+    rows = [row for row in prices.layers if row.methods and _disagree(row.methods)]
+    found = request.exposure._doubts(list(request.layers))
+    if not rows:
+        return found
+    return found + coded(
+        "methods_disagree",
+        f"Experience and the exposure rate of {_named([row.label for row in rows])} differ by more "
+        "than their doubt allows, so the blend is less sure than it looks. Check the curve, the "
+        "loss ratio, and that the profile and the claims are of one book, money and --basis.",
+    )
+
+
+def _disagree(methods: ByMethod) -> bool:
+    """Whether the gap, in logs, exceeds the two facing halves of their intervals combined."""
+    lower, higher = sorted([methods.experience, methods.exposure], key=lambda one: one.value or 0.0)
+    if not (higher.value and higher.low):
+        return False
+    if not (lower.value and lower.high):
+        return lower.value is not None and (lower.high or 0.0) < higher.low
+    allowed = math.hypot(math.log(lower.high / lower.value), math.log(higher.value / higher.low))
+    return math.log(higher.value / lower.value) > allowed
+
+
+def _about_the_book(chosen: Selection, methods: Methods, prices: Prices) -> list[Notice]:
     result, found = chosen.result, []
     if (book := result.findings.book) is None or not prices.layers:
         return []
     highest = max((max(y.deductibles.x) for y in book.years if y.deductibles), default=0.0)
-    if hidden := [row.label for row in prices.layers if row.attachment < highest]:
+    is_paid = methods.is_on_policy_terms and result.settings.paid
+    if hidden := [row.label for row in prices.layers if row.attachment < highest and not is_paid]:
         found += coded(
             "burning_cost_too_low",
             f"Some thresholds, up to about {figure(highest, digits=2)}, hid claims that would "
             f"reach {_named(hidden)}. The expected loss allows for those; the burning cost cannot.",
         )
-    if not prices.layers[0].as_if:
+    if methods.book is None:
+        text = "With --inflation or --above, the file's policy terms have no burning cost."
+        found = coded("no_burning_cost", text)
+    elif not prices.layers[0].as_if:
         text = "Bands or a ceiling hide what the claims cost, so there is no burning cost."
         found = coded("no_burning_cost", text)
-    elif result.data.censored or result.data.open or result.data.banded:
+    elif (
+        (result.data.censored and not methods.is_on_policy_terms)
+        or result.data.open
+        or result.data.banded
+    ):
         text = "The burning cost takes capped, open and rounded claims as they are recorded."
         found += coded("burning_cost_as_recorded", text)
     if book.undated:

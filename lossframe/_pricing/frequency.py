@@ -23,6 +23,11 @@ class Frequency:
         if factor > 1:  # only a mixed Poisson stays a distribution, and it takes an exposure
             counts._log_at(LOGPDF, np.zeros(1), np.array([factor]))
 
+    def times(self, factor: float) -> Frequency:
+        """The same, at a multiple of the rate. Rounding error in a factor of 1 is passed over."""
+        is_same = math.isclose(factor, 1, rel_tol=1e-12)
+        return self if is_same else Frequency(self.counts, self.policies, self.factor * factor)
+
     def pgf(self, z: Any) -> Any:
         each = self.counts._pgf(z if self.factor == 1 else 1 + self.factor * (z - 1))
         if self.policies == 1:

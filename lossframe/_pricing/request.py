@@ -5,22 +5,24 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from lossframe._distributions.base import Distribution
 from lossframe._errors import InputError
 from lossframe._fits.ranking.risk import Figure, figures_of
-from lossframe._job.options import PricingOptions
+from lossframe._job.options import BenchmarkOptions, PricingOptions
 from lossframe._pricing import terms
 from lossframe._pricing.aggregate import counts_of
+from lossframe._pricing.exposure import ExposureModel, exposure_model
 from lossframe._pricing.layer import WHOLE_CLAIM, Layer, layer_of
 from lossframe._pricing.loading import Loading, loading_of
 from lossframe._pricing.selection import Selection, segment_of
 from lossframe._records.notice import Notice, coded
+from lossframe._records.policies import Profile
 from lossframe._results.loading import read_result
 from lossframe._results.models import BEST, Models
 from lossframe._results.rated import counts_for
-from lossframe._settings import ANNUAL_LEVELS, RISK
+from lossframe._settings import ANNUAL_LEVELS, BENCHMARK_DOUBT, RISK
 
 _Frequency = Models | Distribution | str | float | None
 
@@ -37,6 +39,14 @@ class Request:
     counted_in_file: bool = False
     figures: Sequence[Figure] = ()
     loading: Loading | None = None
+    basis: Literal["ground-up", "policy"] = "ground-up"
+    exposure: ExposureModel | None = None
+    benchmark_doubt: float = BENCHMARK_DOUBT
+    credibility: float | None = None
+
+    @property
+    def is_on_policy_terms(self) -> bool:
+        return self.basis == "policy"
 
 
 class Resumed(NamedTuple):
@@ -45,12 +55,21 @@ class Resumed(NamedTuple):
     options: PricingOptions
     kept: PricingOptions
     notices: list[Notice]
+    profile: Profile | None
+    """The run's own copy of a limit profile that was kept."""
 
 
 def resumed(result: Models, given: PricingOptions) -> Resumed:
     saved = result.settings.pricing or PricingOptions()
     if result.findings.key:  # A segment that is priced on its own has been chosen already.
         saved = saved.overruled(segment=None)
+    is_other_segment = bool(result.findings.key) or given.segment not in (None, saved.segment)
+    if is_other_segment or given.as_given(PricingOptions.limit_profile) == "":
+        # A profile is of the risks that the run priced, and its other options go with it.
+        is_replaced = given.limit_profile
+        saved = (
+            saved if is_replaced else saved.overruled(**dict.fromkeys(BenchmarkOptions.declared))
+        )
     kept, notices = saved.left_by(given), []
     if isinstance(kept.frequency, str):
         _check_same_counts(result, kept.frequency)
@@ -69,7 +88,9 @@ def resumed(result: Models, given: PricingOptions) -> Resumed:
             f"The new frequency is multiplied by the run's --policies {kept.policies}. If it is "
             "for the whole book, add --policies 1.",
         )
-    return Resumed(saved.under(given), kept, notices)
+    benchmark = result.whole.pricing.benchmark if result.whole.pricing else None
+    profile = benchmark.profile if benchmark and kept.limit_profile else None
+    return Resumed(saved.under(given), kept, notices, profile)
 
 
 def _check_same_counts(result: Models, path: str) -> None:
@@ -91,15 +112,17 @@ def request_of(
     options: PricingOptions,
     levels: Any = ANNUAL_LEVELS,
     counts: Models | Distribution | None = None,
+    profile: Profile | None = None,
 ) -> Request:
-    """`counts` is the frequency where that was given in memory, and so has no saved form."""
+    """`counts` is the frequency where that was given in memory, and so has no saved form.
+    `profile` is a run's own copy of its limit profile."""
     frequency = options.frequency if counts is None else counts
     _check_together(options, frequency)
     if options.above is not None:
         terms.amount(options.above, "--above")
     if options.inflation is not None:
         terms.rate(options.inflation)
-    basic = options.basic_limit
+    basic, benchmark = options.basic_limit, options.only(BenchmarkOptions)
     return Request(
         layers=[layer_of(text) for text in options.layer],
         limits=() if options.limits is None else terms.limits(options.limits, "--limits"),
@@ -109,6 +132,10 @@ def request_of(
         counted_in_file=options.counted_in_file,
         figures=figures_of(RISK, levels),
         loading=None if options.loading is None else loading_of(options.loading),
+        basis="policy" if options.basis == "policy" else "ground-up",
+        exposure=exposure_model(benchmark, profile) if benchmark.chosen() else None,
+        benchmark_doubt=options.benchmark_doubt,
+        credibility=options.credibility,
     )
 
 

@@ -40,6 +40,8 @@ class Selection:
     inflation: float = 0.0
     flag: str = "--model"
     """The option that names this model."""
+    is_paid: bool = False
+    """Whether its `sentence` is to speak of what the policies pay."""
 
     @property
     def counts(self) -> bool:
@@ -74,7 +76,8 @@ class Selection:
                 f"The claims show nothing under their deductible of {exact(self.file_deductible)}. "
                 "Raise --above, or choose a fitted model, such as --model best."
             )
-        return averaged(self.model.fits, lambda fit: self.result.ground_up(fit).above(self.floor))
+        ground_up, end = self.result.ground_up, self.result.data.end
+        return averaged(self.model.fits, lambda fit: ground_up(fit).above(self.floor)._capped(end))
 
     @lazy
     def wide_draws(self) -> Sequence[Distribution]:
@@ -96,7 +99,7 @@ class Selection:
         draws = list(in_their_futures(draws, self.result.findings.development))
         if atoms := self.result.atoms:
             draws = [atoms.added_to(draw) for draw in draws]
-        return [draw.above(starts[0]) for draw in draws]
+        return [draw.above(starts[0])._capped(data.end) for draw in draws]
 
     @lazy
     def draws(self) -> list[Distribution]:
@@ -268,7 +271,7 @@ class Selection:
     def _subject(self) -> str:
         if self.counts:
             return "Claims on one unit of exposure" if self.has_exposure else "Claims in one row"
-        subject = "A ground-up, uncapped claim"
+        subject = "On policy terms: a claim" if self.is_paid else "A ground-up, uncapped claim"
         if self.floor:
             is_file = self.floor == self.file_deductible and not self.result.data.deductibles
             subject += " that reaches the file (above {})" if is_file else " above {}"

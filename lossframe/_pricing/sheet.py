@@ -9,18 +9,28 @@ from functools import partial
 
 import numpy as np
 from msgspec.structs import asdict
+from msgspec.structs import replace as revised
 
 from lossframe._errors import InputError
 from lossframe._fits.recommended.ensemble import ranged
 from lossframe._job.spelling import as_keywords
 from lossframe._pricing.cautions import cautions
+from lossframe._pricing.layer import WHOLE_CLAIM
 from lossframe._pricing.layer_prices import LayerPricer
-from lossframe._pricing.quote import Quote
+from lossframe._pricing.quote import Quote, as_range
 from lossframe._pricing.request import Request, Resumed
+from lossframe._pricing.rows import for_a_year, per_claim, smallest_chance
 from lossframe._pricing.selection import Selection
 from lossframe._records.fits import WithoutMean
 from lossframe._records.notice import Notice, each_once, texts_of
-from lossframe._records.pricing import LimitPrice, Prices, Pricing, Stated, ThinLayer
+from lossframe._records.policies import Benchmark
+from lossframe._records.pricing import (
+    ExposureRating,
+    LimitPrice,
+    Prices,
+    Pricing,
+    ThinLayer,
+)
 from lossframe._records.record import known
 from lossframe._records.risk import Ranged
 from lossframe._results.models import AVERAGE, FINITE_AVERAGE
@@ -28,6 +38,7 @@ from lossframe._results.models import AVERAGE, FINITE_AVERAGE
 _MOST_LIMITS = 9
 _LADDERS = ((1, 1.5, 2, 2.5, 3, 4, 5, 7.5), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
 _RATES = 40
+_ABOUT_THE_MEAN = ("infinite_mean", "mean_may_be_infinite")
 
 
 def pricing_of(chosen: Selection, request: Request) -> Pricing:
@@ -38,19 +49,25 @@ def pricing_of(chosen: Selection, request: Request) -> Pricing:
     prices = _prices(pricer)
     if 0 < len(heavy) < len(chosen.model.fits) and chosen.model.name == AVERAGE:
         finite = _prices(LayerPricer(replace(chosen, asked=FINITE_AVERAGE), request))
-    notices = each_once([*cautions(chosen, request, prices), *pricer.notices, *chosen.notices()])
+    notices = each_once(
+        [*cautions(chosen, request, pricer.methods, prices), *pricer.notices, *chosen.notices()]
+    )
+    severity, rates = pricer.methods.quoted._central.severity, _rates(pricer)
+    if severity.tail_index > chosen.distribution.tail_index:  # The policies' limits end the tail.
+        notices = [one for one in notices if one.code not in _ABOUT_THE_MEAN]
     return Pricing(
         **asdict(prices),
         model=chosen.model.name,
         segment=chosen.result.findings.key,
-        basis=Stated(chosen.floor, chosen.inflation, chosen.sentence),
+        basis=pricer.methods.basis,
         confidence=chosen.result.settings.confidence,
-        mean=known(chosen.distribution.mean()),
-        tail_index=chosen.distribution.tail_index,
-        frequency=pricer.projection.record if pricer.projection else None,
+        mean=known(severity.mean()),
+        tail_index=severity.tail_index,
+        frequency=pricer.methods.frequency,
         figures=[figure.asked for figure in request.figures],
         loading=request.loading.label if request.loading else None,
-        rates=_rates(pricer),
+        rates=rates,
+        benchmark=_benchmark(pricer, rates),
         infinite_mean=WithoutMean(list(heavy), math.fsum(heavy.values())),
         finite_average=finite,
         near_ties=[rival.model.name for rival in chosen.rivals],
@@ -70,12 +87,12 @@ def _notices(chosen: Selection, request: Request, asked: Resumed) -> list[Notice
 
 
 def _prices(pricer: LayerPricer) -> Prices:
-    severity, request = pricer.chosen.distribution, pricer.request
+    severity, request = pricer.methods.quoted._central.severity, pricer.request
     basic = request.basic_limit or request.limits[0]
     if basic == math.inf:
         raise InputError("Limit factors need a finite limit to start from. Add --basic-limit.")
     return Prices(
-        cover=pricer.priced(request.cover),
+        cover=pricer.priced(pricer.methods.cover),
         layers=[pricer.priced(layer) for layer in request.layers],
         basic_limit=basic,
         limits=[
@@ -90,7 +107,7 @@ def _rates(pricer: LayerPricer) -> list[ThinLayer]:
     layers = pricer.request.layers
     if not (pricer.projection and layers):
         return []
-    model = pricer.projection.model
+    model = pricer.methods.quoted
     frequency, severity = model._central
     ends = [x for one in layers for x in (one.attachment, one.attachment + one.limit)]
     if not (ends := [x for x in ends if 0 < x < math.inf]):
@@ -101,6 +118,14 @@ def _rates(pricer: LayerPricer) -> list[ThinLayer]:
     central = frequency.mean * severity.sf(x)
     rows = zip(x.tolist(), central.tolist(), drawn.T, strict=True)
     return [ThinLayer(at, ranged(rate, own, model._confidence)) for at, rate, own in rows]
+
+
+def _benchmark(pricer: LayerPricer, rates: list[ThinLayer]) -> Benchmark | None:
+    blend, exposure = pricer.methods.blend, pricer.request.exposure
+    if not (blend and exposure):
+        return None
+    amounts = np.array([one.attachment for one in rates])
+    return revised(exposure._record, rates=blend.rates_at(amounts))
 
 
 def _round_limits(chosen: Selection) -> list[float]:
@@ -116,3 +141,24 @@ def _round_limits(chosen: Selection) -> list[float]:
         if len(limits) <= _MOST_LIMITS:
             break
     return limits[:: -math.ceil(len(limits) / _MOST_LIMITS)][::-1]
+
+
+def exposure_rating(request: Request) -> ExposureRating:
+    """The figures of `lossframe exposure`. With no layer, they are of all that the policies pay."""
+    model, layers, rows = request.exposure, [*request.layers] or [WHOLE_CLAIM], []
+    assert model is not None
+    notices, tail = model._doubts(layers), smallest_chance(request.figures)
+    for layer in layers:
+        quote = Quote(layer, model, as_range, request.loading, tail)
+        row, own = for_a_year(per_claim(layer, model)[0], quote, request.figures)
+        rows.append(revised(row, by_band=model._by_band(layer).tolist()))
+        notices += own
+    return ExposureRating(
+        model._record,
+        model._central.frequency.mean,
+        rows,
+        [figure.asked for figure in request.figures],
+        request.loading.label if request.loading else None,
+        texts_of(notices),
+        notices,
+    )

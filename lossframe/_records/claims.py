@@ -94,6 +94,8 @@ class Data(Record, frozen=True):
     """How many claims the families are fitted to, where some are atoms or all were developed."""
     developed: bool = False
     """Whether these are ultimate claims. `rows` then counts those that are reported."""
+    end: Size | None = None
+    """No claim can pass this, as a share of the sum insured cannot pass 1."""
 
     @property
     def window(self) -> Window:
@@ -134,6 +136,17 @@ class Tail(Record, frozen=True):
     mean_excess: list[MeanExcess]
     hill: list[TailShape]
     gpd: list[TailShape]
+
+
+class ExposureCurve(Record, frozen=True):
+    """`below` is the share of the mean that lies under each of the `SHARES` of the claims' end."""
+
+    below: list[float | None]
+    mean: float | None
+    total_loss: float | None
+
+
+SHARES = (0.05, 0.1, 0.25, 0.5)
 
 
 class Frequencies(Record, frozen=True):

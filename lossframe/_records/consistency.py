@@ -43,6 +43,14 @@ def validate(document: Document) -> None:
         _holds(all(r.shape is None or r.se is not None for r in shapes), "tail lacks an se")
         agree = hill == [row.threshold for row in tail.mean_excess]
         _holds(agree and {r.threshold for r in shapes} <= set(hill), "tail's thresholds disagree")
+    if document.pricing and (benchmark := document.pricing.benchmark):
+        own = benchmark.profile
+        sizes = {
+            *map(len, (own.limits, own.attachments, own.values, own.premiums)),
+            len(own.places),
+        }
+        is_whole = len(sizes) == 1 and max(own.places, default=math.inf) < len(own.bands)
+        _holds(is_whole and all(own.limits + own.values), "the lists in pricing.benchmark disagree")
     for path, findings in parts_of(document):
         _holds(bool(findings.fits or findings.warnings), f"{path}fits is empty, with no reason")
         if findings.fits:
@@ -73,6 +81,14 @@ def _check_findings(findings: Findings, settings: Settings, path: str) -> None:
         if recommended.tail:
             _check_tail(recommended.tail, f"{path}recommended.tail")
     _check_factors(findings, fitted, path)
+    if terms := findings.policies:
+        sizes = {
+            *map(len, (terms.deductibles, terms.limits, terms.scales, terms.shares, terms.claims))
+        }
+        is_whole = len(sizes) == 1 and sum(terms.shares) > 0 and all(terms.limits)
+        _holds(is_whole, f"the lists in {path}policies disagree")
+        if terms.tail:
+            _check_tail(terms.tail, f"{path}policies.tail")
     if findings.development:
         _holds(bool(findings.book), f"{path}book is missing")
         _check_development(findings.development, f"{path}development")

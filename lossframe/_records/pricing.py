@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from typing import Literal
+
+from msgspec import UNSET, UnsetType
+
 from lossframe._records.development import LayerDevelopment
 from lossframe._records.fits import WithoutMean
 from lossframe._records.notice import Notice
+from lossframe._records.policies import Benchmark, ByMethod
 from lossframe._records.record import Record, Share, Size, Tally, Whole
 from lossframe._records.risk import Asked, Interval, Ranged, RiskTable
 
@@ -13,6 +19,10 @@ class Stated(Record, frozen=True):
     above: Size
     inflation: float
     text: str
+    terms: Literal["ground-up", "policy"] = "ground-up"
+
+    def _always_written(self) -> tuple[str, ...]:
+        return ("terms",)
 
 
 class Counted(Record, frozen=True):
@@ -81,6 +91,24 @@ class LayerPrice(Record, frozen=True, kw_only=True, omit_defaults=False):
     as_reported: Ranged | None = None
     """Where the claims were developed: the expected annual loss from them as they stand."""
     development: LayerDevelopment | None = None
+    ground_up: Ranged | UnsetType = UNSET
+    on_policy_terms: Ranged | UnsetType = UNSET
+    """These two are the expected annual loss by experience, where the bases differ."""
+    per_claim_by_basis: dict[str, float | None] | UnsetType = UNSET
+    """The same for one ground-up claim, which needs no frequency."""
+    methods: ByMethod | UnsetType = UNSET
+    by_band: list[Size] | UnsetType = UNSET
+    """The exposure rate of each band of the profile, before annual terms."""
+
+    @property
+    def bases_differ(self) -> bool:
+        """Whether policy terms change the price by over 1%, or the ground-up one is unknown."""
+        if not self.per_claim_by_basis:
+            return False
+        whole, paid = self.per_claim_by_basis.values()
+        if self.ground_up and self.on_policy_terms:
+            whole, paid = self.ground_up.value, self.on_policy_terms.value
+        return whole is None or not math.isclose(whole, paid or 0.0, rel_tol=0.01)
 
 
 class LimitPrice(Record, frozen=True):
@@ -120,3 +148,16 @@ class Pricing(Prices, frozen=True, kw_only=True):
     near_ties: list[str]
     warnings: list[str]
     notices: list[Notice] = []
+    benchmark: Benchmark | None = None
+
+
+class ExposureRating(Record, frozen=True):
+    """The document of `lossframe exposure`."""
+
+    benchmark: Benchmark
+    claims: Size
+    layers: list[LayerPrice]
+    figures: list[Asked]
+    loading: str | None
+    warnings: list[str]
+    notices: list[Notice]

@@ -58,6 +58,8 @@ class Tails(Record, frozen=True):
     knots: Knots
     ceiling: Positive | None = None
     """Where there is a ceiling, the `rise` of the knots is that of the claims under it."""
+    end: Positive | None = None
+    """Where the claims have an upper bound, every curve is capped there."""
 
     @property
     def window(self) -> Window:

@@ -8,11 +8,12 @@ from msgspec import UNSET, UnsetType
 from msgspec.structs import replace
 
 from lossframe._records.book import Book
-from lossframe._records.claims import Data, Frequencies, Steps, Tail
+from lossframe._records.claims import Data, ExposureCurve, Frequencies, Steps, Tail
 from lossframe._records.development import Development
 from lossframe._records.factors import Rating
 from lossframe._records.fits import Average, Bootstrap, FitRecord, Holdout, NestedTest, Reference
 from lossframe._records.notice import Notice, from_the_run, or_uncoded, texts_of
+from lossframe._records.policies import PolicyTerms
 from lossframe._records.pricing import Pricing
 from lossframe._records.recommended import Recommended
 from lossframe._records.record import Record
@@ -51,6 +52,9 @@ class Findings(Record, frozen=True, kw_only=True):
     tail: Tail | UnsetType | None = UNSET
     steps: Steps | None = None
     book: Book | None = None
+    policies: PolicyTerms | None = None
+    exposure_curves: dict[str, ExposureCurve] = {}
+    """Where the claims have an end: those of the claims themselves, and of the leading models."""
     development: Development | None = None
     as_reported: Findings | None = None
     """Where the claims were developed: the findings on them as they stand."""

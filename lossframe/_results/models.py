@@ -116,7 +116,7 @@ class Models:
         return fitted_distribution(self.family(fit) if fit.params else None, fit, self.atoms)
 
     def reaching(self, fit: FitRecord) -> Distribution:
-        return self.ground_up(fit).above(self.data.deductible)
+        return self.ground_up(fit).above(self.data.deductible)._capped(self.data.end)
 
     def stands_for(self, law: Distribution) -> float:
         """The claims above the smallest deductible for each one in the file, if every claim's

@@ -70,15 +70,23 @@ def _price_row(layer: LayerPrice, pricing: Pricing) -> dict[str, Any]:
     row: dict[str, Any] = {"layer": layer.label, "model": pricing.model}
     row |= {key: getattr(layer, key) for key in ("limit", "attachment", "aad", "aal")}
     per_claim = Ranged(layer.expected_loss, layer.interval.low, layer.interval.high)
+    others = {
+        "ground_up": layer.ground_up or None,
+        "on_policy_terms": layer.on_policy_terms or None,
+    }
+    if layer.methods:
+        others |= {"experience": layer.methods.experience, "exposure": layer.methods.exposure}
     for name, cell in (
         ("expected_annual_loss", layer.expected_annual_loss),
         ("premium", layer.premium),
         ("loss_per_claim", per_claim),
+        *((name, cell) for name, cell in others.items() if cell),
     ):
         ends = (cell.value, cell.low, cell.high) if cell else (None,) * 3
         row |= dict(zip((name, f"{name}_low", f"{name}_high"), ends, strict=True))
     plain = "loaded_premium", "burning_cost", "rate_on_line", "return_period", "exhaustion"
     row |= {key: getattr(layer, key) for key in plain}
+    row["basis"] = pricing.basis.terms
     for measure, cells in layer.aggregate.risk.items() if layer.aggregate else ():
         row |= {f"{measure}_{level}": value for level, value in cells.items()}
     return row

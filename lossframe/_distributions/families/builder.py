@@ -15,6 +15,8 @@ class Builder:
     slots: Sequence[str]
     """What each family is called. A last slot of "..." allows any number more."""
     options: Sequence[str] = ()
+    numbers: Sequence[float] = ()
+    """For a builder that takes numbers in place of families: an example, to check it by."""
     symmetric = False
     """Whether the order of the families makes no difference, so that `any` need try only one."""
 

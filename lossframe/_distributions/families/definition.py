@@ -11,6 +11,8 @@ from lossframe._lazy import lazy
 from lossframe._native.core import Kernel
 from lossframe._typing import Array
 
+LEAST_ATOM = -30.0  # In logs. Less than this, left at the end of a support, is rounding error.
+
 
 class Definition:
     """The part of `Family` that a distribution at given parameters needs."""
@@ -48,6 +50,10 @@ class Definition:
         """A moment of an order under the tail index. None has it integrated."""
         return None
 
+    def lev(self, limit: Array, *params: Any, **_: Any) -> Array | None:
+        """The limited mean at finite limits within the support. None has it integrated."""
+        return None
+
     def pgf(self, z: Any, *params: Any, **_: Any) -> Any:
         """The mean of z^X for a count, at complex z in the unit disc.
 
@@ -56,6 +62,7 @@ class Definition:
         return None
 
     def support(self, *params: Any, **_: Any) -> tuple[float, float]:
+        """The lowest and highest amounts. What `logsf` leaves at the highest is an atom there."""
         return 0.0, math.inf
 
     def make_kernel(self) -> Kernel:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -29,7 +30,7 @@ class Family(Definition):
 
     aliases: Sequence[str] = ()
     tags: Sequence[str] = ()
-    """Names for groups of families. One tagged `slow` is left out of the default run."""
+    """Names for groups of families. One tagged `slow` or `curves` joins no default run."""
     plain = True
     """Whether `any` stands for it."""
     formula = ""
@@ -125,6 +126,15 @@ class Family(Definition):
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         return self._recipe or super().__reduce_ex__(protocol)
+
+    @lazy
+    def _fixed_end(self) -> float:
+        """The highest amount, if no parameter can move it, as 1 is for a share. Otherwise inf."""
+        try:
+            ends = {self.support(*[value] * len(self.parameters))[1] for value in (0.2, 0.3)}
+        except Exception:  # These need not be valid parameters.
+            return math.inf
+        return float(ends.pop()) if len(ends) == 1 and not self.counts else math.inf
 
     @lazy
     def _names(self) -> list[str]:

@@ -63,7 +63,7 @@ class Laws(Many):
 
     @lazy
     def tail_indices(self) -> list[float]:
-        return [whole.tail_index for whole in self._wholes]
+        return [whole.tail_index for whole in (self._wholes if self._columns else self)]
 
     def at_once(self, statistic: Statistic, level: float) -> list[float] | None:
         if not self._columns or level not in self._levels:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lossframe._distributions.families.definition import Definition
+from lossframe._distributions.families.definition import LEAST_ATOM, Definition
 from lossframe._distributions.families.far_tails import (
     LAST_LOG,
     PowerTails,
@@ -39,7 +39,14 @@ class Formulas:
     def values(self, what: int, x: Array, logx: Array) -> Array:
         if self.family.counts:
             return self.written(what, x, logx)
-        return self.log_density(x, logx) if what == LOGPDF else self.log_tail(what, x, logx)
+        if what != LOGPDF:
+            return self.log_tail(what, x, logx)
+        values, end = self.log_density(x, logx), self.support[1]
+        # The likelihood of a claim at an atom is the atom's probability.
+        if end < np.inf and (at_end := x == end).any():
+            atom = self.written(LOGSF, x[at_end], logx[at_end])
+            values[at_end] = np.where(atom > LEAST_ATOM, atom, values[at_end])
+        return values
 
     def written(self, what: int, x: Array, logx: Array) -> Array:
         """What the author's methods say."""

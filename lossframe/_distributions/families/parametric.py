@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lossframe._distributions.base import Distribution
-from lossframe._distributions.families.definition import Definition
+from lossframe._distributions.families.definition import LEAST_ATOM, Definition
 from lossframe._distributions.tail_index import estimate_tail_index
 from lossframe._lazy import lazy
 from lossframe._native import core
@@ -57,7 +57,35 @@ class Parametric(Distribution):
         return self._family.kernel, self._values
 
     def _log(self, what: int, x: Array, logx: Array | None = None) -> Array:
-        return core.evaluate(*self._compiled, what, x, logx=logx)
+        logs = core.evaluate(*self._compiled, what, x, logx=logx)
+        if self._log_atom > -math.inf:  # For the likelihood's sake, the kernel stops short of it.
+            logs[x >= self._support[1]] = 0.0 if what == core.LOGCDF else -math.inf
+        return logs
+
+    @lazy
+    def _log_atom(self) -> float:
+        """The log of the probability at the end of the support, such as that of a total loss."""
+        if self.counts or (end := self._support[1]) == math.inf:
+            return -math.inf
+        [left] = core.evaluate(*self._compiled, core.LOGSF, np.array([float(end)]))
+        return float(left) if left > LEAST_ATOM else -math.inf
+
+    def _quantile(self, log_cdf: Array, log_sf: Array) -> Array:
+        x = super()._quantile(log_cdf, log_sf)
+        return np.where(log_sf <= self._log_atom, self._support[1], x)
+
+    def _draws(self, log_sf: Array) -> Array:
+        if self._log_atom > -math.inf:  # A table of quantiles would miss the atom.
+            return self._quantile(core.log1mexp(log_sf), log_sf)
+        return super()._draws(log_sf)
+
+    def _layers(self, limits: Array, attachments: Array) -> Array:
+        ends = np.minimum([attachments, attachments + limits], self._support[1])
+        is_plain = ends.size and ends.max() < math.inf and min(limits.min(), ends.min()) >= 0
+        levs = self._family.lev(ends.ravel(), *self._values) if is_plain else None
+        if levs is None:
+            return super()._layers(limits, attachments)
+        return np.asarray(np.maximum(levs[limits.size :] - levs[: limits.size], 0.0))
 
     @property
     def _by_density(self) -> bool:  # type: ignore[override]
@@ -67,6 +95,8 @@ class Parametric(Distribution):
         if self.counts:
             return super()._one_quantile(log_cdf, log_sf)
         low, high = self._support
+        if log_sf <= self._log_atom:
+            return high
         return min(
             max(core.quantile(self._family.kernel, self._values, log_cdf, log_sf), low), high
         )

@@ -6,13 +6,14 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+from lossframe._distributions.base import Distribution
 from lossframe._distributions.families.builder import Builder
 from lossframe._distributions.families.family import Family
 from lossframe._distributions.registry.loading import registry
 from lossframe._distributions.registry.parsing import Expression, number_text, parse
 from lossframe._errors import InputError, suggestion
 from lossframe._native.core import MAX_PARAMS
-from lossframe._settings import AMBIGUOUS_NAMES, REFERENCES, SLOW_TAG
+from lossframe._settings import AMBIGUOUS_NAMES, REFERENCES, UNASKED_TAGS
 
 MOST_MODELS = 2000
 
@@ -25,7 +26,8 @@ def choose_families(choice: Choice, counts: bool | None) -> tuple[list[Family], 
     Tags and `any` give those for `counts` or for amounts; None allows both.
     """
     if choice is None:
-        return [f for f in registry().families if f.counts == counts and SLOW_TAG not in f.tags], []
+        usual = (family for family in registry().families if UNASKED_TAGS.isdisjoint(family.tags))
+        return [family for family in usual if family.counts == counts], []
     chosen: dict[str, Family] = {}
     references: list[str] = []
     for item in (
@@ -63,11 +65,28 @@ def one_family(choice: str | Family) -> Family:
     return families[0]
 
 
-def build(builder: Builder, parts: Sequence[Family], options: Mapping[str, float]) -> Family:
+def one_distribution(choice: str | Family, params: Mapping[str, float]) -> Distribution:
+    """The text may give parameters too, in order or by name, as in "swissre(3)"."""
+    term = parse(choice)[0] if isinstance(choice, str) and "(" in choice else None
+    if term is None or not term.arguments or (term.name or "") not in registry().families:
+        return one_family(choice)._at(params)
+    family, given = one_family(str(term.name)), dict(params)
+    for place, argument in enumerate(term.arguments):
+        name = argument.name or next(iter(family._names[place:]), None)
+        if argument.number is None or name is None or name in given or len(parse(str(choice))) > 1:
+            argument.refuse(
+                f"Write {family.name}({','.join(family._names)}), with a number for each."
+            )
+        given[name] = argument.number
+    return family._at(given)
+
+
+def build(
+    builder: Builder, parts: Sequence[Family | float], options: Mapping[str, float]
+) -> Family:
     family = builder.build(*parts, **options)
-    arguments = [part.name for part in parts] + [
-        f"{k}={number_text(v)}" for k, v in options.items()
-    ]
+    arguments = [part.name if isinstance(part, Family) else number_text(part) for part in parts]
+    arguments += [f"{name}={number_text(value)}" for name, value in options.items()]
     family.name, family.plain = f"{builder.name}({','.join(arguments)})", False
     family._recipe = (build, (builder, tuple(parts), dict(options)))
     if len(family.parameters) > MAX_PARAMS:
@@ -87,6 +106,10 @@ def _expand(term: Expression) -> tuple[list[Family], bool]:
     """The families that a term stands for, and whether it is a group that may be thinned."""
     if term.name is None or term.number is not None:
         term.refuse("Expected a family here.")
+    if term.arguments is not None and term.name in registry().families:
+        term.refuse(
+            f"{term.name} is a family, whose parameters are fitted. Leave out the brackets."
+        )
     if term.arguments is not None:
         return _built(term, term.name, term.arguments)
     known, name = registry().families, term.name.casefold()
@@ -118,6 +141,10 @@ def _built(
     if name not in builders:
         term.refuse(f"There is no builder {name!r}.{suggestion(name, builders.names())}")
     builder = builders[name]
+    if builder.numbers:
+        for argument in (one for one in arguments if one.name or one.number is None):
+            argument.refuse(f"Expected a number here. Write {builder._usage}.")
+        return [build(builder, [float(one.number or 0) for one in arguments], {})], False
     options: dict[str, float] = {}
     slots: list[list[Family]] = []
     is_group = False

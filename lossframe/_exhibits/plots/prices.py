@@ -6,12 +6,14 @@ import math
 from typing import TYPE_CHECKING
 
 import numpy as np
+from msgspec.structs import astuple
 
 from lossframe._exhibits.plots.axes import NothingToDraw, curve, finite, frame, name_ticks, scale
 from lossframe._exhibits.plots.palette import BAND, INK, MUTED, RECOMMENDED_LOOK, Look
 from lossframe._exhibits.plots.scene import Scene
 from lossframe._numbers import percent
 from lossframe._records.pricing import LayerPrice, Pricing
+from lossframe._typing import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,3 +91,49 @@ def rate_on_line(ax: Axes, scene: Scene, pricing: Pricing) -> None:
     scale(ax, "x", x[0], x[-1], log=True)
     scale(ax, "y", bottom, top, log=True, shares=True)
     frame(ax, "attachment, log scale", "rate on line, log scale")
+
+
+def by_method(ax: Axes, scene: Scene, pricing: Pricing | None) -> None:
+    """Each method's claims a year over an amount, beside each layer's burning cost."""
+    x, experience, exposure, blend, _ = _method_rates(pricing)
+    rows = pricing.layers if pricing else []
+    layers = [(one, one.burning_cost_at_volume or one.burning_cost) for one in rows]
+    burnt = [(one, cost / one.limit) for one, cost in layers if cost and one.limit < math.inf]
+    rates = finite(*(own[own > 0] for own in (experience, exposure)), [rate for _, rate in burnt])
+    bottom, top = max(rates.min() / 2, rates.max() * 1e-4), 2 * rates.max()
+    for label, own, look, width in (
+        ("experience", experience, Look("#0072b2", (4, 1.5)), 1.3),
+        ("exposure", exposure, Look("#d55e00", (1, 1.3)), 1.6),
+        ("blend", blend, RECOMMENDED_LOOK, 2),
+    ):
+        curve(ax, x, np.maximum(own, bottom / 10), look, label, linewidth=width)
+    for place, (one, rate) in enumerate(burnt):
+        span = max(one.attachment, x[0]), one.attachment + one.limit
+        curve(
+            ax,
+            span,
+            [rate] * 2,
+            Look(INK),
+            "" if place else "burning cost",
+            linewidth=1.6,
+            zorder=3,
+        )
+    scale(ax, "x", x[0], x[-1], log=True)
+    scale(ax, "y", bottom, top, log=True, shares=True)
+    frame(ax, "attachment, log scale", "rate on line, log scale")
+
+
+def weight_of_experience(ax: Axes, scene: Scene, pricing: Pricing) -> None:
+    x, *_, weight = _method_rates(pricing)
+    curve(ax, x, weight, RECOMMENDED_LOOK, "weight of experience", linewidth=2)
+    scale(ax, "x", x[0], x[-1], log=True)
+    scale(ax, "y", 0, 1.02, shares=True)
+    frame(ax, "attachment, log scale", "weight of experience")
+
+
+def _method_rates(pricing: Pricing | None) -> Array:
+    rates = pricing.benchmark.rates if pricing and pricing.benchmark else []
+    rows = np.array(list(map(astuple, rates)))
+    if not (rows.size and rows[:, 1:3].any()):
+        raise NothingToDraw("This needs a --layer that claims can reach, and a --limit-profile.")
+    return rows.T

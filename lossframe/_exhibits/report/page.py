@@ -69,6 +69,7 @@ def report_html(models: Models) -> str:
         if document.pricing
         else None,
         development=development_section(document, charts),
+        exposure_curves=risk_tables.exposure_curves_table(document),
         tail=_tail(scene, charts),
         about_data=_about_data(scene, charts),
         ranking=tables.ranking(document, document.ranked_by(settings)),

@@ -11,6 +11,7 @@ from lossframe._exhibits.tables.table import Table
 from lossframe._records.pricing import Pricing
 
 _MOST_DRAWN = 7
+_BLEND = (("Each method", prices.by_method), ("The blend", prices.weight_of_experience))
 
 
 class PricingSection(NamedTuple):
@@ -18,6 +19,7 @@ class PricingSection(NamedTuple):
     basis: str
     warnings: list[str]
     rates: Chart | None
+    methods: list[Chart]
     years: list[Chart]
     details: list[Table]
 
@@ -29,6 +31,11 @@ def pricing_section(pricing: Pricing, warnings: list[str], charts: Charts) -> Pr
         price_tables.basis_text(pricing),
         warnings,
         charts.draw("Rate on line", prices.rate_on_line, pricing) if pricing.rates else None,
+        [
+            charts.draw(title, plot, pricing)
+            for title, plot in _BLEND
+            if pricing.benchmark and pricing.rates
+        ],
         [charts.draw(layer.label, prices.as_if, layer) for layer in dated],
         [one for one in price_tables.detail_sections(pricing) if isinstance(one, Table)],
     )

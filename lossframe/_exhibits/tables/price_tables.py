@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
-from lossframe._exhibits.tables import development_tables
+from lossframe._exhibits.tables import development_tables, method_tables
 from lossframe._exhibits.tables.table import (
     Table,
     by_columns,
@@ -14,8 +15,8 @@ from lossframe._exhibits.tables.table import (
     rounded_like,
 )
 from lossframe._numbers import UNKNOWN, exact, figure, percent
-from lossframe._records.pricing import AsIfYear, Counted, LayerPrice, Pricing
-from lossframe._records.risk import Ranged
+from lossframe._records.pricing import AsIfYear, Counted, ExposureRating, LayerPrice, Pricing
+from lossframe._records.risk import Asked, Ranged
 from lossframe._results.models import RECOMMENDED
 
 _FINITE = "  finite ones only"
@@ -32,11 +33,22 @@ _HOW_TO_AGGREGATE = (
 
 
 def answer_sections(pricing: Pricing) -> list[Table | str | None]:
-    return [*(quote_tables(pricing) or [per_claim_table(pricing)]), basis_text(pricing)]
+    per_claim = [per_claim_table(pricing), *filter(None, [method_tables.bases_table(pricing)])]
+    return [*(quote_tables(pricing) or per_claim), basis_text(pricing)]
+
+
+def exposure_sections(rating: ExposureRating) -> tuple[list[Table | str], list[Table]]:
+    """What comes before the warnings of `lossframe exposure`, and what comes after."""
+    rows, benchmark = rating.layers, rating.benchmark
+    losses, *others = _quote_tables(rows, "", rating.loading)
+    risks = _annual_risks([(row.label, row) for row in rows], rating.figures)
+    details = [*method_tables.band_tables(benchmark, rows), *others[1:], risks]
+    return [losses, others[0], benchmark.text], details
 
 
 def detail_sections(pricing: Pricing) -> list[Table | str | None]:
     return [
+        *method_tables.benchmark_tables(pricing),
         *as_if_tables(pricing),
         per_claim_table(pricing) if quote_tables(pricing) else None,
         limits_table(pricing),
@@ -50,11 +62,20 @@ def basis_text(pricing: Pricing) -> str:
 
 
 def quote_tables(pricing: Pricing) -> list[Table]:
-    """What a year costs, and then what to charge for it."""
-    ranged = f"{percent(pricing.confidence)} interval"
+    """What a year costs, how other views of it differ, and then what to charge for it."""
     rows = [row for row in pricing.layers or [pricing.cover] if row.expected_annual_loss]
     if not rows:
         return []
+    losses, *rest = _quote_tables(rows, f"{percent(pricing.confidence)} interval", pricing.loading)
+    bases = method_tables.bases_table(pricing)
+    if bases:
+        label = "on policy terms" if pricing.basis.terms == "policy" else "ground-up"
+        losses = replace(losses, title=f"{losses.title}, {label}")
+    views = method_tables.methods_table(pricing), bases, development_tables.side_by_side(pricing)
+    return [losses, *filter(None, views), *rest]
+
+
+def _quote_tables(rows: list[LayerPrice], ranged: str, loading: str | None) -> list[Table]:
     losses = {
         "layer": [row.label for row in rows],
         "expected loss": [estimate(row.expected_annual_loss or _NONE) for row in rows],
@@ -76,13 +97,14 @@ def quote_tables(pricing: Pricing) -> list[Table]:
         "frequency": [f"{row.doubt.frequency:.0%}" if row.doubt else UNKNOWN for row in rows],
         "severity": [f"{row.doubt.severity:.0%}" if row.doubt else UNKNOWN for row in rows],
     }
-    about_premium = [f"The loaded premium covers {pricing.loading}."] * bool(pricing.loading)
+    about_premium = [f"The loaded premium covers {loading}."] * bool(loading)
     if any(any(row.reinstatements or ()) for row in rows):
         about_premium.append("Reinstatement premiums pay the rest of the expected loss.")
-    about_chances = ["Return periods are in years. The last two share out the interval's width."]
+    about_chances = ["Return periods are in years."]
+    if any(row.doubt for row in rows):
+        about_chances[0] += " The last two share out the interval's width."
     return [
         by_columns("Quote: the loss in a year", losses, []),
-        *filter(None, [development_tables.side_by_side(pricing)]),
         by_columns("Quote: the premium", premiums, about_premium),
         by_columns("Quote: chances and doubt", chances, about_chances),
     ]
@@ -112,7 +134,7 @@ def as_if_tables(pricing: Pricing) -> list[Table]:
 
 
 def per_claim_table(pricing: Pricing) -> Table:
-    ties = [] if pricing.model == RECOMMENDED else pricing.near_ties
+    ties = [] if pricing.model == RECOMMENDED or not pricing.cover.range else pricing.near_ties
     covers = list(_covers(pricing))
     columns = {
         "layer": [label for label, _ in covers],
@@ -159,23 +181,28 @@ def aggregate_tables(pricing: Pricing) -> list[Table]:
         ]
         for label, row, annual in priced
     ]
-    names = {asked.measure: asked.label.partition(" ")[0] for asked in pricing.figures}
-    risks = [
-        [label * (i == 0), percent(level), *(figure(annual.risk[name][level]) for name in names)]
-        for label, _, annual in priced
-        for i, level in enumerate(dict.fromkeys(asked.argument for asked in pricing.figures))
-    ]
-    doubt = (
-        "Each drawn frequency and severity is compounded first, so these carry the doubt too."
-        if any(annual.mixed for _, _, annual in priced)
-        else "These take the frequency and the severity as known."
-    )
     notes = [_OVER_DRAWS] * has_means + ["Lost mass is the probability of a total beyond the grid."]
     columns = ["layer", "pure premium", *["mean of draws"] * has_means, "std. dev.", "lost mass"]
     return [
         Table("Premium", columns, premiums, notes),
-        Table("Aggregate risk", ["layer", "level", *names.values()], risks, [doubt]),
+        _annual_risks(list(_covers(pricing)), pricing.figures),
     ]
+
+
+def _annual_risks(rows: list[tuple[str, LayerPrice]], figures: list[Asked]) -> Table:
+    priced = [(label, row.aggregate) for label, row in rows if row.aggregate]
+    names = {asked.measure: asked.label.partition(" ")[0] for asked in figures}
+    risks = [
+        [label * (i == 0), percent(level), *(figure(annual.risk[name][level]) for name in names)]
+        for label, annual in priced
+        for i, level in enumerate(dict.fromkeys(asked.argument for asked in figures))
+    ]
+    doubt = (
+        "Each drawn frequency and severity is compounded first, so these carry the doubt too."
+        if any(annual.mixed for _, annual in priced)
+        else "These take the frequency and the severity as known."
+    )
+    return Table("Aggregate risk", ["layer", "level", *names.values()], risks, [doubt])
 
 
 def _frequency_text(frequency: Counted, pricing: Pricing) -> str:

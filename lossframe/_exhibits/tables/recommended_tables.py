@@ -31,6 +31,9 @@ def subject(data: Data) -> str:
         return "the count in one row, or on one unit of exposure"
     if words := window_words(data):
         return words.subject
+    if data.end:
+        above = f" above {exact(data.deductible)}" * bool(data.deductible)
+        return f"one claim{above}, up to {data.end:g}"
     claim = "one ultimate claim" if data.developed else "one claim"
     if data.deductible:
         return f"{claim} above {exact(data.deductible)}, ground-up and uncapped"

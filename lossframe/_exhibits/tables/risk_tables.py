@@ -8,6 +8,7 @@ from lossframe._exhibits.tables.recommended_tables import booked
 from lossframe._exhibits.tables.table import Table, estimate, its_range
 from lossframe._fits.ranking.order import criterion_label, distinct_models, near_ties
 from lossframe._numbers import UNKNOWN, counted, exact, figure, first_few, percent, share
+from lossframe._records.claims import SHARES
 from lossframe._records.fits import BOUNDARY, FitRecord
 from lossframe._records.risk import Asked, Compared, Estimated, FitFigure
 from lossframe._records.run import Document, Findings
@@ -149,3 +150,18 @@ def segment_ranges_table(document: Document) -> Table | None:
 def _row(name: str, cell: Estimated) -> list[str]:
     arp = share(cell.arp) if isinstance(cell, Compared | FitFigure) else ""
     return ["", name, estimate(cell), its_range(cell), arp]
+
+
+def exposure_curves_table(document: Document) -> Table | None:
+    if not (curves := document.exposure_curves):
+        return None
+    rows = [
+        [
+            "the claims' own" if name == "empirical" else name,
+            *(figure(cell, digits=3) for cell in (curve.mean, curve.total_loss, *curve.below)),
+        ]
+        for name, curve in curves.items()
+    ]
+    columns = ["curve", "mean", "total loss", *(f"G({share:.0%})" for share in SHARES)]
+    note = "G is the share of the mean that lies under that share of the sum insured."
+    return Table("Exposure curves", columns, rows, [note])

@@ -64,7 +64,7 @@ def answer_sections(document: Document, full: bool) -> list[Section]:
 
 def _first_of_quote(document: Document) -> int:
     """How many of a quote's tables are shown before the warnings: those up to the premium."""
-    return 2 + bool(document.pricing and development_tables.side_by_side(document.pricing))
+    return max(len(price_tables.quote_tables(document.pricing)) - 1 if document.pricing else 0, 2)
 
 
 def _development(document: Document) -> list[Section]:
@@ -97,6 +97,7 @@ def brief_sections(document: Document, lines_used: int) -> list[Section]:
         extras += [" ".join(document.verdict[1:]), description]
     sections = [
         *_development(document),
+        risk_tables.exposure_curves_table(document),
         *explanation,
         fit_tables.leading_table(document, settings),
         *extras,
@@ -111,6 +112,7 @@ def full_sections(document: Document) -> list[Section]:
     sections: list[Section] = [
         *_explanation(document),
         *_development(document),
+        risk_tables.exposure_curves_table(document),
         *(development_tables.layer_tables(document.pricing) if document.pricing else []),
         *(price_tables.detail_sections(document.pricing) if document.pricing else []),
         data_tables.summary_table(document.data),
@@ -185,6 +187,7 @@ def result_text(document: Document) -> str:
         [
             recommended_tables.figures_table(document),
             *_development(document),
+            risk_tables.exposure_curves_table(document),
             " ".join(document.verdict or document.warnings),
             fit_tables.ranking_table(document, document.settings, _MOST_AT_PROMPT),
             factor_tables.tests_table(document),

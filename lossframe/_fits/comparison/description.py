@@ -47,6 +47,7 @@ def describe(claims: Claims) -> Data:
         indexed_to=period.indexed_to if period else None,
         open=_total(claims, claims.open),
         developed=bool(developed),
+        end=details_of(claims).end,
     ).within(windows_of(claims).widest)
 
 

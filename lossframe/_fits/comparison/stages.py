@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from lossframe._claims.cautions import cautions
 from lossframe._claims.claims import Claims, Segment, details_of, forget_order
 from lossframe._claims.development.ultimate import Developed
+from lossframe._claims.ends import as_they_are
 from lossframe._claims.observed import observe
 from lossframe._claims.timeline import timeline
 from lossframe._distributions.base import Distribution
@@ -19,11 +20,13 @@ from lossframe._distributions.kde import KernelDensity
 from lossframe._errors import InputError
 from lossframe._fits.comparison.description import describe, with_terms
 from lossframe._fits.comparison.development import development_record
+from lossframe._fits.comparison.policy_terms import policy_terms
 from lossframe._fits.comparison.reservations import reservations
 from lossframe._fits.comparison.trials import Trial, trial_of
 from lossframe._fits.comparison.verdict import verdict
 from lossframe._fits.comparison.warnings import beyond_the_data, failed_refits, faults, partly_known
 from lossframe._fits.comparison.yearly import about_the_years
+from lossframe._fits.diagnostics.exposure_curves import about_the_mean, exposure_curves
 from lossframe._fits.diagnostics.frequencies import frequencies_of
 from lossframe._fits.diagnostics.staircase import steps_of
 from lossframe._fits.diagnostics.tail import tail_of
@@ -56,6 +59,8 @@ from lossframe._records.record import known
 from lossframe._records.risk import ReferenceFigure, RiskTable
 from lossframe._records.run import Findings
 from lossframe._settings import FEWEST_CLAIMS, HOLDOUT_NLL
+
+_CURVES_SHOWN = 3
 
 
 def analyse_file(claims: Claims, plan: Plan, runner: Runner) -> Findings:
@@ -120,7 +125,8 @@ def _analyse(
         check_overruling(everything.observed, plan)
     split = split_claims(rest, plan.options)
     # Claims that lack their largest losses have no figures to set beside a model's.
-    own = None if data.window.hides_large_losses else everything.empirical
+    as_seen = Experience(observe(as_they_are(claims), ordered=True)) if plan.end else everything
+    own = None if data.window.hides_large_losses else as_seen.empirical
     empirical = tabled(plan.figures, partial(_or_none, own))
     comparable = empirical if claims.exposure is None else None
 
@@ -144,7 +150,7 @@ def _analyse(
 
     best = next(one for one in assessments if one.fit.family == fits[0].family)
     notices += partly_known(data, reaching(fitted[0]) if fitted else None)
-    notices += beyond_the_data(everything, plan, empirical)
+    notices += beyond_the_data(as_seen, plan, empirical)
     rating = trial.rating(fitted, plan, runner, whole)
     recommended, central, sentences = None, None, []
     if rating and rating.cells:
@@ -159,12 +165,20 @@ def _analyse(
     if fitted:
         sentences = verdict(fits, plan, best.lenient_bounds, trial.residuals(fitted[0]))
         sentences += reservations(fits, plan, reaching, recommended, experience.observed)
+    curves = {}
+    if plan.end and fitted and own and central:
+        laws = {"empirical": own, "recommended": central}
+        laws |= {fit.family: reaching(fit) for fit in fitted[:_CURVES_SHOWN]}
+        curves = exposure_curves(laws, plan.end)
+        notices += about_the_mean(curves, fitted[0].family)
     book = book_of(claims, share)
     if book and central is not None:
         notices += about_the_years(book, exposures(book, central, data.deductible), claims)
     notices += faults(assessments) + failed_refits(fits)
     findings = Findings(
         book=book,
+        policies=policy_terms(claims, central, plan, share) if central else None,
+        exposure_curves=curves,
         development=development,
         as_reported=as_reported,
         recommended=recommended,
@@ -182,7 +196,7 @@ def _analyse(
         bootstrap=resampling,
         verdict=sentences,
     )
-    return findings, everything
+    return findings, as_seen
 
 
 def _held_out(

@@ -28,19 +28,8 @@ def about_the_terms(claims: Claims, residuals: Claims, has_factors: bool) -> lis
     """`residuals` are the same rows over their relativities, or as they stand."""
     if not (differing := differing_terms(claims)):
         return []
-    rows = np.linspace(0, len(claims) - 1, min(len(claims), _MOST_ROWS)).astype(np.intp)
-    lower, upper = edges_of(sample := subset(residuals, rows, ids=None))
-    # Up to this amount, no row's window hides a loss for being too large.
-    top = windows_of(sample).narrowest.high
-    kept = np.flatnonzero((upper <= top) & ((upper < np.inf) | (lower > 0)))
-    if kept.size < _FEWEST_ROWS:
-        return []
-    sample, lower, upper = subset(sample, kept), lower[kept], upper[kept]
-    has_ended = upper < np.inf
-    upper = np.where(has_ended, upper, lower)
-    x = np.where(upper > lower, within(lower, upper, 0.5), lower)
     for name, terms in differing.items():
-        score, effect = _log_rank(sample, x, has_ended, terms[rows[kept]])
+        score, effect = goes_with_size(residuals, terms)
         if abs(score) > _UNLIKELY and abs(effect) > _MATTERS:
             causes = f"the factors and the {name}" if has_factors else f"the {name} itself"
             return coded(
@@ -51,6 +40,22 @@ def about_the_terms(claims: Claims, residuals: Claims, has_factors: bool) -> lis
                 "itself, in --factors.",
             )
     return []
+
+
+def goes_with_size(claims: Claims, terms: Array) -> tuple[float, float]:
+    """How much smaller the claims with a higher term are: in standard errors, and as an effect."""
+    rows = np.linspace(0, len(claims) - 1, min(len(claims), _MOST_ROWS)).astype(np.intp)
+    lower, upper = edges_of(sample := subset(claims, rows, ids=None))
+    # Up to this amount, no row's window hides a loss for being too large.
+    top = windows_of(sample).narrowest.high
+    kept = np.flatnonzero((upper <= top) & ((upper < np.inf) | (lower > 0)))
+    if kept.size < _FEWEST_ROWS:
+        return 0.0, 0.0
+    sample, lower, upper = subset(sample, kept), lower[kept], upper[kept]
+    has_ended = upper < np.inf
+    upper = np.where(has_ended, upper, lower)
+    x = np.where(upper > lower, within(lower, upper, 0.5), lower)
+    return _log_rank(sample, x, has_ended, terms[rows[kept]])
 
 
 def _log_rank(claims: Claims, x: Array, has_ended: Mask, terms: Array) -> tuple[float, float]:

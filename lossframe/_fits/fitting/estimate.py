@@ -94,6 +94,11 @@ def estimate(
             raise Unsuitable(_WRONG_KIND[family.counts])
         if claims.observed.exact.exposure is not None and not family.takes_exposure:
             raise Unsuitable(SKIPPED + "it has no form in which exposure multiplies the mean")
+        if sample.maximum > family._fixed_end:
+            raise Unsuitable(
+                f"it ends at {family._fixed_end:g}, and these claims reach {sample.maximum:,.6g}; "
+                "if it is for shares, divide each claim by its sum insured"
+            )
         pinned = {**family.given(sample), **(fixed or {})}
         k -= len(pinned) + len(family._constraints)
         if sample.n <= k:

@@ -27,12 +27,17 @@ from lossframe._typing import Array
 
 
 class Experience:
-    """Any `atoms` have been set apart, and `observed` are the other claims."""
+    """Any `atoms` have been set apart, and `observed` are the other claims. No claim can
+    pass the `end`."""
 
     def __init__(
-        self, observed: Observed, cuts: Sequence[float] = (), atoms: Atoms | None = None
+        self,
+        observed: Observed,
+        cuts: Sequence[float] = (),
+        atoms: Atoms | None = None,
+        end: float | None = None,
     ) -> None:
-        self.observed, self.atoms = observed, atoms
+        self.observed, self.atoms, self.end = observed, atoms, end
         self.sketches = Sketches(observed, cuts)
         self.sample = Sample(self.sketches)
         self._cut: dict[tuple[float, ...], Experience] = {}
@@ -69,7 +74,7 @@ class Experience:
     def reaching(self, fitted: Distribution) -> Distribution:
         """The law of a claim above the smallest deductible, with atoms, from a family's own."""
         whole = fitted if self.atoms is None else self.atoms.added_to(fitted)
-        return whole.above(self.observed.deductible)
+        return whole.above(self.observed.deductible)._capped(self.end)
 
     def laws(
         self,
@@ -79,7 +84,7 @@ class Experience:
         are_near: bool = False,
     ) -> Laws:
         """The same for a family at each row of parameters."""
-        plain = self.observed.deductible if self.atoms is None else None
+        plain = self.observed.deductible if self.atoms is None and self.end is None else None
         return Laws(family, rows, self.reaching, plain, foreseen, are_near)
 
     def cut_at(self, *cuts: float) -> Experience:
@@ -89,7 +94,7 @@ class Experience:
         return self._cut[cuts]
 
     def __reduce__(self) -> Any:
-        return Experience, (self.observed, (), self.atoms)
+        return Experience, (self.observed, (), self.atoms, self.end)
 
 
 def without_atoms(
@@ -100,14 +105,14 @@ def without_atoms(
         claims = at_their_worth(claims)
     pairs = zip(amounts, rows_at(claims, amounts), strict=True) if amounts else ()
     if not (found := {amount: rows for amount, rows in pairs if rows.any()}):
-        return claims, Experience(observe(claims, ordered))
+        return claims, Experience(observe(claims, ordered), end=details_of(claims).end)
     intake = Intake(details_of(claims).intake.dropped)
     rest = subset(claims, ~np.any(list(found.values()), axis=0), intake=intake)
     if not len(rest):
         raise InputError("Every claim is one of the --atoms, so there is nothing left to fit.")
     weight = np.ones(len(claims)) if claims.weight is None else claims.weight
     x, held = np.array(list(found)), np.array([weight[rows].sum() for rows in found.values()])
-    others = Experience(observe(rest, ordered))
+    others = Experience(observe(rest, ordered), end=details_of(claims).end)
     odds, seen = held / _able_to_show(x, rest, others), others.observed
     others.atoms = Atoms(x, odds / (1 + odds.sum()), claims.n, seen.window)
     return rest, others

@@ -36,6 +36,8 @@ class Plan:
     method: Method | None = None
     atoms: Sequence[float] = ()
     has_factors: bool = False
+    end: float | None = None
+    """No claim can pass this, as a share cannot pass 1."""
 
     def __post_init__(self) -> None:
         check_profile(self.profile, self.method is not None, bool(self.atoms), self.has_factors)

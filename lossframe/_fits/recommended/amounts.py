@@ -75,6 +75,7 @@ def amounts_tail(
         lean=lean,
         thresholds=thresholds,
         knots=Knots(x.tolist(), central.tolist(), rise.tolist(), claims.tolist()),
+        end=plan.end,
     ).seen_in(window)
     return tail, curve_ensemble(tail, hazards, ranked[len(ranked) // 2])
 

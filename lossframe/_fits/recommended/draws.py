@@ -56,23 +56,25 @@ def _with_hidden(hazards: Array, passing: Array) -> Array:
 
 
 def central_curve(tail: Tails) -> Curve:
-    return Curve(np.array(tail.knots.x), np.array(tail.knots.hazard), tail.index.value or 0.0)
+    curve = Curve(np.array(tail.knots.x), np.array(tail.knots.hazard), tail.index.value or 0.0)
+    return curve._capped(tail.end)
 
 
 def curve_ensemble(
     tail: Tails, hazards: Array | None = None, median: Array | None = None
 ) -> Ensemble:
     """`hazards` and their `median` save finding them again."""
-    central, knots = central_curve(tail), tail.knots
+    x, knots = np.array(tail.knots.x), tail.knots
     if hazards is None:
         rise, claims = np.array(knots.rise), np.array(knots.claims)
-        hazards = drawn_hazards(central.x, rise, claims, tail.thresholds, tail.window)
+        hazards = drawn_hazards(x, rise, claims, tail.thresholds, tail.window)
     if tail.lean:
         # Half lean on the families and half do not, so that intervals hold both views.
         median = np.sort(hazards, axis=0)[len(hazards) // 2] if median is None else median
-        leaning = hazards[::2] + (central.hazard - median)
+        leaning = hazards[::2] + (knots.hazard - median)
         hazards[::2] = np.maximum.accumulate(leaning, axis=1)
-    return Ensemble(central, Curves(central.x, hazards, 1 / shapes_of(tail.thresholds)))
+    draws = Curves(x, hazards, 1 / shapes_of(tail.thresholds))
+    return Ensemble(central_curve(tail), draws.capped(tail.end or np.inf))
 
 
 def shapes_of(thresholds: Sequence[Threshold]) -> Array:

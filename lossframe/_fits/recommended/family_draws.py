@@ -83,7 +83,7 @@ def borrowed_draws(law: Distribution, lender: Ensemble, start: float) -> Curves:
         np.cumsum(_rises(x, one)) for one in (law, lender.central, *lender.draws)
     )
     ratios = np.divide(drawn, central, out=np.ones((len(drawn), central.size)), where=central > 0)
-    return _as_curves(x, np.maximum.accumulate(own * ratios, axis=1))
+    return _as_curves(x, np.maximum.accumulate(own * ratios, axis=1)).capped(law.support()[1])
 
 
 def _knots(law: Distribution, starts: Sequence[float]) -> Array:

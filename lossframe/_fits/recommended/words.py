@@ -27,6 +27,7 @@ def of_amounts(tail: Tails, plan: Plan) -> str:
             f"({counted(high.claims, 'claim')})"
         )
     lean = f" It leans up to {tail.lean:.0%} of the way to the model average." * (tail.lean > 0)
+    lean += f" No claim passes {tail.end:g}." if tail.end else ""
     return (
         f"It follows the claims, then a generalised Pareto tail from {start}. The tail index is "
         f"{_index(tail.index.value)} ({percent(plan.options.confidence)} range "
@@ -38,6 +39,8 @@ def of_amounts(tail: Tails, plan: Plan) -> str:
 def doubts(tail: Tails, swayed: list[str], plan: Plan) -> list[Notice]:
     """`swayed` names the figures that another prior would change."""
     found = []
+    if tail.end:
+        return _prior_doubts(tail, swayed, plan)
     if (tail.index.value or 0) <= 1:
         found += coded(
             "infinite_mean",
@@ -50,7 +53,12 @@ def doubts(tail: Tails, swayed: list[str], plan: Plan) -> list[Notice]:
             f"The mean may be infinite ({_chance(tail.infinite_mean)} chance), so it and the CTEs "
             "have no upper bound. Limited layers have one.",
         )
-    decided = ["the tail index"] * (tail.prior_share > _MOSTLY) + swayed
+    return found + _prior_doubts(tail, swayed, plan)
+
+
+def _prior_doubts(tail: Tails, swayed: list[str], plan: Plan) -> list[Notice]:
+    found = []
+    decided = ["the tail index"] * (tail.prior_share > _MOSTLY and not tail.end) + swayed
     if decided and tail.prior.source == "user":
         found += coded(
             "prior_decides",

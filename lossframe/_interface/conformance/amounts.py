@@ -76,6 +76,14 @@ def moments(s: Specimen) -> None:
             )
 
 
+def limited_means(s: Specimen) -> None:
+    if (found := s.family.lev(s.body, *s.params)) is None:
+        raise Skipped("it has no lev of its own")
+    expected = np.array([s.distribution.lev(x) for x in s.body.tolist()])
+    if (i := worst_mismatch(found, expected, s.tolerance * expected)) is not None:
+        s.fail(f"lev({s.body[i]:.8g}) is {found[i]:.9g}, but logsf gives {expected[i]:.9g}.")
+
+
 def far_tails(s: Specimen) -> None:
     x: Array = np.logspace(-295, 295, 119)
     for what, name in _NAMES.items():
@@ -145,4 +153,4 @@ def _compare_with_density(s: Specimen, x: Array, advice: str) -> None:
         )
 
 
-CHECKS = (normalisation, tails, quantiles, moments, far_tails, units)
+CHECKS = (normalisation, tails, quantiles, moments, limited_means, far_tails, units)

@@ -52,10 +52,15 @@ class Specimen:
         return self.distribution._log(core.LOGPDF, core.exp(t), t) + t
 
     def log_masses(self, t: Array, order: float = 0.0) -> Array:
-        """The log of the integral of x^order times the density, between neighbours of log x."""
+        """The log of the mean of x^order between neighbours of log x, with any atom."""
         edges = np.union1d(t, self.landmarks[(self.landmarks > t[0]) & (self.landmarks < t[-1])])
         pieces = log_integrals(lambda u: self.density_of_logs(u) + order * u, edges)
-        return np.logaddexp.reduceat(pieces, np.searchsorted(edges, t[:-1]))
+        masses = np.logaddexp.reduceat(pieces, np.searchsorted(edges, t[:-1]))
+        if (atom := getattr(self.distribution, "_log_atom", -math.inf)) > -math.inf:
+            end = math.log(self.distribution.support()[1])
+            holds_it = (t[:-1] < end) & (end <= t[1:])
+            masses[holds_it] = np.logaddexp(masses[holds_it], atom + order * end)
+        return np.asarray(masses)
 
     def quantiles(self, levels: Array) -> Array:
         """Ascending amounts at these chances in each tail, as far as they are safely floats."""
@@ -114,7 +119,7 @@ def declared_tolerance(family: Family) -> float:
 def specimens_of(family: Family) -> list[Specimen]:
     found: list[Specimen] = []
     reason = "logpdf is NaN or -inf for some of the claims, from every start"
-    for claims in typical_claims(family.counts):
+    for claims in typical_claims(family.counts, family._fixed_end):
         try:
             params = Experience(observe(claims)).sample.fit(family)
         except Unsuitable as error:
@@ -126,12 +131,15 @@ def specimens_of(family: Family) -> list[Specimen]:
     return found
 
 
-def typical_claims(counts: bool) -> list[Claims]:
+def typical_claims(counts: bool, end: float = math.inf) -> list[Claims]:
     """Evenly spaced quantiles, so that nothing depends on chance."""
     p = (np.arange(_SIZE) + 0.5) / _SIZE
     z = np.array([NormalDist().inv_cdf(level) for level in p])
     if counts:
         books = [np.floor(np.exp(0.9 * z)), np.floor(np.exp(2.5 + 0.8 * z)), np.rint(5 + 1.3 * z)]
         return [Claims(book, counts=True) for book in books]
+    if end < math.inf:  # These are shares of it, with no total loss, which not every law can have.
+        odds = np.exp([1.1 * z - 1, 1.6 * z - 3, 0.7 * z + 0.3])
+        return [Claims(end * own / (1 + own)) for own in odds]
     heavy = 2e4 * ((1 - p) ** -1.1 - 1) ** 0.7
     return [Claims(np.exp(7 + 1.1 * z)), Claims(heavy), Claims(40 * (-np.log1p(-p)) ** 0.6)]

@@ -12,7 +12,7 @@ from lossframe._distributions.families.builder import Builder
 from lossframe._distributions.families.estimator import Estimator
 from lossframe._distributions.families.family import Family
 from lossframe._distributions.families.measures import Criterion, RiskMeasure
-from lossframe._distributions.registry.expansion import choose_families
+from lossframe._distributions.registry.expansion import build, choose_families
 from lossframe._distributions.registry.loading import registry
 from lossframe._distributions.registry.vetting import vet
 from lossframe._errors import InputError, PluginError, described, suggestion
@@ -126,6 +126,8 @@ def _cases_of(item: Any) -> Iterator[Case]:
 
 def _trial_family(builder: Builder) -> Family:
     """The builder on simple families that it accepts, a different one in each slot."""
+    if builder.numbers:
+        return build(builder, builder.numbers, {})
     plain = [e.item for e in registry().families.entries if e.item.plain]
     plain.sort(key=lambda f: (any(p.held for p in f.parameters), abs(len(f.parameters) - 2)))
     parts: list[Family] = []

@@ -16,6 +16,7 @@ from lossframe import __version__
 from lossframe._claims.atoms import atoms_of
 from lossframe._claims.claims import Claims, details_of, segments_in
 from lossframe._claims.development.ultimate import developed_segments
+from lossframe._claims.ends import with_end
 from lossframe._claims.terms import is_banded
 from lossframe._distributions.registry.expansion import Choice, choose_families
 from lossframe._distributions.registry.loading import registry
@@ -73,6 +74,8 @@ def run_job(job: Job) -> Result:
         )
     plan = plan_of(job, counts)
     claims = _claims(job, counts)
+    claims = with_end(claims, (family._fixed_end for family in plan.families))
+    plan = replace(plan, end=details_of(claims).end)
     criteria = criteria_for(counts, is_banded(claims), plan.method)
     rank_by = ranking_name(job.as_given(Job.rank_by), criteria, plan.method)
     atoms, has_factors = atoms_of(claims, job.atoms), details_of(claims).factors is not None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from lossframe._claims.atoms import atoms_of
 from lossframe._claims.claims import Claims, details_of
+from lossframe._claims.ends import with_end
 from lossframe._claims.observed import observe
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.empirical import Empirical, empirical_of
 from lossframe._distributions.families.estimator import Estimator
 from lossframe._distributions.families.family import Family
 from lossframe._distributions.kde import KernelDensity
-from lossframe._distributions.registry.expansion import one_family
+from lossframe._distributions.registry.expansion import one_distribution, one_family
 from lossframe._distributions.registry.methods import method_of
 from lossframe._errors import InputError
 from lossframe._fits.factors.fitter import RatedFitter
@@ -49,6 +51,8 @@ def fit(
     chosen, how = one_family(family), method_of(method)
     pinned = chosen._checked(fixed) if fixed else {}
     claims = as_claims(claims, chosen.counts)
+    if chosen._fixed_end < math.inf:
+        claims = with_end(claims, [chosen._fixed_end])
     if not (pinned or how) and atoms is None and (record := closed_record(chosen, claims)):
         return Fit(record, claims.n, chosen, claims)
     claims, seen = without_atoms(claims, atoms_of(claims, Job.atoms.kept(atoms)))
@@ -63,8 +67,8 @@ def fit(
 
 
 def distribution(family: str | Family, /, **params: float) -> Distribution:
-    """A family, or an expression, at given parameters."""
-    return one_family(family)._at(params)
+    """A family, or an expression, at parameters given as keywords or as in "swissre(3)"."""
+    return one_distribution(family, params)
 
 
 def empirical(claims: Claims | ArrayLike) -> Empirical:

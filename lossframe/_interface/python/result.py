@@ -162,7 +162,9 @@ class Result:
         asked = resumed(self._models, given)
         counts = frequency._models if isinstance(frequency, Result) else frequency
         request = request_of(
-            asked.options, counts=counts if isinstance(counts, Models | Distribution) else None
+            asked.options,
+            counts=counts if isinstance(counts, Models | Distribution) else None,
+            profile=asked.profile,
         )
         request = replace(request, layers=[layer_of(layer)])
         return quote_of(selection_of(self._models, asked.options), request, asked)

@@ -11,7 +11,7 @@ import click
 from lossframe import __version__
 from lossframe._errors import FitError, LossframeError
 from lossframe._exhibits.tables.escaping import printable
-from lossframe._interface.shell import plugins, predict, price, run, simulate, study
+from lossframe._interface.shell import exposure, plugins, predict, price, run, simulate, study
 from lossframe._interface.shell.output import complain
 
 NOTHING_FITTED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -40,6 +40,7 @@ def commands() -> None:
 for command in (
     run.run,
     price.price,
+    exposure.exposure,
     predict.predict,
     simulate.simulate,
     study.study,

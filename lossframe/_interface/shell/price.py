@@ -55,7 +55,7 @@ def price(
     from lossframe._pricing.sheet import pricing_of
 
     given, models = typed_options(PricingOptions), loaded(result)
-    chosen, kept, doubts = resumed(models, given)
+    chosen, kept, doubts, profile = resumed(models, given)
     if words := as_flags(kept):
         complain("Kept from the run", shlex.join(words))
     for doubt in doubts:
@@ -65,7 +65,8 @@ def price(
         terms.amount(deductible or "0", "--deductible"),
     )
     pricing = pricing_of(
-        selection_of(models, chosen), replace(request_of(chosen, levels), cover=cover)
+        selection_of(models, chosen),
+        replace(request_of(chosen, levels, profile=profile), cover=cover),
     )
     if as_json:
         with warnings_after(pricing.warnings):
