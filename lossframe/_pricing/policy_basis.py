@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from lossframe._claims.groups import pooled
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.curve import through
 from lossframe._errors import InputError
@@ -18,6 +20,8 @@ from lossframe._pricing.layer import WHOLE_CLAIM, Layer
 from lossframe._pricing.loss_model import LossModel
 from lossframe._pricing.selection import Selection
 from lossframe._typing import Array
+
+_ROUGH = 0.25  # A step in logs
 
 
 class Policies(NamedTuple):
@@ -93,6 +97,10 @@ def on_policy_terms(
     if own := policies.ensemble:  # Evenly spaced, since the draws are in order of threshold
         laws = [own.draws[i * len(own.draws) // count] for i in range(count)]
     mixes = _drawn_shares(policies, count)
+    # The draws give only the ends of intervals, and so can do with a few scales for many.
+    group, [scales] = pooled([covers.scales], [_ROUGH], policies.shares, covers.scales.size)
+    covers = replace(covers, scales=scales[group])
+    policies = policies._replace(covers=covers)
     for (frequency, _), law, shares in zip(model._draws, laws, mixes, strict=True):
         weights = _weights(chosen, policies, law, shares)
         rates = covers.rates(law, weights, x)

@@ -64,7 +64,7 @@ def resumed(result: Models, given: PricingOptions) -> Resumed:
     if result.findings.key:  # A segment that is priced on its own has been chosen already.
         saved = saved.overruled(segment=None)
     is_other_segment = bool(result.findings.key) or given.segment not in (None, saved.segment)
-    if is_other_segment or given.as_given(PricingOptions.limit_profile) == "":
+    if is_other_segment or given.limit_profile == "":
         # A profile is of the risks that the run priced, and its other options go with it.
         is_replaced = given.limit_profile
         saved = (
