@@ -143,12 +143,6 @@ class Distribution(ABC):
 
         return truncated(self, window)
 
-    def _capped(self, end: float | None) -> Distribution:
-        """The law of the lesser of a claim and `end`."""
-        from lossframe._distributions.capped import Capped
-
-        return self if end is None or end >= self.support()[1] else Capped(self, end)
-
     def ilf(self, limit: ArrayLike, basic_limit: float) -> Any:
         """The increased limit factor: `lev(limit)` over `lev(basic_limit)`."""
         if not 0 < basic_limit < math.inf:

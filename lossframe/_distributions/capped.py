@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.curve import Curve
 from lossframe._native.core import LOGCDF
 from lossframe._typing import Array
 
@@ -43,3 +44,9 @@ class Capped(Distribution):
         if low >= self._end:
             return -math.inf
         return self._whole._log_area(order, low, min(high, self._end))
+
+
+def capped(law: Distribution, end: float | None) -> Distribution:
+    if end is None or end >= law.support()[1]:
+        return law
+    return law.capped(end) if isinstance(law, Curve) else Capped(law, end)

@@ -69,9 +69,8 @@ class Curve(Distribution):
             self.x, _steepened(self.x, self.hazard, edges, ratios), self._index * ratios[-1]
         )
 
-    def _capped(self, end: float | None) -> Curve:
-        if end is None or end >= self.support()[1]:
-            return self
+    def capped(self, end: float) -> Curve:
+        """The law of the lesser of a claim and `end`."""
         [curve] = Curves(self.x, self.hazard[None], np.array([self._index])).capped(end)
         return cast(Curve, curve)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from lossframe._distributions.base import Distribution, exp_or_inf
+from lossframe._distributions.capped import capped
 from lossframe._errors import InputError, LossframeError, suggestion
 from lossframe._fits.ranking.averaging import averaged, has_mean, members, no_mean
 from lossframe._fits.ranking.order import distinct_models, near_ties
@@ -77,7 +78,7 @@ class Selection:
                 "Raise --above, or choose a fitted model, such as --model best."
             )
         ground_up, end = self.result.ground_up, self.result.data.end
-        return averaged(self.model.fits, lambda fit: ground_up(fit).above(self.floor)._capped(end))
+        return averaged(self.model.fits, lambda fit: capped(ground_up(fit).above(self.floor), end))
 
     @lazy
     def wide_draws(self) -> Sequence[Distribution]:
@@ -99,7 +100,7 @@ class Selection:
         draws = list(in_their_futures(draws, self.result.findings.development))
         if atoms := self.result.atoms:
             draws = [atoms.added_to(draw) for draw in draws]
-        return [draw.above(starts[0])._capped(data.end) for draw in draws]
+        return [capped(draw.above(starts[0]), data.end) for draw in draws]
 
     @lazy
     def draws(self) -> list[Distribution]:

@@ -10,6 +10,7 @@ from msgspec.structs import asdict, astuple
 
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.capped import capped
 from lossframe._distributions.families.family import Family
 from lossframe._distributions.families.rated import own_law
 from lossframe._distributions.kde import KernelDensity
@@ -116,7 +117,7 @@ class Models:
         return fitted_distribution(self.family(fit) if fit.params else None, fit, self.atoms)
 
     def reaching(self, fit: FitRecord) -> Distribution:
-        return self.ground_up(fit).above(self.data.deductible)._capped(self.data.end)
+        return capped(self.ground_up(fit).above(self.data.deductible), self.data.end)
 
     def stands_for(self, law: Distribution) -> float:
         """The claims above the smallest deductible for each one in the file, if every claim's

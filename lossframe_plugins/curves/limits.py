@@ -114,6 +114,7 @@ class _Table(Family):
     claims that are spread evenly: the survival is straight between knots, with two in each gap."""
 
     parameters = (Parameter("scale", "threshold", default=1.0),)
+    discontinuous = True
     tolerance = (0.005, "its density jumps at each knot, which quadrature may step over")
     formula = "lev(x) is in proportion to the factor, at each limit times scale"
 

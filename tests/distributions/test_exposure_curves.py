@@ -172,13 +172,16 @@ class Doubled(Kumaraswamy):
         return super().logpdf(x, a, b) + np.log(2)
 
 
+class WrongLev(Kumaraswamy):
+    def lev(self, limit, a, b):
+        return limit
+
+
 def test_a_bounded_family_conforms_only_if_it_is_right():
-    assert {case() for case in cases(Kumaraswamy()) if "units" not in str(case)} <= {
-        None,
-        "it has no lev of its own",
-    }
-    with pytest.raises(lf.testing.ConformanceError, match="integrates to 2"):
-        cases(Doubled())[0]()
+    assert [case.check for case in cases(Kumaraswamy()) if case()] == ["units"]
+    for wrong, check in ((Doubled(), "normalisation"), (WrongLev(), "moments")):
+        with pytest.raises(lf.testing.ConformanceError, match=r"integrates to 2|lev\("):
+            next(case for case in cases(wrong) if case.check == check)()
 
 
 def test_a_bounded_family_ends_the_recommended_tail():

@@ -125,7 +125,7 @@ def test_plugins_lists_what_is_installed():
     assert all(
         family["compiled"]
         for family in found["families"]
-        if family["plugin"].startswith("lossframe:")
+        if family["plugin"].startswith("lossframe:") and "curves" not in family["tags"]
     )
     assert "composite(head,tail)" in lossframe("plugins").stdout
 

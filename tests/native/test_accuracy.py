@@ -26,7 +26,8 @@ def points(case):
 def test_every_family_of_amounts_has_a_case():
     own = {e.item.name for e in registry().families.entries if e.plugin.startswith("lossframe:")}
     amounts = {name for name in own if not registry().families[name].counts}
-    assert amounts <= {case.name for case in ALL}
+    curves = {name for name in own if "curves" in registry().families[name].tags}
+    assert amounts - curves <= {case.name for case in ALL}  # See test_exposure_curves.py for those.
 
 
 @pytest.mark.parametrize("case", ALL, ids=str)

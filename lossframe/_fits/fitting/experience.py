@@ -17,6 +17,7 @@ from lossframe._claims.terms import censored_rows, windows_of
 from lossframe._claims.turnbull import Sharing
 from lossframe._distributions.atoms import Atoms
 from lossframe._distributions.base import Distribution
+from lossframe._distributions.capped import capped
 from lossframe._distributions.empirical import Empirical, empirical_from_cells, empirical_of
 from lossframe._distributions.families.family import Family
 from lossframe._distributions.families.laws import Foreseen, Laws
@@ -74,7 +75,7 @@ class Experience:
     def reaching(self, fitted: Distribution) -> Distribution:
         """The law of a claim above the smallest deductible, with atoms, from a family's own."""
         whole = fitted if self.atoms is None else self.atoms.added_to(fitted)
-        return whole.above(self.observed.deductible)._capped(self.end)
+        return capped(whole.above(self.observed.deductible), self.end)
 
     def laws(
         self,

@@ -57,7 +57,7 @@ def _with_hidden(hazards: Array, passing: Array) -> Array:
 
 def central_curve(tail: Tails) -> Curve:
     curve = Curve(np.array(tail.knots.x), np.array(tail.knots.hazard), tail.index.value or 0.0)
-    return curve._capped(tail.end)
+    return curve.capped(tail.end) if tail.end else curve
 
 
 def curve_ensemble(

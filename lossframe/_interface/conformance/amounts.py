@@ -54,6 +54,7 @@ def quantiles(s: Specimen) -> None:
 
 
 def moments(s: Specimen) -> None:
+    _limited_means(s)
     index = s.distribution.tail_index
     seen = math.inf
     if s.distribution.support()[1] == math.inf:
@@ -76,9 +77,9 @@ def moments(s: Specimen) -> None:
             )
 
 
-def limited_means(s: Specimen) -> None:
+def _limited_means(s: Specimen) -> None:
     if (found := s.family.lev(s.body, *s.params)) is None:
-        raise Skipped("it has no lev of its own")
+        return
     expected = np.array([s.distribution.lev(x) for x in s.body.tolist()])
     if (i := worst_mismatch(found, expected, s.tolerance * expected)) is not None:
         s.fail(f"lev({s.body[i]:.8g}) is {found[i]:.9g}, but logsf gives {expected[i]:.9g}.")
@@ -153,4 +154,4 @@ def _compare_with_density(s: Specimen, x: Array, advice: str) -> None:
         )
 
 
-CHECKS = (normalisation, tails, quantiles, moments, limited_means, far_tails, units)
+CHECKS = (normalisation, tails, quantiles, moments, far_tails, units)
