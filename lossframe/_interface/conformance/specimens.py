@@ -96,7 +96,7 @@ class Specimen:
     def landmarks(self) -> Array:
         """Log amounts between which an integral cannot step over the density."""
         # A density with jumps may have a narrow step, which only its own quantiles can find.
-        finer = self.quantiles(np.linspace(0.005, 0.5, 100)) if self.family.discontinuous else []
+        finer = self.quantiles(np.linspace(0.005, 0.5, 100 if self.family.discontinuous else 1))
         known = np.log(np.concatenate([self.body, self.far, self.joins, finer]))
         steps = 2.0 ** np.arange(-6, 21)
         return np.unique(np.concatenate([known, known.min() - steps, known.max() + steps]))
