@@ -268,7 +268,7 @@ class BenchmarkOptions(Options):
         defaults.BENCHMARK_DOUBT,
     )
     credibility: Option[float | str, float | None] = Option(
-        "Z", "The weight of experience in every layer, in place of that.", values.credibility
+        "Z", "Your own weight of experience, for every layer.", values.credibility
     )
 
 

@@ -305,7 +305,9 @@ def names_a_file(value: Any) -> bool:
     """Whether a curve is a path, and not an expression such as "swissre(3)"."""
     if not isinstance(value, str):
         return isinstance(value, os.PathLike)
-    return not (re.fullmatch(r"\s*\w+\s*\(.*\)\s*|<.*>", value, re.S) and not os.path.exists(value))
+    return not (
+        re.fullmatch(r"\s*\w+\s*(\(.*\)\s*)?|<.*>", value, re.S) and not os.path.exists(value)
+    )
 
 
 def curve(value: Any, flag: str) -> str:

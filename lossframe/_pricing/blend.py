@@ -37,7 +37,7 @@ class Blend:
         exposure: LossModel,
         doubt: float,
         credibility: float | None,
-        largest_claim: float,
+        largest_risk: float,
     ) -> None:
         if not experience._draws and credibility is None:
             raise InputError(
@@ -48,7 +48,7 @@ class Blend:
         count = len(experience._draws) or _DRAWS
         normals = [NormalDist().inv_cdf((i + 0.5) / count) for i in range(count)]
         self._errors = np.exp(doubt * generator(5).permutation(normals))
-        self._x = x = _knots(experience._central, exposure._central)
+        self._x = x = _knots(experience._central, exposure._central, credibility is not None)
         self._own, self._market = (_rates(one._central, x) for one in (experience, exposure))
         self._drawn = np.array([_rates(one, x) for one in experience._draws] or [self._own] * count)
         if credibility is not None:
@@ -56,8 +56,8 @@ class Blend:
             return
         low, high = np.log(np.quantile(self._drawn, _ENDS, axis=0) + _NOTHING)
         weight = doubt**2 / np.maximum(doubt**2 + ((high - low) / _SPAN) ** 2, _NOTHING)
-        # Where one method has no claims at all, the profile decides, unless a claim has passed it.
-        is_passed = largest_claim > 1.001 * exposure._central.severity.support()[1]
+        # Where one method has no claims, the profile decides, unless the claims show a larger risk.
+        is_passed = largest_risk > 1.001 * exposure._central.severity.support()[1]
         self._weight = np.where(self._market > 0, np.where(self._own > 0, weight, 0.0), is_passed)
 
     @lazy
@@ -106,11 +106,11 @@ class Blend:
         if self._credibility is not None:
             return np.asarray(weight * own + (1 - weight) * market)
         # A draw with no claims at some amount is taken only as far under the others as is usual.
-        own = np.maximum(own, self._own * self._least)
+        own = np.maximum(own, self._own * self._lowest_ratio)
         return np.minimum.accumulate(own**weight * market ** (1 - weight))
 
     @lazy
-    def _least(self) -> Array:
+    def _lowest_ratio(self) -> Array:
         ratios = np.quantile(self._drawn, _ENDS[0], axis=0) / np.maximum(self._own, _NOTHING)
         return np.asarray(np.clip(ratios**2, _NOTHING, 1.0))
 
@@ -126,8 +126,8 @@ def _rates(pair: Pair, x: Array) -> Array:
     return np.asarray(pair.frequency.mean * np.nan_to_num(pair.severity.sf(beside_heaps(x))))
 
 
-def _knots(experience: Pair, exposure: Pair) -> Array:
-    """Those of both severities, from where the claims of experience start."""
+def _knots(experience: Pair, exposure: Pair, is_whole: bool) -> Array:
+    """Those of both severities: from the ground if `is_whole`, or from where experience starts."""
     own, market = experience.severity, exposure.severity
     found = [getattr(law, "x", np.empty(0)) for law in (own, market)]
     low = own.support()[0] or float(own.ppf(1e-6))
@@ -135,6 +135,7 @@ def _knots(experience: Pair, exposure: Pair) -> Array:
     end = max(min(far, 1e290), found[1][-1], 2 * low)
     heaps = np.concatenate([[low], *(x[1:][x[1:] == x[:-1]] for x in found)])
     heaps = np.append(heaps, [own.support()[1]] * (own.support()[1] < math.inf))
+    low = min(low, found[1][0]) if is_whole else low
     x = np.unique(np.concatenate([*found, heaps, np.geomspace(low, end, _KNOTS)]))
     x = np.sort(np.append(x, np.unique(heaps)))
     return np.asarray(x[(x >= low) & (x <= end)])

@@ -14,7 +14,7 @@ from lossframe._pricing.request import Request
 from lossframe._pricing.selection import Selection
 from lossframe._records.notice import Notice, coded
 from lossframe._records.policies import ByMethod
-from lossframe._records.pricing import Prices
+from lossframe._records.pricing import Prices, on_a_claim
 from lossframe._results.models import EMPIRICAL
 
 
@@ -78,7 +78,9 @@ def _about_the_basis(request: Request, methods: Methods, prices: Prices) -> list
     return coded(
         "policy_terms",
         f"The price of {_named([row.label for row in rows])} is of the ground-up loss, and the "
-        "policies pay less. To price what they pay, as a treaty does, add --basis policy.",
+        "policies pay less. To price what they pay, as a treaty does, add --basis policy."
+        + " The exposure rate is on policy terms already."
+        * bool(methods.blend),
     )
 
 
@@ -100,10 +102,8 @@ def _about_the_blend(request: Request, methods: Methods, prices: Prices) -> list
 def _disagree(methods: ByMethod) -> bool:
     """Whether the gap, in logs, exceeds the two facing halves of their intervals combined."""
     lower, higher = sorted([methods.experience, methods.exposure], key=lambda one: one.value or 0.0)
-    if not (higher.value and higher.low):
-        return False
-    if not (lower.value and lower.high):
-        return lower.value is not None and (lower.high or 0.0) < higher.low
+    if not (higher.value and higher.low and lower.value and lower.high):
+        return False  # A method that has no risk so large has no view.
     allowed = math.hypot(math.log(lower.high / lower.value), math.log(higher.value / higher.low))
     return math.log(higher.value / lower.value) > allowed
 
@@ -156,4 +156,4 @@ def _about_the_book(chosen: Selection, methods: Methods, prices: Prices) -> list
 
 
 def _named(labels: list[str]) -> str:
-    return first_few(list(dict.fromkeys(label.partition(", ")[0] for label in labels)), 5)
+    return first_few(list(dict.fromkeys(on_a_claim(label) for label in labels)), 5)

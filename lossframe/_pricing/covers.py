@@ -119,7 +119,7 @@ class Payments(Curve):
     def __init__(self, law: Distribution, covers: Covers, weights: Array) -> None:
         self._law, self._covers, self._weights = law, covers, weights
         self.claims = covers.chance(law, weights)
-        # A curve such as Riebesell's has countless specks, which count as fewer of the same cost.
+        # A curve such as Riebesell's has no end of tiny claims. Fewer of the same cost stand in.
         smallest = covers.smallest(law)
         as_larger = float(weights @ covers.to_layer(law, smallest, 0.0)) / smallest
         self.claims = as_larger if as_larger < self.claims / 2 else self.claims

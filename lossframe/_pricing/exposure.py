@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 import math
-import os
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lossframe._claims.reading.side_tables.reference import reference_to
-from lossframe._distributions.base import Distribution
-from lossframe._distributions.registry.expansion import one_distribution
 from lossframe._errors import InputError
-from lossframe._job.options import BenchmarkOptions, SeverityOptions
-from lossframe._job.values import names_a_file
+from lossframe._job.options import BenchmarkOptions
 from lossframe._numbers import exact, figure, first_few, percent
+from lossframe._pricing.benchmark_curves import BenchmarkCurve, curve_of
 from lossframe._pricing.covers import Covers, Payments
 from lossframe._pricing.layer import Layer, layer_of
 from lossframe._pricing.loss_model import LossModel
-from lossframe._pricing.selection import selection_of
 from lossframe._records.notice import Notice, coded, for_python
 from lossframe._records.policies import Benchmark, Profile
-from lossframe._results.loading import read_result
-from lossframe._results.models import Models
+from lossframe._records.pricing import on_a_claim
 from lossframe._typing import Array
 
 if TYPE_CHECKING:
@@ -30,21 +24,13 @@ if TYPE_CHECKING:
 
     from lossframe._pricing.quote import Quote
 
-_ABOUT_A_CURVE = ("under_the_deductible", "boundary_fit", "curve_misses_mean")  # Of a run's notices
-
-
-class Named(NamedTuple):
-    """A curve, with the words that name it and any reasons to doubt it."""
-
-    law: Distribution
-    name: str
-    notices: list[Notice]
+_NEARLY_ALL, _SPECK = 0.9, 1e-4  # Shares: of the cost of a policy, and of its limit
 
 
 class ExposureModel(LossModel):
     """The loss model of a limit profile. Its claims are Poisson, and its figures plain numbers."""
 
-    def __init__(self, profile: Profile, curve: Named, loss_ratio: float) -> None:
+    def __init__(self, profile: Profile, curve: BenchmarkCurve, loss_ratio: float) -> None:
         law, self._profile, self._curve = curve.law, profile, curve
         limits, attachments, values = map(
             np.array, (profile.limits, profile.attachments, profile.values)
@@ -57,11 +43,18 @@ class ExposureModel(LossModel):
         self._covers = Covers(attachments, limits, values if is_share else np.ones(values.size))
         means = self._covers.to_layer(law, math.inf, 0.0)
         if (is_unknown := ~((means > 0) & (means < math.inf))).any():
-            band = profile.bands[profile.places[int(is_unknown.argmax())]].label
+            first = int(is_unknown.argmax())
+            terms = f"{figure(limits[first])} xs {figure(attachments[first])}"
             raise InputError(
-                f"By {curve.name}, the policies of the band {band!r} have no finite cost above 0, "
-                "so it cannot share out their premium. Check their limits and attachments, and "
-                "that the curve is in the same money."
+                f"By {curve.name}, a policy of {terms} has no finite cost above 0, so its premium "
+                "cannot be shared out. Check those terms, and that the curve is in the same money."
+            )
+        usual = float(np.median(limits))
+        if not is_share and law.lev(_SPECK * usual) > _NEARLY_ALL * law.lev(usual):
+            raise InputError(
+                f"The claims of {curve.name} are tiny beside limits of about {figure(usual)}, so "
+                "it is in other money. A curve of shares must end at 1, as those of a run do when "
+                "its --families include mbbefd."
             )
         self._claims = loss_ratio * np.array(profile.premiums) / means
         payments = Payments(law, self._covers, self._claims)
@@ -98,9 +91,9 @@ class ExposureModel(LossModel):
         return np.bincount(self._profile.places, losses).astype(float)
 
     def _doubts(self, layers: list[Layer]) -> list[Notice]:
-        found = coded("profile_bands", *self._profile.doubts) + self._curve.notices
+        found = coded("profile", *self._profile.doubts) + self._curve.notices
         top = float(self._covers.tops(self._curve.law).max())
-        if beyond := [str(layer).partition(", ")[0] for layer in layers if layer.attachment >= top]:
+        if beyond := [on_a_claim(str(layer)) for layer in layers if layer.attachment >= top]:
             found += coded(
                 "above_the_profile",
                 f"No risk of the profile pays over {exact(top)}, so the exposure rate of "
@@ -131,44 +124,6 @@ def exposure_model(options: BenchmarkOptions, saved: Profile | None = None) -> E
     curve = curve_of(options.as_given(each.curve))
     profile = saved or read_profile(options.as_given(each.limit_profile), "the limit profile")
     return ExposureModel(profile, curve, loss_ratio)
-
-
-def curve_of(given: Any) -> Named:
-    """From a distribution, an expression, a result, or the path of a result or of limit factors."""
-    if isinstance(given, Distribution):
-        found = Named(given, repr(given), [])
-    elif isinstance(models := getattr(given, "_models", None), Models):
-        found = _of_a_result(models, SeverityOptions(), "a result")
-    elif not isinstance(given, str | os.PathLike):
-        raise InputError(f"--curve is a distribution, an expression or a file, not {given!r}.")
-    elif names_a_file(given):
-        found = _from_file(os.fspath(given))
-    elif given.startswith("<"):  # type: ignore[union-attr]
-        raise InputError(f"The run's curve was given in memory, as {given}. Give --curve again.")
-    else:
-        found = Named(one_distribution(str(given), {}), str(given), [])
-    if found.law.counts:
-        raise InputError(f"--curve must describe amounts, and {found.name} describes counts.")
-    return found
-
-
-def _from_file(path: str) -> Named:
-    from lossframe._claims.reading.profile.factors import limit_factors_in
-
-    reference = reference_to(path, ("model", "segment"))
-    if not (os.path.isdir(reference.source) or reference.source.casefold().endswith(".json")):
-        return Named(
-            one_distribution(limit_factors_in(reference), {}), f"the factors in {path}", []
-        )
-    asked = {role: reference.roles.get(role) for role in ("model", "segment")}
-    return _of_a_result(read_result(reference.source), SeverityOptions.of(asked), reference.source)
-
-
-def _of_a_result(models: Models, options: SeverityOptions, name: str) -> Named:
-    """The premium is for claims of every size, so the curve must start from the ground."""
-    chosen = selection_of(models, options.overruled(above=0) if models.data.deductible else options)
-    notices = [one for one in chosen.notices() if one.code in _ABOUT_A_CURVE]
-    return Named(chosen.distribution, f"{chosen.model.words}, from {name}", notices)
 
 
 def exposure(profile: Any, curve: Any, loss_ratio: float | str) -> ExposureModel:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +18,7 @@ from lossframe._pricing.frequency import Frequency
 from lossframe._pricing.layer import WHOLE_CLAIM, Layer
 from lossframe._pricing.loss_model import LossModel
 from lossframe._pricing.policy_basis import on_policy_terms, payments_of, policies_of
-from lossframe._pricing.projection import projection_of
+from lossframe._pricing.projection import is_counted_in_file, projection_of
 from lossframe._pricing.request import Request
 from lossframe._pricing.selection import Selection
 from lossframe._records.book import Book
@@ -36,11 +37,18 @@ class Methods:
                 "A blend needs the frequency of the claims. Add --date or --claims, or use "
                 "`lossframe exposure` for the exposure rate alone."
             )
+        if request.exposure and request.is_on_policy_terms and request.cover != WHOLE_CLAIM:
+            raise InputError(
+                "--deductible and --limit cannot change the terms in a limit profile. Put them in "
+                "the profile, or leave that out with --limit-profile ''."
+            )
+        is_dated = self.projection is not None and request.frequency is None
+        is_filed = is_dated or is_counted_in_file(chosen, request)
         self.payments: Payments | None = None
         self.refusal: str | None = None
         """Why there is no price on policy terms, though the policies have some."""
         try:
-            self.policies = policies_of(chosen, request.cover)
+            self.policies = policies_of(chosen, request.cover, is_filed)
             self.payments = payments_of(chosen, self.policies) if self.policies else None
         except InputError as error:
             if request.is_on_policy_terms:
@@ -72,7 +80,9 @@ class Methods:
         if (exposure := self._request.exposure) is None:
             return None
         doubt, credibility = self._request.benchmark_doubt, self._request.credibility
-        largest = min(self._chosen.largest, self.experience._central.severity.support()[1])
+        # The limits of the claims show how large the risks are, and without those the claims do.
+        end = self.experience._central.severity.support()[1]
+        largest = end if self.is_on_policy_terms and end < math.inf else self._chosen.largest
         return Blend(self.experience, exposure, doubt, credibility, largest)
 
     @property
@@ -102,9 +112,10 @@ class Methods:
             ranged(central.mean, np.array(means), model._confidence),
             self.projection.record,
         )
-        text = record.text + " Claims that pay nothing are not counted." * (
-            self.experience._central.frequency.mean < (1 - 1e-6) * record.mean
-        )
+        text, own = record.text, self.experience._central.frequency.mean
+        if self.policies and self.policies.covers.deductibles.any() and own < 0.999 * record.mean:
+            text += " Claims that pay nothing are not counted."
+        text += " The count is blended too." * bool(self.blend)
         ends = Interval(found.low, found.high)
         return revised(record, text=text, mean=central.mean, factor=central.factor, interval=ends)
 
@@ -113,9 +124,11 @@ class Methods:
         """The years that a burning cost is made from. The file's terms are in their amounts, and
         so could not be kept apart from any `--inflation` or `--above`."""
         chosen, findings = self._chosen, self._chosen.result.findings
-        if not (self.is_on_policy_terms and self._request.cover == WHOLE_CLAIM):
+        if not self.is_on_policy_terms or self._request.cover.attachment:
             return findings.book
         paid = findings.policies.book if findings.policies else None
+        if findings.policies is None:
+            return findings.book
         if chosen.inflation or (paid and chosen.floor > chosen.file_deductible):
             return None
         return paid or findings.book

@@ -157,7 +157,9 @@ class Selection:
 
     def priced(self, wide: Distribution) -> Distribution:
         whole = wide.above(self.floor) if self.floor > self.file_deductible else wide
-        return whole.inflate(self.inflation) if self.inflation else whole
+        return (
+            capped(whole.inflate(self.inflation), self.result.data.end) if self.inflation else whole
+        )
 
     def per_reaching(self, wide: Distribution) -> float:
         """The claims that are priced, for each that exceeds the file's smallest deductible."""
@@ -180,7 +182,10 @@ class Selection:
         findings = self.result.findings
         risk = self.result.risk or "the file's own mix of risks" * bool(findings.factors)
         segment = ", ".join(filter(None, [findings.label, risk]))
-        return f"{self._subject()}, from {self.model.words}{f', for {segment}' if segment else ''}."
+        source = self.model.words
+        if self.is_paid and findings.policies and findings.policies.tail:
+            source = "the claims as shares of their limits"
+        return f"{self._subject()}, from {source}{f', for {segment}' if segment else ''}."
 
     @property
     def has_exposure(self) -> bool:
@@ -272,7 +277,9 @@ class Selection:
     def _subject(self) -> str:
         if self.counts:
             return "Claims on one unit of exposure" if self.has_exposure else "Claims in one row"
-        subject = "On policy terms: a claim" if self.is_paid else "A ground-up, uncapped claim"
+        subject = "What a policy pays on a claim" if self.is_paid else "A ground-up, uncapped claim"
+        if (end := self.result.data.end) and not self.is_paid:
+            subject = f"A claim of up to {end:g}"
         if self.floor:
             is_file = self.floor == self.file_deductible and not self.result.data.deductibles
             subject += " that reaches the file (above {})" if is_file else " above {}"

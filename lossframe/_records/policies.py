@@ -17,7 +17,7 @@ class PolicyTerms(Record, frozen=True):
     """The most that is paid."""
     scales: list[Positive]
     shares: list[Size]
-    """Of the claims above the file's smallest deductible."""
+    """Of the claims above the file's smallest deductible. With a `tail`, for each in the file."""
     claims: list[Size]
     """In the file."""
     words: str = ""

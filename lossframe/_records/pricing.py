@@ -111,6 +111,11 @@ class LayerPrice(Record, frozen=True, kw_only=True, omit_defaults=False):
         return whole is None or not math.isclose(whole, paid or 0.0, rel_tol=0.01)
 
 
+def on_a_claim(label: str) -> str:
+    """A layer's label without its annual terms."""
+    return label.partition(", ")[0]
+
+
 class LimitPrice(Record, frozen=True):
     limit: float
     lev: float | None

@@ -173,7 +173,7 @@ class Models:
                 f"A segment does not keep its claims. Use lossframe.{model.name} on them."
             )
         steps = empirical_from(self.findings.steps, self.data)
-        return steps if model.name == EMPIRICAL else KernelDensity(steps)
+        return steps if model.name == EMPIRICAL else capped(KernelDensity(steps), self.data.end)
 
     @property
     def recommended(self) -> Recommended:

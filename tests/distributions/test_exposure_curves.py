@@ -73,6 +73,15 @@ def test_a_mixed_exponential_of_any_size():
     assert many.lev([1e4]) == pytest.approx(np.mean(means * -np.expm1(-1e4 / means)))
 
 
+def test_a_mixed_exponential_in_other_money():
+    law = lf.distribution("mixed_exponential(500,0.7,8000,0.3)", scale=3)
+    means, weights = np.array([1500, 24_000]), np.array([0.7, 0.3])
+    assert law.sf(1e4) == pytest.approx(weights @ np.exp(-1e4 / means))
+    true = weights @ (means * -np.expm1(-1e4 / means))
+    # An array of limits takes the family's own formula, while one limit does not.
+    assert [law.lev(1e4), *law.lev([1e4])] == pytest.approx([true, true])
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_table_of_limit_factors_is_met_exactly(seed):
     rng = np.random.default_rng(seed)

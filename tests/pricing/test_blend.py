@@ -69,6 +69,13 @@ def test_a_credibility_that_is_given(weight):
         assert own["weight"] == pytest.approx(weight)
 
 
+def test_a_given_credibility_holds_under_the_deductible_too():
+    each = [
+        run().price("200k xs 0", **MARKET, credibility=z).expected_loss.value for z in (0, 0.5, 1)
+    ]
+    assert each[1] == pytest.approx((each[0] + each[2]) / 2, rel=1e-3)
+
+
 def test_a_disagreement_is_named():
     for ratio, disagree in ((0.6, False), (0.15, True), (2.5, True)):
         codes = [notice.code for notice in run(**MARKET | {"loss_ratio": ratio}).notices]
@@ -109,6 +116,7 @@ def test_a_saved_run_needs_its_profile_no_more(tmp_path):
     [alone] = document("price", tmp_path, "--limit-profile", "")["layers"]
     assert "methods" not in alone
     assert alone["expected_annual_loss"] == saved[0]["methods"]["experience"]
+    assert "cannot change the terms" in refusal("price", tmp_path, "--limit", "1m")
     assert "--credibility" in refusal("price", tmp_path, "--model", "empirical")
 
 

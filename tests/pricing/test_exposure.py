@@ -69,6 +69,19 @@ LAYOUTS = {
         2,900,1.4,"1,900"
         5,260,3,"1,200"
         20,60,9,550""",
+    "totals without that word": """Band,Number,Average sum insured,Premium TEUR
+        0 - 1m,4000,400000,3000
+        1m - 2m,900,1400000,1900
+        ,4900,583673,4900
+        2m - 5m,260,3000000,1200
+        5m - 20m,60,9000000,550
+        All bands,5220,800766,6650""",
+    "risks called Total": """Insured,Sum insured 100%,Net retention,Max loss,Premium
+        Total SA,400000,100000,5,3000000
+        Mill,1400000,100000,5,1900000
+        ,3000000,100000,5,1200000
+        Total Energies,9000000,100000,5,550000
+        Cancelled,5000000,100000,5,-150""",
     "short amounts": """Sum insured,Risks,Premium
         400k,4000,3m
         1.4m,900,1.9m
@@ -101,12 +114,45 @@ def test_a_workbook_and_headings_that_are_named(tmp_path):
         assert rate(name) == pytest.approx(by_band().sum())
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_band_with_one_edge_runs_from_the_next(order):
+    middles = by_band((LOW + HIGH) / 2).sum()
+    for name, bands in (("To", HIGH), ("Band", [f"Up to {edge:,.0f}" for edge in HIGH])):
+        assert rate(pd.DataFrame({name: bands, "Premium": PREMIUM})[::order]) == pytest.approx(
+            middles
+        )
+
+
+@pytest.mark.parametrize(
+    ("profile", "doubt"),
+    [
+        (PLAIN.eval("Premium = Premium / 1000"), "Check the units"),
+        (PLAIN.assign(Year=2024), "'Year' was passed over"),
+        (pd.DataFrame({"Total sum insured": SIZES * RISKS, "Premium": PREMIUM}), "as one risk"),
+    ],
+)
+def test_doubts_about_a_profile(profile, doubt):
+    [notice] = lf.exposure(profile, "swissre(3)", 0.6).notices
+    assert doubt in notice.text
+
+
+def test_shares_that_do_not_end_at_one_are_not_taken_for_money():
+    with pytest.raises(lf.InputError, match="must end at 1"):
+        rate(PLAIN, "lognormal(-3,1)")
+
+
+def test_an_exposure_curve_in_per_cent():
+    shares = np.array([0, 1 / 9, 1 / 3, 5 / 9, 5 / 7, 1])
+    table = pd.DataFrame({"% of sum insured": 100 * shares, "G": below(shares)})
+    assert rate(PLAIN, table) == pytest.approx(by_band().sum())
+
+
 def test_bands_alone_stand_at_their_middles():
     model = lf.exposure(
         pd.DataFrame({"From": LOW, "To": HIGH, "Premium": PREMIUM}), "swissre(3)", 0.6
     )
     assert model.price("4m xs 1m").expected_loss == pytest.approx(by_band((LOW + HIGH) / 2).sum())
-    assert [notice.code for notice in model.notices] == ["profile_bands"]
+    assert [notice.code for notice in model.notices] == ["profile"]
 
 
 @pytest.mark.parametrize(
@@ -116,7 +162,7 @@ def test_bands_alone_stand_at_their_middles():
         ("Sum insured,Risks,Premium\n9000000,3,5000\n8000000,2,7000", "average=Sum insured"),
         ("Limit,Written premium,Earned premium\n1000,5,5\n2000,7,7", "Several columns.*premium"),
         ("Limit,Risks\n1000,5\n2000,7", "No column gives the premium"),
-        ("Limit,Premium\n1000,5\n2000,-7", "Row 3 has a negative premium"),
+        ("Limit,Premium\n1000,5\n-2000,7", "Row 3 has a negative limit"),
         ("Limit,Premium\n1000,5\nlarge,7\n3000,1", "Row 3 has 'large'"),
         ("Band,Average limit,Premium\n0 - 1m,400,5\n1m - 2m,1400,7", "outside its band"),
     ],

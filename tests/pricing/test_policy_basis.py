@@ -110,6 +110,35 @@ def test_payments_are_net_of_their_deductibles(model, limit, attachment):
     assert "layer_under_the_floor" not in codes(result)
 
 
+@cache
+def paid_prices():
+    return priced(paid_book(), **PAID, model="lognormal").to_dict()["pricing"]
+
+
+def test_chances_and_intervals_are_net_of_the_deductibles():
+    [row], excess = paid_prices()["layers"], np.array([5e3, 2e4])
+    paying = LAW.sf(excess).sum()
+    assert row["probability"] == pytest.approx(LAW.sf(excess + 5e4).sum() / paying, rel=0.02)
+    true = sum(area(d + 5e4, d + 8e4) for d in excess) / paying
+    assert np.sqrt(row["interval"]["low"] * row["interval"]["high"]) == pytest.approx(true, 0.04)
+
+
+def test_the_intervals_count_only_claims_that_pay():
+    ends, count = paid_prices()["frequency"]["interval"], len(paid_book())
+    poisson = count / 10 * np.exp(np.array([-1.96, 1.96]) / np.sqrt(count))
+    assert [ends["low"], ends["high"]] == pytest.approx(poisson, rel=0.03)
+    year = paid_prices()["layers"][0]["expected_annual_loss"]
+    true = 200 * sum(area(d + 5e4, d + 8e4) for d in (5e3, 2e4))
+    assert np.sqrt(year["low"] * year["high"]) == pytest.approx(true, rel=0.04)
+
+
+def test_both_bases_are_for_one_ground_up_claim():
+    """That is any claim over 5,000, even one that a deductible of 20,000 leaves unpaid."""
+    paid = np.mean([area(d + 5e4, d + 8e4) for d in (5e3, 2e4)])
+    true = {"ground-up": area(5e4, 1e5) / LAW.sf(5e3), "policy": paid / LAW.sf(5e3)}
+    assert paid_prices()["layers"][0]["per_claim_by_basis"] == pytest.approx(true, rel=0.02)
+
+
 def test_standard_limits_stay_as_written_under_a_trend():
     rows = liability().copy()
     loss = np.repeat(LAW.ppf(even(300)), 10) * 1.1 ** (rows.year - 2025)
@@ -148,7 +177,14 @@ def test_claims_that_grow_with_their_limits(power, threshold):
         assert found.low < true < found.high
     assert result.price("10m xs 20m").expected_loss.high == 0
     large = result.price("5m xs 5m", above=1e6).expected_loss.value
-    assert large == pytest.approx(true, rel=0.12)
+    assert large == pytest.approx(found.value if power else true, rel=1e-6 if power else 0.12)
+
+
+def test_inflation_raises_claims_that_grow_with_their_limits():
+    rows = property_book(1)
+    found = priced(rows, basis="policy").price("3m xs 2m", inflation=0.5).expected_loss
+    true = (np.minimum(1.5 * rows.x, rows.limit) - 2e6).clip(0, 3e6).sum() / 10
+    assert found.value == pytest.approx(true, rel=0.05)
 
 
 def test_sums_insured_are_indexed_with_their_claims():
@@ -184,6 +220,13 @@ def test_a_cover_is_applied_once(saved):
         assert row["expected_annual_loss"]["value"] == pytest.approx(300 * true, rel=0.005)
     burnt = document("price", saved, *flags)["layers"][0]["burning_cost"]
     assert burnt == pytest.approx((liability().x - 6e4).clip(0, 2e4).sum() / 10)
+
+
+def test_a_deductible_given_to_price_leaves_the_files_limits(saved):
+    [row] = document("price", saved, "--deductible", "10k", "--basis", "policy")["layers"]
+    true = 300 * (0.3 * area(6e4, 75e3) + 0.1 * area(6e4, 11e4))
+    assert row["expected_annual_loss"]["value"] == pytest.approx(true, rel=0.02)
+    assert row["burning_cost"] == pytest.approx(true, rel=0.03)
 
 
 def test_the_saved_run_shows_both(saved):

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from lossframe._exhibits.tables.table import Table, by_columns, estimate, its_range, rounded_like
 from lossframe._numbers import UNKNOWN, exact, figure, percent
 from lossframe._records.development import DevelopedYear, Development, LayerDevelopment
-from lossframe._records.pricing import Pricing
+from lossframe._records.pricing import Pricing, on_a_claim
 from lossframe._records.risk import Ranged
 
 _NONE = Ranged(None, None, None)
@@ -121,9 +121,7 @@ def layer_tables(pricing: Pricing) -> list[Table]:
 
 def _developed_layers(pricing: Pricing) -> dict[str, LayerDevelopment]:
     """Layers that differ only in their annual terms develop alike."""
-    return {
-        row.label.partition(", ")[0]: row.development for row in pricing.layers if row.development
-    }
+    return {on_a_claim(row.label): row.development for row in pricing.layers if row.development}
 
 
 def _triangle(label: str, own: LayerDevelopment) -> Table:

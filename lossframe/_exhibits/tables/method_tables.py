@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from lossframe._exhibits.tables.table import Table, by_columns, estimate, its_range
 from lossframe._numbers import UNKNOWN, exact, figure, percent
 from lossframe._records.policies import Benchmark
-from lossframe._records.pricing import LayerPrice, Pricing
+from lossframe._records.pricing import LayerPrice, Pricing, on_a_claim
 from lossframe._records.risk import Ranged
 
 _NONE = Ranged(None, None, None)
@@ -48,7 +48,7 @@ def methods_table(pricing: Pricing) -> Table | None:
         for row, _ in rows
     ]
     columns = {
-        "layer": [row.label.partition(", ")[0] for row, _ in rows],
+        "layer": [row.label for row, _ in rows],
         "burning cost": [figure(cost, digits=3) for cost in burning],
         "experience": [estimate(own.experience) for _, own in rows],
         "exposure": [estimate(own.exposure) for _, own in rows],
@@ -64,7 +64,7 @@ def benchmark_tables(pricing: Pricing) -> list[Table]:
         return []
     rows = [(row, row.methods) for row in pricing.layers or [pricing.cover] if row.methods]
     ranges = {
-        "layer": [row.label.partition(", ")[0] for row, _ in rows],
+        "layer": [row.label for row, _ in rows],
         "experience": [its_range(own.experience) for _, own in rows],
         "exposure": [its_range(own.exposure) for _, own in rows],
     }
@@ -79,7 +79,7 @@ def band_tables(benchmark: Benchmark, layers: Sequence[LayerPrice]) -> list[Tabl
     """Layers that differ only in their annual terms cost the same before them."""
     bands = benchmark.profile.bands
     risks = [band.risks for band in bands]
-    costs = {row.label.partition(", ")[0]: row.by_band or [] for row in layers}
+    costs = {on_a_claim(row.label): row.by_band or [] for row in layers}
     columns = {
         "band": [*(band.label for band in bands), "all"],
         "risks": [

@@ -15,7 +15,14 @@ from lossframe._exhibits.tables.table import (
     rounded_like,
 )
 from lossframe._numbers import UNKNOWN, exact, figure, percent
-from lossframe._records.pricing import AsIfYear, Counted, ExposureRating, LayerPrice, Pricing
+from lossframe._records.pricing import (
+    AsIfYear,
+    Counted,
+    ExposureRating,
+    LayerPrice,
+    Pricing,
+    on_a_claim,
+)
 from lossframe._records.risk import Asked, Ranged
 from lossframe._results.models import RECOMMENDED
 
@@ -114,7 +121,7 @@ def as_if_tables(pricing: Pricing) -> list[Table]:
     """Each year's loss to the layers as it was and, given volumes, at next year's volume."""
     if not (layers := [row for row in pricing.layers if row.as_if]):
         return []
-    columns = ["year", *(row.label.partition(", ")[0] for row in layers)]
+    columns = ["year", *(on_a_claim(row.label) for row in layers)]
 
     def table(title: str, cell: Callable[[AsIfYear], str], note: str) -> Table:
         by_year = zip(*(row.as_if for row in layers), strict=True)

@@ -29,7 +29,7 @@ from lossframe._typing import Array
 
 _STEPS, _MOST_GROUPS = (0.25, 0.04), 400  # In logs, for deductibles and for limits
 _STANDARD, _NEARLY_ALL = 10, 0.9  # Terms are standard if so few amounts hold this share of claims.
-_UNLIKELY, _HEAD_START = 2.5, 1.0  # Standard errors
+_UNLIKELY, _BENEFIT_OF_DOUBT = 2.5, 1.0  # Standard errors
 _HALVINGS = 6
 
 
@@ -55,17 +55,14 @@ def policy_terms(claims: Claims, law: Distribution, plan: Plan, share: float) ->
     group, (deductibles, limits) = pooled([deductible, limit], _STEPS, stands_for, _MOST_GROUPS)
     shares, scales, tail = stands_for / stands_for.sum(), np.ones(limits.size), None
     sizes = _sizes(deductible + limit)
-    if details.factors is None and (power := _power(claims, sizes, _are_standard(limit, weight))):
-        tail, own = _over_their_scales(claims, sizes**power, law, plan), sizes**power
-        curve, scales = central_curve(tail), _sizes(deductibles + limits) ** power
-        hidden = curve.logsf(floor.min() / own) - curve.logsf(np.nextafter(floor / own, 0))
-        shares = weight * np.exp(np.clip(hidden, 0, 30)) / stands_for.sum()
-        how = (
-            "in step with their limits"
-            if power == 1
-            else f"as their limits to the power {power:.2f}"
-        )
-        words.append(f"The claims grow {how}, so a curve of them over that replaces the model.")
+    can_scale = details.factors is None and claims.ceiling is None
+    if can_scale and (power := _power(claims, sizes, _are_standard(limit, weight))):
+        each, scales = sizes**power, _sizes(deductibles + limits) ** power
+        curve = central_curve(tail := _over_their_scales(claims, each, law, plan))
+        hidden = curve.logsf(floor.min() / each) - curve.logsf(np.nextafter(floor / each, 0))
+        shares = weight * np.exp(np.clip(hidden, 0, 30)) / weight.sum()
+        how = "in step with their limits" if power == 1 else f"as limits to the power {power:.2f}"
+        words.append(f"The claims grow {how}, so those shares stand in place of the model.")
 
     payments = np.clip(claims.amounts - deductible, 0.0, limit)
     is_same = np.array_equal(payments, claims.amounts)
@@ -118,9 +115,11 @@ def _power(claims: Claims, sizes: Array, are_standard: bool) -> float:
     alike, as_shares = score(0.0), score(1.0)
     if alike == as_shares == 0:  # There are too few claims to tell.
         return float(not are_standard)
-    handicap = _HEAD_START if are_standard else -_HEAD_START
-    if min(-alike, as_shares) < _UNLIKELY:
-        return float(as_shares + handicap < -alike and not (are_standard and -alike < _HEAD_START))
+    # Each misfit is in standard errors. Claims that go past either end are held to that end.
+    if min(misfit_alike := -alike, as_shares) < _UNLIKELY:
+        if are_standard:
+            return float(misfit_alike > max(as_shares, 0) + _BENEFIT_OF_DOUBT)
+        return float(as_shares < misfit_alike + _BENEFIT_OF_DOUBT)
     low, high = 0.0, 1.0
     for _ in range(_HALVINGS):
         middle = (low + high) / 2

@@ -37,7 +37,9 @@ def about_the_terms(claims: Claims, residuals: Claims, has_factors: bool) -> lis
                 f"Claims with a higher {name} are {'smaller' if effect > 0 else 'larger'} than "
                 f"{causes} can explain. The fits take them to be like the rest, so figures for "
                 f"the whole book may be well off. Name what sets those risks apart, or the {name} "
-                "itself, in --factors.",
+                "itself, in --factors."
+                + " A price with --basis policy allows for it."
+                * (name == "limit" and not has_factors),
             )
     return []
 

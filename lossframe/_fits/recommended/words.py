@@ -27,7 +27,8 @@ def of_amounts(tail: Tails, plan: Plan) -> str:
             f"({counted(high.claims, 'claim')})"
         )
     lean = f" It leans up to {tail.lean:.0%} of the way to the model average." * (tail.lean > 0)
-    lean += f" No claim passes {tail.end:g}." if tail.end else ""
+    if tail.end:
+        return f"It follows the claims, then a tail from {start}, capped at {tail.end:g}.{lean}"
     return (
         f"It follows the claims, then a generalised Pareto tail from {start}. The tail index is "
         f"{_index(tail.index.value)} ({percent(plan.options.confidence)} range "

@@ -13,9 +13,9 @@ from lossframe._claims.reading.money import CellKind
 from lossframe._claims.reading.notation import marks_shown
 from lossframe._claims.reading.numbers import NumberColumn
 from lossframe._claims.reading.profile.headings import SIZES, unit_of
+from lossframe._claims.reading.profile.totals import totals_among
 from lossframe._claims.reading.roles import Role
 from lossframe._claims.reading.table import Cells, Layout, SourceTable, decoded, shown
-from lossframe._claims.reading.words import is_summary_label
 from lossframe._errors import InputError
 from lossframe._typing import Array, Mask
 
@@ -36,11 +36,20 @@ class ProfileCells:
         marks = {mark for column in columns.values() for mark in marks_shown(column, self.rows)}
         self._decimal = marks.pop() if len(marks) == 1 else None
         self.units = {role: unit_of(layout.names[place]) for role, place in places.items()}
-        self.totals = self._leave_out_totals(columns)
+        self.units |= {"risks": 1.0}
+        premium = columns["premium"]
+        self._is_note = np.isnan(premium.values)
+        texts = self._texts(places["band"], self.rows) if "band" in places else {}
+        self.labels = {row: text for row, text in texts.items() if band_of(text)}
+        self._unread: dict[int, str] = {}
         self.figures = {role: self._figures(role, column) for role, column in columns.items()}
-        self.labels = self._texts(places["band"], self.rows) if "band" in places else {}
         if self.labels:
             self._read_bands()
+        self.rows = ~self._totals()
+        self.totals = int(np.count_nonzero(~self.rows))
+        for row, problem in sorted(self._unread.items()):
+            if self.rows[row]:
+                raise self.refusal(np.arange(self.rows.size) == row, problem)
 
     def refusal(self, rows: Mask, problem: str) -> InputError:
         return InputError(f"Row {self._layout.start + int(rows.argmax()) + 1} {problem}")
@@ -61,22 +70,20 @@ class ProfileCells:
             start += cells.text.size
         return {row: text for row, text in found.items() if text}
 
-    def _leave_out_totals(self, columns: Mapping[str, NumberColumn]) -> int:
-        """A total has a label that says so, or has none and the premium of all the other rows."""
-        premium = np.nan_to_num(columns["premium"].values)
-        is_sum = np.isclose(2 * premium, premium.sum(), rtol=1e-3) & (premium > 0)
-        sizes = [columns[role].values for role in ("from", *SIZES) if role in columns]
-        is_odd = is_sum | np.isnan(sizes).any(axis=0) | (self.rows.size <= _FEW_ROWS)
-        labels: dict[int, list[str]] = {}
+    def _totals(self) -> Mask:
+        figures, size = self.figures, self.rows.size
+        sizes = [figures[role] for role in SIZES if role in figures and role != "to"]
+        edges = [figures[role] for role in ("from", "to") if role in figures]
+        lacks_size = np.zeros(size, dtype=bool)
+        for columns in filter(None, (sizes, edges)):
+            lacks_size |= np.isnan(columns).all(axis=0)
+        is_odd = lacks_size | (size <= _FEW_ROWS)
+        is_odd[[0, -1]] = True
+        labels: dict[int, list[str]] = {row: [] for row in np.flatnonzero(is_odd).tolist()}
         for place in {0, *self._places.values()}:
             for row, text in self._texts(place, is_odd).items():
-                labels.setdefault(row, []).append(text)
-        for row, texts in labels.items():
-            self.rows[row] = not any(map(is_summary_label, texts))
-        is_unnamed = is_sum.copy()
-        is_unnamed[list(self._texts(0, is_sum))] = False
-        self.rows &= ~is_unnamed
-        return int(np.count_nonzero(~self.rows))
+                labels[row].append(text)
+        return totals_among(figures["premium"], figures.get("risks"), lacks_size, labels)
 
     def _figures(self, role: str, column: NumberColumn) -> Array:
         values, unit = column.values.copy(), self.units[role]
@@ -86,29 +93,29 @@ class ProfileCells:
             is_whole &= ~column.rows(CellKind.DOUBTFUL, mark=decimal) if decimal else True
             values[is_whole] = np.rint(1000 * values[is_whole])
         values *= unit
-        is_text = column.rows(CellKind.TEXT, CellKind.PERCENT, CellKind.HEADER) & self.rows
-        is_note = np.isnan(self._column("premium").values) if is_text.any() else is_text
+        is_text = column.rows(CellKind.TEXT, CellKind.PERCENT, CellKind.HEADER)
         for row, text in self._texts(self._places[role], is_text).items():
             if edge := edge_of(text):
                 values[row] = edge.value(self._decimal) * (1 if edge.power else unit)
             elif role in ("to", "limit") and re.fullmatch(NO_END, text.casefold()):
                 values[row] = math.inf
-            elif role == "premium" or not is_note[row]:
-                problem = f"has {text[:40]!r} in {column.name!r}, which is no amount. Correct it."
-                raise self.refusal(np.arange(values.size) == row, problem)
+            elif role == "premium" or not self._is_note[row]:
+                self._unread[row] = (
+                    f"has {text[:40]!r} in {column.name!r}, which is no amount. Correct it."
+                )
         return values
 
     def _read_bands(self) -> None:
+        """An edge that a label leaves out is NaN, since the next band may give it."""
         edges = np.full((2, self.rows.size), np.nan)
         for row, text in self.labels.items():
-            if band := band_of(text):
-                is_short = any(edge and edge.power for edge in band)
-                low, high = band.values(self._decimal)
-                if band.low and band.high and not band.low.power and low < 1000:
-                    low *= (
-                        10.0**band.high.power if low * 10.0**band.high.power < high else 1
-                    )  # "1-2m"
-                edges[:, row] = np.array([low, high]) * (1 if is_short else self.units["band"])
+            band = band_of(text)
+            assert band is not None
+            low, high = (edge.value(self._decimal) if edge else math.nan for edge in band)
+            power = max(edge.power for edge in band if edge)
+            if band.low and not band.low.power and low * 10**power < high:  # As in "1-2m"
+                low *= 10**power
+            edges[:, row] = np.array([low, high]) * (1 if power else self.units["band"])
         self.figures = dict(zip(("from", "to"), edges, strict=True)) | self.figures
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from lossframe._claims.reading.band_labels import band_of, side_named
+from lossframe._claims.reading.band_labels import band_of, edge_of, side_named
 from lossframe._claims.reading.side_tables.reference import TableReference
 from lossframe._claims.reading.table import Layout, SourceTable, cell_at, shown
 from lossframe._claims.reading.words import name_key, words
@@ -21,14 +21,19 @@ _INSURED = r"insured|\b(t?si|tiv|[ep]ml|mpl|value|exposure|capitaux|sum)\b|versi
 _PATTERNS = {
     "premium": r"premi|pramie|\bprim[ae]s?\b|\b(g[nw]?pi|gwp|[gn]ep|epi|egnpi|prem)\b",
     "attachment": r"attach|deductible|retention|\b(excess|xs|sir|ded|franchise|underlying)\b",
-    "risks": r"\b(risks|policies|count|locations|anzahl|nombre|(number|no) of \w+)\b",
+    "risks": r"\b(risks|policies|count|locations|anzahl|nombre|(number|no) of \w+)\b"
+    r"|^(number|no|nb|n|items|units)$",
 }
 _AVERAGE, _TOTAL = r"\b(average|avg|ave|av|mean|per)\b", r"\b(total|tot|aggregate|sum of)\b"
-_NOT_MONEY = r"\b(rate|ratio|share|pct|percent|cumulative|cum|id|date)\b"
-_UNITS = (
-    (r"\b(bn|billions?)\b", 1e9),
-    (r"\b(m|mn|mm|mio|millions?)\b", 1e6),
-    (r"\b(k|000s?|thousands?|tsd)\b", 1e3),
+_NOT_MONEY = r"\b(rate|ratio|share|pct|percent|cumulative|cum|id|date|net retention|loss|claims?)\b"
+_CURRENCY = r"(?:eur|usd|gbp|chf|aud|cad|nok|sek|dkk|jpy)"
+_UNITS = {
+    "bn|billions?": 1e9,
+    "m|mn|mm|mio|millions?|000 000s?": 1e6,
+    "k|000s?|thousands?|tsd": 1e3,
+}
+_EDGE_FILLERS = (
+    rf"{_INSURED}|\b(band|limits?|bound|edge|size|range|of|up|m|k|bn|000s?|{_CURRENCY})\b"
 )
 
 
@@ -41,7 +46,10 @@ def roles_in(table: SourceTable, layout: Layout, reference: TableReference) -> d
     for place, name in enumerate(names):
         cells = [shown(cell_at(row, place)) for row in table.head[layout.start :][:20]]
         role = "band" if 2 * sum(map(bool, map(band_of, cells))) > len(cells) else _role_of(name)
-        if role and role not in given and place not in found.values():
+        are_names = role in SIZES[:4] and 2 * sum(c != "" and not edge_of(c) for c in cells) > len(
+            cells
+        )
+        if role and not are_names and role not in given and place not in found.values():
             rivals.setdefault(role, []).append(place)
     for role, places in rivals.items():
         if len(places) > 1:
@@ -58,13 +66,34 @@ def roles_in(table: SourceTable, layout: Layout, reference: TableReference) -> d
 
 def unit_of(heading: str) -> float:
     """What a figure stands for, under a heading such as "Premium (000s)" or "TSI £m"."""
-    text = " ".join(words(heading))
-    return next((unit for pattern, unit in _UNITS if re.search(pattern, text)), 1.0)
+    text = re.sub(rf"\bt(?={_CURRENCY})", "k", " ".join(words(heading)))  # As in "TEUR"
+    text = re.sub(rf"( of)? ?{_CURRENCY}\b|\b{_CURRENCY}", "", text).strip()
+    return next((unit for names, unit in _UNITS.items() if re.search(rf"\b({names})$", text)), 1.0)
+
+
+def names_a_limit(heading: str) -> bool:
+    return not {"limit", "limits"}.isdisjoint(words(heading))
+
+
+def about_the_headings(unused: list[str], titles: str) -> list[str]:
+    """Doubts about what a profile says of itself, and was not applied."""
+    found = [
+        f"The column {name!r} was passed over. Every row counts in full, so give one year's risks, "
+        "at the share that the layers cover."
+        for name in unused
+        if {"year", "uwy", "yoa", "line", "signed", "coinsurance", "our"}.intersection(words(name))
+    ]
+    if re.search(r"\b000s\b|'000|thousands|millions|[£$€] ?(000|m)\b", titles, re.I):
+        found.append(
+            "The profile's title names a unit, which was not applied. Put it in the heading of "
+            "each column that has it, as in 'Premium (000s)'."
+        )
+    return found
 
 
 def _role_of(name: str) -> str | None:
     text = " ".join(words(name))
-    if "%" in name or re.search(_NOT_MONEY, text):
+    if re.search(r"(?<!100)%", name) or re.search(_NOT_MONEY, text):
         return None
     role = next((role for role, pattern in _PATTERNS.items() if re.search(pattern, text)), None)
     is_average, is_total = (bool(re.search(pattern, text)) for pattern in (_AVERAGE, _TOTAL))
@@ -72,9 +101,10 @@ def _role_of(name: str) -> str | None:
     if role and not (role == "risks" and is_insured and not text.startswith(("no ", "number"))):
         return None if role == "premium" and is_average else role
     side = side_named(re.sub(r"\s*\(.*\)", "", name))
-    if side == "low" or re.search(r"\b(from|lower|min|minimum|low)\b", text):
+    rest = re.sub(_EDGE_FILLERS, "", text).strip()
+    if side == "low" or rest in ("from", "lower", "min", "minimum", "low"):
         return "from"
-    if side == "high" or re.search(r"\b(to|upper|max|maximum|high)\b", text):
+    if side == "high" or rest in ("to", "upper", "max", "maximum", "high"):
         return "to"
     if is_insured or re.search(r"\blimits?\b", text):
         # "Total insured value" and "total sum insured" are also names for that of one risk.

@@ -14,19 +14,22 @@ from lossframe._claims.groups import pooled
 from lossframe._claims.reading.layout import layout_of
 from lossframe._claims.reading.opening import contents_of, sheet_named
 from lossframe._claims.reading.profile.cells import ProfileCells
-from lossframe._claims.reading.profile.headings import ROLES, SIZES, roles_in
+from lossframe._claims.reading.profile.headings import (
+    ROLES,
+    about_the_headings,
+    names_a_limit,
+    roles_in,
+)
+from lossframe._claims.reading.profile.sizes import MOST_BANDS, Sizes
 from lossframe._claims.reading.side_tables.reference import SHEET, TableReference, reference_to
 from lossframe._claims.reading.source import Source
-from lossframe._claims.reading.table import Layout, SourceTable
+from lossframe._claims.reading.table import Layout, SourceTable, shown
 from lossframe._errors import InputError
 from lossframe._numbers import counted, first_few
 from lossframe._records.policies import Band, Profile
 from lossframe._typing import Array, Codes, Mask
 
-_MOST_BANDS = 40  # A longer profile is shown in round bands of its own.
 _STEPS, _MOST_GROUPS = (0.02, 0.1, 0.02, 1e-3), 3000  # Limit, attachment, sum insured and band
-_HIGHEST_RATE = 0.2  # Of premium to sum insured
-_SLACK = 1.01  # By which a rounded average may lie outside its band
 
 
 def read_profile(source: Any, flag: str) -> Profile:
@@ -34,7 +37,9 @@ def read_profile(source: Any, flag: str) -> Profile:
     try:
         reference = reference_to(source, ROLES)
         with _table_of(reference) as (table, layout, places):
-            return _profile(ProfileCells(table, layout, places), layout, places, reference)
+            above = table.head[: max(layout.start - 1, 0)]
+            titles = " ".join([*(shown(cell) for row in above for cell in row), layout.units])
+            return _profile(ProfileCells(table, layout, places), layout, places, reference, titles)
     except InputError as error:
         raise InputError(f"In the table of {flag}: {error.message}") from None
 
@@ -69,25 +74,29 @@ def _table_of(reference: TableReference) -> Iterator[tuple[SourceTable, Layout, 
 
 
 def _profile(
-    cells: ProfileCells, layout: Layout, places: dict[str, int], reference: TableReference
+    cells: ProfileCells,
+    layout: Layout,
+    places: dict[str, int],
+    reference: TableReference,
+    titles: str,
 ) -> Profile:
     figures, premium = cells.figures, cells.figures["premium"]
+    rows = cells.rows & (premium > 0)
     for role, column in figures.items():
-        if (is_negative := cells.rows & (column < 0)).any():
+        if (is_negative := rows & (column < 0)).any():
             raise cells.refusal(
                 is_negative, f"has a negative {role.replace('_', ' ')}. Correct it."
             )
-    rows = cells.rows & (premium > 0)
     if not rows.any():
         raise InputError("No row has a premium.")
-    size, doubts = _size_of_a_risk(cells, rows, layout.names, places, reference)
-    attachment = np.nan_to_num(figures.get("attachment", 0 * size), posinf=0.0)
+    sizes = Sizes(cells, rows, {role: layout.names[at] for role, at in places.items()}, reference)
+    size, attachment = sizes.values, np.nan_to_num(figures.get("attachment", np.zeros(rows.size)))
     limit = np.where(figures["limit"] > 0, figures["limit"], size) if "limit" in figures else size
     # A sum insured includes the deductible, while a limit stands above its attachment.
-    is_a_limit = "limit" in layout.names[places[_sizing(places)]].casefold()
-    value = size + attachment if is_a_limit else size
+    value = size + attachment if names_a_limit(sizes.heading) else size
+    unused = [name for at, name in enumerate(layout.names) if at not in places.values()]
 
-    is_short = np.count_nonzero(rows) <= _MOST_BANDS
+    is_short = np.count_nonzero(rows) <= MOST_BANDS
     band, labels = (_own_bands if is_short else _round_bands)(cells, rows, size)
     columns: list[Array] = [limit[rows], attachment[rows], value[rows], (band + 1).astype(float)]
     group, premiums = np.arange(band.size), premium[rows]
@@ -96,7 +105,7 @@ def _profile(
     risks = np.nan_to_num(figures["risks"][rows]) if "risks" in figures else None
     risks = np.ones(band.size) if risks is None and not is_short else risks
     counts = [None] * len(labels) if risks is None else np.bincount(band, risks).tolist()
-    is_bare = cells.rows & ~rows & (size > 0)
+    is_bare = cells.rows & ~rows & ((size > 0) | (premium < 0))
     return Profile(
         columns[0].tolist(),
         columns[1].tolist(),
@@ -104,71 +113,9 @@ def _profile(
         np.bincount(group, premiums).tolist(),
         (columns[3] - 1).round().astype(int).tolist(),
         list(map(Band, labels, counts, np.bincount(band, premiums).tolist())),
-        _note(cells, layout, places, int(is_bare.sum())),
-        doubts,
+        _note(cells, layout, places, unused, int(is_bare.sum())),
+        sizes.doubts + about_the_headings(unused, titles),
     )
-
-
-def _sizing(places: dict[str, int]) -> str:
-    """The role that best gives the size of a risk."""
-    return next(role for role in SIZES if role in places)
-
-
-def _size_of_a_risk(
-    cells: ProfileCells,
-    rows: Mask,
-    names: list[str],
-    places: dict[str, int],
-    reference: TableReference,
-) -> tuple[Array, list[str]]:
-    """The average of each row, or else the middle of its band. Also gives any doubts."""
-    figures, unknown = cells.figures, np.full(rows.size, np.nan)
-    high, risks = figures.get("to", unknown), figures.get("risks", np.ones(rows.size))
-    low = figures.get("from", np.append(0.0, np.fmax.accumulate(np.where(rows, high, 0))[:-1]))
-    low = (
-        np.where(np.isnan(low) & (high > 0), 0.0, low)
-        if "to" in figures
-        else figures.get("from", unknown)
-    )
-    high = np.where(np.isnan(high) & (low > 0), np.inf, high)
-
-    def fits(size: Array) -> Mask:
-        return ~rows | ~((size * _SLACK < low) | (size > _SLACK * high))
-
-    role, size = _sizing(places), unknown
-    if role in ("average", "total", "sum_insured", "limit"):
-        size = figures[role]
-        each = size / np.where(risks > 0, risks, np.nan)
-        is_total = role == "total"
-        if role == "sum_insured" and np.nanmax(risks[rows], initial=0) > 1:
-            is_total = bool(fits(each).all() and not fits(size).all())
-            is_average = not fits(each).all() or np.any(
-                figures["premium"][rows] > _HIGHEST_RATE * size[rows]
-            )
-            if not (is_total or is_average):
-                name = names[places[role]]
-                advice = reference.settled_by(("average", name), ("total", name))
-                raise InputError(
-                    f"{name!r} may be that of one risk, or of all in its row. {advice}"
-                )
-        size = each if is_total else size
-        if not (is_inside := fits(size)).all():
-            raise cells.refusal(
-                ~is_inside,
-                f"has risks of {size[~is_inside][0]:,.12g}, outside its band. Check the units, and "
-                "give the number of risks beside a total.",
-            )
-    is_guessed = rows & ~(size > 0)
-    size = np.where(is_guessed, (low + high) / 2, size)
-    if (is_lacking := is_guessed & ~((size > 0) & (size < math.inf))).any():
-        raise cells.refusal(
-            is_lacking, "has a premium but no size of risk. Give its average, or both its edges."
-        )
-    doubt = (
-        f"The risks of {counted(int(is_guessed.sum()), 'band')} were put at its middle. They are "
-        "usually smaller, which makes high layers too dear. Add the average sum insured."
-    )
-    return size, [doubt] * bool(is_guessed.any())
 
 
 def _own_bands(cells: ProfileCells, rows: Mask, size: Array) -> tuple[Codes, list[str]]:
@@ -190,13 +137,16 @@ def _round_bands(cells: ProfileCells, rows: Mask, size: Array) -> tuple[Codes, l
     return (np.cumsum(is_used) - 1)[place], labels
 
 
-def _note(cells: ProfileCells, layout: Layout, places: dict[str, int], bare_rows: int) -> str:
+def _note(
+    cells: ProfileCells, layout: Layout, places: dict[str, int], unused: list[str], bare_rows: int
+) -> str:
     used = [
         f"{layout.names[place]!r} as {role.replace('_', ' ')}"
         + f" (times {cells.units[role]:,.0f})" * (cells.units[role] > 1)
         for role, place in sorted(places.items(), key=lambda pair: pair[1])
     ]
     left = [counted(cells.totals, "total")] * bool(cells.totals)
-    left += [f"{counted(bare_rows, 'row')} with no premium"] * bool(bare_rows)
+    left += [f"{counted(bare_rows, 'row')} with no premium above 0"] * bool(bare_rows)
     note = f"The profile used {first_few(used, 10)}."
+    note += f" It passed over {first_few(list(map(repr, unused)), 6)}." if unused else ""
     return note + f" It left out {' and '.join(left)}." * bool(left)
