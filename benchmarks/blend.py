@@ -16,7 +16,7 @@ import pandas as pd
 
 import lossframe as lf
 
-BOOKS, RISKS, YEARS, LARGEST = 40, 5000, 10, 20e6
+BOOKS, RISKS, YEARS, LARGEST = 120, 5000, 10, 20e6
 # The curve's c, the fires in a year, and the listing's threshold
 BUSINESSES = ((1.5, 10, None), (1.5, 100, None), (3.0, 40, 50_000), (3.0, 400, 50_000))
 LAYERS = [lf.Layer(5e5, 5e5), lf.Layer(2e6, 1e6), lf.Layer(3e6, 3e6), lf.Layer(6e6, 6e6)]
