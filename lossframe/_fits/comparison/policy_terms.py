@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from lossframe._claims.claims import Claims, changed, details_of, multiplied
+from lossframe._claims.claims import Claims, changed, details_of, multiplied, subset
 from lossframe._claims.development.ultimate import at_their_worth
 from lossframe._claims.groups import pooled
 from lossframe._claims.observed import observe
@@ -25,12 +25,12 @@ from lossframe._fits.recommended.draws import central_curve
 from lossframe._fits.recommended.tail import DEFAULT_PRIOR
 from lossframe._records.policies import PolicyTerms
 from lossframe._records.recommended import Tails
-from lossframe._typing import Array
+from lossframe._typing import Array, Codes
 
 _STEPS, _MOST_GROUPS = (0.25, 0.04), 400  # In logs, for deductibles and for limits
 _STANDARD, _NEARLY_ALL = 10, 0.9  # Terms are standard if so few amounts hold this share of claims.
 _UNLIKELY, _BENEFIT_OF_DOUBT = 2.5, 1.0  # Standard errors
-_HALVINGS = 6
+_HALVINGS, _MOST_ROWS = 6, 20_000
 
 
 def policy_terms(claims: Claims, law: Distribution, plan: Plan, share: float) -> PolicyTerms | None:
@@ -85,8 +85,14 @@ def _as_written(terms: Array, factors: Array, weight: Array) -> Array:
 
 
 def _are_standard(terms: Array, weight: Array) -> bool:
-    held = np.sort(np.bincount(np.unique(terms, return_inverse=True)[1], weight))
+    rows = _enough_of(terms.size)
+    held = np.sort(np.bincount(np.unique(terms[rows], return_inverse=True)[1], weight[rows]))
     return bool(held[-_STANDARD:].sum() >= _NEARLY_ALL * held.sum())
+
+
+def _enough_of(size: int) -> Codes:
+    """Evenly spaced rows, so that a large file takes no longer to judge."""
+    return np.linspace(0, size - 1, min(size, _MOST_ROWS)).astype(np.intp)
 
 
 def _rounded(terms: Array) -> Array:
@@ -112,6 +118,8 @@ def _power(claims: Claims, sizes: Array, are_standard: bool) -> float:
 
     if sizes.max() < 1.5 * sizes.min():
         return 0.0
+    rows = _enough_of(sizes.size)
+    claims, sizes = subset(claims, rows, ids=None), sizes[rows]
     alike, as_shares = score(0.0), score(1.0)
     if alike == as_shares == 0:  # There are too few claims to tell.
         return float(not are_standard)
