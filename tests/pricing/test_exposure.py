@@ -147,6 +147,12 @@ def test_an_exposure_curve_in_per_cent():
     assert rate(PLAIN, table) == pytest.approx(by_band().sum())
 
 
+def test_band_labels_take_the_unit_of_their_heading():
+    bands = ["0 - 1,000", "1,000 - 2,000", "2,000 - 5,000", "5,000 - 20,000"]
+    profile = pd.DataFrame({"Sum insured band (000s)": bands, "Premium": PREMIUM})
+    assert rate(profile) == pytest.approx(by_band((LOW + HIGH) / 2).sum())
+
+
 def test_bands_alone_stand_at_their_middles():
     model = lf.exposure(
         pd.DataFrame({"From": LOW, "To": HIGH, "Premium": PREMIUM}), "swissre(3)", 0.6

@@ -81,7 +81,7 @@ def test_the_mix_of_limits_is_itself_in_doubt():
     paid = result.price("1 xs 75k", 100, basis="policy").expected_loss
     whole = result.price("1 xs 75k", 100).expected_loss
     widths = [np.log(one.high / one.low) / 3.92 for one in (paid, whole)]
-    assert widths[0] == pytest.approx(np.hypot(widths[1], np.sqrt(0.9 / 30)), rel=0.2)
+    assert widths[0] == pytest.approx(np.hypot(widths[1], np.sqrt(0.9 / 30)), rel=0.1)
 
 
 @cache
@@ -185,6 +185,15 @@ def test_inflation_raises_claims_that_grow_with_their_limits():
     found = priced(rows, basis="policy").price("3m xs 2m", inflation=0.5).expected_loss
     true = (np.minimum(1.5 * rows.x, rows.limit) - 2e6).clip(0, 3e6).sum() / 10
     assert found.value == pytest.approx(true, rel=0.05)
+
+
+def test_a_higher_threshold_on_large_risks_does_not_thin_their_share():
+    """The file hides the large risks' claims under 1m, none of which would reach the layer."""
+    rows = property_book(1).assign(threshold=lambda own: np.where(own.limit > 2e6, 1e6, 5e4))
+    filed = rows[rows.x > rows.threshold]
+    result = priced(filed, deductible="threshold", basis="policy", layer="3m xs 2m")
+    true = (rows.x - 2e6).clip(0, 3e6).sum() / 10
+    assert layer_of(result)["expected_annual_loss"]["value"] == pytest.approx(true, rel=0.05)
 
 
 def test_sums_insured_are_indexed_with_their_claims():
