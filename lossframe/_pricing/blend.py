@@ -7,10 +7,10 @@ that rate, so the layers of a blend add up.
 from __future__ import annotations
 
 import math
-from statistics import NormalDist
 
 import numpy as np
 
+from lossframe._claims.spacing import even_normals
 from lossframe._distributions.curve import through
 from lossframe._errors import InputError
 from lossframe._fits.recommended.draws import generator
@@ -46,7 +46,7 @@ class Blend:
             )
         self.experience, self._benchmark, self._credibility = experience, exposure, credibility
         count = len(experience._draws) or _DRAWS
-        normals = [NormalDist().inv_cdf((i + 0.5) / count) for i in range(count)]
+        normals = even_normals(count)
         self._errors = np.exp(doubt * generator(5).permutation(normals))
         self._x = x = _knots(experience._central, exposure._central, credibility is not None)
         self._own, self._market = (_rates(one._central, x) for one in (experience, exposure))

@@ -124,11 +124,10 @@ class Methods:
         """The years that a burning cost is made from. The file's terms are in their amounts, and
         so could not be kept apart from any `--inflation` or `--above`."""
         chosen, findings = self._chosen, self._chosen.result.findings
-        if not self.is_on_policy_terms or self._request.cover.attachment:
+        terms = findings.policies
+        if terms is None or not self.is_on_policy_terms or self._request.cover.attachment:
             return findings.book
-        paid = findings.policies.book if findings.policies else None
-        if findings.policies is None:
-            return findings.book
+        paid = terms.book
         if chosen.inflation or (paid and chosen.floor > chosen.file_deductible):
             return None
         return paid or findings.book

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from lossframe._claims.claims import Claims, changed, details_of, subset
 from lossframe._claims.development.late import LateClaims
 from lossframe._claims.development.moves import Moves
 from lossframe._claims.development.triangle import Triangle
+from lossframe._claims.spacing import even_normals
 from lossframe._typing import Array, Codes, Mask
 
 _FUTURES, _FEWEST_FUTURES, _MOST_OUTCOMES = 240, 60, 12_000_000
@@ -96,7 +96,7 @@ def futures_of(
         starts.age[starts.real + late_row] <= last_ages[starts.year[starts.real + late_row]]
     )
     late_future, late_row = late_future[is_in_time], starts.real + late_row[is_in_time]
-    shocks = rng.permutation([NormalDist().inv_cdf((i + 0.5) / count) for i in range(count)])
+    shocks = rng.permutation(even_normals(count))
     unlike = math.hypot(_UNLIKE_THE_PAST, moves.shift.change / 2 if moves else 0.0)
     start, base = starts.claims.amounts, starts.deductible * details_of(starts.claims).paid
     states = starts.is_open.astype(np.int32), starts.limit, starts.stop

@@ -16,6 +16,7 @@ from lossframe._claims.claims import Claims, changed, details_of, multiplied, su
 from lossframe._claims.development.ultimate import at_their_worth
 from lossframe._claims.groups import pooled
 from lossframe._claims.observed import observe
+from lossframe._claims.spacing import even_rows
 from lossframe._distributions.base import Distribution
 from lossframe._fits.comparison.terms import goes_with_size
 from lossframe._fits.diagnostics.years import book_of, unseen
@@ -25,7 +26,7 @@ from lossframe._fits.recommended.draws import central_curve
 from lossframe._fits.recommended.tail import DEFAULT_PRIOR
 from lossframe._records.policies import PolicyTerms
 from lossframe._records.recommended import Tails
-from lossframe._typing import Array, Codes
+from lossframe._typing import Array
 
 _STEPS, _MOST_GROUPS = (0.25, 0.04), 400  # In logs, for deductibles and for limits
 _STANDARD, _NEARLY_ALL = 10, 0.9  # Terms are standard if so few amounts hold this share of claims.
@@ -36,6 +37,8 @@ _HALVINGS, _MOST_ROWS = 6, 20_000
 def policy_terms(claims: Claims, law: Distribution, plan: Plan, share: float) -> PolicyTerms | None:
     """None where every claim is paid in full. `law` is of a claim above the smallest deductible."""
     details, size = details_of(claims), len(claims)
+    if claims.limit is None and not details.paid:
+        return None
     floor = np.zeros(size) if claims.deductible is None else claims.deductible
     top = np.full(size, np.inf) if claims.limit is None else claims.limit
     deductible = floor * details.paid
@@ -85,14 +88,9 @@ def _as_written(terms: Array, factors: Array, weight: Array) -> Array:
 
 
 def _are_standard(terms: Array, weight: Array) -> bool:
-    rows = _enough_of(terms.size)
+    rows = even_rows(terms.size, _MOST_ROWS)
     held = np.sort(np.bincount(np.unique(terms[rows], return_inverse=True)[1], weight[rows]))
     return bool(held[-_STANDARD:].sum() >= _NEARLY_ALL * held.sum())
-
-
-def _enough_of(size: int) -> Codes:
-    """Evenly spaced rows, so that a large file takes no longer to judge."""
-    return np.linspace(0, size - 1, min(size, _MOST_ROWS)).astype(np.intp)
 
 
 def _rounded(terms: Array) -> Array:
@@ -118,7 +116,7 @@ def _power(claims: Claims, sizes: Array, are_standard: bool) -> float:
 
     if sizes.max() < 1.5 * sizes.min():
         return 0.0
-    rows = _enough_of(sizes.size)
+    rows = even_rows(sizes.size, _MOST_ROWS)
     claims, sizes = subset(claims, rows, ids=None), sizes[rows]
     alike, as_shares = score(0.0), score(1.0)
     if alike == as_shares == 0:  # There are too few claims to tell.

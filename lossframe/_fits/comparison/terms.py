@@ -14,6 +14,7 @@ import numpy as np
 from lossframe._claims.bands import edges_of
 from lossframe._claims.claims import Claims, subset
 from lossframe._claims.points import within
+from lossframe._claims.spacing import even_rows
 from lossframe._claims.summary import mid_ranks
 from lossframe._claims.terms import differing_terms, windows_of
 from lossframe._records.notice import Notice, coded
@@ -46,7 +47,7 @@ def about_the_terms(claims: Claims, residuals: Claims, has_factors: bool) -> lis
 
 def goes_with_size(claims: Claims, terms: Array) -> tuple[float, float]:
     """How much smaller the claims with a higher term are: in standard errors, and as an effect."""
-    rows = np.linspace(0, len(claims) - 1, min(len(claims), _MOST_ROWS)).astype(np.intp)
+    rows = even_rows(len(claims), _MOST_ROWS)
     lower, upper = edges_of(sample := subset(claims, rows, ids=None))
     # Up to this amount, no row's window hides a loss for being too large.
     top = windows_of(sample).narrowest.high

@@ -4,11 +4,11 @@ curve of the residuals at its relativity."""
 from __future__ import annotations
 
 import math
-from statistics import NormalDist
 
 import numpy as np
 from msgspec.structs import replace
 
+from lossframe._claims.spacing import even_normals
 from lossframe._distributions.base import Distribution
 from lossframe._distributions.curve import Curve
 from lossframe._errors import InputError
@@ -57,7 +57,7 @@ def relativity_errors(fit: FitRecord, rating: Rating, risk: Placed, count: int) 
     if (kept := covariances(fit)) is None:
         return np.zeros(count)
     gap = (risk.row() - rating.centre)[free_columns(rating.terms)]
-    normal = [NormalDist().inv_cdf((i + 0.5) / count) for i in range(count)]
+    normal = even_normals(count)
     error = math.sqrt(max(float(gap @ kept[1] @ gap), 0.0))
     return np.asarray(generator(_STREAM).permutation(normal) * error)
 
